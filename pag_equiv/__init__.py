@@ -1,0 +1,62 @@
+"""Exact Markov equivalence, deduplication and scores for causal graphs with hidden variables."""
+
+import pkgutil
+
+from .equivalence.ancestral_relations import ancestral_relations
+from .equivalence.classes import fingerprint, markov_equivalent, to_mag, to_pag
+from .equivalence.heads import heads_and_tails, parametrizing_sets, tail
+from .equivalence.independence import find_separator, m_separated
+from .equivalence.members import count_mags, iter_mags
+from .equivalence.reduced_sets import reduced_parametrizing_sets
+from .equivalence.validity import Diagnosis, diagnose, is_mag, is_pag
+from .equivalence.visibility import visible_edges
+from .equivalence.witness import Witness, find_witness
+from .errors import InvalidGraphError, LimitError, PagEquivError, Problem
+from .evaluation.deduplication import GraphClass, deduplicate
+from .evaluation.scoring import Score, score
+from .graph.edges import Edge
+from .graph.mixed_graph import MixedGraph
+from .graph.relatives import ancestors, anterior, barren, descendants, districts
+
+# In a checkout, this folder would otherwise hide the installed `adapters` subpackage.
+__path__ = pkgutil.extend_path(__path__, __name__)
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Diagnosis",
+    "Edge",
+    "GraphClass",
+    "InvalidGraphError",
+    "LimitError",
+    "MixedGraph",
+    "PagEquivError",
+    "Problem",
+    "Score",
+    "Witness",
+    "ancestors",
+    "ancestral_relations",
+    "anterior",
+    "barren",
+    "count_mags",
+    "deduplicate",
+    "descendants",
+    "diagnose",
+    "districts",
+    "find_separator",
+    "find_witness",
+    "fingerprint",
+    "heads_and_tails",
+    "is_mag",
+    "is_pag",
+    "iter_mags",
+    "m_separated",
+    "markov_equivalent",
+    "parametrizing_sets",
+    "reduced_parametrizing_sets",
+    "score",
+    "tail",
+    "to_mag",
+    "to_pag",
+    "visible_edges",
+]

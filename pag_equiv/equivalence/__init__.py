@@ -1,0 +1,1 @@
+"""Projection, orientation, validity and everything else about a Markov equivalence class."""

@@ -1,0 +1,107 @@
+"""Which node is an ancestor of which, across all the MAGs of a class.
+
+x is an ancestor of y in some member exactly when a potentially directed path leads from x to y.
+It is one in every member when the first edges of those paths cannot all have an arrowhead at x.
+That test misses a few such pairs, so "sometimes" is said only with a member in
+hand in which x is not an ancestor of y.
+"""
+
+from ..graph.bitsets import NodeSet, is_clique, members, set_of
+from ..graph.masks import Masks
+from ..graph.mixed_graph import MixedGraph
+from ..graph.nodes import Node
+from .comparison import first_difference
+from .mark_changes import MovingMag
+from .marks import Marks
+from .members import pag_with_members
+from .orientation import member
+from .tail_rules import UncoveredWalks
+
+
+def ancestral_relations(
+    graph: MixedGraph, undirected: bool = False
+) -> dict[tuple[Node, Node], str]:
+    """For each ordered pair ``(x, y)``, say in which members x is an ancestor of y.
+
+    The answer is ``"always"``, ``"never"`` or ``"sometimes"``, over the members that
+    ``iter_mags(graph, undirected)`` yields. ``"undetermined"`` means in some and perhaps in all.
+
+    >>> relations = ancestral_relations(MixedGraph.from_text("A o-> C <-o B; C --> D"))
+    >>> relations["C", "D"], relations["A", "D"], relations["D", "A"]
+    ('always', 'sometimes', 'never')
+    """
+    pag = pag_with_members(graph, undirected)
+    walks, reference = UncoveredWalks(pag), member(pag)
+    names = graph._index.observed
+    relations = {}
+    for x, name in enumerate(names):
+        leads_to = {first: walks.reach(x, first) for first in members(pag.possible_children(x))}
+        row = ["never"] * len(names)
+        for answer, targets in _answers(pag, reference, x, leads_to, undirected).items():
+            for y in members(targets):
+                row[y] = answer
+        relations.update({(name, other): row[y] for y, other in enumerate(names) if y != x})
+    return relations
+
+
+def _answers(
+    pag: Marks, reference: Masks, x: int, leads_to: dict[int, NodeSet], undirected: bool
+) -> dict[str, NodeSet]:
+    possible = _reached(leads_to, pag.possible_children(x))
+    unsettled = possible & reference.descendants(1 << x)
+    if undirected and not pag.head_near[x]:
+        # In one member, every edge between two nodes without arrowheads is undirected.
+        unsettled &= _reached(leads_to, pag.head_far[x])
+    always = undetermined = 0
+    while unsettled:
+        y = unsettled & -unsettled
+        firsts = set_of(first for first, targets in leads_to.items() if targets & y)
+        blocked = _edges_to_block(pag, leads_to, firsts)
+        if blocked & pag.tail_near[x] or not is_clique(pag.adjacent, blocked):
+            always |= y
+        else:
+            still = _descendants_when_blocked(pag, reference, x, leads_to, blocked)
+            undetermined |= still & y
+            unsettled &= still
+        unsettled &= ~y
+    sometimes = possible & ~(always | undetermined)
+    return {"always": always, "sometimes": sometimes, "undetermined": undetermined}
+
+
+def _reached(leads_to: dict[int, NodeSet], firsts: NodeSet) -> NodeSet:
+    found = 0
+    for first in members(firsts):
+        found |= leads_to[first]
+    return found
+
+
+def _edges_to_block(pag: Marks, leads_to: dict[int, NodeSet], blocked: NodeSet) -> NodeSet:
+    """Add the edges that need an arrowhead at x once ``blocked`` have one, to avoid a cycle."""
+    while True:
+        above = blocked
+        for node in members(blocked):
+            above |= pag.parents(node)
+        needed = set_of(first for first, targets in leads_to.items() if targets & above)
+        if not needed & ~blocked:
+            return blocked
+        blocked |= needed
+
+
+def _descendants_when_blocked(
+    pag: Marks, reference: Masks, x: int, leads_to: dict[int, NodeSet], blocked: NodeSet
+) -> NodeSet:
+    """Try for a member with arrowheads at x from ``blocked``, and return x's descendants in it."""
+    effects = blocked & pag.head_far[x]
+    beneath = _reached(leads_to, pag.possible_children(x) & ~blocked)
+    first = [*members(blocked & ~effects), x, *members(effects)]
+    start = member(pag, [(node, pag.circle_far(node) & beneath) for node in first])
+    order, _, descendants = start.ancestry()
+    if len(order) < pag.size or first_difference(start, reference):
+        return -1
+    mag = MovingMag(start)
+    for effect in (node for node in order if effects >> node & 1):
+        causes = start.parents[effect] & descendants[x] & pag.circle_far(effect)
+        for cause in (node for node in reversed(order) if causes >> node & 1):
+            if mag.can_toggle(cause, effect):
+                mag.toggle(cause, effect)
+    return mag.masks().descendants(1 << x)

@@ -1,0 +1,180 @@
+"""Heads, tails and parametrizing sets (Hu and Evans, Section 2.4 and the appendix).
+
+A *head* is a set with no ancestor of one member among the others, that lies in one district of its
+own ancestors. Its *tail* is the rest of that district, with the district's parents. Projection
+keeps both (Proposition 3.6), so they are computed on the MAG.
+"""
+
+from collections.abc import Iterator
+from itertools import chain, combinations
+from math import comb
+
+from ..errors import LimitError, PagEquivError, listing
+from ..graph.bitsets import NodeSet, Table, below, closed_union, flood, lowest, members
+from ..graph.masks import Masks
+from ..graph.mixed_graph import MixedGraph
+from ..graph.nodes import Node, Nodes, reading_order
+from .model import class_of
+
+DEFAULT_LIMIT = 1_000_000
+
+
+class _Heads:
+    """The heads of one MAG. Nodes with an undirected edge are in none."""
+
+    def __init__(self, mag: Masks) -> None:
+        self.mag = mag
+        _, self.ancestors, self.descendants = mag.ancestry()
+        self.singles = [v for v in range(mag.size) if not mag.neighbours[v]]
+
+    def district(self, nodes: NodeSet) -> tuple[NodeSet, NodeSet]:
+        """Return the lowest node's district within the ancestors of ``nodes``, and its rim."""
+        return flood(self.mag.siblings, nodes & -nodes, closed_union(self.ancestors, nodes))
+
+    def tail(self, head: NodeSet) -> NodeSet:
+        return self.mag.with_parents(self.district(head)[0]) & ~head
+
+    def is_head(self, nodes: NodeSet) -> bool:
+        is_barren = all(self.descendants[v] & nodes == 1 << v for v in members(nodes))
+        if not nodes or not is_barren or self.mag.neighbours[lowest(nodes)]:
+            return False
+        return not nodes & ~self.district(nodes)[0]
+
+    def every(self) -> Iterator[NodeSet]:
+        """Grow each head by a node on its district's rim, which displaces its own ancestors."""
+        stack = [1 << v for v in self.singles]
+        seen = set(stack)
+        yield from stack
+        while stack:
+            head = stack.pop()
+            for new in members(self.district(head)[1]):
+                grown = head & ~self.ancestors[new] | 1 << new
+                if grown not in seen:
+                    seen.add(grown)
+                    stack.append(grown)
+                    yield grown
+
+    def up_to(self, size: int) -> Iterator[NodeSet]:
+        """Grow sets by descendants of the rim: `every` may reach a head through larger ones."""
+        stack = [1 << v for v in self.singles]
+        seen = set(stack)
+        yield from stack
+        while size > 1 and stack:
+            nodes = stack.pop()
+            rim = self.district(nodes)[1]
+            candidates = closed_union(self.descendants, rim) & ~closed_union(
+                self.descendants, nodes
+            )
+            for new in members(candidates & ~below(lowest(nodes))):
+                grown = nodes | 1 << new
+                if self.mag.siblings[new] and grown not in seen:
+                    seen.add(grown)
+                    if grown.bit_count() < size:
+                        stack.append(grown)
+                    if not grown & ~self.district(grown)[0]:
+                        yield grown
+
+    def least_count(self) -> int:
+        """Bound the heads from below: a node is a head with any of its barren siblings."""
+        most = 0
+        for siblings in self.mag.siblings:
+            barren = sum(self.descendants[v] & siblings == 1 << v for v in members(siblings))
+            most = max(most, barren)
+        return 1 << most if self.singles else 0
+
+
+def _cliques(neighbours: Table, size: int) -> Iterator[NodeSet]:
+    stack = [(1 << v, row & below(v)) for v, row in enumerate(neighbours) if row]
+    while stack:
+        clique, common = stack.pop()
+        yield clique
+        if clique.bit_count() < size:
+            stack += [(clique | 1 << v, common & neighbours[v] & below(v)) for v in members(common)]
+
+
+def _require_within(limit: int, count: int, what: str) -> None:
+    if count > limit:
+        raise LimitError(
+            f"The graph has more than {limit:,} {what}. "
+            "Raise limit=, or ask for small sets only with max_size=."
+        )
+
+
+def _heads(finder: _Heads, max_size: int, limit: int, what: str) -> Iterator[NodeSet]:
+    bounded = max_size < finder.mag.size
+    if not bounded:
+        _require_within(limit, finder.least_count(), what)
+    for count, head in enumerate(finder.up_to(max_size) if bounded else finder.every(), 1):
+        _require_within(limit, count, what)
+        yield head
+
+
+def _checked_size(max_size: int | None, graph: MixedGraph) -> int:
+    if max_size is None:
+        return len(graph.nodes)
+    if max_size < 1:
+        raise PagEquivError(f"max_size must be at least 1, or None for no bound; got {max_size}.")
+    return min(max_size, len(graph.nodes))
+
+
+def heads_and_tails(
+    graph: MixedGraph, max_size: int | None = None, *, limit: int = DEFAULT_LIMIT
+) -> dict[frozenset[Node], frozenset[Node]]:
+    """Return each head of up to ``max_size`` nodes with its tail, smallest heads first.
+
+    Heads differ within a class; for a PAG or CPDAG they are those of ``to_mag(graph)``. More than
+    ``limit`` heads raise `LimitError`.
+
+    >>> heads_and_tails(MixedGraph.from_text("A --> B <-> C"))[frozenset("BC")]
+    frozenset({'A'})
+    """
+    finder = _Heads(class_of(graph).mag)
+    heads = list(_heads(finder, _checked_size(max_size, graph), limit, "heads"))
+    heads.sort(key=lambda head: (head.bit_count(), members(head)[::-1]))
+    names_in = graph._index.names_in
+    return {names_in(head): names_in(finder.tail(head)) for head in heads}
+
+
+def tail(graph: MixedGraph, head: Nodes) -> frozenset[Node]:
+    """Return the tail of one head, without listing the others."""
+    finder = _Heads(class_of(graph).mag)
+    nodes = graph._index.observed_set_of(head)
+    if not finder.is_head(nodes):
+        raise PagEquivError(
+            f"{{{listing(reading_order(graph._index.names_in(nodes)))}}} is not a head. A head is "
+            "barren, has no undirected edge, and lies in one district of its ancestors."
+        )
+    return graph._index.names_in(finder.tail(nodes))
+
+
+def parametrizing_sets(
+    graph: MixedGraph, max_size: int | None = None, *, limit: int = DEFAULT_LIMIT
+) -> set[frozenset[Node]]:
+    """Return S: each head with any part of its tail, and the cliques of the undirected part.
+
+    Two graphs are equivalent exactly when these agree (Theorem 3.2). S can be exponential; for a
+    fixed ``max_size`` the time is polynomial. More than ``limit`` sets raise `LimitError`.
+
+    >>> sorted(map("".join, map(sorted, parametrizing_sets(MixedGraph.from_text("A --> B --> C")))))
+    ['A', 'AB', 'B', 'BC', 'C']
+    """
+    finder = _Heads(class_of(graph).mag)
+    size = _checked_size(max_size, graph)
+    what = "parametrizing sets"
+    families: list[tuple[NodeSet, NodeSet]] = []
+    count = 0
+    # Count before building: one large tail can settle the matter at once.
+    for core, optional in chain(
+        ((head, finder.tail(head)) for head in _heads(finder, size, limit, what)),
+        ((clique, 0) for clique in _cliques(finder.mag.neighbours, size)),
+    ):
+        spare = min(size - core.bit_count(), optional.bit_count(), 64)
+        count += sum(comb(optional.bit_count(), taken) for taken in range(spare + 1))
+        _require_within(limit, count, what)
+        families.append((core, optional))
+    found: set[frozenset[Node]] = set()
+    for core, optional in families:
+        names, others = graph._index.names_in(core), graph._index.names_in(optional)
+        for taken in range(min(size - len(names), len(others)) + 1):
+            found.update(map(names.union, combinations(others, taken)))
+    return found

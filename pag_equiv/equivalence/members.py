@@ -1,0 +1,129 @@
+"""List and count the MAGs of a class, by a search over equivalent mark changes."""
+
+from collections.abc import Iterator
+
+from ..errors import LimitError, PagEquivError
+from ..graph.bitsets import NodeSet, components, members, set_of, union
+from ..graph.mixed_graph import MixedGraph
+from .faults import written
+from .mark_changes import MovingMag
+from .marks import Marks
+from .model import class_of
+from .orientation import member
+
+DEFAULT_LIMIT = 200_000
+
+# A circle of the PAG: the node that it is at, and the other end of its edge.
+Circle = tuple[int, int]
+
+
+def pag_with_members(graph: MixedGraph, undirected: bool) -> Marks:
+    """Return the PAG, unless ``undirected`` rules out every member."""
+    pag = class_of(graph).pag
+    for v in range(0 if undirected else pag.size):
+        if neighbours := pag.neighbours(v):
+            edge = written(graph._index, [v, members(neighbours)[-1]], ["---"])
+            raise PagEquivError(
+                f"Every MAG of this class has undirected edges, such as {edge}, which stand for "
+                "selection. Pass undirected=True to include such MAGs."
+            )
+    return pag
+
+
+def _visit(mag: MovingMag, circles: list[Circle], undirected: bool) -> Iterator[int]:
+    """Move ``mag`` once through each way to fill these circles; yield how many are known so far."""
+    number = {circle: at for at, circle in enumerate(circles)}
+    nodes = dict.fromkeys(at for at, _ in circles) if undirected else {}
+    current = 0  # a state is the set of circles whose mark differs from the start
+    seen = {current}
+    stack = [current]
+    while stack:
+        state = stack.pop()
+        for changed in members(state ^ current):
+            mag.toggle(*circles[changed])
+        current = state
+        yield len(seen)
+        moves = [1 << at for at, (a, b) in enumerate(circles) if mag.can_toggle(a, b)]
+        moves += [set_of(number[v, w] for w in members(mag.undirected_move(v))) for v in nodes]
+        for move in moves:
+            if (onward := state ^ move) not in seen:
+                seen.add(onward)
+                stack.append(onward)
+
+
+def iter_mags(graph: MixedGraph, undirected: bool = False) -> Iterator[MixedGraph]:
+    """Yield each MAG of the graph's class once, lazily.
+
+    With ``undirected=True``, also those with undirected edges, which need selection.
+
+    >>> sorted(map(str, iter_mags(MixedGraph.from_text("A o-o B"))))
+    ['A --> B', 'A <-> B', 'B --> A']
+    """
+    pag = pag_with_members(graph, undirected)
+    mag = MovingMag(member(pag))
+    circles = [(v, w) for v in range(pag.size) for w in members(pag.circle_near(v))]
+    return (graph._on_margin(mag.masks(), "mixed") for _ in _visit(mag, circles, undirected))
+
+
+def count_mags(graph: MixedGraph, undirected: bool = False, *, limit: int = DEFAULT_LIMIT) -> int:
+    """Count the MAGs of the graph's class, as `iter_mags` yields them.
+
+    Parts of the PAG that cannot affect one another are counted apart and multiplied, so the
+    result may exceed ``limit``. One part with more than ``limit`` members raises `LimitError`.
+
+    >>> count_mags(MixedGraph([(f"X{i}", "-->", "Y") for i in range(50)])) == 2**50
+    True
+    """
+    pag = pag_with_members(graph, undirected)
+    mag = MovingMag(member(pag))
+    total = 1
+    for circles in _independent_parts(pag):
+        for known in _visit(mag, circles, undirected):
+            if known > limit:
+                raise LimitError(
+                    f"One part of this class alone has more than {limit:,} members. "
+                    "Raise limit=, or take as many as you need from iter_mags()."
+                )
+        total *= known
+    return total
+
+
+def _independent_parts(pag: Marks) -> list[list[Circle]]:
+    """Split the circles so that no condition on a member involves two parts."""
+    part_of: dict[Circle, list[Circle]] = {
+        (v, w): [(v, w)] for v in range(pag.size) for w in members(pag.circle_near(v))
+    }
+    for edges in _linked_edges(pag):
+        ends = (end for v, w in edges for end in ((v, w), (w, v)) if end in part_of)
+        parts = {id(part_of[end]): part_of[end] for end in ends}.values()
+        largest: list[Circle] = max(parts, key=len, default=[])
+        for part in parts:
+            if part is not largest:
+                largest += part
+                part_of.update(dict.fromkeys(part, largest))
+    return list({id(part): part for part in part_of.values()}.values())
+
+
+def _linked_edges(pag: Marks) -> Iterator[list[tuple[int, int]]]:
+    """Yield groups of edges that one condition may involve.
+
+    A way to fill the circles is a member when it adds no unshielded collider, no arrowhead at an
+    undirected edge, no triangle that is a cycle or almost one, and no collider at the end of a
+    discriminating path. Longer cycles and inducing paths then cannot arise.
+    """
+
+    def at(v: int, ends: NodeSet) -> list[tuple[int, int]]:
+        return [(v, w) for w in members(ends)]
+
+    nodes = range(pag.size)
+    may_point_in = [pag.adjacent[v] & ~pag.tail_near[v] for v in nodes]
+    may_be_sibling = [may_point_in[v] & ~pag.tail_far[v] for v in nodes]
+    for y in nodes:
+        yield at(y, pag.circle_near(y) | pag.circle_far(y) & ~pag.head_near[y])
+        for triangles in components(pag.adjacent, pag.circle_near(y) | pag.circle_far(y)):
+            yield at(y, triangles)
+        for fan in components(may_be_sibling, may_point_in[y] & ~pag.head_far[y]):
+            entries = pag.apart(y, union(may_point_in, fan))
+            if entries and fan & pag.circle_far(y) and fan.bit_count() > 1:
+                inward = (at(q, pag.circle_near(q) & (fan | entries)) for q in members(fan))
+                yield at(y, fan) + [edge for edges in inward for edge in edges]

@@ -1,0 +1,184 @@
+"""What a graph of any kind says about its observed nodes, or why it says nothing.
+
+A PAG is legal when the member that Zhang's Theorem 2 picks is a MAG whose PAG is the one given.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from itertools import chain
+
+from ..errors import InvalidGraphError, PagEquivError, Problem, listing
+from ..graph.masks import Ancestry, Masks
+from ..graph.mixed_graph import MixedGraph, require_graph
+from ..graph.nodes import NodeIndex, reading_order
+from . import faults
+from .marks import Marks
+from .orientation import add_shared_tails, complete_pag, member, shared_arrowheads
+from .projection import project
+
+VALID, INCOMPLETE, INVALID = "valid", "incomplete", "invalid"
+
+
+@dataclass(slots=True)
+class Model:
+    """A graph's status and, unless it is invalid, a MAG of its class. Tables are read-only."""
+
+    status: str
+    problems: tuple[Problem, ...]
+    mag: Masks
+    _pag: Marks | None = None
+
+    @property
+    def pag(self) -> Marks:
+        if self._pag is None:
+            self._pag = complete_pag(self.mag)
+        return self._pag
+
+    def skeleton(self) -> Hashable:
+        """Return a cheap value that equivalent graphs share."""
+        return tuple(self.mag.adjacent())
+
+
+def model_of(graph: MixedGraph) -> Model:
+    require_graph(graph)
+    if graph._model is None:
+        graph._model = _READERS[graph.kind](graph)
+    model: Model = graph._model
+    return model
+
+
+def class_of(graph: MixedGraph, role: str = "graph") -> Model:
+    """Return the model of a graph that must define a class."""
+    model = model_of(graph)
+    if model.status == INVALID:
+        shown = " ".join(map(str, model.problems[:3]))
+        more = " diagnose() lists more." if len(model.problems) > 3 else ""
+        raise InvalidGraphError(
+            f"The {role} is not legal, so it defines no class. {shown}{more}", model.problems
+        )
+    return model
+
+
+def require_same_nodes(
+    one: MixedGraph, other: MixedGraph, roles: tuple[str, str] = ("first graph", "second graph")
+) -> None:
+    require_graph(one)
+    require_graph(other)
+    if one._index.observed != other._index.observed:
+        raise PagEquivError(
+            f"{node_mismatch(one, other, roles)} Graphs are matched by node name: rename nodes, "
+            "or mark those that were not measured as latent."
+        )
+
+
+def node_mismatch(one: MixedGraph, other: MixedGraph, roles: tuple[str, str]) -> str:
+    mine, theirs = set(one.observed), set(other.observed)
+    sides = zip(roles, (mine - theirs, theirs - mine), strict=True)
+    parts = [f"only the {role} has {listing(reading_order(own))}" for role, own in sides if own]
+    return f"The observed nodes differ: {'; '.join(parts)}."
+
+
+def _invalid(problems: tuple[Problem, ...]) -> Model:
+    return Model(INVALID, problems, Masks.empty(0))
+
+
+def _provided(condition: str, problems: tuple[Problem, ...]) -> tuple[Problem, ...]:
+    return tuple(Problem(f"{condition}: {text[0].lower()}{text[1:]}", at) for text, at in problems)
+
+
+def _margin(graph: MixedGraph, masks: Masks, ancestry: Ancestry) -> Masks:
+    latent = graph._index.set_of(graph.latent) if graph.latent else 0
+    selection = graph._index.set_of(graph.selection) if graph.selection else 0
+    return project(masks, ancestry, latent, selection)
+
+
+def _read_mixed(graph: MixedGraph) -> Model:
+    index, masks = graph._index, graph._masks
+    ancestry = masks.ancestry()
+    if len(ancestry.order) < masks.size or any(masks.neighbours):
+        hint = " If --- means 'not oriented' here, the kind is 'cpdag'."
+        found = chain(
+            faults.cycles(index, masks, ancestry),
+            faults.arrowheads_at_undirected(index, masks, hint),
+        )
+        if problems := faults.collect(found):
+            return _invalid(problems)
+    return Model(VALID, (), _margin(graph, masks, ancestry))
+
+
+def _ancestral_faults(index: NodeIndex, masks: Masks, ancestry: Ancestry) -> tuple[Problem, ...]:
+    found = chain(
+        faults.cycles(index, masks, ancestry),
+        faults.almost_cycles(index, masks, ancestry),
+        faults.arrowheads_at_undirected(index, masks),
+    )
+    return faults.collect(found)
+
+
+def mag_faults(index: NodeIndex, masks: Masks, ancestry: Ancestry) -> tuple[Problem, ...]:
+    """Return what keeps a graph without circles from being a MAG."""
+    return _ancestral_faults(index, masks, ancestry) or faults.collect(
+        faults.inducing_paths(index, masks, ancestry, project(masks, ancestry))
+    )
+
+
+def _has_parallel_edges(graph: MixedGraph) -> bool:
+    ends = sum(row.bit_count() for table in graph._masks for row in table) + 2 * len(graph._circled)
+    adjacent = Marks.of(graph._masks, graph._circled).adjacent
+    return ends > sum(row.bit_count() for row in adjacent)
+
+
+def read_pag(graph: MixedGraph) -> Model:
+    index = graph._index
+    if _has_parallel_edges(graph):
+        return _invalid(faults.collect(faults.parallel_edges(graph)))
+    given = Marks.of(graph._masks, graph._circled)
+    completed = add_shared_tails(given.copy())
+    mag = member(completed)
+    ancestry = mag.ancestry()
+    if problems := mag_faults(index, mag, ancestry):
+        # Faults among the edges as given are the clearest; the rest need a word of explanation.
+        return _invalid(
+            _ancestral_faults(index, graph._masks, graph._masks.ancestry())
+            or faults.collect(faults.open_colliders(index, given))
+            or _provided("With its circles filled in", problems)
+        )
+    pag = complete_pag(mag)
+    if pag.key() != completed.key():
+        wording = "{} is not implied: a MAG with these marks has {} in its PAG."
+        return _invalid(
+            faults.collect(faults.open_colliders(index, given))
+            or faults.collect(faults.wrong_marks(index, given, pag, wording))
+        )
+    missing = faults.collect(
+        faults.wrong_marks(index, given, pag, "{} lacks a tail: the complete PAG has {}.")
+    )
+    status = INCOMPLETE if missing else VALID
+    if graph.latent or graph.selection:
+        return Model(status, missing, _margin(graph, mag, ancestry))
+    return Model(status, missing, mag, pag)
+
+
+def _read_cpdag(graph: MixedGraph) -> Model:
+    """A CPDAG's arrowheads are those of its class's PAG, so R0-R4 can check it."""
+    index, masks = graph._index, graph._masks
+    if _has_parallel_edges(graph):
+        return _invalid(faults.collect(faults.parallel_edges(graph)))
+    if problems := faults.collect(
+        chain(faults.bidirected_edges(index, masks), faults.cycles(index, masks, masks.ancestry()))
+    ):
+        return _invalid(problems)
+    nothing = [0] * masks.size
+    dag = member(Marks(masks.adjacent(), masks.parents, masks.children, nothing, nothing))
+    ancestry = dag.ancestry()
+    if cyclic := faults.collect(faults.cycles(index, dag, ancestry)):
+        return _invalid(_provided("With --- oriented so as to add no collider", cyclic))
+    pag = shared_arrowheads(dag)
+    if pag.head_near != masks.parents:
+        right = Marks.of(Masks(pag.head_near, pag.head_far, nothing, pag.circle_edges()))
+        wording = "{} is not implied: a DAG with these arrows has {} in its CPDAG."
+        return _invalid(faults.collect(faults.wrong_marks(index, Marks.of(masks), right, wording)))
+    return Model(VALID, (), _margin(graph, dag, ancestry))
+
+
+_READERS = {"mixed": _read_mixed, "pag": read_pag, "cpdag": _read_cpdag}

@@ -1,0 +1,55 @@
+"""Hu and Evans's Algorithm 1: the parametrizing sets that decide Markov equivalence."""
+
+from collections.abc import Iterator
+
+from ..graph.bitsets import NodeSet, below, closed_union, flood, joined, members
+from ..graph.masks import Masks
+from ..graph.mixed_graph import MixedGraph
+from ..graph.nodes import Node
+from .model import class_of
+
+
+def reduced_parametrizing_sets(graph: MixedGraph) -> set[frozenset[Node]]:
+    """Return S̃₃: the parametrizing sets of two or three nodes with one or two adjacencies.
+
+    Two graphs are equivalent exactly when these agree (Corollary 3.2.1).
+
+    >>> sorted(map(sorted, reduced_parametrizing_sets(MixedGraph.from_text("A --> B <-> C"))))
+    [['A', 'B'], ['A', 'B', 'C'], ['B', 'C']]
+    """
+    mag = class_of(graph).mag
+    names = graph._index.names
+    found: set[frozenset[Node]] = set()
+    for v, w, thirds in _edges_with_third_nodes(mag):
+        a, b = names[v], names[w]
+        found.add(frozenset((a, b)))
+        while thirds:
+            z = thirds.bit_length() - 1
+            thirds ^= 1 << z
+            found.add(frozenset((a, b, names[z])))
+    return found
+
+
+def _edges_with_third_nodes(mag: Masks) -> Iterator[tuple[int, int, NodeSet]]:
+    """Yield each edge, and nodes that make a set of S̃₃ with it."""
+    adjacent = mag.adjacent()
+    _, ancestors, descendants = mag.ancestry()
+    for v in range(mag.size):
+        for w in members(mag.neighbours[v] & below(v)):
+            yield v, w, 0
+        for w in members(mag.parents[v]):
+            yield v, w, mag.parents[v] & ~adjacent[w] & below(w)
+        for w in members(mag.siblings[v] & below(v)):
+            pair = 1 << v | 1 << w
+            wanted = ~(adjacent[v] & adjacent[w] | pair)
+            within = ancestors[v] | ancestors[w]
+            district, rim = flood(mag.siblings, pair, within)
+            # Heads of three: the third node is on the district's rim, or its ancestors lead there.
+            unrelated = wanted & ~(descendants[v] | descendants[w])
+            thirds = mag.with_parents(district) & wanted | rim & unrelated
+            for z in members(closed_union(descendants, rim) & unrelated & ~rim):
+                if mag.siblings[z] & within and joined(
+                    mag.siblings, rim, mag.siblings[z], within | ancestors[z]
+                ):
+                    thirds |= 1 << z
+            yield v, w, thirds

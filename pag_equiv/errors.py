@@ -1,0 +1,37 @@
+"""The errors that this package raises."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Problem(NamedTuple):
+    """One reason why a graph is not legal: a sentence, and the nodes at fault."""
+
+    message: str
+    nodes: tuple[str | int, ...]
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class PagEquivError(ValueError):
+    """Input that cannot be used. The message names the cause and the cure."""
+
+
+class LimitError(PagEquivError):
+    """The input or the answer is larger than a stated limit."""
+
+
+class InvalidGraphError(PagEquivError):
+    """A graph that defines no Markov equivalence class. ``problems`` says why."""
+
+    def __init__(self, message: str, problems: Iterable[Problem] = ()) -> None:
+        super().__init__(message)
+        self.problems = tuple(problems)
+
+
+def listing(items: Iterable[object], most: int = 30) -> str:
+    """List values for a message. Quotes show stray spaces, and tell 1 from '1'."""
+    shown = [repr(item) for item in items]
+    rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + rest

@@ -1,0 +1,55 @@
+"""Show results as tables, in a terminal and in a notebook."""
+
+import html
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+def cell(value: object) -> str:
+    """Format one value: ratios to three places, and a ratio of 0/0 as n/a."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        if math.isnan(value):
+            return "n/a"
+        return f"{value:.1e}" if 0 < abs(value) < 0.0005 else f"{value:.3f}"
+    return "" if value is None else str(value)
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+    def is_numeric(self, column: int) -> bool:
+        values = [row[column] for row in self.rows]
+        return all(isinstance(v, int | float | None) and not isinstance(v, bool) for v in values)
+
+    def text(self) -> str:
+        columns = [
+            [name, *(cell(row[column]) for row in self.rows)]
+            for column, name in enumerate(self.header)
+        ]
+        padded = []
+        for column, cells in enumerate(columns):
+            width = max(map(len, cells))
+            pad = str.rjust if self.is_numeric(column) else str.ljust
+            padded.append([pad(text, width) for text in cells])
+        return "\n".join("  ".join(line).rstrip() for line in zip(*padded, strict=True))
+
+    def html(self) -> str:
+        sides = ["right" if self.is_numeric(at) else "left" for at in range(len(self.header))]
+
+        def line(tag: str, values: Sequence[object]) -> str:
+            cells = (
+                f'<{tag} style="text-align:{side}">{html.escape(cell(value))}</{tag}>'
+                for side, value in zip(sides, values, strict=True)
+            )
+            return f"<tr>{''.join(cells)}</tr>"
+
+        body = "".join(line("td", row) for row in self.rows)
+        # The two classes keep MathJax from typesetting dollar signs in node names.
+        return (
+            '<table class="tex2jax_ignore mathjax_ignore">'
+            f"<thead>{line('th', self.header)}</thead><tbody>{body}</tbody></table>"
+        )

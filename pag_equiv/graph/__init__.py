@@ -1,0 +1,1 @@
+"""The mixed-graph model: nodes, edges, notation, ancestry and m-separation."""

@@ -1,0 +1,52 @@
+"""Edges and their tokens. A token's first and last characters are the marks at its two ends."""
+
+import json
+import re
+from typing import NamedTuple
+
+from .nodes import Node
+
+TAIL, ARROWHEAD, CIRCLE = "-", ">", "o"
+
+MIRRORED = {
+    "-->": "<--",
+    "<--": "-->",
+    "<->": "<->",
+    "---": "---",
+    "o->": "<-o",
+    "<-o": "o->",
+    "o-o": "o-o",
+    "--o": "o--",
+    "o--": "--o",
+}
+TOKENS = tuple(MIRRORED)
+LEFTWARD = ("<--", "<-o", "o--")
+
+# An edge by node position: it points right, or is symmetric and has the lower position first.
+PlacedEdge = tuple[int, str, int]
+
+
+def marks_of(token: str) -> tuple[str, str]:
+    return token[0].replace("<", ARROWHEAD), token[2]
+
+
+def token_of(left_mark: str, right_mark: str) -> str:
+    return f"{left_mark.replace(ARROWHEAD, '<')}-{right_mark}"
+
+
+def format_name(name: Node) -> str:
+    """Write a name in the edge notation, quoted unless it is one plain word."""
+    if isinstance(name, int) or re.fullmatch(r"\w[\w.]*", name):
+        return str(name)
+    return json.dumps(name, ensure_ascii=not name.isprintable())
+
+
+class Edge(NamedTuple):
+    """An edge such as ``("A", "o->", "B")``."""
+
+    a: Node
+    token: str
+    b: Node
+
+    def __str__(self) -> str:
+        return f"{format_name(self.a)} {self.token} {format_name(self.b)}"
