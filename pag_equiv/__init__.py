@@ -12,7 +12,9 @@ from .equivalence.validity import Diagnosis, diagnose, is_mag, is_pag
 from .equivalence.visibility import visible_edges
 from .equivalence.witness import Witness, find_witness
 from .errors import InvalidGraphError, LimitError, PagEquivError, Problem
+from .evaluation.comparisons import compare_edges, score_many
 from .evaluation.deduplication import GraphClass, deduplicate
+from .evaluation.ensembles import Ensemble
 from .evaluation.scoring import Score, score
 from .graph.edges import Edge
 from .graph.mixed_graph import MixedGraph
@@ -26,6 +28,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Diagnosis",
     "Edge",
+    "Ensemble",
     "GraphClass",
     "InvalidGraphError",
     "LimitError",
@@ -38,6 +41,7 @@ __all__ = [
     "ancestral_relations",
     "anterior",
     "barren",
+    "compare_edges",
     "count_mags",
     "deduplicate",
     "descendants",
@@ -55,6 +59,7 @@ __all__ = [
     "parametrizing_sets",
     "reduced_parametrizing_sets",
     "score",
+    "score_many",
     "tail",
     "to_mag",
     "to_pag",

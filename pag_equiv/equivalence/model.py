@@ -52,7 +52,9 @@ def class_of(graph: MixedGraph, role: str = "graph") -> Model:
     model = model_of(graph)
     if model.status == INVALID:
         shown = " ".join(map(str, model.problems[:3]))
-        more = " diagnose() lists more." if len(model.problems) > 3 else ""
+        more = " A diagnosis lists more." if len(model.problems) > 3 else ""
+        if graph.kind != "mixed" and not graph._circled and not any(graph._masks.neighbours):
+            more += " If it is one graph and not a class, pass kind='mixed'."
         raise InvalidGraphError(
             f"The {role} is not legal, so it defines no class. {shown}{more}", model.problems
         )
@@ -96,7 +98,7 @@ def _read_mixed(graph: MixedGraph) -> Model:
     index, masks = graph._index, graph._masks
     ancestry = masks.ancestry()
     if len(ancestry.order) < masks.size or any(masks.neighbours):
-        hint = " If --- means 'not oriented' here, the kind is 'cpdag'."
+        hint = " If --- means 'not oriented' here, pass kind='cpdag'."
         found = chain(
             faults.cycles(index, masks, ancestry),
             faults.arrowheads_at_undirected(index, masks, hint),

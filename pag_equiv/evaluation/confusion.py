@@ -1,12 +1,12 @@
 """Count the adjacencies and marks that two graphs share."""
 
 import math
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from typing import NamedTuple
 
 from ..graph.edges import ARROWHEAD, CIRCLE, TAIL, Edge, marks_of
 from ..graph.mixed_graph import MixedGraph
-from ..graph.nodes import Node
+from ..graph.nodes import Node, reading_order
 
 Pair = frozenset[Node]
 MARKS = {"arrowhead": ARROWHEAD, "tail": TAIL, "circle": CIRCLE}
@@ -47,6 +47,15 @@ def edges_by_pair(graph: MixedGraph) -> dict[Pair, tuple[Edge, ...]]:
         pair = frozenset((edge.a, edge.b))
         pairs[pair] = (*pairs.get(pair, ()), edge)
     return pairs
+
+
+def ordered_pairs(pairs: Iterable[Pair]) -> list[tuple[Node, Node]]:
+    """Put each pair, and the pairs, in reading order."""
+    listed = list(pairs)
+    nodes = reading_order({node for pair in listed for node in pair})
+    rank = {node: at for at, node in enumerate(nodes)}
+    ranked = sorted(sorted(map(rank.__getitem__, pair)) for pair in listed)
+    return [(nodes[a], nodes[b]) for a, b in ranked]
 
 
 def ends_with(graph: MixedGraph, mark: str) -> set[tuple[Node, Node]]:

@@ -1,5 +1,6 @@
 """Score a learned graph against the PAG of the truth, since data cannot identify more."""
 
+import math
 from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import Any
@@ -9,6 +10,8 @@ from ..equivalence.model import INVALID, class_of, model_of, node_mismatch
 from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph, require_graph
 from .confusion import Counts, confusion
+from .distances import parametrizing_distance, separation_distance
+from .extended import ancestral_precisions, chance_baseline, shared_edge_counts
 from .tables import Table, cell
 
 RATIOS = ("precision", "recall", "f1")
@@ -75,24 +78,54 @@ def compared_graphs(learned: MixedGraph, truth: MixedGraph) -> tuple[MixedGraph,
     return learned, to_pag(truth)
 
 
-def score(learned: MixedGraph, truth: MixedGraph) -> Score:
+def score(
+    learned: MixedGraph, truth: MixedGraph, extended: bool = False, *, progress: bool = False
+) -> Score:
     """Compare a learned graph with the PAG of the truth. docs/scores.md defines each measure.
 
     A valid DAG, ADMG, MAG or CPDAG is turned into its PAG first, so every member of the true class
     scores perfectly. The marks of a PAG, or of an invalid graph, are taken as they stand.
+    ``extended`` adds the deeper measures, and ``progress`` a bar for when they take long.
 
     >>> truth = MixedGraph.from_text("A --> B <-- U --> C", latent=["U"])
     >>> result = score(MixedGraph.from_text("A o-o B o-o C"), truth)
     >>> result["equivalent"], result["shd"], result["adjacency_f1"]
     (False, 2, 1.0)
     """
-    shd, counts = confusion(*compared_graphs(learned, truth))
+    marked, true_pag = compared_graphs(learned, truth)
+    shd, counts = confusion(marked, true_pag)
     status = model_of(learned).status
-    values = {
-        "equivalent": status != INVALID and markov_equivalent(learned, truth),
-        "status": status,
-        "shd": shd,
-    }
-    for feature, count in counts.items():
-        values.update({f"{feature}_{name}": getattr(count, name) for name in RATIOS})
+    equivalent = status != INVALID and markov_equivalent(learned, truth)
+    values = {"equivalent": equivalent, "status": status, "shd": shd, **_ratios(counts)}
+    if extended:
+        shared = shared_edge_counts(marked, true_pag)
+        counts |= shared
+        values |= _distances(learned, truth, equivalent, progress) | _ratios(shared)
+        values |= ancestral_precisions(marked, truth)
+        values |= chance_baseline(counts["adjacency"], len(true_pag.nodes))
     return Score(values, counts)
+
+
+def _ratios(counts: Mapping[str, Counts]) -> dict[str, float]:
+    return {
+        f"{feature}_{name}": getattr(count, name)
+        for feature, count in counts.items()
+        for name in RATIOS
+    }
+
+
+def _distances(
+    learned: MixedGraph, truth: MixedGraph, equivalent: bool, progress: bool
+) -> dict[str, float]:
+    if model_of(learned).status == INVALID:
+        sets = separations = math.nan
+    elif equivalent:
+        sets, separations = 0, 0.0
+    else:
+        sets = parametrizing_distance(learned, truth)
+        separations = separation_distance(learned, truth, progress)
+    return {"parametrizing_distance": sets, "separation_distance": separations}
+
+
+def measure_names(extended: bool) -> list[str]:
+    return list(score(MixedGraph(), MixedGraph(), extended=extended))

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from .nodes import Node
@@ -50,3 +51,8 @@ class Edge(NamedTuple):
 
     def __str__(self) -> str:
         return f"{format_name(self.a)} {self.token} {format_name(self.b)}"
+
+
+def tokens_from(node: Node, edges: Iterable[Edge]) -> str:
+    """Write the edges of one pair as seen from one of its nodes, such as ``"--> <->"``."""
+    return " ".join(sorted(token if a == node else MIRRORED[token] for a, token, _ in edges))

@@ -1,0 +1,78 @@
+"""Everything that touches another library, a file or a terminal.
+
+Each name is imported when it is first used, since some of those libraries take seconds to load.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+_EXPORTS = {
+    "arrays": ["from_numpy", "to_numpy"],
+    "causal_learn": ["from_causallearn", "to_causallearn"],
+    "cluster": ["dask_cluster"],
+    "fci": ["run_fci"],
+    "files.data": ["read_data"],
+    "files.reading": ["read_graph", "read_graphs"],
+    "files.source": ["FileNote"],
+    "files.study_results": ["read_study", "study_graphs"],
+    "files.writing": ["write_graph", "write_graphs"],
+    "frames": ["from_pandas", "to_pandas"],
+    "networks": ["from_networkx", "to_networkx"],
+    "pictures.canvas": ["save_figure"],
+    "pictures.charts": ["draw_ensemble", "draw_study"],
+    "pictures.graphs": ["draw_comparison", "draw_graph"],
+    "study_runner": ["run_study"],
+}
+__all__ = [
+    "FileNote",
+    "dask_cluster",
+    "draw_comparison",
+    "draw_ensemble",
+    "draw_graph",
+    "draw_study",
+    "from_causallearn",
+    "from_networkx",
+    "from_numpy",
+    "from_pandas",
+    "read_data",
+    "read_graph",
+    "read_graphs",
+    "read_study",
+    "run_fci",
+    "run_study",
+    "save_figure",
+    "study_graphs",
+    "to_causallearn",
+    "to_networkx",
+    "to_numpy",
+    "to_pandas",
+    "write_graph",
+    "write_graphs",
+]
+
+if TYPE_CHECKING:
+    from .arrays import from_numpy, to_numpy
+    from .causal_learn import from_causallearn, to_causallearn
+    from .cluster import dask_cluster
+    from .fci import run_fci
+    from .files.data import read_data
+    from .files.reading import read_graph, read_graphs
+    from .files.source import FileNote
+    from .files.study_results import read_study, study_graphs
+    from .files.writing import write_graph, write_graphs
+    from .frames import from_pandas, to_pandas
+    from .networks import from_networkx, to_networkx
+    from .pictures.canvas import save_figure
+    from .pictures.charts import draw_ensemble, draw_study
+    from .pictures.graphs import draw_comparison, draw_graph
+    from .study_runner import run_study
+else:
+
+    def __getattr__(name):
+        for module, names in _EXPORTS.items():
+            if name in names:
+                return getattr(import_module(f".{module}", __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__():
+        return __all__

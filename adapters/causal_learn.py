@@ -1,0 +1,104 @@
+"""Graphs to and from causal-learn.
+
+Only ``.graph`` and ``.nodes`` are read or written: causal-learn's edge methods drop or change some
+edges without a word, and its cache of ancestors can be wrong.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from causallearn.graph.Dag import Dag
+from causallearn.graph.GeneralGraph import GeneralGraph
+from causallearn.graph.GraphNode import GraphNode
+from causallearn.graph.NodeType import NodeType
+
+from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
+from pag_equiv.graph.nodes import Node, default_names, require_distinct
+from pag_equiv.graph.relatives import ancestors
+
+from .arrays import checked_names, from_numpy
+from .conventions import encode
+from .kinds import kind_to_state
+
+# An attribute for what causal-learn cannot hold: a graph's kind, a node's integer name.
+_NOTE = "pag_equiv"
+
+
+def _unwrapped(result: Any) -> tuple[Any, str | None]:
+    """Return the graph inside a search's result, and the kind that the search implies."""
+    if isinstance(result, tuple) and len(result) == 2 and isinstance(result[0], GeneralGraph):
+        return result[0], "pag"
+    inner = result.get("G") if isinstance(result, dict) else getattr(result, "G", None)
+    if isinstance(inner, GeneralGraph):
+        return inner, "cpdag"
+    if not isinstance(result, GeneralGraph):
+        raise TypeError(
+            f"Expected the result of fci(), pc() or ges(), a GeneralGraph or a Dag, not "
+            f"{type(result).__name__}. For a matrix, use from_numpy(convention='causal-learn')."
+        )
+    if getattr(result, "pag", False):
+        return result, "pag"
+    return result, "cpdag" if getattr(result, "pattern", False) else result.attributes.get(_NOTE)
+
+
+def _renamed(own: Sequence[Node], names: Iterable[Node]) -> Sequence[Node]:
+    new = checked_names(names, len(own))
+    defaults = default_names(len(own))
+    if list(own) == defaults or tuple(own) == new:
+        return new
+    # dag2pag shuffles its nodes, so neither position nor number says which name is whose.
+    if set(own) & set(new) or all(str(name)[:1] == "X" and str(name)[1:].isdigit() for name in own):
+        raise PagEquivError(
+            f"The graph's nodes are {listing(own)}, so names= cannot safely be matched by "
+            "position. Leave it out, and use relabel() with a mapping."
+        )
+    return new
+
+
+def from_causallearn(
+    result: Any, *, names: Iterable[Node] | None = None, kind: str | None = None
+) -> MixedGraph:
+    """Read what ``fci``, ``pc`` or ``ges`` returned, a ``GeneralGraph`` or a ``Dag``.
+
+    ``names`` are the data's columns in order, to replace X1..Xn. FCI's result is a ``"pag"``, and
+    that of PC or GES a ``"cpdag"``. Nodes of the type ``LATENT`` are latent.
+    """
+    graph, implied = _unwrapped(result)
+    own = [node.attributes.get(_NOTE, node.get_name()) for node in graph.nodes]
+    nodes = own if names is None else _renamed(own, names)
+    types = (node.get_node_type() for node in graph.nodes)
+    return from_numpy(
+        graph.graph,
+        names=nodes,
+        convention="causal-learn",
+        latent=[node for node, type_ in zip(nodes, types, strict=True) if type_ == NodeType.LATENT],
+        kind=kind or implied,
+    )
+
+
+def to_causallearn(graph: MixedGraph) -> Any:
+    """Return a ``GeneralGraph``, or a ``Dag`` if the graph is one. Integer names become strings."""
+    require_graph(graph)
+    if graph.selection:
+        raise PagEquivError(
+            f"causal-learn cannot mark {listing(sorted(graph.selection, key=str))} as selection "
+            "nodes. Export to_mag(graph) instead."
+        )
+    require_distinct([str(name) for name in graph.nodes], "As strings, node names")
+    nodes = [GraphNode(str(name)) for name in graph.nodes]
+    for name, node in zip(graph.nodes, nodes, strict=True):
+        if name in graph.latent:
+            node.set_node_type(NodeType.LATENT)
+        if isinstance(name, int):
+            node.add_attribute(_NOTE, name)
+    above = {name: ancestors(graph, name) for name in graph.nodes}
+    is_dag = graph.kind == "mixed" and all(
+        t == "-->" and b not in above[a] for a, t, b in graph.edges
+    )
+    exported = Dag(nodes) if is_dag else GeneralGraph(nodes)
+    exported.graph = encode(graph, "causal-learn").astype(int)
+    exported.dpath[:] = [[other in above[name] for other in graph.nodes] for name in graph.nodes]
+    exported.pag, exported.pattern = graph.kind == "pag", graph.kind == "cpdag"
+    exported.attributes[_NOTE] = kind_to_state(graph)
+    return exported

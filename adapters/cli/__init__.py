@@ -1,0 +1,54 @@
+"""The ``pag-equiv`` command. Each command imports what it needs only when it runs."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from pag_equiv import __version__
+from pag_equiv.errors import PagEquivError
+
+from .comparing import dedupe, equivalent, score
+from .evaluating import demo, evaluate
+from .inspecting import check, convert, draw
+from .output import complain, examples
+from .studying import study
+
+
+@click.group(
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog=examples("demo", "score learned.txt truth.txt --latent U1,U2", "dedupe runs/*.txt"),
+    commands=[demo, score, equivalent, dedupe, check, convert, draw, evaluate, study],
+)
+@click.version_option(__version__, prog_name="pag-equiv", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Compare, deduplicate and score causal graphs with hidden variables."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code: 0 for yes or done, 1 for no, 2 for an error."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack ⊥, or a name's letters
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: complain(message, "note")
+            return int(cli.main(arguments, "pag-equiv", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "pag-equiv"
+        complain(f"{error.format_message()} See '{command} --help'.")
+    except PagEquivError as error:
+        complain(error)
+    except click.Abort:
+        complain("Interrupted.")
+        return 130
+    except Exception as error:  # a traceback would exit with 1, which means "no"
+        if os.environ.get("PAG_EQUIV_DEBUG"):
+            raise
+        complain(f"{type(error).__name__}: {error}. Set PAG_EQUIV_DEBUG=1 for a traceback.")
+    return 2

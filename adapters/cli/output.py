@@ -1,0 +1,98 @@
+"""What the commands print."""
+
+import json
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from pag_equiv.equivalence.classes import fingerprint
+from pag_equiv.equivalence.validity import diagnose
+from pag_equiv.errors import PagEquivError
+from pag_equiv.evaluation.deduplication import GraphClass
+from pag_equiv.evaluation.scoring import Score
+from pag_equiv.graph.mixed_graph import MixedGraph
+
+from .. import verdicts
+from ..files.json_graphs import as_record
+
+_KEYWORD = re.compile(
+    r"(?<= )(convention|symmetric|names|kind|format|encoding|sheet|decimal|test)="
+    r"(?:'([^']*)'|(?=[.,; ]|$))"
+)
+
+
+def examples(*commands: str) -> str:
+    return "\b\nExamples:\n" + "\n".join(f"  pag-equiv {command}" for command in commands)
+
+
+def with_flags(message: object, prefix: str = "") -> str:
+    """Spell a cure such as ``convention='ggm'`` as it is typed on the command line."""
+    text = str(message).replace("mark them latent", "mark them with --latent")
+    return _KEYWORD.sub(lambda found: f"--{prefix}{found[1]} {found[2] or ''}".rstrip(), text)
+
+
+@contextmanager
+def flags_prefixed(prefix: str) -> Iterator[None]:
+    """Point an error's cure at the options of one file, such as --truth-convention."""
+    try:
+        yield
+    except PagEquivError as error:
+        raise PagEquivError(with_flags(error, f"{prefix}-")) from None
+
+
+def complain(message: object, label: str = "error") -> None:
+    click.echo(f"pag-equiv: {label}: {' '.join(with_flags(message).splitlines())}", err=True)
+
+
+def echo_json(value: Any) -> None:
+    def without_nan(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: without_nan(inner) for key, inner in item.items()}
+        if isinstance(item, list | tuple):
+            return list(map(without_nan, item))
+        return None if isinstance(item, float) and math.isnan(item) else item
+
+    click.echo(json.dumps(without_nan(value), indent=2, allow_nan=False))
+
+
+def diagnosis_record(graph: MixedGraph) -> dict[str, Any]:
+    diagnosis = diagnose(graph)
+    return {"status": diagnosis.status, "problems": [p._asdict() for p in diagnosis.problems]}
+
+
+def score_record(result: Score) -> dict[str, Any]:
+    return {**result, "counts": {name: count._asdict() for name, count in result.counts.items()}}
+
+
+def class_record(group: GraphClass) -> dict[str, Any]:
+    return {
+        "count": group.count,
+        "frequency": group.frequency,
+        "valid": group.valid,
+        "indices": group.indices,
+        "fingerprint": fingerprint(group.first) if group.valid else None,
+        "pag": as_record(group.pag),
+        "problems": [problem._asdict() for problem in group.problems],
+    }
+
+
+def echo_classes(classes: Sequence[GraphClass], names: Sequence[str] = ()) -> None:
+    for number, group in enumerate(classes, 1):
+        click.echo(f"class {number}: {group.pag}")
+        if names:
+            click.echo(f"  files: {', '.join(names[at] for at in group.indices)}")
+        if group.problems:
+            click.echo(f"  invalid: {with_flags(group.problems[0])}")
+
+
+def echo_score(learned: MixedGraph, truth: MixedGraph, result: Score) -> None:
+    click.echo(f"{verdicts.on_score(learned, truth)}\n\n{result}")
+    reasons = [f"- {with_flags(problem)}" for problem in diagnose(learned).problems]
+    if witness := verdicts.on_witness(learned, truth):
+        reasons.append(f"Witness: {witness}")
+    if reasons:
+        click.echo("\n" + "\n".join(reasons))

@@ -1,0 +1,48 @@
+"""What a parser finds, before the caller's options are applied."""
+
+from dataclasses import dataclass, field
+
+from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.graph.nodes import Node, Nodes, as_nodes
+
+from ..kinds import settled
+from .source import LineError
+
+
+@dataclass
+class Draft:
+    nodes: dict[Node, None] = field(default_factory=dict)
+    edges: list[tuple[Node, str, Node]] = field(default_factory=list)
+    latent: list[Node] = field(default_factory=list)
+    selection: list[Node] = field(default_factory=list)
+    kind: str | None = None
+
+    def add_node(self, line: int, name: str) -> None:
+        if not name:
+            raise LineError(line, "A node has an empty name. Name it.")
+        self.nodes[name] = None
+
+    def add_edge(self, line: int, a: str, token: str, b: str) -> None:
+        if a == b:
+            raise LineError(line, f"{a!r} has an edge to itself. Remove the self-loop.")
+        self.add_node(line, a)
+        self.add_node(line, b)
+        self.edges.append((a, token, b))
+
+    def graph(
+        self, latent: Nodes = (), selection: Nodes = (), kind: str | None = None
+    ) -> MixedGraph:
+        """Build the graph, with ``latent`` and ``selection`` added to those of the file."""
+
+        def matched(names: Nodes) -> list[Node]:
+            # Only JSON tells 1 from '1', and a command line has only strings.
+            by_text = {str(node): node for node in self.nodes}
+            return [v if v in self.nodes else by_text.get(str(v), v) for v in as_nodes(names)]
+
+        return settled(
+            self.edges,
+            self.nodes,
+            self.latent + matched(latent),
+            self.selection + matched(selection),
+            kind or self.kind,
+        )

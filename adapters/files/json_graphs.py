@@ -1,0 +1,74 @@
+"""Our own JSON: versioned and lossless, for one graph or many."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from pag_equiv.errors import LimitError, PagEquivError, listing
+from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.graph.nodes import as_nodes, require_distinct
+
+from .draft import Draft
+from .source import LineError, Source
+
+FORMAT, VERSION = "pag-equiv", 1
+_LISTS = ("nodes", "latent", "selection", "edges")
+
+
+def as_record(graph: MixedGraph) -> dict[str, Any]:
+    return {
+        "kind": graph.kind,
+        "nodes": list(graph.nodes),
+        "latent": [node for node in graph.nodes if node in graph.latent],
+        "selection": [node for node in graph.nodes if node in graph.selection],
+        "edges": [list(edge) for edge in graph.edges],
+    }
+
+
+def render(graphs: Iterable[MixedGraph]) -> str:
+    records = ",\n".join(json.dumps(as_record(graph)) for graph in graphs)
+    return f'{{"format": "{FORMAT}", "version": {VERSION}, "graphs": [\n{records}\n]}}\n'
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    record = dict(pairs)
+    if len(record) < len(pairs):
+        raise PagEquivError(f"A key repeats among {listing(key for key, _ in pairs)}. Keep one.")
+    return record
+
+
+def parse(source: Source) -> list[Draft]:
+    try:
+        document = json.loads(source.raw_text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise LineError(error.lineno, f"Not valid JSON: {error.msg}. Is it cut short?") from None
+    except RecursionError:
+        raise LimitError("The JSON is nested too deeply; a graph file has five levels.") from None
+    except ValueError as error:
+        raise PagEquivError(str(error)) from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise PagEquivError(f'This JSON is not a graph file: it lacks "format": "{FORMAT}".')
+    if (version := document.get("version")) != VERSION:
+        raise PagEquivError(
+            f"The file has format version {version!r}, and this release reads {VERSION}. "
+            "Upgrade pag-equiv."
+        )
+    if not isinstance(document.get("graphs"), list):
+        raise PagEquivError('"graphs" must be a list.')
+    return [_draft(record) for record in document["graphs"]]
+
+
+def _draft(record: Any) -> Draft:
+    if not isinstance(record, dict) or not {"nodes", "edges"} <= record.keys():
+        raise PagEquivError('Each graph must be an object with "nodes" and "edges".')
+    if unknown := sorted(record.keys() - {"kind", *_LISTS}):
+        raise PagEquivError(
+            f"Unknown keys {listing(unknown)}. A graph has kind, {', '.join(_LISTS)}."
+        )
+    nodes, latent, selection, edges = lists = [record.get(key, []) for key in _LISTS]
+    if not all(
+        isinstance(value, list) for value in [*lists, *(edges if isinstance(edges, list) else ())]
+    ):
+        raise PagEquivError(f"{listing(_LISTS)} must be lists, and each edge a list of three.")
+    require_distinct(names := as_nodes(nodes))
+    return Draft(dict.fromkeys(names), edges, latent, selection, record.get("kind"))

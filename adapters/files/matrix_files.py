@@ -1,0 +1,188 @@
+"""Matrices in delimited text, workbooks and .npy files, labelled or bare."""
+
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.graph.nodes import Node, default_names
+
+from ..arrays import (
+    checked_names,
+    is_numbering,
+    require_nothing_hidden,
+    row_order,
+    square,
+    to_numpy,
+)
+from ..conventions import Matrix, decode, implied_kind
+from . import grids
+from .draft import Draft
+from .grids import Row
+from .numerals import is_numeral, value_of
+from .source import LineError, Source
+
+_CODES = {"-1", "1", "2", "3", "4", "5", "10", "100", "101", "110"}
+
+
+class _Layout(NamedTuple):
+    body: list[Row]
+    columns: list[str] | None = None
+    rows: list[str] | None = None
+
+
+def parse_npy(
+    source: Source, convention: str, symmetric: str | None, names: Sequence[Node] | None
+) -> Draft:
+    try:
+        array = np.load(io.BytesIO(source.content), allow_pickle=False)
+    except Exception as error:  # a damaged header fails in many ways, MemoryError among them
+        raise PagEquivError(f"Cannot read the array ({error}). Save a plain numeric one.") from None
+    matrix = square(array)
+    return _draft(matrix, checked_names(names, len(matrix)), convention, symmetric)
+
+
+def parse(
+    source: Source,
+    rows: list[Row],
+    convention: str,
+    symmetric: str | None,
+    names: Sequence[Node] | None,
+) -> Draft:
+    layout = _layout(grids.without_titles(source, rows), names)
+    body, labels = layout.body, layout.columns or layout.rows
+    if layout.columns and layout.rows:
+        body = [body[at] for at in row_order(layout.rows, layout.columns)]
+    matrix = _values(source, body, convention)
+    if labels is None or (
+        names and is_numbering(labels, ("", "X", "V")) and not _same(names, labels)
+    ):
+        return _draft(matrix, checked_names(names, len(matrix)), convention, symmetric)
+    if names and not _same(names, labels):
+        raise PagEquivError(f"The file has its own names, {listing(labels)}. Leave out names=.")
+    return _draft(matrix, checked_names(labels, len(matrix)), convention, symmetric)
+
+
+def ends_in_numbers(rows: list[Row]) -> bool:
+    """Say whether the last row is a matrix's, in case a label or title looks like an edge."""
+    last = next((row.cells for row in reversed(rows) if any(row.cells)), [])
+    return len(last) > 2 and not _has_text(last[1:]) and not re.search("[<>]|-[-o]", last[0])
+
+
+def _same(names: Iterable[Node], labels: Iterable[str]) -> bool:
+    return set(map(str, names)) == set(labels)
+
+
+def _draft(matrix: Matrix, names: Sequence[Node], convention: str, symmetric: str | None) -> Draft:
+    edges = decode(matrix, names, convention, symmetric)
+    return Draft(dict.fromkeys(names), edges, kind=implied_kind(convention))
+
+
+def _number(cell: str) -> float | None:
+    """Only codes and the difference from zero matter, so either decimal mark will do."""
+    if cell in (".", "F", "T"):  # as R prints 0, FALSE and TRUE
+        return float(cell == "T")
+    as_comma, as_point = value_of(cell, ","), value_of(cell, ".")
+    return as_comma if as_point is None or ("," in cell and as_comma is not None) else as_point
+
+
+def _has_text(cells: Iterable[str]) -> bool:
+    return any(cell and not is_numeral(cell) for cell in set(cells))
+
+
+def _layout(rows: list[Row], names: Sequence[Node] | None) -> _Layout:
+    cells = {cell for row in rows for cell in row.cells}
+    # Where blanks stand for zero, an empty row or column may be a node's.
+    is_sparse = not any(_number(cell) == 0 for cell in cells)
+    if (
+        is_sparse
+        and not _has_text(cells)
+        and all(len(row.cells) == len(rows) for row in rows)
+        and rows
+    ):
+        top, side = rows[0].cells[1:], [row.cells[0] for row in rows[1:]]
+        if not _are_labels(top, side) or (names and len(names) == len(rows)):
+            return _Layout(rows)
+        if set(top) <= _CODES and not names:
+            raise LineError(
+                rows[0].line,
+                "These numbers may be labels or codes. Write 0 in empty cells, or pass names=.",
+            )
+    table = grids.trimmed(rows)
+    header, width = table[0].cells, len(table[0].cells)
+    side = [row.cells[0] for row in table]
+    labelled = [Row(line, cells[1:]) for line, cells in table]
+    if len(table) == width > 1 and _number(header[0]) != 0 and all(header[1:]) and all(side[1:]):
+        corner_only = not header[0] and not is_sparse and _number(table[-1].cells[-1]) == 0
+        if (
+            _has_text(side[1:])
+            or _are_labels(header[1:], side[1:])
+            or (corner_only and _has_text(header))
+        ):
+            return _Layout(labelled[1:], header[1:], side[1:])
+        if is_numbering(side[1:]) and not header[0]:
+            return _Layout(labelled[1:], header[1:], side[1:])
+    if all(header) and (
+        _has_text(header)
+        or (len(set(header)) == width and (is_numbering(header) or _number(header[0]) != 0))
+    ):
+        for body in table[1:], grids.trimmed(rows, keep_empty_rows=True)[1:] if is_sparse else []:
+            if len(body) == width:
+                return _Layout(body, header)
+    if len(table) == width - 1 and all(side) and _has_text(side) and not _has_text(header[1:]):
+        return _Layout(labelled, None, side)
+    if len(table) == width and not is_sparse and not _has_text(header):
+        return _Layout(table)
+    raise PagEquivError(
+        f"The table is not a square matrix: it has {len(table)} rows and {width} columns, labels "
+        "included. Give each node one row and one column, with 0 for no edge; "
+        "or, for a list of edges, the header from,to."
+    )
+
+
+def _are_labels(top: list[str], side: list[str]) -> bool:
+    return bool(top) and all(top) and len(set(top)) == len(top) and sorted(top) == sorted(side)
+
+
+def _values(source: Source, body: list[Row], convention: str) -> Matrix:
+    known = {cell: _number(cell) for cell in {cell for row in body for cell in row.cells}}
+    has_zeros = 0 in known.values()
+    # pandas writes NaN as a blank, and for lingam NaN is an edge.
+    known[""] = math.nan if convention == "lingam" and has_zeros else 0.0
+    for line, cells in body if None in known.values() else ():
+        for cell in cells:
+            if known[cell] is None:
+                raise LineError(line, f"{cell[:40]!r} is not a number. Use 0 for no edge.")
+    matrix = square([[known[cell] for cell in row.cells] for row in body])
+    blank = np.array([[not cell for cell in row.cells] for row in body])
+    matrix[np.eye(len(matrix), dtype=bool) & blank] = 0
+    np.fill_diagonal(blank, False)
+    if convention != "lingam" and has_zeros and blank.any():
+        source.note(
+            f"Empty cells were read as 0, first on line {body[np.argwhere(blank)[0][0]].line}."
+        )
+    return matrix
+
+
+def render(graph: MixedGraph, suffix: str, convention: str, symmetric: str | None) -> bytes:
+    require_nothing_hidden(graph, "A matrix")
+    matrix = to_numpy(graph, convention, symmetric=symmetric)
+    names = [str(node) for node in graph.nodes]
+    if suffix != ".npy":
+        body = [[name, *row] for name, row in zip(names, matrix.tolist(), strict=True)]
+        return grids.render([["", *names], *body], suffix)
+    defaults = default_names(len(names))
+    if set(names) != set(defaults):
+        raise PagEquivError(
+            "A .npy file cannot hold node names other than X1..Xn. Use .csv, or save "
+            "to_numpy(graph) and graph.nodes yourself."
+        )
+    order = row_order(names, defaults)
+    out = io.BytesIO()
+    np.save(out, matrix[order][:, order])
+    return out.getvalue()

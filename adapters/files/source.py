@@ -1,0 +1,124 @@
+"""The one place that opens a file for reading and decodes its text."""
+
+import codecs
+import os
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import charset_normalizer
+
+from pag_equiv.errors import LimitError, PagEquivError
+
+FilePath = str | os.PathLike[str]
+MAX_BYTES = 200_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950"]
+# In Western text, a character beyond ASCII is a letter or a common sign, and few come in a row.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[\x80-\x9f\xa1-\xaf\xb1\xb4\xb6\xb8\xb9\xbb-\xbf]")
+
+
+class FileNote(UserWarning):
+    """Part of a file was passed over, or read on an assumption that is worth checking."""
+
+
+class LineError(PagEquivError):
+    """A fault on one line. `Source.named_errors` adds the file's name."""
+
+    def __init__(self, line: int, message: str) -> None:
+        super().__init__(f"line {line}: {message}")
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    content: bytes
+    encoding: str | None = None
+
+    @classmethod
+    def open(cls, path: FilePath, encoding: str | None = None) -> "Source":
+        try:
+            with Path(path).expanduser().open("rb") as file:
+                too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
+                content = b"" if too_large else file.read(MAX_BYTES + 1)
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise PagEquivError(f"{path}: Cannot read it: {reason}. Check the path.") from error
+        if too_large or len(content) > MAX_BYTES:
+            raise LimitError(f"{path}: The file is larger than the limit of {MAX_BYTES:,} bytes.")
+        return cls(str(path), content, encoding)
+
+    @contextmanager
+    def named_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except PagEquivError as error:
+            joint = ", " if isinstance(error, LineError) else ": "
+            kind = LimitError if isinstance(error, LimitError) else PagEquivError
+            raise kind(f"{self.name}{joint}{error}") from None
+
+    def note(self, message: str) -> None:
+        warnings.warn(f"{self.name}: {message}", FileNote, stacklevel=2)
+
+    def note_title(self, line: int, text: str) -> None:
+        self.note(f"Line {line} was read as a title: {text[:60]!r}.")
+
+    @cached_property
+    def raw_text(self) -> str:
+        """The text, with line feeds for every kind of line end."""
+        text = self._decoded().lstrip("\ufeff").rstrip("\x1a")
+        if "\0" in text:
+            raise PagEquivError("This is not a text file. Save it as text, .xlsx or .npy.")
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+
+    @cached_property
+    def text(self) -> str:
+        """The text with accents composed, so that names match however they were typed."""
+        return unicodedata.normalize("NFC", self.raw_text)
+
+    def _decoded(self) -> str:
+        marked = next((name for mark, name in _MARKS if self.content.startswith(mark)), None)
+        encoding = marked or self.encoding or self._unmarked_utf16()
+        try:
+            return self.content.decode(encoding or "utf-8")
+        except LookupError:
+            raise PagEquivError(
+                f"Unknown encoding {encoding!r}. Try 'utf-8' or 'cp1252'."
+            ) from None
+        except UnicodeError as error:
+            line = self.content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if encoding:
+            raise LineError(line, f"The text is not valid {encoding}. Save it again as UTF-8.")
+        return self._legacy(line)
+
+    def _unmarked_utf16(self) -> str | None:
+        even, odd = self.content[:400:2].count(0), self.content[1:400:2].count(0)
+        if max(even, odd) * 6 < len(self.content[:400]) or even == odd:
+            return None
+        return "utf-16-be" if even > odd else "utf-16-le"
+
+    def _legacy(self, line: int) -> str:
+        """A code page does not name itself. Only Western text can be told with confidence."""
+        western = self.content.decode("cp1252", errors="replace")
+        if "\ufffd" not in western and not _NOT_WESTERN.search(western):
+            word = re.findall(r"\w{0,20}[^\x00-\x7f]\w{0,20}", western)[0]
+            self.note(f"Read as Windows-1252, with {word!r}. If that is wrong, pass encoding=.")
+            return western
+        likely = charset_normalizer.from_bytes(self.content, cp_isolation=_CODE_PAGES).best()
+        raise LineError(
+            line,
+            "The text is not UTF-8. Save it as UTF-8, or name its code page, such as "
+            f"encoding={likely.encoding if likely else 'cp1250'!r}.",
+        )

@@ -1,0 +1,122 @@
+"""Write graph files. A format that cannot hold a graph is refused, and nothing is written."""
+
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.graph.mixed_graph import MixedGraph, require_graph, require_graphs
+from pag_equiv.graph.nodes import require_distinct
+
+from ..arrays import require_nothing_hidden
+from . import dagitty, dot, edge_lists, json_graphs, matrix_files, reading, tetrad
+from .source import FileNote, FilePath, Source
+from .target import write_whole
+
+FORMATS = (*reading.FORMATS, "dot")
+
+_TABLES = (".csv", ".tsv", ".xlsx")
+_BY_SUFFIX = {
+    **dict.fromkeys([*_TABLES, ".npy"], "matrix"),
+    **dict.fromkeys([".txt", ".tetrad"], "tetrad"),
+    **dict.fromkeys([".dagitty", ".dag"], "dagitty"),
+    **dict.fromkeys([".dot", ".gv"], "dot"),
+    ".json": "json",
+    ".edges": "edges",
+}
+_TEXT = {
+    "tetrad": tetrad.render,
+    "dagitty": dagitty.render,
+    "dot": dot.render,
+    "edges": edge_lists.render_notation,
+}
+
+
+def write_graph(
+    graph: MixedGraph,
+    path: FilePath,
+    *,
+    format: str | None = None,
+    convention: str | None = None,
+    symmetric: str | None = None,
+) -> None:
+    """Write a graph, in ``format`` or the format that the file's suffix names.
+
+    The formats are those of `read_graphs`, and ``"dot"``. ``convention`` and ``symmetric`` apply
+    to a matrix. Only JSON tells the name 1 from '1'; a table does not record the graph's kind.
+    """
+    require_graph(graph)
+    suffix = Path(path).suffix.lower()
+    if format is None:
+        format = "matrix" if convention and suffix == ".txt" else format_for(path)
+    write_whole(path, render(graph, format, suffix, convention, symmetric))
+
+
+def format_for(path: FilePath) -> str:
+    if format := _BY_SUFFIX.get(Path(path).suffix.lower()):
+        return format
+    raise PagEquivError(
+        f"{path}: Cannot tell the format. Use one of {' '.join(_BY_SUFFIX)}, or pass format=."
+    )
+
+
+def write_graphs(graphs: Iterable[MixedGraph], path: FilePath) -> None:
+    """Write any number of graphs to one JSON file."""
+    listed = list(require_graphs(graphs))
+    for graph in listed:
+        require_graph(graph)
+    write_whole(path, json_graphs.render(listed).encode())
+
+
+def render(
+    graph: MixedGraph,
+    format: str,
+    suffix: str = ".csv",
+    convention: str | None = None,
+    symmetric: str | None = None,
+) -> bytes:
+    if format not in FORMATS:
+        raise PagEquivError(f"Unknown format {format!r}. Use one of {listing(FORMATS)}.")
+    if (
+        suffix in (".xlsx", ".npy")
+        and format != "matrix"
+        and (format, suffix) != ("edges", ".xlsx")
+    ):
+        raise PagEquivError(f"A {suffix} file cannot hold the {format} format. Change the suffix.")
+    if format == "json":
+        return json_graphs.render([graph]).encode()
+    require_distinct([str(node) for node in graph.nodes], "As text, node names")
+    try:
+        if format == "matrix":
+            content = matrix_files.render(graph, suffix, convention or "adjacency", symmetric)
+        elif format == "edges" and suffix in _TABLES:
+            require_nothing_hidden(graph, "An edge table")
+            content = edge_lists.render_table(graph, suffix)
+        else:
+            content = _TEXT[format](graph).encode()
+    except UnicodeError:
+        raise PagEquivError("A node's name is not valid Unicode. Rename it, or use JSON.") from None
+    if format != "dot":
+        _require_reads_back(graph, content, format, convention, symmetric)
+    return content
+
+
+def _require_reads_back(
+    graph: MixedGraph, content: bytes, format: str, convention: str | None, symmetric: str | None
+) -> None:
+    """Readers forgive stray spaces and the like, so check that no name is mistaken for those."""
+    wanted = graph.relabel({node: str(node) for node in graph.nodes})
+    try:
+        with warnings.catch_warnings(action="ignore", category=FileNote):
+            [draft] = reading.parse(Source("", content), None, convention, symmetric)
+        found = draft.graph(kind=graph.kind)
+    except ValueError:
+        found = MixedGraph()
+    if found != wanted or (not graph.nodes and format == "matrix"):
+        lost = [node for node in wanted.nodes if node not in found.nodes]
+        suspects = [name for name in lost if not str(name).isidentifier()] or lost
+        cause = f"with the names {listing(suspects)}" if suspects else "as it is"
+        raise PagEquivError(
+            f"The {format} format cannot hold this graph {cause}: it would read back differently. "
+            "Rename the nodes, or use JSON."
+        )

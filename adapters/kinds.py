@@ -1,0 +1,38 @@
+"""Choose a graph's kind when its source does not say what ``---`` means."""
+
+from collections.abc import Iterable
+
+from pag_equiv.equivalence.model import VALID
+from pag_equiv.equivalence.validity import diagnose
+from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.graph.nodes import Node, Nodes
+
+
+def settled(
+    edges: Iterable[tuple[Node, str, Node]],
+    nodes: Iterable[Node],
+    latent: Nodes = (),
+    selection: Nodes = (),
+    kind: str | None = None,
+) -> MixedGraph:
+    """Build a graph, as a CPDAG if no kind is given and only that reading is legal.
+
+    Where both readings of ``---`` are legal they give the same class, so this cannot pick the
+    wrong one of two models.
+    """
+    graph = MixedGraph(edges, nodes=nodes, latent=latent, selection=selection, kind=kind)
+    in_doubt = kind is None and graph.kind == "mixed" and has_token(graph, "---")
+    if in_doubt and diagnose(graph).status != VALID:
+        cpdag = graph.with_kind("cpdag")
+        if diagnose(cpdag).status == VALID:
+            return cpdag
+    return graph
+
+
+def has_token(graph: MixedGraph, token: str) -> bool:
+    return any(edge.token == token for edge in graph.edges)
+
+
+def kind_to_state(graph: MixedGraph) -> str | None:
+    """Return the graph's kind, if a reader would not arrive at it from the edges alone."""
+    return None if settled(graph.edges, graph.nodes).kind == graph.kind else graph.kind

@@ -1,0 +1,1 @@
+"""Pictures of graphs, ensembles and studies, on matplotlib alone."""

@@ -1,0 +1,195 @@
+"""What each report says: the verdict, pictures, scores, edge errors, witness and illegal graphs."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import pandas as pd
+
+from pag_equiv.equivalence.validity import diagnose
+from pag_equiv.evaluation.comparisons import NO_ERROR, edge_comparisons
+from pag_equiv.evaluation.ensembles import Ensemble
+from pag_equiv.evaluation.scoring import Score
+from pag_equiv.evaluation.tables import Table
+from pag_equiv.graph.edges import format_name
+from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.simulation.summary import setting_columns, summarize_study
+
+from .. import verdicts
+from ..files.study_results import study_graphs
+from ..pictures.charts import draw_ensemble, draw_study
+from ..pictures.graphs import draw_comparison, draw_graph
+from .glossary import MARKS, definitions_for
+from .page import Section
+
+MOST_PICTURES = 3
+
+
+def _tabled(title: str, *tables: Table, text: str = "") -> Section:
+    return Section(title, text, tables=tables, definitions=definitions_for(*tables))
+
+
+def _comparison(title: str, learned: MixedGraph, truth: MixedGraph) -> Section:
+    return Section(title, MARKS, partial(draw_comparison, learned, truth))
+
+
+def _errors(learned: MixedGraph, truth: MixedGraph, of: str = "") -> list[Section]:
+    def edge(a: str | int, tokens: str, b: str | int) -> str:
+        return "; ".join(f"{format_name(a)} {t} {format_name(b)}" for t in tokens.split()) or "none"
+
+    rows = [
+        (error, edge(a, found, b), edge(a, true, b))
+        for a, b, found, true, error in edge_comparisons(learned, truth)
+        if error != NO_ERROR
+    ]
+    sections = (
+        [Section(f"Edge errors{of}", tables=[Table(("error", "learned", "true"), rows)])]
+        if rows
+        else []
+    )
+    if witness := verdicts.on_witness(learned, truth):
+        advice = "You can test this one independence (⊥, given what follows the bar) on your data."
+        sections.append(Section(f"Witness{of}", f"{witness} {advice}"))
+    return sections
+
+
+def _illegal(graphs: Mapping[str, MixedGraph]) -> list[Section]:
+    points = [
+        f"{label} is {diagnosis.status}. {' '.join(map(str, diagnosis.problems))}"
+        for label, graph in graphs.items()
+        if (diagnosis := diagnose(graph)).problems
+    ]
+    text = "These are not exactly the PAG of any model. They were counted as they stand."
+    return [Section("Illegal graphs", text, points=points)] if points else []
+
+
+def unread(errors: Sequence[str]) -> list[Section]:
+    return [Section("Files that gave no result", points=errors)] if errors else []
+
+
+def of_score(learned: MixedGraph, truth: MixedGraph, result: Score) -> list[Section]:
+    return [
+        _comparison("Learned beside true", learned, truth),
+        _tabled("Scores", *result._tables()),
+        *_errors(learned, truth),
+        *_illegal({"The learned graph": learned}),
+    ]
+
+
+def of_scores(scored: Sequence[tuple[str, MixedGraph, Score]], truth: MixedGraph) -> list[Section]:
+    closest = sorted(scored, key=lambda entry: entry[2]["shd"])[:MOST_PICTURES]
+    return [
+        *(
+            _comparison(f"Closest to the truth, {rank}: {name}", graph, truth)
+            for rank, (name, graph, _) in enumerate(closest, 1)
+        ),
+        _tabled(
+            "Scores",
+            verdicts.score_table(["file"], [([name], result) for name, _, result in scored]),
+        ),
+        *(section for name, graph, _ in scored for section in _errors(graph, truth, f": {name}")),
+        *_illegal({name: graph for name, graph, _ in scored}),
+    ]
+
+
+def _ensemble_pictures(ensemble: Ensemble) -> list[Section]:
+    text = f"The edges and marks of most graphs. As a PAG it is {ensemble.consensus_status}."
+    if ensemble.central:
+        number = ensemble.classes.index(ensemble.central) + 1
+        text += f" The most central valid graph is class {number}."
+    return [
+        Section("How often each class and edge came up", picture=partial(draw_ensemble, ensemble)),
+        *(
+            Section(
+                f"Class {number}" + ("" if group.valid else " (invalid)"),
+                f"{group.count} of {ensemble.size} graphs." + (f" {MARKS}" if number == 1 else ""),
+                partial(draw_graph, group.pag),
+            )
+            for number, group in enumerate(ensemble.classes[:MOST_PICTURES], 1)
+        ),
+        Section("Consensus", text, partial(draw_graph, ensemble.consensus)),
+    ]
+
+
+def _class_list(
+    ensemble: Ensemble, scores: Sequence[Score] | None, names: Sequence[str] = ()
+) -> Section:
+    section = _tabled("Classes", verdicts.class_table(ensemble.classes, scores))
+    section.points = [
+        f"Class {number}: {group.pag}"
+        + (f" ({', '.join(names[at] for at in group.indices)})" if names else "")
+        for number, group in enumerate(ensemble.classes, 1)
+    ]
+    return section
+
+
+def _numbered(ensemble: Ensemble) -> dict[str, MixedGraph]:
+    return {f"Class {number}": group.pag for number, group in enumerate(ensemble.classes, 1)}
+
+
+def of_classes(ensemble: Ensemble, names: Sequence[str]) -> list[Section]:
+    return [
+        *_ensemble_pictures(ensemble),
+        _class_list(ensemble, None, names),
+        *_illegal(_numbered(ensemble)),
+    ]
+
+
+def of_evaluation(
+    learned: MixedGraph,
+    truth: MixedGraph | None,
+    result: Score | None,
+    ensemble: Ensemble | None,
+    class_scores: Sequence[Score] | None,
+) -> list[Section]:
+    label, of = "The graph learned from all rows", " on all rows"
+    pictures = [
+        Section(label, MARKS, partial(draw_graph, learned))
+        if truth is None
+        else _comparison(f"{label}, beside the truth", learned, truth)
+    ]
+    tables = [_tabled(f"Scores{of}", *result._tables())] if result else []
+    errors = _errors(learned, truth, of) if truth else []
+    graphs = {label: learned}
+    if ensemble:
+        pictures += _ensemble_pictures(ensemble)
+        tables.append(_class_list(ensemble, class_scores))
+        tables[-1].definitions = {}  # the scores above define the same measures
+        graphs |= _numbered(ensemble)
+    return [*pictures, *tables, *errors, *_illegal(graphs)]
+
+
+def of_study(results: pd.DataFrame) -> list[Section]:
+    names = [*setting_columns(results), "repeat"]
+    runs = {
+        ", ".join(f"{name} {row[name]}" for name in names): row
+        for row in results.to_dict("records")
+    }
+    graphs = {label: study_graphs(row) for label, row in runs.items()}  # type: ignore[arg-type]
+    learned = {f"The run with {label}": graph for label, (graph, _) in graphs.items() if graph}
+    failures = [f"{label}: {row['error']}" for label, row in runs.items() if row["error"]]
+    intervals = (
+        "Means over the repeats, with 95% intervals. Invalid graphs count; failed runs do not."
+    )
+    pictures = [Section("Scores against sample size", intervals, partial(draw_study, results))]
+    errors = []
+    # One run shows what the numbers look like as edges.
+    scored = sorted((row["shd"], label) for label, row in runs.items() if not row["error"])
+    if scored:
+        label = scored[len(scored) // 2][1]
+        typical, truth = graphs[label]
+        assert typical is not None
+        pictures.append(_comparison(f"The run of median SHD: {label}", typical, truth))
+        errors = _errors(typical, truth, " of that run")
+    return [
+        *pictures,
+        _tabled("Scores", verdicts.study_table(summarize_study(results)), text=intervals),
+        *errors,
+        *([Section("Failed runs", points=failures)] if failures else []),
+        *_illegal(
+            {
+                label: graph
+                for label, graph in learned.items()
+                if diagnose(graph).status == "invalid"
+            }
+        ),
+    ]

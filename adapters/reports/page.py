@@ -1,0 +1,58 @@
+"""The parts of a report, and the page that holds them."""
+
+import base64
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from importlib.resources import files
+
+import jinja2
+from matplotlib.figure import Figure
+
+from pag_equiv import __version__
+from pag_equiv.errors import LimitError
+from pag_equiv.evaluation.tables import Table
+
+from ..files.source import FilePath
+from ..files.target import write_whole
+from ..pictures.canvas import rendered
+
+
+@dataclass
+class Section:
+    """Shown in this order; every string is escaped."""
+
+    title: str
+    text: str = ""
+    picture: Callable[[], Figure] | None = None
+    tables: Sequence[Table] = ()
+    points: Sequence[str] = ()
+    definitions: dict[str, str] = field(default_factory=dict)
+
+
+def _image(draw: Callable[[], Figure]) -> dict[str, object]:
+    try:
+        figure = draw()
+    except LimitError as error:
+        return {"refusal": str(error)}
+    return {
+        "svg": base64.b64encode(rendered(figure, "svg")).decode(),
+        "width": round(figure.get_figwidth() * 96),
+    }
+
+
+def write_page(
+    path: FilePath, title: str, subject: str, verdict: str, sections: Sequence[Section]
+) -> None:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    template = environment.from_string((files(__package__) / "page.html").read_text("utf-8"))
+    page = template.render(
+        title=title,
+        subject=subject,
+        verdict=verdict,
+        sections=sections,
+        image=_image,
+        version=__version__,
+    )
+    write_whole(path, page.encode(errors="backslashreplace"))

@@ -1,0 +1,109 @@
+"""Results in plain words and in tables, for the terminal and for reports alike."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from pag_equiv.equivalence.model import INCOMPLETE, INVALID
+from pag_equiv.equivalence.witness import find_witness
+from pag_equiv.evaluation.comparisons import EXTRA, MISSING, WRONG_MARKS, edge_comparisons
+from pag_equiv.evaluation.deduplication import GraphClass
+from pag_equiv.evaluation.scoring import Score, score
+from pag_equiv.evaluation.tables import Table, cell
+from pag_equiv.graph.mixed_graph import MixedGraph
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+HEADLINE = ("status", "equivalent", "shd", "adjacency_f1", "arrowhead_f1", "tail_f1")
+DEEPER = ("parametrizing_distance", "separation_distance", "adjacency_p_value")
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def on_score(learned: MixedGraph, truth: MixedGraph, subject: str = "The learned graph") -> str:
+    result = score(learned, truth)
+    if result["status"] == INVALID:
+        verdict = f"{subject} is not legal, so it stands for no model."
+    elif result["equivalent"]:
+        verdict = f"{subject} is the true model: it implies exactly the same independences."
+    else:
+        verdict = f"{subject} is a different model from the truth."
+    if result["status"] == INCOMPLETE:
+        verdict += " It leaves out tails that its other marks imply."
+    if not result["shd"]:
+        return verdict
+    errors = Counter(row.error for row in edge_comparisons(learned, truth))
+    return (
+        f"{verdict} Against the true PAG it has {counted(errors[MISSING], 'missing edge')}, "
+        f"{counted(errors[EXTRA], 'extra edge')} and {counted(errors[WRONG_MARKS], 'edge')} "
+        "with wrong marks."
+    )
+
+
+def on_witness(learned: MixedGraph, truth: MixedGraph) -> str | None:
+    witness = None if score(learned, truth)["status"] == INVALID else find_witness(learned, truth)
+    return witness.sentence("the learned graph", "the truth") if witness else None
+
+
+def on_classes(
+    classes: Sequence[GraphClass], unit: str = "graph", truth: MixedGraph | None = None
+) -> str:
+    total = sum(group.count for group in classes)
+    valid = [group for group in classes if group.valid]
+    verdict = f"{counted(total, unit)} gave {counted(len(valid), 'distinct model')}"
+    if illegal := total - sum(group.count for group in valid):
+        verdict += f" and {counted(illegal, 'illegal graph')}"
+    verdict += "."
+    if len(valid) > 1:
+        verdict += f" The commonest model came up in {valid[0].count:,} of them."
+    if truth is not None:
+        hits = sum(group.count for group in valid if score(group.pag, truth)["equivalent"])
+        verdict += f" The true model came up in {hits or 'none'}."
+    return verdict
+
+
+def on_study(summary: "pd.DataFrame") -> str:
+    runs, invalid, failed = (int(summary[name].sum()) for name in ("runs", "invalid", "failed"))
+    exact = round((summary["equivalent"].fillna(0) * (summary["runs"] - summary["failed"])).sum())
+    return (
+        f"Of {counted(runs, 'run')} in {counted(len(summary), 'setting')}, {exact:,} found the "
+        f"true model, {invalid:,} gave an invalid graph and {failed:,} failed or timed out."
+    )
+
+
+def score_table(heading: Sequence[str], rows: Sequence[tuple[Sequence[Any], Score]]) -> Table:
+    """Return one row for each score, after the cells that identify it."""
+    keys = [key for key in HEADLINE + DEEPER if rows and key in rows[0][1]]
+    return Table(
+        [*heading, *keys], [[*label, *(result[key] for key in keys)] for label, result in rows]
+    )
+
+
+def class_table(classes: Sequence[GraphClass], scores: Sequence[Score] | None) -> Table:
+    heading = ["class", "count", "frequency"]
+    labels = [(number, group.count, group.frequency) for number, group in enumerate(classes, 1)]
+    if scores:
+        return score_table(heading, list(zip(labels, scores, strict=True)))
+    rows = [(*label, group.valid) for label, group in zip(labels, classes, strict=True)]
+    return Table([*heading, "valid"], rows)
+
+
+def study_table(summary: "pd.DataFrame") -> Table:
+    """Return the summary with each mean and its margin in one cell."""
+    names = [name for name in summary.columns if not name.endswith("_margin")]
+    settings = names[: names.index("runs")]
+
+    def entry(row: Mapping[Any, Any], name: str) -> object:
+        if f"{name}_margin" not in row:
+            return (
+                str(row[name]) if name in settings and isinstance(row[name], float) else row[name]
+            )
+        mean, margin = row[name], row[f"{name}_margin"]
+        return f"{mean:.2f} ± {margin:.2f}" if margin == margin else cell(float(mean))
+
+    return Table(
+        names, [[entry(row, name) for name in names] for row in summary.to_dict("records")]
+    )

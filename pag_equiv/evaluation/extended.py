@@ -1,0 +1,64 @@
+"""The deeper scores of ``score(..., extended=True)``."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+from ..equivalence.ancestral_relations import ancestral_relations
+from ..equivalence.classes import to_pag
+from ..graph.edges import ARROWHEAD, TAIL
+from ..graph.mixed_graph import MixedGraph
+from ..graph.nodes import Node
+from ..graph.relatives import ancestors
+from .confusion import MARKS, Counts, edges_by_pair, ends_with, ratio
+
+
+def shared_edge_counts(learned: MixedGraph, true: MixedGraph) -> dict[str, Counts]:
+    """Count marks only on pairs adjacent in both, so that a wrong adjacency counts once."""
+    shared = edges_by_pair(learned).keys() & edges_by_pair(true).keys()
+    counts = {}
+    for name in "arrowhead", "tail":
+        ends = (ends_with(graph, MARKS[name]) for graph in (learned, true))
+        counts[f"shared_{name}"] = Counts._between(
+            *({end for end in some if frozenset(end) in shared} for some in ends)
+        )
+    return counts
+
+
+def ancestral_precisions(learned: MixedGraph, truth: MixedGraph) -> dict[str, float]:
+    """A tail claims an ancestor of the other end or of selection; an arrowhead denies that."""
+    true_mark = _true_marks(truth)
+    precisions = {}
+    for name in "arrowhead", "tail":
+        ends = ends_with(learned, MARKS[name])
+        right = sum(true_mark(at, other) == MARKS[name] for at, other in ends)
+        precisions[f"{name}_ancestral_precision"] = ratio(right, len(ends))
+    return precisions
+
+
+def _true_marks(truth: MixedGraph) -> Callable[[Node, Node], str | None]:
+    """Return the mark that is true at one node towards another; for a class, in every member."""
+    graph = truth if truth.kind == "mixed" else to_pag(truth)
+    undirected = [node for a, token, b in graph.edges if token == "---" for node in (a, b)]
+    if truth.kind == "mixed":
+        selected = ancestors(graph, graph.selection).union(undirected)
+        above = cache(lambda node: ancestors(graph, node))
+        return lambda at, other: TAIL if at in selected or at in above(other) else ARROWHEAD
+    relations = ancestral_relations(graph, undirected=bool(undirected))
+    marks = {"always": TAIL, "never": ARROWHEAD}
+    return lambda at, other: TAIL if at in undirected else marks.get(relations[at, other])
+
+
+def chance_baseline(adjacency: Counts, nodes: int) -> dict[str, float]:
+    """What as many edges placed at random would score (Petersen, UAI 2025)."""
+    from scipy.stats import hypergeom  # slow to import
+
+    pairs = math.comb(nodes, 2)
+    learned, true = adjacency.tp + adjacency.fp, adjacency.tp + adjacency.fn
+    expected = ratio(learned * true, pairs)
+    as_good = hypergeom.sf(adjacency.tp - 1, pairs, true, learned) if adjacency.tp else 1
+    return {
+        "chance_adjacency_precision": ratio(expected, learned),
+        "chance_adjacency_recall": ratio(expected, true),
+        "adjacency_p_value": float(as_good),
+    }
