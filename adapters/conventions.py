@@ -120,11 +120,12 @@ def _unknown_code(
 
 def _fitting(matrix: Matrix, tried: str) -> str:
     """Name the conventions under which the matrix would be a graph."""
+    if np.isinf(matrix).any() or np.diagonal(matrix).any():
+        return ""
     fits = [
         f"convention={name!r}"
         for name, codes in _CODES.items()
-        if name != tried and not np.isinf(matrix).any()
-        if set(_pairs(matrix, name).values()) <= codes.keys()
+        if name != tried and set(_pairs(matrix, name).values()) <= codes.keys()
     ]
     return f" Its values fit {' or '.join(fits)}." if fits else ""
 

@@ -120,7 +120,10 @@ def parse_table(source: Source, rows: list[Row], is_certain: bool) -> Draft:
     """``is_certain`` says that the caller named the format, so a first row can be an edge."""
     rows = grids.without_titles(source, rows)
     first = next((row for row in rows if any(row.cells)), Row(1, []))
-    table = grids.trimmed([Row(at, c + [""] * (len(first.cells) - len(c))) for at, c in rows])
+    # An edge's type may be left off, but a row of one cell is more likely cut short.
+    table = grids.trimmed(
+        [Row(at, c + [""] * (len(first.cells) - len(c)) if c[1:] else c) for at, c in rows]
+    )
     if ends := _end_columns(table[0].cells):
         header, table = table[0].cells, table[1:]
     else:

@@ -158,7 +158,7 @@ def render(rows: Sequence[Sequence[str | float]], suffix: str) -> bytes:
 
         return render_sheet(rows)
     out = io.StringIO()
-    delimiter = {".csv": ",", ".txt": " "}.get(suffix, "\t")
+    delimiter = "," if suffix == ".csv" else "\t"
     writer = csv.writer(out, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     writer.writerows([as_text(c) if isinstance(c, str) else c for c in row] for row in rows)
     text = out.getvalue()

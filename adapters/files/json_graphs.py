@@ -41,7 +41,9 @@ def parse(source: Source) -> list[Draft]:
     try:
         document = json.loads(source.raw_text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise LineError(error.lineno, f"Not valid JSON: {error.msg}. Is it cut short?") from None
+        raise LineError(
+            error.lineno, f"Not valid JSON: {error.msg}. Mend it, or write the file again."
+        ) from None
     except RecursionError:
         raise LimitError("The JSON is nested too deeply; a graph file has five levels.") from None
     except ValueError as error:
@@ -51,7 +53,7 @@ def parse(source: Source) -> list[Draft]:
     if (version := document.get("version")) != VERSION:
         raise PagEquivError(
             f"The file has format version {version!r}, and this release reads {VERSION}. "
-            "Upgrade pag-equiv."
+            "If it is newer, upgrade pag-equiv."
         )
     if not isinstance(document.get("graphs"), list):
         raise PagEquivError('"graphs" must be a list.')

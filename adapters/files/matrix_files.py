@@ -27,7 +27,7 @@ from .grids import Row
 from .numerals import is_numeral, value_of
 from .source import LineError, Source
 
-_CODES = {"-1", "1", "2", "3", "4", "5", "10", "100", "101", "110"}
+_CODES = {"-1", "0", "1", "2", "3", "4", "5", "10", "100", "101", "110"}
 
 
 class _Layout(NamedTuple):
@@ -96,53 +96,66 @@ def _has_text(cells: Iterable[str]) -> bool:
 
 
 def _layout(rows: list[Row], names: Sequence[Node] | None) -> _Layout:
-    cells = {cell for row in rows for cell in row.cells}
-    # Where blanks stand for zero, an empty row or column may be a node's.
-    is_sparse = not any(_number(cell) == 0 for cell in cells)
-    if (
-        is_sparse
-        and not _has_text(cells)
-        and all(len(row.cells) == len(rows) for row in rows)
-        and rows
-    ):
-        top, side = rows[0].cells[1:], [row.cells[0] for row in rows[1:]]
-        if not _are_labels(top, side) or (names and len(names) == len(rows)):
-            return _Layout(rows)
-        if set(top) <= _CODES and not names:
-            raise LineError(
-                rows[0].line,
-                "These numbers may be labels or codes. Write 0 in empty cells, or pass names=.",
-            )
+    """Find the labels: on both sides, in a header, beside the rows, or nowhere."""
+    if _is_bare_with_blanks(rows, names):
+        return _Layout(rows)
     table = grids.trimmed(rows)
-    header, width = table[0].cells, len(table[0].cells)
-    side = [row.cells[0] for row in table]
-    labelled = [Row(line, cells[1:]) for line, cells in table]
-    if len(table) == width > 1 and _number(header[0]) != 0 and all(header[1:]) and all(side[1:]):
-        corner_only = not header[0] and not is_sparse and _number(table[-1].cells[-1]) == 0
-        if (
-            _has_text(side[1:])
-            or _are_labels(header[1:], side[1:])
-            or (corner_only and _has_text(header))
-        ):
-            return _Layout(labelled[1:], header[1:], side[1:])
-        if is_numbering(side[1:]) and not header[0]:
-            return _Layout(labelled[1:], header[1:], side[1:])
-    if all(header) and (
-        _has_text(header)
-        or (len(set(header)) == width and (is_numbering(header) or _number(header[0]) != 0))
-    ):
-        for body in table[1:], grids.trimmed(rows, keep_empty_rows=True)[1:] if is_sparse else []:
-            if len(body) == width:
-                return _Layout(body, header)
-    if len(table) == width - 1 and all(side) and _has_text(side) and not _has_text(header[1:]):
-        return _Layout(labelled, None, side)
-    if len(table) == width and not is_sparse and not _has_text(header):
+    header, side = table[0].cells, [row.cells[0] for row in table]
+    height, width = len(side), len(header)
+    beside_labels = [Row(line, cells[1:]) for line, cells in table]
+    if height == width and _are_both_labelled(header, side):
+        return _Layout(beside_labels[1:], header[1:], side[1:])
+    # Where blanks stand for zero, an empty row may be a node's.
+    has_zeros = any(_number(cell) == 0 for cell in {cell for row in table for cell in row.cells})
+    if _is_header(header):
+        body = (
+            table[1:]
+            if has_zeros or height > width
+            else grids.trimmed(rows, keep_empty_rows=True)[1:]
+        )
+        if len(body) == width:
+            return _Layout(body, header)
+    if height == width - 1 and all(side) and _has_text(side) and not _has_text(header[1:]):
+        return _Layout(beside_labels, None, side)
+    if height == width and has_zeros and any(map(is_numeral, header)):
         return _Layout(table)
     raise PagEquivError(
-        f"The table is not a square matrix: it has {len(table)} rows and {width} columns, labels "
-        "included. Give each node one row and one column, with 0 for no edge; "
-        "or, for a list of edges, the header from,to."
+        f"The table of {height} rows and {width} columns is not a square matrix, with any labels "
+        "in its first row and column. Give each node one row and one column, with 0 for no edge; "
+        "or start a list of edges with the header from,to."
     )
+
+
+def _is_bare_with_blanks(rows: list[Row], names: Sequence[Node] | None) -> bool:
+    """Numbers around an empty diagonal are a matrix as they stand, unless some may be labels."""
+    if not rows or any(len(cells) != len(rows) or cells[at] for at, (_, cells) in enumerate(rows)):
+        return False
+    if _has_text(cell for row in rows for cell in row.cells):
+        return False
+    top, side = rows[0].cells[1:], [row.cells[0] for row in rows[1:]]
+    if not _are_labels(top, side) or (names and len(names) == len(rows)):
+        return True
+    if set(top) <= _CODES and not names:
+        raise LineError(
+            rows[0].line,
+            "These numbers may be labels or codes. Write 0 in empty cells, or pass names=.",
+        )
+    return False
+
+
+def _are_both_labelled(header: list[str], side: list[str]) -> bool:
+    corner, top, left = header[0], header[1:], side[1:]
+    if not top or _number(corner) == 0 or not all(top) or not all(left):
+        return False
+    if _are_labels(top, left) or not corner:
+        return True
+    return _has_text(top) and _has_text(left)
+
+
+def _is_header(cells: list[str]) -> bool:
+    if not all(cells) or _has_text(cells):
+        return all(cells)
+    return len(set(cells)) == len(cells) and (is_numbering(cells) or _number(cells[0]) != 0)
 
 
 def _are_labels(top: list[str], side: list[str]) -> bool:

@@ -92,7 +92,7 @@ def parse(
 
 
 def _announced(text: str) -> str | None:
-    if _JSON.match(text):
+    if _JSON.match(text) or re.search(r'"format"\s*:\s*"pag-equiv"', text):
         return "json"
     if tetrad.START.search(text):
         return "tetrad"

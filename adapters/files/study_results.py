@@ -10,7 +10,7 @@ import json
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -130,6 +130,8 @@ class StudyFile:
         try:
             yield
         finally:
+            with suppress(OSError):
+                Path(lock.lock_file).unlink()
             lock.release()
 
     def load(self) -> list[Record]:

@@ -66,7 +66,7 @@ def _nodes(lines: list[tuple[int, str]]) -> Draft:
 
 
 def _edge(draft: Draft, number: int, line: str) -> None:
-    parts = _TOKEN.split(line, maxsplit=1)
+    parts = _TOKEN.split(re.sub(r"^\d+\. ", "", line), maxsplit=1)
     if len(parts) != 3:
         raise LineError(
             number,
@@ -74,8 +74,6 @@ def _edge(draft: Draft, number: int, line: str) -> None:
             f"with one of {' '.join(TOKENS)}.",
         )
     a, token, b = parts
-    if a not in draft.nodes:
-        a = re.sub(r"^\d+\. ?", "", a)
     if b not in draft.nodes:
         # What follows the name is a bootstrap list, whose entries repeat edges, and properties.
         words = re.sub(r" \[[^\]]*\]:.*", "", b).split(" ")

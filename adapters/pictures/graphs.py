@@ -27,7 +27,6 @@ from pag_equiv.graph.nodes import Node, reading_order
 from .canvas import (
     BLUE,
     FONT_SIZE,
-    GREEN,
     GREY,
     INK,
     VERMILION,
@@ -53,7 +52,7 @@ _STROKES = {
     NO_ERROR: _Stroke(GREY),
     MISSING: _Stroke(BLUE, 1.8, "dashed"),
     EXTRA: _Stroke(VERMILION, 1.8, "dotted"),
-    WRONG_MARKS: _Stroke(GREEN, 2.2),
+    WRONG_MARKS: _Stroke(INK, 2.2),
 }
 _ERROR_LABELS = {
     NO_ERROR: "right",
@@ -145,13 +144,12 @@ class _Scene:
 
 def _draw_edge(axes: Axes, route: list[Point], token: str, stroke: _Stroke) -> None:
     """Run straight through each layer and under each mark, and curve between layers."""
-    (x0, y0), *middle, (x1, y1) = route
+    (x0, y0), (_, leaves), *middle, (_, enters), (x1, y1) = route
     marks = marks_of(token)
     start, end = (_MARK if mark in (ARROWHEAD, CIRCLE) else 0 for mark in marks)
-    vertices, codes = [(x0, y0 + start), (x0, y0 + _MARK + 1)], [Path.MOVETO, Path.LINETO]
-    for at, ((xa, ya), (xb, yb)) in enumerate(
-        pairwise([vertices[1], *middle, (x1, y1 - _MARK - 1)])
-    ):
+    turns = [(x0, max(leaves, y0 + _MARK + 1)), *middle, (x1, min(enters, y1 - _MARK - 1))]
+    vertices, codes = [(x0, y0 + start), turns[0]], [Path.MOVETO, Path.LINETO]
+    for at, ((xa, ya), (xb, yb)) in enumerate(pairwise(turns)):
         bend = [] if at % 2 else [(xa, ya + 0.45 * (yb - ya)), (xb, yb - 0.45 * (yb - ya))]
         vertices += [*bend, (xb, yb)]
         codes += [Path.CURVE4] * 3 if bend else [Path.LINETO]

@@ -24,7 +24,7 @@ _LEAST_LAYER_GAP, _MOST_LAYER_GAP = 44, 130
 
 @dataclass
 class Layout:
-    """A box for each node, and for each link the points where it leaves and enters each layer."""
+    """A box for each node, and for each link two points in each layer: its way in and its way out."""
 
     centres: dict[int, Point] = field(default_factory=dict)
     sizes: dict[int, Point] = field(default_factory=dict)
@@ -150,13 +150,17 @@ def _lay_out_part(sizes: Mapping[int, Point], links: Mapping[int, Link]) -> Layo
     part = Layout(width=max(x[v] + width[v] / 2 for v in x), height=bottom)
     for node in sizes:
         part.centres[node] = x[node], sum(band[node]) / 2
-        part.sizes[node] = width[node], band[node][1] - band[node][0]
+        part.sizes[node] = width[node], sizes[node][1]
     part.routes = {
         at: [(x[v], y) for v in chain[1:-1] for y in band[v]] for at, chain in chains.items()
     }
     for (node, end), here in ports.items():
         here.sort(key=lambda at: x[chains[at][1 if end == 0 else -2]])
         for place, at in enumerate(here):
-            port = x[node] + (place - (len(here) - 1) / 2) * _PORT_GAP, band[node][end == 0]
-            part.routes[at].insert(0 if end == 0 else len(part.routes[at]), port)
+            port = x[node] + (place - (len(here) - 1) / 2) * _PORT_GAP
+            (top, bottom), middle, half = band[node], part.centres[node][1], sizes[node][1] / 2
+            if end == 0:
+                part.routes[at][:0] = [(port, middle + half), (port, bottom)]
+            else:
+                part.routes[at] += [(port, top), (port, middle - half)]
     return part
