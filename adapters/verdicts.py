@@ -57,7 +57,7 @@ def on_classes(
     if illegal := total - sum(group.count for group in valid):
         verdict += f" and {counted(illegal, 'illegal graph')}"
     verdict += "."
-    if len(valid) > 1:
+    if len(valid) > 1 and valid[0].count > 1:
         verdict += f" The commonest model came up in {valid[0].count:,} of them."
     if truth is not None:
         hits = sum(group.count for group in valid if score(group.pag, truth)["equivalent"])

@@ -22,6 +22,7 @@ from .options import Reader
 from .output import (
     class_record,
     diagnosis_record,
+    echo,
     echo_classes,
     echo_json,
     echo_score,
@@ -68,7 +69,7 @@ def score(
         ]
         echo_json(named + reader.error_records())
     elif scored and is_batch:
-        click.echo(
+        echo(
             verdicts.score_table(["file"], [([name], result) for name, _, result in scored]).text()
         )
     elif scored and as_json:
@@ -123,9 +124,7 @@ def equivalent(first: str, second: str, as_json: bool, **reading: Any) -> int:
         }
         echo_json({"equivalent": witness is None, "witness": record})
     else:
-        click.echo(
-            f"not equivalent\n{witness.sentence(first, second)}" if witness else "equivalent"
-        )
+        echo(f"not equivalent\n{witness.sentence(first, second)}" if witness else "equivalent")
     return 1 if witness else 0
 
 
@@ -143,9 +142,7 @@ def dedupe(files: Sequence[str], as_json: bool, report: str | None, **reading: A
         records = [class_record(g) | {"files": [names[at] for at in g.indices]} for g in classes]
         echo_json({"classes": records, "errors": reader.error_records()})
     elif classes:
-        click.echo(
-            f"{verdicts.on_classes(classes)}\n\n{verdicts.class_table(classes, None).text()}\n"
-        )
+        echo(f"{verdicts.on_classes(classes)}\n\n{verdicts.class_table(classes, None).text()}\n")
         echo_classes(classes, names)
     if report and classes:
         from ..reports import contents, page

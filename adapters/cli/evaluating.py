@@ -20,6 +20,7 @@ from .options import Command
 from .output import (
     class_record,
     diagnosis_record,
+    echo,
     echo_classes,
     echo_json,
     echo_score,
@@ -114,7 +115,7 @@ def demo(**given: Any) -> None:
 
     truth = MixedGraph.from_text(DEMO_MODEL)
     if not given["as_json"]:
-        click.echo(f"True ADMG: {truth}\nTrue PAG:  {to_pag(truth)}\n")
+        echo(f"True ADMG: {truth}\nTrue PAG:  {to_pag(truth)}\n")
     _evaluate(simulate_data(truth, DEMO_ROWS, seed=given["seed"]), "simulated data", truth, given)
 
 
@@ -138,15 +139,13 @@ def _evaluate(
             {"settings": settings, "rows": len(data), **_record(learned, result, ensemble, scores)}
         )
     else:
-        click.echo(f"{subject}\n\nLearned from all rows: {learned}")
+        echo(f"{subject}\n\nLearned from all rows: {learned}")
         if truth is not None and result is not None:
             echo_score(learned, truth, result)
         else:
-            click.echo(f"It is {diagnose(learned)}")
+            echo(f"It is {diagnose(learned)}")
         if resampled:
-            click.echo(
-                f"\n{on_resamples}\n\n{verdicts.class_table(ensemble.classes, scores).text()}\n"
-            )
+            echo(f"\n{on_resamples}\n\n{verdicts.class_table(ensemble.classes, scores).text()}\n")
             _echo_ensemble(ensemble)
     if given["report"]:
         from ..reports import contents, page
@@ -209,8 +208,6 @@ def _record(
 
 def _echo_ensemble(ensemble: Ensemble) -> None:
     echo_classes(ensemble.classes)
-    click.echo(f"\nconsensus ({ensemble.consensus_status}): {ensemble.consensus}")
+    echo(f"\nconsensus ({ensemble.consensus_status}): {ensemble.consensus}")
     if ensemble.central:
-        click.echo(
-            f"most central valid graph: class {ensemble.classes.index(ensemble.central) + 1}"
-        )
+        echo(f"most central valid graph: class {ensemble.classes.index(ensemble.central) + 1}")

@@ -13,7 +13,7 @@ from ..conventions import CONVENTIONS, SYMMETRIC
 from ..files import writing
 from . import options
 from .options import Reader
-from .output import diagnosis_record, echo_json, examples, flags_prefixed, with_flags
+from .output import diagnosis_record, echo, echo_json, examples, flags_prefixed, with_flags
 
 
 @click.command(epilog=examples("check learned.txt", "check amat.csv --convention pcalg-pag --json"))
@@ -34,7 +34,7 @@ def check(files: Sequence[str], as_json: bool, **reading: Any) -> int:
             facts = {"kind": graph.kind, "is_mag": is_mag(graph), "is_pag": is_pag(graph)}
             records.append({"file": name, **diagnosis_record(graph), **facts})
         else:
-            click.echo(f"{name}: " * is_batch + with_flags(diagnose(graph)))
+            echo(f"{name}: " * is_batch + with_flags(diagnose(graph)))
     if as_json and (is_batch or records):
         echo_json(records + reader.error_records() if is_batch else records[0])
     return 2 if reader.errors else int(any(diagnose(graph).status == INVALID for graph in graphs))
@@ -90,7 +90,7 @@ def convert(
         else:
             suffix = ".csv" if format == "matrix" else ""
             content = writing.render(graph, format or "edges", suffix, convention, out_symmetric)
-            click.echo(content, nl=False)
+            echo(content, nl=False)
 
 
 @click.command(

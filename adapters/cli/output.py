@@ -2,7 +2,9 @@
 
 import json
 import math
+import os
 import re
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -48,6 +50,14 @@ def complain(message: object, label: str = "error") -> None:
     click.echo(f"pag-equiv: {label}: {' '.join(with_flags(message).splitlines())}", err=True)
 
 
+def echo(message: str | bytes, nl: bool = True) -> None:
+    """Print. If the reader has left, as ``head`` does, go on to the report and the exit code."""
+    try:
+        click.echo(message, nl=nl)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def echo_json(value: Any) -> None:
     def without_nan(item: Any) -> Any:
         if isinstance(item, dict):
@@ -56,7 +66,7 @@ def echo_json(value: Any) -> None:
             return list(map(without_nan, item))
         return None if isinstance(item, float) and math.isnan(item) else item
 
-    click.echo(json.dumps(without_nan(value), indent=2, allow_nan=False))
+    echo(json.dumps(without_nan(value), indent=2, allow_nan=False))
 
 
 def diagnosis_record(graph: MixedGraph) -> dict[str, Any]:
@@ -82,17 +92,17 @@ def class_record(group: GraphClass) -> dict[str, Any]:
 
 def echo_classes(classes: Sequence[GraphClass], names: Sequence[str] = ()) -> None:
     for number, group in enumerate(classes, 1):
-        click.echo(f"class {number}: {group.pag}")
+        echo(f"class {number}: {group.pag}")
         if names:
-            click.echo(f"  files: {', '.join(names[at] for at in group.indices)}")
+            echo(f"  files: {', '.join(names[at] for at in group.indices)}")
         if group.problems:
-            click.echo(f"  invalid: {with_flags(group.problems[0])}")
+            echo(f"  invalid: {with_flags(group.problems[0])}")
 
 
 def echo_score(learned: MixedGraph, truth: MixedGraph, result: Score) -> None:
-    click.echo(f"{verdicts.on_score(learned, truth)}\n\n{result}")
+    echo(f"{verdicts.on_score(learned, truth)}\n\n{result}")
     reasons = [f"- {with_flags(problem)}" for problem in diagnose(learned).problems]
     if witness := verdicts.on_witness(learned, truth):
         reasons.append(f"Witness: {witness}")
     if reasons:
-        click.echo("\n" + "\n".join(reasons))
+        echo("\n" + "\n".join(reasons))

@@ -9,7 +9,7 @@ import click
 from .. import verdicts
 from . import options
 from .options import Command
-from .output import complain, echo_json, examples
+from .output import complain, echo, echo_json, examples
 
 
 def _several(flag: str, each: Any, default: str, text: str) -> Callable[[Command], Command]:
@@ -90,9 +90,7 @@ def study(
     if as_json:
         echo_json({"runs": len(results), "summary": summary.to_dict("records")})
     else:
-        click.echo(
-            f"{verdict}\n\n{verdicts.study_table(summary).text()}\n\n± spans a 95% interval."
-        )
+        echo(f"{verdict}\n\n{verdicts.study_table(summary).text()}\n\n± spans a 95% interval.")
     if report:
         from ..reports import contents, page
 

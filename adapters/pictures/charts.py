@@ -33,7 +33,7 @@ def draw_ensemble(ensemble: Ensemble) -> Figure:
         margin = max(
             (text_width(line) for label in labels for line in label.split("\n")), default=0
         )
-        figure = Picture(figsize=(8 + margin / 72, 1.7 + 0.24 * rows), layout="constrained")
+        figure = Picture(figsize=(8 + margin / 72, 2 + 0.24 * rows), layout="constrained")
         left, right = figure.subplots(1, 2, width_ratios=(2, 3))
         _draw_classes(left, ensemble)
         _draw_heat_map(right, labels, [shares[pair] for pair in pairs])
@@ -60,7 +60,7 @@ def _draw_classes(axes: Axes, ensemble: Ensemble) -> None:
         ylim=(max(len(classes), 6) - 0.4, -0.6),
     )
     axes.set_title(_heading("Classes", len(classes), len(ensemble.classes)), loc="left")
-    axes.margins(x=0.45)
+    axes.margins(x=0.18)
     axes.set_xticks(
         [
             t
@@ -68,12 +68,14 @@ def _draw_classes(axes: Axes, ensemble: Ensemble) -> None:
             if t <= 1
         ]
     )
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_major_formatter(
+        PercentFormatter(1, decimals=0 if classes[0].frequency >= 0.04 else 1)
+    )
     valid, invalid = (
         Patch(color=BLUE, label="valid"),
         Patch(facecolor=ORANGE, hatch="///", label="invalid"),
     )
-    axes.legend(handles=[valid, invalid], loc="lower right", frameon=False)
+    axes.figure.legend(handles=[valid, invalid], loc="outside lower left", ncols=2, frameon=False)
 
 
 def _draw_heat_map(axes: Axes, labels: list[str], rows: list[dict[str, float]]) -> None:
@@ -83,7 +85,9 @@ def _draw_heat_map(axes: Axes, labels: list[str], rows: list[dict[str, float]]) 
         return
     seen = {edge for row in rows for edge in row}
     edges = [token for token in TOKENS if token in seen] + sorted(seen - set(TOKENS))
-    table = [[*(row.get(edge, 0) for edge in edges), max(0, 1 - sum(row.values()))] for row in rows]
+    table = [
+        [*(row.get(edge, 0) for edge in edges), round(1 - sum(row.values()), 9)] for row in rows
+    ]
     axes.imshow(table, cmap="Blues", vmin=0, vmax=1, aspect="auto", interpolation="nearest")
     for y, row in enumerate(table):
         for x, share in enumerate(row):
@@ -120,7 +124,7 @@ def draw_study(
     columns = min(2, len(measures))
     rows = -(-len(measures) // columns)
     with house_style():
-        figure = Picture(figsize=(8, 2.7 * rows + 0.3 + 0.11 * len(lines)), layout="constrained")
+        figure = Picture(figsize=(8, 2.7 * rows + 0.3 + 0.11 * len(lines)))
         for at, measure in enumerate(measures, 1):
             axes = figure.add_subplot(
                 rows, columns, at, xscale="log", xlabel="samples", title=measure
@@ -149,6 +153,7 @@ def draw_study(
             axes.set_xlim(sizes[0] / 1.4, sizes[-1] * 1.4)
             is_count = measure in ("shd", "parametrizing_distance", "seconds")
             axes.set_ylim(0 if is_count else -0.03, None if is_count else 1.03)
+        figure.set_layout_engine("constrained", hspace=0.08, wspace=0.05)
         handles, labels = axes.get_legend_handles_labels()
         figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False)
     return figure

@@ -54,12 +54,6 @@ _STROKES = {
     EXTRA: _Stroke(VERMILION, 1.8, "dotted"),
     WRONG_MARKS: _Stroke(INK, 2.2),
 }
-_ERROR_LABELS = {
-    NO_ERROR: "right",
-    MISSING: "missing edge",
-    EXTRA: "extra edge",
-    WRONG_MARKS: "wrong marks",
-}
 _ROLES = {
     "observed": {"facecolor": "#eef3f8", "edgecolor": INK, "linewidth": 1.0},
     "latent": {
@@ -90,10 +84,10 @@ def _top_down(graph: MixedGraph) -> list[Node]:
 
 
 class _Scene:
-    """One layout with room for the edges of all the graphs; the last sets the direction."""
+    """One layout with room for the edges of all the graphs; the first sets the direction."""
 
     def __init__(self, graphs: Sequence[MixedGraph]) -> None:
-        self.nodes = _top_down(graphs[-1])
+        self.nodes = list(dict.fromkeys(node for graph in graphs for node in _top_down(graph)))
         self.number = {node: at for at, node in enumerate(self.nodes)}
         needed: Counter[tuple[int, int]] = Counter()
         for graph in graphs:
@@ -124,7 +118,8 @@ class _Scene:
             used[link] += 1
             downwards = token if self.number[a] == link[0] else MIRRORED[token]
             _draw_edge(axes, route, downwards, strokes.get(frozenset((a, b)), _Stroke(INK)))
-        for at, node in enumerate(self.nodes):
+        for node in reading_order(graph.nodes):
+            at = self.number[node]
             (x, y), (width, height) = self.layout.centres[at], self.layout.sizes[at]
             role = (
                 "latent"
@@ -186,8 +181,9 @@ def _figure(
     panels: Sequence[tuple[str, MixedGraph]],
     strokes: Mapping[frozenset[Node], _Stroke],
     legend: Sequence[Artist],
+    lead: int = 0,
 ) -> Figure:
-    scene = _Scene([graph for _, graph in panels])
+    scene = _Scene([panels[lead][1], *(graph for _, graph in panels)])
     titles = [printable(title) for title, _ in panels]
     legend_width = sum(text_width(str(entry.get_label())) + 46 for entry in legend)
     width = (
@@ -223,6 +219,12 @@ def draw_graph(graph: MixedGraph, title: str = "") -> Figure:
         return _figure([(title, graph)], {}, legend)
 
 
+def draw_side_by_side(panels: Sequence[tuple[str, MixedGraph]]) -> Figure:
+    """Draw titled graphs over the same nodes on one layout."""
+    with house_style():
+        return _figure(panels, {}, [])
+
+
 def draw_comparison(learned: MixedGraph, truth: MixedGraph) -> Figure:
     """Draw the two graphs that `score` compares side by side, with each kind of error marked."""
     rows = edge_comparisons(learned, truth)
@@ -235,10 +237,10 @@ def draw_comparison(learned: MixedGraph, truth: MixedGraph) -> Figure:
             color=colour,
             linewidth=width,
             linestyle=style,
-            label=f"{_ERROR_LABELS[error]} ({counts[error]})",
+            label=f"{'right' if error == NO_ERROR else error} ({counts[error]})",
         )
         for error, (colour, width, style) in _STROKES.items()
     ]
     panels = zip(("Learned", "True PAG"), compared_graphs(learned, truth), strict=True)
     with house_style():
-        return _figure(list(panels), strokes, legend)
+        return _figure(list(panels), strokes, legend, lead=1)

@@ -24,7 +24,7 @@ _LEAST_LAYER_GAP, _MOST_LAYER_GAP = 44, 130
 
 @dataclass
 class Layout:
-    """A box for each node, and for each link two points in each layer: its way in and its way out."""
+    """A box for each node, and for each link two points in each layer: its ways in and out."""
 
     centres: dict[int, Point] = field(default_factory=dict)
     sizes: dict[int, Point] = field(default_factory=dict)

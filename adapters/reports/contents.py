@@ -17,7 +17,7 @@ from pag_equiv.simulation.summary import setting_columns, summarize_study
 from .. import verdicts
 from ..files.study_results import study_graphs
 from ..pictures.charts import draw_ensemble, draw_study
-from ..pictures.graphs import draw_comparison, draw_graph
+from ..pictures.graphs import draw_comparison, draw_graph, draw_side_by_side
 from .glossary import MARKS, definitions_for
 from .page import Section
 
@@ -96,16 +96,13 @@ def _ensemble_pictures(ensemble: Ensemble) -> list[Section]:
     if ensemble.central:
         number = ensemble.classes.index(ensemble.central) + 1
         text += f" The most central valid graph is class {number}."
+    panels = [
+        (f"Class {number}: {group.frequency:.0%}" + ", invalid" * (not group.valid), group.pag)
+        for number, group in enumerate(ensemble.classes[:MOST_PICTURES], 1)
+    ]
     return [
         Section("How often each class and edge came up", picture=partial(draw_ensemble, ensemble)),
-        *(
-            Section(
-                f"Class {number}" + ("" if group.valid else " (invalid)"),
-                f"{group.count} of {ensemble.size} graphs." + (f" {MARKS}" if number == 1 else ""),
-                partial(draw_graph, group.pag),
-            )
-            for number, group in enumerate(ensemble.classes[:MOST_PICTURES], 1)
-        ),
+        Section("The commonest classes", MARKS, partial(draw_side_by_side, panels)),
         Section("Consensus", text, partial(draw_graph, ensemble.consensus)),
     ]
 

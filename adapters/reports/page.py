@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from importlib.resources import files
 
 import jinja2
+from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from pag_equiv import __version__
 from pag_equiv.errors import LimitError
 from pag_equiv.evaluation.tables import Table
+from pag_equiv.graph.edges import TOKENS
 
 from ..files.source import FilePath
 from ..files.target import write_whole
@@ -40,12 +42,19 @@ def _image(draw: Callable[[], Figure]) -> dict[str, object]:
     }
 
 
+def _unbroken(text: str) -> Markup:
+    """Escape text, and keep a browser from breaking a line at the hyphen inside an edge token."""
+    token = Markup('<span class="token">{}</span>')
+    return Markup(" ").join(token.format(w) if w in TOKENS else w for w in text.split(" "))
+
+
 def write_page(
     path: FilePath, title: str, subject: str, verdict: str, sections: Sequence[Section]
 ) -> None:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
+    environment.filters["unbroken"] = _unbroken
     template = environment.from_string((files(__package__) / "page.html").read_text("utf-8"))
     page = template.render(
         title=title,
