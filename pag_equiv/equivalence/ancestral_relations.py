@@ -2,8 +2,8 @@
 
 x is an ancestor of y in some member exactly when a potentially directed path leads from x to y.
 It is one in every member when the first edges of those paths cannot all have an arrowhead at x.
-That test misses a few such pairs, so "sometimes" is said only with a member in
-hand in which x is not an ancestor of y.
+That test misses a few such pairs, so "sometimes" is said only when a circle at x, or a member in
+hand, shows that x need not be an ancestor of y.
 """
 
 from ..graph.bitsets import NodeSet, is_clique, members, set_of
@@ -48,7 +48,7 @@ def _answers(
     pag: Marks, reference: Masks, x: int, leads_to: dict[int, NodeSet], undirected: bool
 ) -> dict[str, NodeSet]:
     possible = _reached(leads_to, pag.possible_children(x))
-    unsettled = possible & reference.descendants(1 << x)
+    unsettled = possible & reference.descendants(1 << x) & ~pag.circle_near(x)
     if undirected and not pag.head_near[x]:
         # In one member, every edge between two nodes without arrowheads is undirected.
         unsettled &= _reached(leads_to, pag.head_far[x])

@@ -5,18 +5,16 @@ own ancestors. Its *tail* is the rest of that district, with the district's pare
 keeps both (Proposition 3.6), so they are computed on the MAG.
 """
 
-from collections.abc import Iterator
-from itertools import chain, combinations
+from collections.abc import Iterable, Iterator
+from itertools import chain, combinations, islice
 from math import comb
 
 from ..errors import LimitError, PagEquivError, listing
-from ..graph.bitsets import NodeSet, Table, below, closed_union, flood, lowest, members
+from ..graph.bitsets import NodeSet, Table, below, closed_union, flood, key_of, lowest, members
 from ..graph.masks import Masks
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node, Nodes, reading_order
 from .model import class_of
-
-DEFAULT_LIMIT = 1_000_000
 
 
 class _Heads:
@@ -40,24 +38,35 @@ class _Heads:
             return False
         return not nodes & ~self.district(nodes)[0]
 
-    def every(self) -> Iterator[NodeSet]:
-        """Grow each head by a node on its district's rim, which displaces its own ancestors."""
-        stack = [1 << v for v in self.singles]
-        seen = set(stack)
-        yield from stack
-        while stack:
-            head = stack.pop()
-            for new in members(self.district(head)[1]):
+    def every(self, limit: int) -> list[NodeSet] | None:
+        """Grow each head by a node on its district's rim, which displaces its own ancestors.
+
+        Return ``None`` as soon as there must be more than ``limit``.
+        """
+        heads = [1 << v for v in self.singles]
+        seen = set(map(key_of, heads))
+        # Each entry also holds what the smaller head's search found, for this one to resume.
+        stack = [(head, self.ancestors[lowest(head)], 0, head) for head in heads]
+        while stack and len(heads) <= limit:
+            head, above, district, rim = stack.pop()
+            joining, beyond = flood(self.mag.siblings, rim & above, above & ~district)
+            district, rim = district | joining, (rim | beyond) & ~above
+            growths = members(rim)
+            # Every subset of the rim's barren nodes gives another head.
+            if 1 << sum(self.descendants[v] & rim == 1 << v for v in growths) > limit:
+                return None
+            for new in growths:
                 grown = head & ~self.ancestors[new] | 1 << new
-                if grown not in seen:
-                    seen.add(grown)
-                    stack.append(grown)
-                    yield grown
+                if (key := key_of(grown)) not in seen:
+                    seen.add(key)
+                    heads.append(grown)
+                    stack.append((grown, above | self.ancestors[new], district, rim))
+        return heads
 
     def up_to(self, size: int) -> Iterator[NodeSet]:
         """Grow sets by descendants of the rim: `every` may reach a head through larger ones."""
         stack = [1 << v for v in self.singles]
-        seen = set(stack)
+        seen = set()
         yield from stack
         while size > 1 and stack:
             nodes = stack.pop()
@@ -67,20 +76,12 @@ class _Heads:
             )
             for new in members(candidates & ~below(lowest(nodes))):
                 grown = nodes | 1 << new
-                if self.mag.siblings[new] and grown not in seen:
-                    seen.add(grown)
+                if self.mag.siblings[new] and (key := key_of(grown)) not in seen:
+                    seen.add(key)
                     if grown.bit_count() < size:
                         stack.append(grown)
                     if not grown & ~self.district(grown)[0]:
                         yield grown
-
-    def least_count(self) -> int:
-        """Bound the heads from below: a node is a head with any of its barren siblings."""
-        most = 0
-        for siblings in self.mag.siblings:
-            barren = sum(self.descendants[v] & siblings == 1 << v for v in members(siblings))
-            most = max(most, barren)
-        return 1 << most if self.singles else 0
 
 
 def _cliques(neighbours: Table, size: int) -> Iterator[NodeSet]:
@@ -92,33 +93,31 @@ def _cliques(neighbours: Table, size: int) -> Iterator[NodeSet]:
             stack += [(clique | 1 << v, common & neighbours[v] & below(v)) for v in members(common)]
 
 
-def _require_within(limit: int, count: int, what: str) -> None:
-    if count > limit:
-        raise LimitError(
-            f"The graph has more than {limit:,} {what}. "
-            "Raise limit=, or ask for small sets only with max_size=."
-        )
+def _too_many(limit: int, what: str) -> LimitError:
+    return LimitError(
+        f"The graph has more than {limit:,} {what}. "
+        "Raise limit=, or ask for small sets only with max_size=."
+    )
 
 
-def _heads(finder: _Heads, max_size: int, limit: int, what: str) -> Iterator[NodeSet]:
+def _heads(finder: _Heads, max_size: int, limit: int, what: str) -> list[NodeSet]:
     bounded = max_size < finder.mag.size
-    if not bounded:
-        _require_within(limit, finder.least_count(), what)
-    for count, head in enumerate(finder.up_to(max_size) if bounded else finder.every(), 1):
-        _require_within(limit, count, what)
-        yield head
+    heads = list(islice(finder.up_to(max_size), limit + 1)) if bounded else finder.every(limit)
+    if heads is None or len(heads) > limit:
+        raise _too_many(limit, what)
+    return heads
 
 
 def _checked_size(max_size: int | None, graph: MixedGraph) -> int:
     if max_size is None:
-        return len(graph.nodes)
+        return len(graph.nodes) + 1
     if max_size < 1:
         raise PagEquivError(f"max_size must be at least 1, or None for no bound; got {max_size}.")
-    return min(max_size, len(graph.nodes))
+    return max_size
 
 
 def heads_and_tails(
-    graph: MixedGraph, max_size: int | None = None, *, limit: int = DEFAULT_LIMIT
+    graph: MixedGraph, max_size: int | None = None, *, limit: int = 100_000
 ) -> dict[frozenset[Node], frozenset[Node]]:
     """Return each head of up to ``max_size`` nodes with its tail, smallest heads first.
 
@@ -129,7 +128,7 @@ def heads_and_tails(
     frozenset({'A'})
     """
     finder = _Heads(class_of(graph).mag)
-    heads = list(_heads(finder, _checked_size(max_size, graph), limit, "heads"))
+    heads = _heads(finder, _checked_size(max_size, graph), limit, "heads")
     heads.sort(key=lambda head: (head.bit_count(), members(head)[::-1]))
     names_in = graph._index.names_in
     return {names_in(head): names_in(finder.tail(head)) for head in heads}
@@ -148,7 +147,7 @@ def tail(graph: MixedGraph, head: Nodes) -> frozenset[Node]:
 
 
 def parametrizing_sets(
-    graph: MixedGraph, max_size: int | None = None, *, limit: int = DEFAULT_LIMIT
+    graph: MixedGraph, max_size: int | None = None, *, limit: int = 1_000_000
 ) -> set[frozenset[Node]]:
     """Return S: each head with any part of its tail, and the cliques of the undirected part.
 
@@ -161,17 +160,20 @@ def parametrizing_sets(
     finder = _Heads(class_of(graph).mag)
     size = _checked_size(max_size, graph)
     what = "parametrizing sets"
-    families: list[tuple[NodeSet, NodeSet]] = []
-    count = 0
-    # Count before building: one large tail can settle the matter at once.
-    for core, optional in chain(
-        ((head, finder.tail(head)) for head in _heads(finder, size, limit, what)),
-        ((clique, 0) for clique in _cliques(finder.mag.neighbours, size)),
-    ):
-        spare = min(size - core.bit_count(), optional.bit_count(), 64)
-        count += sum(comb(optional.bit_count(), taken) for taken in range(spare + 1))
-        _require_within(limit, count, what)
-        families.append((core, optional))
+
+    def counted(heads: list[NodeSet], cliques: Iterable[NodeSet]) -> list[tuple[NodeSet, NodeSet]]:
+        families, count = [], 0
+        with_tails = ((head, finder.tail(head)) for head in heads)
+        for core, optional in chain(with_tails, ((clique, 0) for clique in cliques)):
+            spare = min(size - core.bit_count(), optional.bit_count(), 64)
+            count += sum(comb(optional.bit_count(), taken) for taken in range(spare + 1))
+            if count > limit:
+                raise _too_many(limit, what)
+            families.append((core, optional))
+        return families
+
+    counted([1 << v for v in finder.singles], ())  # one large tail can settle the matter at once
+    families = counted(_heads(finder, size, limit, what), _cliques(finder.mag.neighbours, size))
     found: set[frozenset[Node]] = set()
     for core, optional in families:
         names, others = graph._index.names_in(core), graph._index.names_in(optional)

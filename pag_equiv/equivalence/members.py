@@ -1,17 +1,16 @@
 """List and count the MAGs of a class, by a search over equivalent mark changes."""
 
 from collections.abc import Iterator
+from math import factorial
 
 from ..errors import LimitError, PagEquivError
-from ..graph.bitsets import NodeSet, components, members, set_of, union
+from ..graph.bitsets import NodeSet, components, key_of, members, set_of, union
 from ..graph.mixed_graph import MixedGraph
 from .faults import written
 from .mark_changes import MovingMag
 from .marks import Marks
 from .model import class_of
 from .orientation import member
-
-DEFAULT_LIMIT = 200_000
 
 # A circle of the PAG: the node that it is at, and the other end of its edge.
 Circle = tuple[int, int]
@@ -35,7 +34,7 @@ def _visit(mag: MovingMag, circles: list[Circle], undirected: bool) -> Iterator[
     number = {circle: at for at, circle in enumerate(circles)}
     nodes = dict.fromkeys(at for at, _ in circles) if undirected else {}
     current = 0  # a state is the set of circles whose mark differs from the start
-    seen = {current}
+    seen = {key_of(current)}
     stack = [current]
     while stack:
         state = stack.pop()
@@ -46,9 +45,9 @@ def _visit(mag: MovingMag, circles: list[Circle], undirected: bool) -> Iterator[
         moves = [1 << at for at, (a, b) in enumerate(circles) if mag.can_toggle(a, b)]
         moves += [set_of(number[v, w] for w in members(mag.undirected_move(v))) for v in nodes]
         for move in moves:
-            if (onward := state ^ move) not in seen:
-                seen.add(onward)
-                stack.append(onward)
+            if (key := key_of(state ^ move)) not in seen:
+                seen.add(key)
+                stack.append(state ^ move)
 
 
 def iter_mags(graph: MixedGraph, undirected: bool = False) -> Iterator[MixedGraph]:
@@ -65,7 +64,7 @@ def iter_mags(graph: MixedGraph, undirected: bool = False) -> Iterator[MixedGrap
     return (graph._on_margin(mag.masks(), "mixed") for _ in _visit(mag, circles, undirected))
 
 
-def count_mags(graph: MixedGraph, undirected: bool = False, *, limit: int = DEFAULT_LIMIT) -> int:
+def count_mags(graph: MixedGraph, undirected: bool = False, *, limit: int = 200_000) -> int:
     """Count the MAGs of the graph's class, as `iter_mags` yields them.
 
     Parts of the PAG that cannot affect one another are counted apart and multiplied, so the
@@ -75,15 +74,23 @@ def count_mags(graph: MixedGraph, undirected: bool = False, *, limit: int = DEFA
     True
     """
     pag = pag_with_members(graph, undirected)
-    mag = MovingMag(member(pag))
-    total = 1
+    start = member(pag)
+    too_many = LimitError(
+        f"One part of this class alone has more than {limit:,} members. "
+        "Raise limit=, or take as many as you need from iter_mags()."
+    )
+    # A node and its parents through o-o edges are a clique, and each order of it gives a member.
+    rows = zip(start.parents, pag.circle_edges(), strict=True)
+    if (
+        factorial(max(((parents & row).bit_count() + 1 for parents, row in rows), default=0))
+        > limit
+    ):
+        raise too_many
+    mag, total = MovingMag(start), 1
     for circles in _independent_parts(pag):
         for known in _visit(mag, circles, undirected):
             if known > limit:
-                raise LimitError(
-                    f"One part of this class alone has more than {limit:,} members. "
-                    "Raise limit=, or take as many as you need from iter_mags()."
-                )
+                raise too_many
         total *= known
     return total
 

@@ -91,7 +91,8 @@ def _provided(condition: str, problems: tuple[Problem, ...]) -> tuple[Problem, .
 def _margin(graph: MixedGraph, masks: Masks, ancestry: Ancestry) -> Masks:
     latent = graph._index.set_of(graph.latent) if graph.latent else 0
     selection = graph._index.set_of(graph.selection) if graph.selection else 0
-    return project(masks, ancestry, latent, selection)
+    mag = project(masks, ancestry, latent, selection)
+    return masks if mag == masks else mag  # a MAG need not be held twice
 
 
 def _read_mixed(graph: MixedGraph) -> Model:

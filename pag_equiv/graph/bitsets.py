@@ -30,6 +30,11 @@ def set_of(positions: Iterable[int]) -> NodeSet:
     return nodes
 
 
+def key_of(nodes: NodeSet) -> bytes:
+    """Return a key for a hash table. An integer's own hash sees only positions modulo 61."""
+    return nodes.to_bytes((nodes.bit_length() + 7) // 8)
+
+
 def below(position: int) -> NodeSet:
     return (1 << position) - 1
 
