@@ -58,9 +58,9 @@ def read_graphs(
         return [draft.graph(latent, selection, kind) for draft in drafts]
 
 
-def read_graph(path: FilePath, **options: Any) -> MixedGraph:
+def read_graph(path: FilePath, *, format: str | None = None, convention: str | None = None, **options: Any) -> MixedGraph:
     """Read a file with one graph. The options are those of `read_graphs`."""
-    graphs = read_graphs(path, **options)
+    graphs = read_graphs(path, format=format, convention=convention, **options)
     if len(graphs) != 1:
         raise PagEquivError(f"{path}: The file holds {len(graphs)} graphs, where one is needed.")
     return graphs[0]

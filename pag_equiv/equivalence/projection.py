@@ -3,7 +3,7 @@
 Two nodes are adjacent in the MAG when no set separates them. Without hidden nodes, w --> v when w
 is in the tail of v, and v <-> w when the two form a head (Lemma 3.7). Latents are removed first,
 which leaves a summary graph. Selection then adds its ancestors to every ancestor set, and joins
-those ancestors by undirected edges (Richardson and Spirtes 2002, Section 4.2).
+those ancestors by undirected edges.
 """
 
 from ..graph.bitsets import (

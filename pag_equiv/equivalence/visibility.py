@@ -1,4 +1,4 @@
-"""Directed edges that cannot be confounded (Zhang 2008, JMLR 9)."""
+"""Directed edges that cannot be confounded (Zhang 2008)."""
 
 from ..graph.bitsets import members, reach, set_of
 from ..graph.edges import Edge

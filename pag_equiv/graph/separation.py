@@ -2,7 +2,7 @@
 
 A path is open given Z when each of its colliders is an ancestor of Z and no other node on it is
 in Z. Within the anterior set of the nodes in question, that comes down to a walk that passes a
-node of Z only as a collider, and any other node freely (Richardson and Spirtes 2002, Theorem 3.18).
+node of Z only as a collider, and any other node freely.
 """
 
 from .bitsets import NodeSet, union
@@ -35,7 +35,7 @@ def nearest_separator(
     """Return the minimal separator among ``allowed`` that lies nearest to ``x``, if one exists.
 
     The anterior nodes separate if anything does. Keep those that ``x`` reaches, and of them those
-    that ``y`` reaches (van der Zander and Liśkiewicz, UAI 2019).
+    that ``y`` reaches.
     """
     within = graph.anterior(x | y)
     candidates = within & allowed & ~(x | y)

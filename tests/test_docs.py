@@ -1,0 +1,107 @@
+"""Run every code block of the README and the docs, every docstring example and every script."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import pag_equiv as pe
+from pag_equiv import adapters, simulation
+from pag_equiv.adapters.cli import main
+from pag_equiv.adapters.reports.glossary import definitions_for
+from pag_equiv.evaluation.tables import Table
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MODULES = [
+    found.name
+    for package in (pe, adapters)
+    for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
+]
+
+
+def run_command(line):
+    program, *arguments = shlex.split(line)
+    assert program == "pag-equiv"
+    return main(arguments)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_code_blocks(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(shutil.copytree(ROOT / "examples/data", tmp_path / "work"))
+    names = {}
+    for language, code in re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text("utf-8"), re.S | re.M):
+        if language == "python":
+            exec(code, names)
+        elif language == "text":  # what the block before it printed
+            assert capsys.readouterr().out == code
+        elif language == "pycon":
+            # A blank line in the output is shown as it is, not as doctest's marker.
+            session = doctest.DocTestParser().get_doctest(code.replace("\n\n", "\n<BLANKLINE>\n"), names, page.name, None, 0)
+            assert not doctest.DocTestRunner().run(session, clear_globs=False).failed
+            names = session.globs
+        elif language == "console":
+            for line, printed in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", code, re.M):
+                capsys.readouterr()
+                run_command(line)
+                assert capsys.readouterr() == (printed, "")
+        elif language == "json":
+            Path("block.json").write_text(code)
+            assert adapters.read_graphs("block.json")
+        elif code.startswith("pip install"):  # these install and start the tests, so CI runs them
+            patterns = re.findall(r"grep -m 1 '(.*)' README.md", (ROOT / ".ci/run").read_text())
+            assert any(re.match(pattern, code) for pattern in patterns)
+        else:
+            assert language == "sh"
+            assert {run_command(line) for line in code.splitlines()} == {0}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r'(?:\]\(|src=")([^)"]+)', page.read_text("utf-8")):
+        file, _, anchor = target.partition("#")
+        assert (page.parent / file).exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", (page.parent / file).read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_docstring_examples():
+    results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
+    assert sum(result.attempted for result in results) > 25
+    assert not any(result.failed for result in results)
+
+
+def test_every_public_name_is_in_the_reference():
+    reference = (ROOT / "docs/api.md").read_text("utf-8")
+    for package in pe, simulation, adapters:
+        for name in package.__all__:
+            assert getattr(package, name).__doc__
+            assert re.search(rf"`{name}\b", reference), name
+
+
+def test_every_measure_is_defined_in_the_docs_and_in_reports():
+    page = (ROOT / "docs/scores.md").read_text("utf-8")
+    for key in pe.score(pe.MixedGraph(), pe.MixedGraph(), extended=True):
+        family = re.sub("_(precision|recall|f1)$", "_", key)
+        assert f"`{family}" in page
+        assert definitions_for(Table([key], []))
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [
+        ("fci_results.py", "To choose between the two commonest models: "),
+        ("simulation.py", "adjacency_f1"),
+        ("paper_tables.py", "reduced  {1,2} {1,3} {2,3} {2,4} {3,4} {1,3,4}"),
+    ],
+)
+def test_examples(script, expected, capsys):
+    runpy.run_path(str(ROOT / "examples" / script))
+    assert expected in capsys.readouterr().out
