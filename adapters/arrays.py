@@ -42,7 +42,7 @@ def square(values: Any) -> Matrix:
 
 
 def checked_names(names: Iterable[Node] | None, count: int) -> tuple[Node, ...]:
-    listed = as_nodes(default_names(count) if names is None else names)
+    listed = as_nodes(default_names(count) if names is None else tuple(names))
     if len(listed) != count:
         raise PagEquivError(
             f"{len(listed)} names were given for {count} nodes: {listing(listed)}. "

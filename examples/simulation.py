@@ -4,7 +4,7 @@ import pag_equiv as pe
 from pag_equiv.adapters import run_fci
 from pag_equiv.simulation import bootstrap, random_dag, simulate_data
 
-truth = random_dag(6, 5, latents=2, seed=4)
+truth = random_dag(6, 5, latents=2, seed=2)
 print("True DAG:", truth)
 print("True PAG:", pe.to_pag(truth))
 

@@ -36,14 +36,18 @@ def run_command(line):
 def test_code_blocks(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(shutil.copytree(ROOT / "examples/data", tmp_path / "work"))
     names = {}
-    for language, code in re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text("utf-8"), re.S | re.M):
+    for language, code in re.findall(
+        r"^```(\w*)\n(.*?)^```$", page.read_text("utf-8"), re.S | re.M
+    ):
         if language == "python":
             exec(code, names)
         elif language == "text":  # what the block before it printed
             assert capsys.readouterr().out == code
         elif language == "pycon":
             # A blank line in the output is shown as it is, not as doctest's marker.
-            session = doctest.DocTestParser().get_doctest(code.replace("\n\n", "\n<BLANKLINE>\n"), names, page.name, None, 0)
+            session = doctest.DocTestParser().get_doctest(
+                code.replace("\n\n", "\n<BLANKLINE>\n"), names, page.name, None, 0
+            )
             assert not doctest.DocTestRunner().run(session, clear_globs=False).failed
             names = session.globs
         elif language == "console":

@@ -36,7 +36,9 @@ def test_the_lowest_layers_use_the_standard_library_alone(layer):
 
 @pytest.mark.parametrize("layer", ["evaluation", "simulation"])
 def test_bit_sets_stay_in_the_lowest_layers(layer):
-    assert not {"bitsets", "masks", "marks"} & {part for parts in imports_of(layer) for part in parts}
+    assert not {"bitsets", "masks", "marks"} & {
+        part for parts in imports_of(layer) for part in parts
+    }
 
 
 def test_importing_the_package_loads_no_large_library():

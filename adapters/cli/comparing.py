@@ -27,6 +27,7 @@ from .output import (
     echo_json,
     echo_score,
     examples,
+    flags_prefixed,
     score_record,
 )
 
@@ -53,7 +54,6 @@ def score(
     """Score learned graphs against the PAG of the truth, one row each."""
     reader = Reader(reading)
     true_graph = reader.truth(truth)
-    class_of(true_graph, f"true graph in {truth}")
     graphs = reader.batch(learned)
     is_batch = len(learned) > 1 or len(graphs) > 1
     scored: list[Scored] = []
@@ -115,7 +115,8 @@ def equivalent(first: str, second: str, as_json: bool, **reading: Any) -> int:
     roles = f"graph in {first}", f"graph in {second}"
     require_same_nodes(one, other, roles)
     class_of(one, roles[0])
-    class_of(other, roles[1])
+    with flags_prefixed("second"):
+        class_of(other, roles[1])
     witness = find_witness(one, other)
     if as_json:
         record = witness and vars(witness) | {

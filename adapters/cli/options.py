@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import click
 
+from pag_equiv.equivalence.model import class_of
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.building import KINDS
 from pag_equiv.graph.mixed_graph import MixedGraph
@@ -157,6 +158,8 @@ class Reader:
 
     def truth(self, path: str) -> MixedGraph:
         [graph] = self.marked([self.other(path, "truth")])
+        with flags_prefixed("truth"):
+            class_of(graph, f"true graph in {path}")
         return graph
 
     def batch(self, paths: Sequence[str]) -> list[tuple[str, MixedGraph]]:

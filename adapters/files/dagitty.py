@@ -66,7 +66,8 @@ def _lexemes(text: str, line: int) -> Iterator[_Lexeme]:
 
 
 class _Parser:
-    def __init__(self, text: str, first_line: int) -> None:
+    def __init__(self, text: str, first_line: int, is_dot: bool) -> None:
+        self._is_dot = is_dot
         self.draft = Draft()
         self._rest = _lexemes(text, first_line)
         self.next = next(self._rest)
@@ -135,7 +136,7 @@ class _Parser:
             if self.next.kind == "=":
                 self._value()
             name = key.text.lower()
-            if name in ("dir", "arrowhead", "arrowtail"):
+            if name in ("dir", "arrowhead", "arrowtail") or (self._is_dot and name == "label"):
                 raise LineError(key.line, "This is a DOT drawing, which is only written, not read.")
             if name in _LATENT | _SELECTED:
                 if node is None:
@@ -168,10 +169,11 @@ def parse(source: Source) -> Draft:
             "With -> for edges, a name with spaces would be read as several nodes. "
             "Write the edges as -->, or quote such names and wrap the text in dag { }."
         )
-    parser = _Parser(body, first_line)
+    word = header[1].lower() if header else ""
+    parser = _Parser(body, first_line, is_dot=word.endswith("graph"))
     parser.statements(0, "}" if header else "end")
     parser.take("end", expected="the end of the file")
-    parser.draft.kind = _KINDS.get(header[1].lower()) if header else None
+    parser.draft.kind = _KINDS.get(word)
     return parser.draft
 
 

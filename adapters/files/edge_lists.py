@@ -60,10 +60,10 @@ def _add_line(source: Source, draft: Draft, number: int, line: str) -> None:
         return
     for chain in chains:
         for name in chain[::2]:
-            if re.search(r"\s#|^\d+\. |,$", name) and format_name(name) not in line:
+            if re.search(r"\s#|^\d+\. ", name) and format_name(name) not in line:
                 raise LineError(
                     number,
-                    f"{name[:60]!r} looks like a name with a comment, number or comma attached. "
+                    f"{name[:60]!r} looks like a name with a comment or number attached. "
                     "Remove that, or put the whole name in double quotes.",
                 )
             draft.add_node(number, name)

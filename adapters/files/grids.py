@@ -6,7 +6,7 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from pag_equiv.errors import LimitError, PagEquivError
@@ -85,7 +85,23 @@ def read_rows(source: Source, sheet: str | None = None) -> list[Row]:
     require_cells(text.count("\n") + (delimiter != " ") * text.count(delimiter))
     rows = _split(text, delimiter)
     require_cells(sum(len(row.cells) for row in rows))
+    if delimiter == " ":
+        _rejoin_titles(rows)
     return [Row(line, list(map(_from_text, cells))) for line, cells in rows]
+
+
+def _rejoin_titles(rows: list[Row]) -> None:
+    """Spaces split a title into cells. Make it one again, if it cannot be a row of the table."""
+
+    def has_words(cells: list[str]) -> bool:
+        return not all(map(is_numeral, cells[1:]))
+
+    for at, ((line, cells), beneath) in enumerate(pairwise(rows)):
+        fits = len(rows[-1].cells) - len(cells) in (0, 1)
+        is_above_header = has_words(beneath.cells) and not has_words(rows[-1].cells)
+        if is_numeral(cells[0]) or not has_words(cells) or (fits and not is_above_header):
+            break
+        rows[at] = Row(line, [" ".join(cells)])
 
 
 def is_workbook(source: Source) -> bool:

@@ -53,12 +53,14 @@ def read_graphs(
         raise PagEquivError(f"Cannot read the format {format!r}. Use one of {listing(FORMATS)}.")
     source = Source.open(path, encoding)
     with source.named_errors():
-        listed = None if names is None else as_nodes(names)
+        listed = None if names is None else as_nodes(tuple(names))
         drafts = parse(source, format, convention, symmetric, listed, sheet)
         return [draft.graph(latent, selection, kind) for draft in drafts]
 
 
-def read_graph(path: FilePath, *, format: str | None = None, convention: str | None = None, **options: Any) -> MixedGraph:
+def read_graph(
+    path: FilePath, *, format: str | None = None, convention: str | None = None, **options: Any
+) -> MixedGraph:
     """Read a file with one graph. The options are those of `read_graphs`."""
     graphs = read_graphs(path, format=format, convention=convention, **options)
     if len(graphs) != 1:

@@ -120,5 +120,5 @@ class Source:
         raise LineError(
             line,
             "The text is not UTF-8. Save it as UTF-8, or name its code page, such as "
-            f"encoding={likely.encoding if likely else 'cp1250'!r}.",
+            f"encoding={likely.encoding if likely and likely.coherence else 'cp1250'!r}.",
         )

@@ -60,9 +60,9 @@ def rule_4(pag: Marks, y: int, mag: Masks) -> None:
     Every q is a parent of y, and x is apart from y. The search goes on through each parent that
     it finds, so that a long path takes one pass.
     """
-    if not pag.circle_far(y):
+    if not (parents := pag.parents(y)) or not pag.circle_far(y):
         return
-    stack = [q for q in members(pag.parents(y)) if pag.apart(y, pag.head_near[q])]
+    stack = [q for q in members(parents) if pag.apart(y, pag.head_near[q])]
     seen = 0
     while stack:
         q = stack.pop()

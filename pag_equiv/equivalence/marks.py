@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import and_, or_
 
-from ..graph.bitsets import NodeSet, Table, below, members
+from ..graph.bitsets import NodeSet, Table, members
 from ..graph.edges import ARROWHEAD, CIRCLE, TAIL, PlacedEdge, marks_of, token_of
 from ..graph.masks import Masks
 
@@ -30,15 +31,12 @@ class Marks:
 
     @classmethod
     def of(cls, masks: Masks, circled: Iterable[PlacedEdge] = ()) -> "Marks":
-        def either(first: Table, second: Table) -> Table:
-            return [one | other for one, other in zip(first, second, strict=True)]
-
         marks = cls(
             masks.adjacent(),
-            either(masks.parents, masks.siblings),
-            either(masks.children, masks.siblings),
-            either(masks.children, masks.neighbours),
-            either(masks.parents, masks.neighbours),
+            masks.arrowheads(),
+            list(map(or_, masks.children, masks.siblings)),
+            list(map(or_, masks.children, masks.neighbours)),
+            list(map(or_, masks.parents, masks.neighbours)),
         )
         for a, token, b in circled:
             marks.adjacent[a] |= 1 << b
@@ -71,9 +69,6 @@ class Marks:
 
     def parents(self, v: int) -> NodeSet:
         return self.head_near[v] & self.tail_far[v]
-
-    def children(self, v: int) -> NodeSet:
-        return self.tail_near[v] & self.head_far[v]
 
     def siblings(self, v: int) -> NodeSet:
         return self.head_near[v] & self.head_far[v]
@@ -118,15 +113,24 @@ class Marks:
 
     def masks(self) -> Masks:
         """Return the edges without circles."""
-        rows = self.parents, self.children, self.siblings, self.neighbours
-        return Masks(*(list(map(row, range(self.size))) for row in rows))
+        return Masks(
+            list(map(and_, self.head_near, self.tail_far)),
+            list(map(and_, self.tail_near, self.head_far)),
+            list(map(and_, self.head_near, self.head_far)),
+            list(map(and_, self.tail_near, self.tail_far)),
+        )
 
     def circled(self) -> list[PlacedEdge]:
         """Return the edges with circles."""
         edges = []
         for v in range(self.size):
             if circles := self.circle_near(v):
-                edges += [(v, "o->", w) for w in members(circles & self.head_far[v])]
-                edges += [(w, "--o", v) for w in members(circles & self.tail_far[v])]
-                edges += [(w, "o-o", v) for w in members(circles & self.circle_far(v) & below(v))]
+                heads, tails = self.head_far[v], self.tail_far[v]
+                for w in members(circles):
+                    if heads >> w & 1:
+                        edges.append((v, "o->", w))
+                    elif tails >> w & 1:
+                        edges.append((w, "--o", v))
+                    elif w < v:
+                        edges.append((w, "o-o", v))
         return edges

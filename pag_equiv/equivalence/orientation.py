@@ -42,7 +42,9 @@ def shared_arrowheads(mag: Masks) -> Marks:
 def add_shared_tails(pag: Marks) -> Marks:
     """Apply R5-R10 in place."""
     tail_rules.rule_5(pag)
-    _close(pag, tail_rules.rule_6, tail_rules.rule_7)
+    # R6 and R7 start from --- or --o, which only selection brings.
+    if any(tails & ~heads for tails, heads in zip(pag.tail_near, pag.head_far, strict=True)):
+        _close(pag, tail_rules.rule_6, tail_rules.rule_7)
     walks = tail_rules.UncoveredWalks(pag)
     for node in range(pag.size):
         tail_rules.rule_9(pag, node, walks)

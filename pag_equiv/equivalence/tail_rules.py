@@ -6,7 +6,7 @@ That changes no result: each rule is sound because R1 would carry an arrowhead a
 R1 carries it along a walk just as well.
 """
 
-from ..graph.bitsets import NodeSet, below, is_clique, members, set_of
+from ..graph.bitsets import NodeSet, is_clique, members, set_of
 from .marks import Marks
 
 
@@ -14,24 +14,30 @@ class UncoveredWalks:
     """Where uncovered, potentially directed walks lead. R8-R10 leave these walks as they are."""
 
     def __init__(self, pag: Marks) -> None:
-        self._pag = pag
+        self._adjacent = pag.adjacent
+        self.forward = list(map(pag.possible_children, range(pag.size)))
         self._reached: dict[tuple[int, int], NodeSet] = {}
 
     def reach(self, start: int, first: int) -> NodeSet:
         """Return the nodes on the walks that begin ``start, first``, without ``start``."""
         reached = self._reached
+        if known := reached.get((start, first)):
+            return known
         stack: list[tuple[int, int, list[int] | None]] = [(start, first, None)]
         while stack:
             a, b, onward = stack.pop()
             if onward is not None:
+                found = 1 << b
                 for c in onward:
-                    reached[a, b] |= reached[b, c]
+                    found |= reached[b, c]
+                reached[a, b] = found
             elif (a, b) not in reached:
                 # Only an illegal PAG has closed walks; entering the step now cuts them short.
                 reached[a, b] = 1 << b
-                if onward := members(self._pag.apart(a, self._pag.possible_children(b))):
-                    stack.append((a, b, onward))
-                    stack += [(b, c, None) for c in onward]
+                if steps := self.forward[b] & ~(self._adjacent[a] | 1 << a):
+                    stack.append((a, b, onward := members(steps)))
+                    for c in onward:
+                        stack.append((b, c, None))
         return reached[start, first]
 
 
@@ -43,7 +49,7 @@ def rule_5(pag: Marks) -> None:
     """
     steps_out = pag.circle_edges()
     steps_in = steps_out.copy()
-    pending = below(pag.size)
+    pending = set_of(b for b, row in enumerate(steps_out) if row)
     while pending:
         nodes, pending = members(pending), 0
         for b in nodes:
@@ -52,8 +58,8 @@ def rule_5(pag: Marks) -> None:
                     steps_out[b] ^= 1 << c
                     steps_in[c] ^= 1 << b
                     pending |= 1 << c
-    for b in range(pag.size):
-        for c in members(steps_out[b] & steps_in[b]):
+    for b, row in enumerate(steps_out):
+        for c in members(row & steps_in[b]) if row else ():
             pag.set_tail(b, c)
 
 
@@ -83,10 +89,13 @@ def rule_8(pag: Marks, c: int) -> None:
 
 def rule_9(pag: Marks, c: int, walks: UncoveredWalks) -> None:
     """``a o-> c`` and a walk ``a, b, ..., c`` with b and c apart give ``a --> c``."""
-    for a in members(pag.head_near[c] & pag.circle_far(c)):
-        firsts = pag.apart(c, pag.possible_children(a))
-        if any(walks.reach(a, b) >> c & 1 for b in members(firsts)):
-            pag.set_tail(a, c)
+    if circles := pag.head_near[c] & pag.circle_far(c):
+        apart = pag.apart(c, -1)
+        for a in members(circles):
+            for b in members(walks.forward[a] & apart):
+                if walks.reach(a, b) >> c & 1:
+                    pag.set_tail(a, c)
+                    break
 
 
 def rule_10(pag: Marks, c: int, walks: UncoveredWalks) -> None:
@@ -94,7 +103,7 @@ def rule_10(pag: Marks, c: int, walks: UncoveredWalks) -> None:
     parents = pag.parents(c)
     if parents.bit_count() > 1:
         for a in members(pag.head_near[c] & pag.circle_far(c)):
-            onward = members(pag.possible_children(a) & ~(1 << c))
+            onward = members(walks.forward[a] & ~(1 << c))
             firsts = set_of(b for b in onward if walks.reach(a, b) & parents)
             if not is_clique(pag.adjacent, firsts):
                 pag.set_tail(a, c)

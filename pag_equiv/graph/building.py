@@ -60,7 +60,7 @@ def mentioned(edges: Sequence[Any]) -> tuple[Node, ...]:
 
 
 def marked(nodes: Nodes, declared: tuple[Node, ...], role: str) -> frozenset[Node]:
-    if isinstance(nodes, tuple) and not nodes:
+    if isinstance(nodes, tuple | list | frozenset) and not nodes:
         return frozenset()
     chosen = frozenset(as_nodes(nodes))
     if unknown := chosen.difference(declared):

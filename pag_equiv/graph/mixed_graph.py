@@ -66,7 +66,7 @@ class MixedGraph:
         if isinstance(edges, str) or not isinstance(edges, Iterable) or building.adapter_for(edges):
             raise building.foreign(edges, "a list of edges")
         listed = edges if isinstance(edges, list | tuple) else list(edges)
-        self._nodes = building.mentioned(listed) if nodes is None else as_nodes(nodes)
+        self._nodes = building.mentioned(listed) if nodes is None else as_nodes(tuple(nodes))
         require_size(len(self._nodes))
         require_distinct(self._nodes)
         self._latent = building.marked(latent, self._nodes, "latent")
@@ -101,7 +101,7 @@ class MixedGraph:
         if not isinstance(text, str):
             raise building.foreign(text, "text such as 'A --> B'")
         mentioned, edges = notation.parse(text)
-        declared = as_nodes(mentioned if nodes is None else nodes)
+        declared = as_nodes(mentioned if nodes is None else tuple(nodes))
         named: dict[str, Node] = {str(node): node for node in declared}
         named.update({node: node for node in declared if isinstance(node, str)})
         if unknown := [name for name in mentioned if name not in named]:
@@ -169,11 +169,12 @@ class MixedGraph:
         )
 
     def _placed(self) -> Iterator[PlacedEdge]:
-        masks = self._masks
-        for b, parents in enumerate(masks.parents):
-            yield from ((a, "-->", b) for a in members(parents))
-            yield from ((a, "<->", b) for a in members(masks.siblings[b] & below(b)))
-            yield from ((a, "---", b) for a in members(masks.neighbours[b] & below(b)))
+        parents, _, siblings, neighbours = self._masks
+        for token, table in ("-->", parents), ("<->", siblings), ("---", neighbours):
+            for b, row in enumerate(table):
+                if row:
+                    for a in members(row if token == "-->" else row & below(b)):
+                        yield a, token, b
         yield from self._circled
 
     def _named(self, placed: Iterable[PlacedEdge]) -> tuple[Edge, ...]:

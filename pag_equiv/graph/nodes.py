@@ -1,9 +1,9 @@
 """Node names, and their translation to and from bit sets."""
 
-import operator
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable
+from numbers import Integral
 from typing import Any
 
 from ..errors import LimitError, PagEquivError, listing
@@ -15,13 +15,15 @@ Nodes = Node | Iterable[Node]
 # A table takes up to n²/8 bytes, and an orientation holds about a dozen.
 MAX_NODES = 50_000
 
+_DIGITS = re.compile("([0-9]+)")
+
 
 def as_node(name: Any) -> Node:
     """Return a plain ``str`` or ``int``; numpy's strings and integers are converted."""
     if isinstance(name, str) and name:
         return str.__str__(name)
-    if hasattr(name, "__index__") and not isinstance(name, bool):
-        return operator.index(name)
+    if isinstance(name, Integral) and not isinstance(name, bool):
+        return int(name)
     raise PagEquivError(
         f"{name!r} cannot name a node. Use a string that is not empty, or an integer."
     )
@@ -29,6 +31,8 @@ def as_node(name: Any) -> Node:
 
 def as_nodes(names: Any) -> tuple[Node, ...]:
     """Return checked names. One name stands for itself, never for its letters."""
+    if names is None:
+        return ()
     if isinstance(names, str | bytes) or not hasattr(names, "__iter__"):
         return (as_node(names),)
     listed = tuple(names)
@@ -62,10 +66,13 @@ def canonical_order(names: Collection[Node]) -> list[Node]:
 def reading_order(names: Iterable[Node]) -> list[Node]:
     """Sort names as people do, with X2 before X10."""
 
-    def key(name: Node) -> tuple[bool, str, Node]:
+    def key(name: Node) -> tuple[list[str], Node]:
         if isinstance(name, int):
-            return False, "", name
-        return True, re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name), name
+            return [], name
+        parts = _DIGITS.split(name)
+        for at in range(1, len(parts), 2):
+            parts[at] = parts[at].zfill(20)
+        return parts, name
 
     return sorted(names, key=key)
 

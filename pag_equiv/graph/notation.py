@@ -48,6 +48,11 @@ def _name(line: str, words: list[re.Match[str]]) -> str:
             return str(json.loads(text)) if text[0] == '"' else _misquoted(text)
         except json.JSONDecodeError:
             return _misquoted(text)
+    if "," in text:
+        raise PagEquivError(
+            f"{text[:80]!r} has a comma. Separate edges with semicolons; if this is a name, put it "
+            "in double quotes."
+        )
     for word in words:
         if _EDGE_LIKE.search(word[0]):
             raise PagEquivError(

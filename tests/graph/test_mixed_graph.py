@@ -55,6 +55,10 @@ def test_one_name_is_not_split_into_letters():
     assert G("age --> a; g --> e", latent="age").latent == {"age"}
 
 
+def test_the_list_of_nodes_is_any_iterable():
+    assert pe.MixedGraph(nodes="AB", latent=None).nodes == ("A", "B")
+
+
 def test_numpy_names_become_plain():
     graph = pe.MixedGraph([(np.int64(1), "-->", np.str_("a"))])
     assert list(map(type, graph.nodes)) == [int, str]
@@ -85,6 +89,7 @@ def test_any_text_is_read_or_refused_cleanly(text):
         (lambda: G("A -> B"), "Unknown edge token in 'A -> B'"),
         (lambda: G("A-->B"), "space on each side"),
         (lambda: G("Ao-oB"), "space on each side"),
+        (lambda: G("A --> B, B --> C"), "Separate edges with semicolons"),
         (lambda: G("A -->"), "lacks a node"),
         (lambda: G('"A --> B'), "double quotes"),
         (lambda: G("A --> B", nodes="A"), "'B', which the list of nodes lacks"),

@@ -66,6 +66,14 @@ def test_a_title_gets_a_note(read, title):
         assert read(f"{title}\n{CLEAN}") == GRAPH
 
 
+@pytest.mark.parametrize("title", ["Graph", "My graph", "Figure 1: the graph that was learned"])
+@pytest.mark.parametrize("header", ["", "X1 X2 X3 X4\n"])
+def test_a_title_above_cells_that_spaces_separate(read, title, header):
+    with pytest.warns(FileNote, match=title):
+        graph = read(f"{title}\n{header}0 1 0 0\n0 0 0 0\n0 0 0 1\n0 0 0 0")
+    assert graph == G("X1 --> X2; X3 --> X4")
+
+
 def test_a_western_code_page_is_read_with_a_note(read):
     with pytest.warns(FileNote, match="Windows-1252, with 'âge'"):
         assert read(CLEAN.encode("cp1252")) == GRAPH
