@@ -200,7 +200,9 @@ def test_on_a_dask_cluster(tmp_path, capsys):
             assert_same(
                 run_study(on_a_worker, **GRID, repeats=2), run_study(correlated, **GRID, repeats=2)
             )
-        command = ["study", "--nodes", "5", "--repeats", "3", "--time-limit", "60", "--out"]
+            stopped = run_study(stalls_on_five_nodes, **GRID, repeats=1, time_limit=2)
+            assert list(stopped["status"]) == ["valid", "valid", "valid", "timeout"]
+        command = ["study", "--nodes", "5", "--repeats", "3", "--out"]
         assert (
             main([*command, str(tmp_path / "dask.csv"), "--scheduler", cluster.scheduler_address])
             == 0

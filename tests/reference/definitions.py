@@ -1,5 +1,6 @@
 """Paths, m-separation, MAGs, projection, heads and tails."""
 
+from functools import lru_cache
 from itertools import chain, combinations
 from typing import NamedTuple
 
@@ -23,8 +24,13 @@ def observed(graph):
 
 def steps(graph):
     """For each node: (mark here, mark there, other node), once for each edge."""
-    found = {v: [] for v in graph.nodes}
-    for a, token, b in graph.edges:
+    return _steps(graph.nodes, graph.edges)
+
+
+@lru_cache(maxsize=4)
+def _steps(nodes, edges):
+    found = {v: [] for v in nodes}
+    for a, token, b in edges:
         at_a, at_b = token[0].replace("<", ">"), token[2]
         found[a].append((at_a, at_b, b))
         found[b].append((at_b, at_a, a))
