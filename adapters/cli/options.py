@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -59,8 +59,6 @@ _READING: dict[str, dict[str, Any]] = {
     "encoding": {"metavar": "NAME", "help": "The code page of a file that is not Unicode."},
     "sheet": {"metavar": "NAME", "help": "The sheet of a workbook that has several."},
 }
-# These describe one file. The others say how files are coded, and so apply to all.
-_NOT_INHERITED = ("kind", "format", "sheet")
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 extended = click.option("--extended", is_flag=True, help="Add the deeper scores.")
@@ -151,8 +149,16 @@ class Reader:
         return read_graph(path, **self._own)
 
     def other(self, path: str, prefix: str) -> MixedGraph:
-        inherited = self._own | dict.fromkeys(_NOT_INHERITED)
-        chosen = {name: self.options[f"other_{name}"] or inherited[name] for name in _READING}
+        """Read the file that has its own options. Those on coding default to the common ones."""
+        chosen = {name: self.options[f"other_{name}"] for name in _READING}
+        chosen["encoding"] = chosen["encoding"] or self.options["encoding"]
+        if not chosen["convention"]:
+            chosen["convention"] = self.options["convention"]
+            chosen["symmetric"] = chosen["symmetric"] or self.options["symmetric"]
+        if self.options["names"] and not chosen["names"]:
+            # They need not fit: a truth has labels of its own, or latent nodes too.
+            with suppress(PagEquivError):
+                return read_graph(path, **chosen | {"names": self.options["names"]})
         with flags_prefixed(prefix):
             return read_graph(path, **chosen)
 

@@ -59,23 +59,17 @@ def parse(
     if layout.columns and layout.rows:
         body = [body[at] for at in row_order(layout.rows, layout.columns)]
     matrix = _values(source, body, convention)
-    if labels is None or (
-        names and is_numbering(labels, ("", "X", "V")) and not _same(names, labels)
-    ):
-        return _draft(matrix, checked_names(names, len(matrix)), convention, symmetric)
-    if names and not _same(names, labels):
-        raise PagEquivError(f"The file has its own names, {listing(labels)}. Leave out names=.")
-    return _draft(matrix, checked_names(labels, len(matrix)), convention, symmetric)
+    if labels and names and set(map(str, names)) != set(labels):
+        if not is_numbering(labels, ("", "X", "V")) or set(map(str, names)) & set(labels):
+            raise PagEquivError(f"The file has its own names, {listing(labels)}. Leave out names=.")
+        labels = None
+    return _draft(matrix, checked_names(labels or names, len(matrix)), convention, symmetric)
 
 
 def ends_in_numbers(rows: list[Row]) -> bool:
     """Say whether the last row is a matrix's, in case a label or title looks like an edge."""
     last = next((row.cells for row in reversed(rows) if any(row.cells)), [])
     return len(last) > 2 and not _has_text(last[1:]) and not re.search("[<>]|-[-o]", last[0])
-
-
-def _same(names: Iterable[Node], labels: Iterable[str]) -> bool:
-    return set(map(str, names)) == set(labels)
 
 
 def _draft(matrix: Matrix, names: Sequence[Node], convention: str, symmetric: str | None) -> Draft:

@@ -8,7 +8,7 @@ there are no nodes, and each has its own port on a node, so that marks never ove
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import count, islice, pairwise
 
 import networkx as nx
 import numpy as np
@@ -70,9 +70,9 @@ def _layers(
     if not links:
         return [nodes], {}
     local = {node: at for at, node in enumerate(nodes)}
-    [(places, _, _, steps)] = from_edges(
-        [(local[a], local[b]) for a, b in links.values()], check_layout=False
-    )
+    # fast-sugiyama can loop for ever on a double edge, so it is given each link once.
+    distinct = dict.fromkeys((local[a], local[b]) for a, b in links.values())
+    [(places, _, _, steps)] = from_edges(list(distinct), check_layout=False)
 
     def named(vertex: int | str) -> int:
         return nodes[int(vertex)] if int(vertex) < len(nodes) else -int(vertex)
@@ -81,14 +81,26 @@ def _layers(
     for vertex, (_, y) in sorted(places, key=lambda place: (-place[1][1], place[1][0], place[0])):
         layers[y].append(named(vertex))
     after = {named(a): named(b) for a, b in steps or ()}
-    chains = defaultdict(list)
+    slots_of: dict[Link, list[int]] = {}
     for a, b in steps or ():
         chain = [named(a), named(b)]
         if chain[0] >= 0:
             while chain[-1] < 0:
                 chain.append(after[chain[-1]])
-            chains[chain[0], chain[-1]].append(chain)
-    return list(layers.values()), {at: chains[link].pop() for at, link in links.items()}
+            slots_of[chain[0], chain[-1]] = chain[1:-1]
+    layer_of = {vertex: layer for layer in layers.values() for vertex in layer}
+    fresh = count(min(0, *layer_of) - 1, -1)
+    chains, taken = {}, set()
+    for at, link in links.items():
+        slots = slots_of[link]
+        if link in taken:  # the second edge of a pair runs beside the first
+            twins = list(islice(fresh, len(slots)))
+            for slot, twin in zip(slots, twins, strict=True):
+                layer_of[slot].insert(layer_of[slot].index(slot), twin)
+            slots = twins
+        taken.add(link)
+        chains[at] = [link[0], *slots, link[1]]
+    return list(layers.values()), chains
 
 
 def _spread(

@@ -5,6 +5,7 @@ own ancestors. Its *tail* is the rest of that district, with the district's pare
 keeps both (Proposition 3.6), so they are computed on the MAG.
 """
 
+import sys
 from collections.abc import Iterable, Iterator
 from itertools import chain, combinations, islice
 from math import comb
@@ -101,8 +102,11 @@ def _too_many(limit: int, what: str) -> LimitError:
 
 
 def _heads(finder: _Heads, max_size: int, limit: int, what: str) -> list[NodeSet]:
-    bounded = max_size < finder.mag.size
-    heads = list(islice(finder.up_to(max_size), limit + 1)) if bounded else finder.every(limit)
+    heads: list[NodeSet] | None
+    if max_size < finder.mag.size:
+        heads = list(islice(finder.up_to(max_size), min(limit + 1, sys.maxsize)))
+    else:
+        heads = finder.every(limit)
     if heads is None or len(heads) > limit:
         raise _too_many(limit, what)
     return heads

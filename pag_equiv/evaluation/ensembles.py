@@ -16,10 +16,10 @@ from .deduplication import GraphClass, deduplicate
 if TYPE_CHECKING:
     import pandas as pd
 
-Pair = tuple[Node, Node]
+OrderedPair = tuple[Node, Node]
 
 
-def _tokens(graph: MixedGraph) -> dict[Pair, str]:
+def _tokens(graph: MixedGraph) -> dict[OrderedPair, str]:
     edges = edges_by_pair(graph)
     return {(a, b): tokens_from(a, edges[frozenset((a, b))]) for a, b in ordered_pairs(edges)}
 
@@ -40,7 +40,7 @@ class Ensemble:
         if not self.classes:
             raise PagEquivError("An ensemble needs at least one graph.")
         self.size = sum(group.count for group in self.classes)
-        self._votes: dict[Pair, Counter[str]] = defaultdict(Counter)
+        self._votes: dict[OrderedPair, Counter[str]] = defaultdict(Counter)
         for group in self.classes:
             for pair, token in _tokens(group.pag).items():
                 self._votes[pair][token] += group.count

@@ -32,7 +32,10 @@ def as_finished(
     if jobs == 0:
         raise PagEquivError("jobs cannot be 0. Give a number of workers, or -1 for every core.")
     if tasks:
-        parallel = Parallel(n_jobs=jobs, batch_size=1, return_as="generator_unordered")
+        # The timeout also ends workers whose parent was killed.
+        parallel = Parallel(
+            n_jobs=jobs, batch_size=1, return_as="generator_unordered", idle_worker_timeout=10
+        )
         yield from shown(parallel(delayed(work)(task) for task in tasks), label, len(tasks))
 
 

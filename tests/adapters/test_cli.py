@@ -47,6 +47,15 @@ def test_conventions_and_names_can_differ_between_the_files(run):
     assert json.loads(out)["shd"] == 0
 
 
+def test_names_for_a_bare_matrix_leave_a_labelled_truth_alone(run):
+    np.savetxt("learned.txt", to_numpy(read_graph("right.txt"), "pcalg-pag"))
+    write_graph(read_graph("truth.txt"), "truth.csv", convention="pcalg-pag")
+    out = run(
+        "score learned.txt truth.csv --convention pcalg-pag --names A,B,C,D --latent U --json"
+    ).out
+    assert json.loads(out)["shd"] == 0
+
+
 def test_equivalent(run):
     assert run("equivalent truth.txt right.txt --latent U")[:2] == (0, "equivalent\n")
     code, out, _ = run("equivalent right.txt chain.json")

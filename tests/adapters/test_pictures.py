@@ -19,7 +19,7 @@ from pag_equiv.adapters import (
 from pag_equiv.adapters.pictures.layout import lay_out
 from pag_equiv.simulation import random_admg
 from tests.adapters.test_studies import GRID, correlated
-from tests.helpers import G, shuffled
+from tests.helpers import G, random_graphs, shuffled
 
 NAME = "<b>cost $a_$</b>"
 
@@ -65,6 +65,14 @@ def test_edges_avoid_other_nodes_and_nodes_each_other(seed):
             # A curve stays inside the box that its ends span.
             span = min(x0, x1), max(x0, x1), y0, y1
             assert not any(overlap(span, box(node)) for node in range(40) if node not in link)
+
+
+def test_layouts_with_double_edges_come_to_an_end():
+    for graph in random_graphs(0, 150, [5, 8, 14], hidden=False, density=(1, 3)):
+        links = sorted(tuple(sorted(map(graph.nodes.index, (a, b)))) for a, _, b in graph.edges)
+        assert (
+            len(lay_out([(28, 23)] * len(graph.nodes), links + links[:2]).routes) == len(links) + 2
+        )
 
 
 def test_long_names_fit_their_boxes():
