@@ -36,5 +36,7 @@ def rows():
         f"{one / two:.2f}×",
         target("1.6×", one / two >= 1.6),
     )
+    slowdown = again["seconds"].sum() / results["seconds"].sum()
+    yield "the learner's own time with two workers, against one", f"{slowdown:.2f}×", "none"
     is_same = results.drop(columns="seconds").equals(again.drop(columns="seconds"))
     yield "same rows from one worker and from two", "yes" if is_same else "**no**", "yes"

@@ -141,9 +141,10 @@ def _are_both_labelled(header: list[str], side: list[str]) -> bool:
     corner, top, left = header[0], header[1:], side[1:]
     if not top or _number(corner) == 0 or not all(top) or not all(left):
         return False
-    if _are_labels(top, left) or not corner:
+    if _are_labels(top, left) or (_has_text(top) and _has_text(left)):
         return True
-    return _has_text(top) and _has_text(left)
+    # An empty corner may also be one blank among the numbers of a bare matrix.
+    return not corner and (_has_text(top + left) or len(set(top)) == len(set(left)) == len(top) > 1)
 
 
 def _is_header(cells: list[str]) -> bool:
