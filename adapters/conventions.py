@@ -54,13 +54,17 @@ _CODES = {
 CONVENTIONS = tuple(_CODES)
 
 
+def check_symmetric(symmetric: str | None) -> None:
+    if symmetric not in (None, *SYMMETRIC):
+        raise PagEquivError(f"symmetric must be one of {listing(SYMMETRIC)}, not {symmetric!r}.")
+
+
 def _codes(convention: str, symmetric: str | None) -> Codes:
     if convention not in CONVENTIONS:
         raise PagEquivError(f"Unknown convention {convention!r}. Use one of {listing(_CODES)}.")
     if symmetric is None:
         return _CODES[convention]
-    if symmetric not in SYMMETRIC:
-        raise PagEquivError(f"symmetric must be one of {listing(SYMMETRIC)}, not {symmetric!r}.")
+    check_symmetric(symmetric)
     if (1, 1) in _CODES[convention]:
         raise PagEquivError(
             f"The {convention} convention has its own code for every edge. Leave out symmetric=."

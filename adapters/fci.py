@@ -17,6 +17,7 @@ from causallearn.search.ConstraintBased.FCI import fci
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import as_nodes, require_distinct
+from pag_equiv.simulation.checks import require_frame
 
 from .arrays import from_numpy
 
@@ -103,8 +104,7 @@ def _on_stable_names(knowledge: Any, names: list[_StableName]) -> Any:
 
 def checked_data(data: pd.DataFrame, test: str) -> Any:
     """Return the values, or name the columns that FCI would fail on or get silently wrong."""
-    if not isinstance(data, pd.DataFrame):
-        raise TypeError(f"Expected a DataFrame, not {type(data).__name__}. Use pandas.DataFrame().")
+    require_frame(data)
     require_distinct(list(map(str, as_nodes(data.columns))), "Column names")
 
     def refuse(faulty: Any, fault: str, cure: str) -> None:

@@ -5,12 +5,12 @@ from typing import Any
 
 import networkx as nx
 
-from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.edges import MIRRORED, token_of
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
 from pag_equiv.graph.nodes import Nodes, as_nodes
 
-from .conventions import SYMMETRIC
+from .conventions import SYMMETRIC, check_symmetric
 from .kinds import settled
 
 
@@ -41,8 +41,7 @@ def from_networkx(
     """
     if not isinstance(graph, nx.Graph):
         raise TypeError(f"Expected a networkx graph, not {type(graph).__name__}.")
-    if symmetric not in (None, *SYMMETRIC):
-        raise PagEquivError(f"symmetric must be one of {listing(SYMMETRIC)}, not {symmetric!r}.")
+    check_symmetric(symmetric)
     arcs = [(a, _stated_token(a, b, data), b, data) for a, b, data in graph.edges(data=True)]
     bare = {(a, b) for a, token, b, _ in arcs if token is None and a != b}
     edges = []

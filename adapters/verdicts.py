@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from pag_equiv.equivalence.classes import markov_equivalent
 from pag_equiv.equivalence.model import INCOMPLETE, INVALID
+from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.equivalence.witness import find_witness
 from pag_equiv.evaluation.comparisons import EXTRA, MISSING, WRONG_MARKS, edge_comparisons
 from pag_equiv.evaluation.deduplication import GraphClass
-from pag_equiv.evaluation.scoring import Score, score
+from pag_equiv.evaluation.scoring import Score
 from pag_equiv.evaluation.tables import Table, cell
 from pag_equiv.graph.mixed_graph import MixedGraph
 
@@ -19,12 +21,13 @@ HEADLINE = ("status", "equivalent", "shd", "adjacency_f1", "arrowhead_f1", "tail
 DEEPER = ("parametrizing_distance", "separation_distance", "adjacency_p_value")
 
 
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def on_score(learned: MixedGraph, truth: MixedGraph, subject: str = "The learned graph") -> str:
-    result = score(learned, truth)
+def on_score(
+    learned: MixedGraph, truth: MixedGraph, result: Score, subject: str = "The learned graph"
+) -> str:
     if result["status"] == INVALID:
         verdict = f"{subject} is not legal, so it stands for no model."
     elif result["equivalent"]:
@@ -44,7 +47,7 @@ def on_score(learned: MixedGraph, truth: MixedGraph, subject: str = "The learned
 
 
 def on_witness(learned: MixedGraph, truth: MixedGraph) -> str | None:
-    witness = None if score(learned, truth)["status"] == INVALID else find_witness(learned, truth)
+    witness = None if diagnose(learned).status == INVALID else find_witness(learned, truth)
     return witness.sentence("the learned graph", "the truth") if witness else None
 
 
@@ -60,7 +63,7 @@ def on_classes(
     if len(valid) > 1 and valid[0].count > 1:
         verdict += f" The commonest model came up in {valid[0].count:,} of them."
     if truth is not None:
-        hits = sum(group.count for group in valid if score(group.pag, truth)["equivalent"])
+        hits = sum(group.count for group in valid if markov_equivalent(group.first, truth))
         verdict += f" The true model came up in {hits or 'none'}."
     return verdict
 

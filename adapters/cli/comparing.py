@@ -88,10 +88,8 @@ def _write_score_report(
 
     name, learned, result = scored[0]
     if len(scored) == 1:
-        verdict, sections = (
-            verdicts.on_score(learned, truth),
-            contents.of_score(learned, truth, result),
-        )
+        verdict = verdicts.on_score(learned, truth, result)
+        sections = contents.of_score(learned, truth, result)
     else:
         verdict = verdicts.on_classes(deduplicate(graph for _, graph, _ in scored), truth=truth)
         name, sections = f"{len(scored)} graphs", contents.of_scores(scored, truth)

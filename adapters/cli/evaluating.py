@@ -55,14 +55,7 @@ def _running(bootstrap: int, seed: int) -> Callable[[Command], Command]:
             show_default=True,
             help="The level of each test.",
         ),
-        click.option(
-            "--seed",
-            type=click.IntRange(0),
-            default=seed,
-            metavar="N",
-            show_default=True,
-            help="Seeds every random choice.",
-        ),
+        options.seed(seed),
         options.fci,
         options.extended,
         options.as_json,
@@ -127,7 +120,10 @@ def _evaluate(
     result = scores = None
     if truth is not None:
         result = score(learned, truth, given["extended"])
-        scores = [score(group.pag, truth, given["extended"]) for group in ensemble.classes]
+        scores = [
+            result if group.pag == learned else score(group.pag, truth, given["extended"])
+            for group in ensemble.classes
+        ]
     subject = (
         f"FCI ({given['test']}, alpha {given['alpha']}) on {source}: "
         f"{len(data):,} rows of {len(data.columns)} variables."
@@ -152,8 +148,8 @@ def _evaluate(
 
         label = "The graph learned from all rows"
         on_all = (
-            verdicts.on_score(learned, truth, label)
-            if truth
+            verdicts.on_score(learned, truth, result, label)
+            if truth and result
             else f"{label} is {diagnose(learned).status}."
         )
         sections = contents.of_evaluation(learned, truth, result, resampled, scores)

@@ -76,6 +76,17 @@ def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Comma
     return apply
 
 
+def seed(default: int) -> Callable[[Command], Command]:
+    return click.option(
+        "--seed",
+        type=click.IntRange(0),
+        default=default,
+        metavar="N",
+        show_default=True,
+        help="Seeds every random choice.",
+    )
+
+
 ALPHA = click.FloatRange(0, 1, min_open=True, max_open=True)
 _TESTS = ("fisherz", "mv_fisherz", "chisq", "gsq", "kci")
 fci: Any = stacked(

@@ -100,7 +100,7 @@ def echo_classes(classes: Sequence[GraphClass], names: Sequence[str] = ()) -> No
 
 
 def echo_score(learned: MixedGraph, truth: MixedGraph, result: Score) -> None:
-    echo(f"{verdicts.on_score(learned, truth)}\n\n{result}")
+    echo(f"{verdicts.on_score(learned, truth, result)}\n\n{result}")
     reasons = [f"- {with_flags(problem)}" for problem in diagnose(learned).problems]
     if witness := verdicts.on_witness(learned, truth):
         reasons.append(f"Witness: {witness}")

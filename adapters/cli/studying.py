@@ -39,14 +39,7 @@ def _several(flag: str, each: Any, default: str, text: str) -> Callable[[Command
     show_default=True,
     help="Runs for each setting.",
 )
-@click.option(
-    "--seed",
-    type=click.IntRange(0),
-    default=0,
-    metavar="N",
-    show_default=True,
-    help="Seeds every random choice.",
-)
+@options.seed(0)
 @click.option(
     "--degree",
     type=float,

@@ -35,7 +35,7 @@ class Draft:
         """Build the graph, with ``latent`` and ``selection`` added to those of the file."""
 
         def matched(names: Nodes) -> list[Node]:
-            # Only JSON tells 1 from '1', and a command line has only strings.
+            # Only JSON tells 1 from '1', so either spelling names the node.
             by_text = {str(node): node for node in self.nodes}
             return [v if v in self.nodes else by_text.get(str(v), v) for v in as_nodes(names)]
 

@@ -71,7 +71,7 @@ def write_graphs(graphs: Iterable[MixedGraph], path: FilePath) -> None:
 def render(
     graph: MixedGraph,
     format: str,
-    suffix: str = ".csv",
+    suffix: str,
     convention: str | None = None,
     symmetric: str | None = None,
 ) -> bytes:

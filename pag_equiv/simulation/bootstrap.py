@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph
-from .checks import whole
+from .checks import require_frame, whole
 from .running import Learner, as_finished, timed
 
 
@@ -24,8 +24,7 @@ def bootstrap(
 
     The result does not depend on ``jobs``, and more resamples extend the same list.
     """
-    if not isinstance(data, pd.DataFrame):
-        raise TypeError(f"Expected a DataFrame, not {type(data).__name__}. Use pandas.DataFrame().")
+    require_frame(data)
     work = partial(_learn_resample, data, learner, whole("seed", seed))
     numbers = range(whole("resamples", resamples, 1))
     learned = dict(as_finished(work, numbers, jobs, "Resamples" if progress else None))
