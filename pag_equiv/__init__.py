@@ -2,14 +2,11 @@
 
 import pkgutil
 
-from .equivalence.ancestral_relations import ancestral_relations
 from .equivalence.classes import fingerprint, markov_equivalent, to_mag, to_pag
 from .equivalence.heads import heads_and_tails, parametrizing_sets, tail
 from .equivalence.independence import find_separator, m_separated
-from .equivalence.members import count_mags, iter_mags
 from .equivalence.reduced_sets import reduced_parametrizing_sets
 from .equivalence.validity import Diagnosis, diagnose, is_mag, is_pag
-from .equivalence.visibility import visible_edges
 from .equivalence.witness import Witness, find_witness
 from .errors import InvalidGraphError, LimitError, PagEquivError, Problem
 from .evaluation.comparisons import compare_edges, score_many
@@ -19,6 +16,9 @@ from .evaluation.scoring import Score, score
 from .graph.edges import Edge
 from .graph.mixed_graph import MixedGraph
 from .graph.relatives import ancestors, anterior, barren, descendants, districts
+from .reasoning.ancestral_relations import ancestral_relations
+from .reasoning.members import count_mags, iter_mags
+from .reasoning.visibility import visible_edges
 
 # In a checkout, this folder would otherwise hide the installed `adapters` subpackage.
 __path__ = pkgutil.extend_path(__path__, __name__)

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["errors", "graph", "equivalence", "evaluation", "simulation", "adapters"]
+LAYERS = ["errors", "graph", "equivalence", "reasoning", "evaluation", "simulation", "adapters"]
 
 
 def imports_of(layer):
@@ -29,7 +29,7 @@ def test_a_layer_imports_only_from_below(layer):
     assert set() < used <= set(LAYERS[: LAYERS.index(layer) + 1])
 
 
-@pytest.mark.parametrize("layer", ["graph", "equivalence"])
+@pytest.mark.parametrize("layer", ["graph", "equivalence", "reasoning"])
 def test_the_lowest_layers_use_the_standard_library_alone(layer):
     assert {parts[0] for parts in imports_of(layer)} - sys.stdlib_module_names == {"pag_equiv"}
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 from functools import cache
 
-from ..equivalence.ancestral_relations import ancestral_relations
 from ..equivalence.classes import to_pag
 from ..graph.edges import ARROWHEAD, TAIL
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
 from ..graph.relatives import ancestors
+from ..reasoning.ancestral_relations import ancestral_relations
 from .confusion import MARKS, Counts, edges_by_pair, ends_with, ratio
 
 

@@ -1,10 +1,10 @@
 """Directed edges that cannot be confounded (Zhang 2008)."""
 
+from ..equivalence.marks import Marks
+from ..equivalence.model import class_of
 from ..graph.bitsets import members, reach, set_of
 from ..graph.edges import Edge
 from ..graph.mixed_graph import MixedGraph
-from .marks import Marks
-from .model import class_of
 
 
 def visible_edges(graph: MixedGraph) -> tuple[Edge, ...]:

@@ -6,16 +6,16 @@ That test misses a few such pairs, so "sometimes" is said only when a circle at 
 hand, shows that x need not be an ancestor of y.
 """
 
+from ..equivalence.comparison import first_difference
+from ..equivalence.marks import Marks
+from ..equivalence.orientation import member
+from ..equivalence.tail_rules import UncoveredWalks
 from ..graph.bitsets import NodeSet, is_clique, members, set_of
 from ..graph.masks import Masks
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
-from .comparison import first_difference
 from .mark_changes import MovingMag
-from .marks import Marks
 from .members import pag_with_members
-from .orientation import member
-from .tail_rules import UncoveredWalks
 
 
 def ancestral_relations(

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from math import factorial
 
+from ..equivalence.faults import written
+from ..equivalence.marks import Marks
+from ..equivalence.model import class_of
+from ..equivalence.orientation import member
 from ..errors import LimitError, PagEquivError
 from ..graph.bitsets import NodeSet, components, key_of, members, set_of, union
 from ..graph.mixed_graph import MixedGraph
-from .faults import written
 from .mark_changes import MovingMag
-from .marks import Marks
-from .model import class_of
-from .orientation import member
 
 # A circle of the PAG: the node that it is at, and the other end of its edge.
 Circle = tuple[int, int]

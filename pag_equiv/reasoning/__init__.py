@@ -1,0 +1,1 @@
+"""What a class holds and implies."""
