@@ -14,10 +14,10 @@ import pandas as pd
 from causallearn.graph.GraphNode import GraphNode
 from causallearn.search.ConstraintBased.FCI import fci
 
+from pag_equiv.checks import require_frame
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import as_nodes, require_distinct
-from pag_equiv.simulation.checks import require_frame
 
 from .arrays import from_numpy
 

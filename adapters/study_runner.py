@@ -9,9 +9,9 @@ from typing import Any
 
 import pandas as pd
 
+from pag_equiv.checks import whole
 from pag_equiv.errors import PagEquivError
-from pag_equiv.simulation.checks import whole
-from pag_equiv.simulation.running import Learner, as_finished
+from pag_equiv.pipeline.workers import Learner, as_finished
 from pag_equiv.simulation.studies import Design, Run, perform
 
 from .files.source import FilePath

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["errors", "graph", "equivalence", "reasoning", "evaluation", "simulation", "adapters"]
+SHARED = {"errors", "checks", "progress"}
+LAYERS = ["graph", "equivalence", "reasoning", "evaluation", "pipeline", "simulation", "adapters"]
 
 
 def imports_of(layer):
@@ -23,10 +24,10 @@ def imports_of(layer):
                 yield from ([*module.split("."), alias.name] for alias in node.names)
 
 
-@pytest.mark.parametrize("layer", LAYERS[1:-1])
+@pytest.mark.parametrize("layer", LAYERS[:-1])
 def test_a_layer_imports_only_from_below(layer):
     used = {parts[1] for parts in imports_of(layer) if parts[0] == "pag_equiv"}
-    assert set() < used <= set(LAYERS[: LAYERS.index(layer) + 1])
+    assert set() < used <= SHARED | set(LAYERS[: LAYERS.index(layer) + 1])
 
 
 @pytest.mark.parametrize("layer", ["graph", "equivalence", "reasoning"])

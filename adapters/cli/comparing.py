@@ -12,9 +12,9 @@ from pag_equiv.errors import PagEquivError
 from pag_equiv.evaluation import scoring
 from pag_equiv.evaluation.deduplication import deduplicate
 from pag_equiv.evaluation.ensembles import Ensemble
-from pag_equiv.evaluation.progress import shown
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import reading_order
+from pag_equiv.progress import shown
 
 from .. import verdicts
 from . import options

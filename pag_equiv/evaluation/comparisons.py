@@ -8,8 +8,8 @@ from ..errors import PagEquivError
 from ..graph.edges import tokens_from
 from ..graph.mixed_graph import MixedGraph, require_graphs
 from ..graph.nodes import Node
+from ..progress import shown
 from .confusion import edges_by_pair, ordered_pairs
-from .progress import shown
 from .scoring import compared_graphs, measure_names, score
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from itertools import permutations
 from ..equivalence.independence import lost_separators
 from ..equivalence.reduced_sets import reduced_parametrizing_sets
 from ..graph.mixed_graph import MixedGraph
+from ..progress import shown
 from .confusion import ratio
-from .progress import shown
 
 
 def parametrizing_distance(one: MixedGraph, other: MixedGraph) -> int:

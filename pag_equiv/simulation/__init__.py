@@ -1,6 +1,6 @@
 """Random graphs, data, bootstraps and studies. Importing this loads numpy and pandas."""
 
-from .bootstrap import bootstrap
+from ..pipeline.resampling import bootstrap
 from .linear_gaussian import LinearGaussian, simulate_data
 from .random_graphs import random_admg, random_dag
 from .summary import summarize_study

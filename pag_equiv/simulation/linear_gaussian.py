@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..checks import whole
 from ..equivalence.model import class_of
 from ..errors import PagEquivError
 from ..graph.edges import Edge
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import reading_order
-from .checks import whole
 
 
 class LinearGaussian:

@@ -3,10 +3,10 @@
 import random
 from math import comb, isqrt
 
+from ..checks import whole
 from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import default_names, require_size
-from .checks import whole
 
 
 def _ordered_pairs(rng: random.Random, nodes: int, count: int) -> list[tuple[str, str]]:

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from ..errors import PagEquivError, listing
 from ..evaluation.scoring import measure_names, score
 from ..graph.mixed_graph import MixedGraph
+from ..pipeline.workers import Learner, TimeLimitError, timed, timed_within
 from .linear_gaussian import LinearGaussian
 from .random_graphs import random_dag
-from .running import Learner, TimeLimitError, timed, timed_within
 
 FAILED, TIMEOUT = "failed", "timeout"
 SIZES = ("nodes", "latents", "samples")

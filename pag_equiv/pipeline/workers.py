@@ -11,8 +11,8 @@ from joblib import Parallel, delayed
 from joblib.externals.loky import ProcessPoolExecutor
 
 from ..errors import PagEquivError
-from ..evaluation.progress import shown
 from ..graph.mixed_graph import MixedGraph, require_graph
+from ..progress import shown
 
 Learner = Callable[..., MixedGraph]
 Task = TypeVar("Task")

@@ -4,7 +4,7 @@ from numbers import Integral
 
 import pandas as pd
 
-from ..errors import PagEquivError
+from .errors import PagEquivError
 
 
 def require_frame(data: object) -> None:

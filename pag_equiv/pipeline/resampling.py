@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ..checks import require_frame, whole
 from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph
-from .checks import require_frame, whole
-from .running import Learner, as_finished, timed
+from .workers import Learner, as_finished, timed
 
 
 def bootstrap(
