@@ -7,17 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 _EXPORTS = {
-    "arrays": ["from_numpy", "to_numpy"],
-    "causal_learn": ["from_causallearn", "to_causallearn"],
-    "cluster": ["dask_cluster"],
-    "fci": ["run_fci"],
+    "matrices.arrays": ["from_numpy", "to_numpy"],
+    "causal_learn.graphs": ["from_causallearn", "to_causallearn"],
+    "dask": ["dask_cluster"],
+    "causal_learn.fci": ["run_fci"],
     "files.data": ["read_data"],
     "files.reading": ["read_graph", "read_graphs"],
     "files.source": ["FileNote"],
     "files.study_results": ["read_study", "study_graphs"],
     "files.writing": ["write_graph", "write_graphs"],
-    "frames": ["from_pandas", "to_pandas"],
-    "networks": ["from_networkx", "to_networkx"],
+    "matrices.frames": ["from_pandas", "to_pandas"],
+    "networkx": ["from_networkx", "to_networkx"],
     "pictures.canvas": ["save_figure"],
     "pictures.charts": ["draw_ensemble", "draw_study"],
     "pictures.graphs": ["draw_comparison", "draw_graph"],
@@ -51,17 +51,17 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from .arrays import from_numpy, to_numpy
-    from .causal_learn import from_causallearn, to_causallearn
-    from .cluster import dask_cluster
-    from .fci import run_fci
+    from .causal_learn.fci import run_fci
+    from .causal_learn.graphs import from_causallearn, to_causallearn
+    from .dask import dask_cluster
     from .files.data import read_data
     from .files.reading import read_graph, read_graphs
     from .files.source import FileNote
     from .files.study_results import read_study, study_graphs
     from .files.writing import write_graph, write_graphs
-    from .frames import from_pandas, to_pandas
-    from .networks import from_networkx, to_networkx
+    from .matrices.arrays import from_numpy, to_numpy
+    from .matrices.frames import from_pandas, to_pandas
+    from .networkx import from_networkx, to_networkx
     from .pictures.canvas import save_figure
     from .pictures.charts import draw_ensemble, draw_study
     from .pictures.graphs import draw_comparison, draw_graph

@@ -164,7 +164,7 @@ def _learn(
     """Return the graph from all rows, and the ensemble of the resamples or of that graph alone."""
     from pag_equiv.simulation import bootstrap
 
-    from ..fci import run_fci
+    from ..causal_learn.fci import run_fci
 
     learner = partial(run_fci, test=given["test"], alpha=given["alpha"], depth=given["depth"])
     try:

@@ -9,8 +9,8 @@ from pag_equiv.equivalence.classes import to_mag, to_pag
 from pag_equiv.equivalence.model import INVALID, class_of
 from pag_equiv.equivalence.validity import diagnose, is_mag, is_pag
 
-from ..conventions import CONVENTIONS, SYMMETRIC
 from ..files import writing
+from ..matrices.conventions import CONVENTIONS, SYMMETRIC
 from . import options
 from .options import Reader
 from .output import diagnosis_record, echo, echo_json, examples, flags_prefixed, with_flags

@@ -13,9 +13,9 @@ from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.building import KINDS
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from ..conventions import CONVENTIONS, SYMMETRIC
 from ..files.reading import FORMATS, read_graph, read_graphs
 from ..files.target import require_folder
+from ..matrices.conventions import CONVENTIONS, SYMMETRIC
 from .output import complain, flags_prefixed, with_flags
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -123,7 +123,7 @@ def workers(jobs: int, scheduler: str | None) -> Iterator[int | None]:
     if scheduler is None:
         yield jobs
     else:
-        from ..cluster import dask_cluster
+        from ..dask import dask_cluster
 
         with dask_cluster(scheduler):
             yield None

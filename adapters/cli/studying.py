@@ -68,7 +68,7 @@ def study(
     """Score FCI on simulated data, over a grid of settings."""
     from pag_equiv.simulation import summarize_study
 
-    from ..fci import run_fci
+    from ..causal_learn.fci import run_fci
     from ..study_runner import run_study
 
     learner = partial(run_fci, test=test, depth=depth)

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pag_equiv.equivalence.kinds import has_token
 from pag_equiv.errors import LimitError, PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 
-from ..kinds import has_token
 from .draft import Draft
 from .source import LineError, Source
 

@@ -8,7 +8,7 @@ import pandas as pd
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.nodes import Node
 
-from ..arrays import checked_names, is_numbering
+from ..matrices.arrays import checked_names, is_numbering
 from . import grids
 from .grids import Row
 from .numerals import decimal_mark, is_numeral, value_of

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from pag_equiv.equivalence.kinds import settled
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes
 
-from ..kinds import settled
 from .source import LineError
 
 

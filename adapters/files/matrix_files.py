@@ -12,7 +12,7 @@ from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, default_names
 
-from ..arrays import (
+from ..matrices.arrays import (
     checked_names,
     is_numbering,
     require_nothing_hidden,
@@ -20,7 +20,7 @@ from ..arrays import (
     square,
     to_numpy,
 )
-from ..conventions import Matrix, decode, implied_kind
+from ..matrices.conventions import Matrix, decode, implied_kind
 from . import grids
 from .draft import Draft
 from .grids import Row

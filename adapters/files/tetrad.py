@@ -2,11 +2,11 @@
 
 import re
 
+from pag_equiv.equivalence.kinds import kind_to_state
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.edges import TOKENS
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from ..kinds import kind_to_state
 from .draft import Draft
 from .source import LineError, Source
 

@@ -5,13 +5,13 @@ from typing import Literal, overload
 
 import pandas as pd
 
+from pag_equiv.equivalence.kinds import kind_to_state
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes
 
 from .arrays import from_numpy, is_numbering, matrices, row_order, square
 from .conventions import Matrix, implied_kind
-from .kinds import kind_to_state
 
 
 def _aligned(frame: pd.DataFrame) -> tuple[tuple[Node, ...], Matrix]:

@@ -6,6 +6,7 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pag_equiv.equivalence.kinds import settled
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
 from pag_equiv.graph.nodes import (
@@ -18,7 +19,6 @@ from pag_equiv.graph.nodes import (
 )
 
 from .conventions import Matrix, decode, encode, implied_kind
-from .kinds import settled
 
 
 def square(values: Any) -> Matrix:

@@ -5,13 +5,13 @@ from typing import Any
 
 import networkx as nx
 
+from pag_equiv.equivalence.kinds import settled
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.edges import MIRRORED, token_of
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
 from pag_equiv.graph.nodes import Nodes, as_nodes
 
-from .conventions import SYMMETRIC, check_symmetric
-from .kinds import settled
+from .matrices.conventions import SYMMETRIC, check_symmetric
 
 
 def _stated_token(a: Any, b: Any, attributes: Mapping[str, Any]) -> str | None:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from pag_equiv.equivalence.model import VALID
-from pag_equiv.equivalence.validity import diagnose
-from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.graph.nodes import Node, Nodes
+from ..graph.mixed_graph import MixedGraph
+from ..graph.nodes import Node, Nodes
+from .model import VALID
+from .validity import diagnose
 
 
 def settled(

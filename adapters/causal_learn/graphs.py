@@ -12,14 +12,14 @@ from causallearn.graph.GeneralGraph import GeneralGraph
 from causallearn.graph.GraphNode import GraphNode
 from causallearn.graph.NodeType import NodeType
 
+from pag_equiv.equivalence.kinds import kind_to_state
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
 from pag_equiv.graph.nodes import Node, default_names, require_distinct
 from pag_equiv.graph.relatives import ancestors
 
-from .arrays import checked_names, from_numpy
-from .conventions import encode
-from .kinds import kind_to_state
+from ..matrices.arrays import checked_names, from_numpy
+from ..matrices.conventions import encode
 
 # An attribute for what causal-learn cannot hold: a graph's kind, a node's integer name.
 _NOTE = "pag_equiv"

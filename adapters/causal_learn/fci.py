@@ -19,7 +19,7 @@ from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import as_nodes, require_distinct
 
-from .arrays import from_numpy
+from ..matrices.arrays import from_numpy
 
 
 class _StableName(str):

@@ -1,0 +1,1 @@
+"""causal-learn's graphs, learners and independence tests."""

@@ -1,0 +1,1 @@
+"""Graphs as square matrices, in numpy and pandas."""
