@@ -11,17 +11,17 @@ _EXPORTS = {
     "causal_learn.graphs": ["from_causallearn", "to_causallearn"],
     "dask": ["dask_cluster"],
     "causal_learn.fci": ["run_fci"],
-    "files.data": ["read_data"],
-    "files.reading": ["read_graph", "read_graphs"],
+    "files.tables.data": ["read_data"],
+    "files.graphs.reading": ["read_graph", "read_graphs"],
     "files.source": ["FileNote"],
-    "files.study_results": ["read_study", "study_graphs"],
-    "files.writing": ["write_graph", "write_graphs"],
+    "files.results.study_results": ["read_study", "study_graphs"],
+    "files.graphs.writing": ["write_graph", "write_graphs"],
     "matrices.frames": ["from_pandas", "to_pandas"],
     "networkx": ["from_networkx", "to_networkx"],
     "pictures.canvas": ["save_figure"],
     "pictures.charts": ["draw_ensemble", "draw_study"],
     "pictures.graphs": ["draw_comparison", "draw_graph"],
-    "study_runner": ["run_study"],
+    "files.results.study_runner": ["run_study"],
 }
 __all__ = [
     "FileNote",
@@ -54,18 +54,18 @@ if TYPE_CHECKING:
     from .causal_learn.fci import run_fci
     from .causal_learn.graphs import from_causallearn, to_causallearn
     from .dask import dask_cluster
-    from .files.data import read_data
-    from .files.reading import read_graph, read_graphs
+    from .files.graphs.reading import read_graph, read_graphs
+    from .files.graphs.writing import write_graph, write_graphs
+    from .files.results.study_results import read_study, study_graphs
+    from .files.results.study_runner import run_study
     from .files.source import FileNote
-    from .files.study_results import read_study, study_graphs
-    from .files.writing import write_graph, write_graphs
+    from .files.tables.data import read_data
     from .matrices.arrays import from_numpy, to_numpy
     from .matrices.frames import from_pandas, to_pandas
     from .networkx import from_networkx, to_networkx
     from .pictures.canvas import save_figure
     from .pictures.charts import draw_ensemble, draw_study
     from .pictures.graphs import draw_comparison, draw_graph
-    from .study_runner import run_study
 else:
 
     def __getattr__(name):

@@ -14,7 +14,7 @@ from pag_equiv.evaluation.scoring import Score, compared_graphs, score
 from pag_equiv.graph.mixed_graph import MixedGraph
 
 from .. import verdicts
-from ..files.json_graphs import as_record
+from ..files.graphs.json_graphs import as_record
 from . import options
 from .options import Command
 from .output import (
@@ -78,7 +78,7 @@ def _running(bootstrap: int, seed: int) -> Callable[[Command], Command]:
 @options.reading("truth")
 def evaluate(data: str, truth: str | None, decimal: str | None, **given: Any) -> None:
     """Run FCI on a table of data, and report classes and, given a truth, scores."""
-    from ..files.data import read_data
+    from ..files.tables.data import read_data
 
     if truth is None and (given["latent"] or given["selection"]):
         raise click.UsageError(

@@ -9,7 +9,7 @@ from pag_equiv.equivalence.classes import to_mag, to_pag
 from pag_equiv.equivalence.model import INVALID, class_of
 from pag_equiv.equivalence.validity import diagnose, is_mag, is_pag
 
-from ..files import writing
+from ..files.graphs import writing
 from ..matrices.conventions import CONVENTIONS, SYMMETRIC
 from . import options
 from .options import Reader

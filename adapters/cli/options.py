@@ -13,7 +13,7 @@ from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.building import KINDS
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from ..files.reading import FORMATS, read_graph, read_graphs
+from ..files.graphs.reading import FORMATS, read_graph, read_graphs
 from ..files.target import require_folder
 from ..matrices.conventions import CONVENTIONS, SYMMETRIC
 from .output import complain, flags_prefixed, with_flags

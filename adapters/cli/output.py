@@ -19,7 +19,7 @@ from pag_equiv.evaluation.scoring import Score
 from pag_equiv.graph.mixed_graph import MixedGraph
 
 from .. import verdicts
-from ..files.json_graphs import as_record
+from ..files.graphs.json_graphs import as_record
 
 _KEYWORD = re.compile(
     r"(?<= )(convention|symmetric|names|kind|format|encoding|sheet|decimal|test)="

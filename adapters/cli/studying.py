@@ -69,7 +69,7 @@ def study(
     from pag_equiv.simulation import summarize_study
 
     from ..causal_learn.fci import run_fci
-    from ..study_runner import run_study
+    from ..files.results.study_runner import run_study
 
     learner = partial(run_fci, test=test, depth=depth)
     with options.workers(jobs, scheduler) as workers:

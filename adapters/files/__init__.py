@@ -1,1 +1,1 @@
-"""Graph files and data files: one module for each format, and the tolerance that they share."""
+"""Files of graphs, data and results, and the tolerance that their readers share."""

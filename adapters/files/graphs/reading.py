@@ -9,9 +9,10 @@ from pag_equiv.graph.edges import TOKENS
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes
 
-from . import dagitty, edge_lists, grids, json_graphs, matrix_files, tetrad
+from .. import grids
+from ..source import FilePath, Source
+from . import dagitty, edge_lists, json_graphs, matrix_files, tetrad
 from .draft import Draft
-from .source import FilePath, Source
 
 FORMATS = ("tetrad", "dagitty", "json", "matrix", "edges")
 

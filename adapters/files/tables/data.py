@@ -8,11 +8,11 @@ import pandas as pd
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.nodes import Node
 
-from ..matrices.arrays import checked_names, is_numbering
-from . import grids
-from .grids import Row
-from .numerals import decimal_mark, is_numeral, value_of
-from .source import FilePath, LineError, Source
+from ...matrices.arrays import checked_names, is_numbering
+from .. import grids
+from ..grids import Row
+from ..numerals import decimal_mark, is_numeral, value_of
+from ..source import FilePath, LineError, Source
 
 
 def read_data(

@@ -6,7 +6,7 @@ from pag_equiv.equivalence.kinds import settled
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes
 
-from .source import LineError
+from ..source import LineError
 
 
 @dataclass

@@ -12,7 +12,7 @@ from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, default_names
 
-from ..matrices.arrays import (
+from ...matrices.arrays import (
     checked_names,
     is_numbering,
     require_nothing_hidden,
@@ -20,12 +20,12 @@ from ..matrices.arrays import (
     square,
     to_numpy,
 )
-from ..matrices.conventions import Matrix, decode, implied_kind
-from . import grids
+from ...matrices.conventions import Matrix, decode, implied_kind
+from .. import grids
+from ..grids import Row
+from ..numerals import is_numeral, value_of
+from ..source import LineError, Source
 from .draft import Draft
-from .grids import Row
-from .numerals import is_numeral, value_of
-from .source import LineError, Source
 
 _CODES = {"-1", "0", "1", "2", "3", "4", "5", "10", "100", "101", "110"}
 

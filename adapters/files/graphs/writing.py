@@ -8,10 +8,10 @@ from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph, require_graphs
 from pag_equiv.graph.nodes import require_distinct
 
-from ..matrices.arrays import require_nothing_hidden
+from ...matrices.arrays import require_nothing_hidden
+from ..source import FileNote, FilePath, Source
+from ..target import write_whole
 from . import dagitty, dot, edge_lists, json_graphs, matrix_files, reading, tetrad
-from .source import FileNote, FilePath, Source
-from .target import write_whole
 
 FORMATS = (*reading.FORMATS, "dot")
 

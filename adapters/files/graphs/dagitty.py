@@ -9,8 +9,8 @@ from pag_equiv.errors import LimitError, PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 
+from ..source import LineError, Source
 from .draft import Draft
-from .source import LineError, Source
 
 MAX_DEPTH = 100
 MAX_EDGES = 5_000_000

@@ -7,8 +7,8 @@ from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.edges import TOKENS
 from pag_equiv.graph.mixed_graph import MixedGraph
 
+from ..source import LineError, Source
 from .draft import Draft
-from .source import LineError, Source
 
 START = re.compile(r"^[^\S\n]*graph[^\S\n]+nodes[^\S\n]*:", re.IGNORECASE | re.MULTILINE)
 _HEADING = re.compile(

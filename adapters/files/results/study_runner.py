@@ -14,8 +14,8 @@ from pag_equiv.errors import PagEquivError
 from pag_equiv.pipeline.workers import Learner, as_finished
 from pag_equiv.simulation.studies import Design, Run, perform
 
-from .files.source import FilePath
-from .files.study_results import Record, StudyFile, as_frame, typed, written
+from ..source import FilePath
+from .study_results import Record, StudyFile, as_frame, typed, written
 
 
 def run_study(

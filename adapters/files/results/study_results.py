@@ -20,10 +20,10 @@ from filelock import FileLock, Timeout
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from . import grids
-from .numerals import value_of
-from .source import FilePath, LineError, Source
-from .target import require_folder, write_whole
+from .. import grids
+from ..numerals import value_of
+from ..source import FilePath, LineError, Source
+from ..target import require_folder, write_whole
 
 VERSION = "1"
 TRAILING_COLUMNS = ["settings", "format"]

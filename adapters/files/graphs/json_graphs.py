@@ -8,8 +8,8 @@ from pag_equiv.errors import LimitError, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import as_nodes, require_distinct
 
+from ..source import LineError, Source
 from .draft import Draft
-from .source import LineError, Source
 
 FORMAT, VERSION = "pag-equiv", 1
 _LISTS = ("nodes", "latent", "selection", "edges")

@@ -7,12 +7,12 @@ from pag_equiv.graph import notation
 from pag_equiv.graph.edges import TOKENS, format_name
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from . import grids
+from .. import grids
+from ..grids import Row
+from ..numerals import is_numeral
+from ..source import LineError, Source
 from .dagitty import ARROWS
 from .draft import Draft
-from .grids import Row
-from .numerals import is_numeral
-from .source import LineError, Source
 
 DIRECTIVE = re.compile(r"^#[ ]*(kind|latent|selection)[ ]*:(.*)$", re.MULTILINE)
 _TYPES = {token: token for token in TOKENS} | ARROWS

@@ -1,0 +1,1 @@
+"""Results that are saved as they finish, and resumed."""
