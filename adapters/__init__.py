@@ -18,9 +18,9 @@ _EXPORTS = {
     "files.graphs.writing": ["write_graph", "write_graphs"],
     "matrices.frames": ["from_pandas", "to_pandas"],
     "networkx": ["from_networkx", "to_networkx"],
-    "pictures.canvas": ["save_figure"],
-    "pictures.charts": ["draw_ensemble", "draw_study"],
-    "pictures.graphs": ["draw_comparison", "draw_graph"],
+    "views.pictures.canvas": ["save_figure"],
+    "views.pictures.charts": ["draw_ensemble", "draw_study"],
+    "views.pictures.graphs": ["draw_comparison", "draw_graph"],
     "files.results.study_runner": ["run_study"],
 }
 __all__ = [
@@ -63,9 +63,9 @@ if TYPE_CHECKING:
     from .matrices.arrays import from_numpy, to_numpy
     from .matrices.frames import from_pandas, to_pandas
     from .networkx import from_networkx, to_networkx
-    from .pictures.canvas import save_figure
-    from .pictures.charts import draw_ensemble, draw_study
-    from .pictures.graphs import draw_comparison, draw_graph
+    from .views.pictures.canvas import save_figure
+    from .views.pictures.charts import draw_ensemble, draw_study
+    from .views.pictures.graphs import draw_comparison, draw_graph
 else:
 
     def __getattr__(name):

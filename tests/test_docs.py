@@ -14,7 +14,7 @@ import pytest
 import pag_equiv as pe
 from pag_equiv import adapters, simulation
 from pag_equiv.adapters.cli import main
-from pag_equiv.adapters.reports.glossary import definitions_for
+from pag_equiv.adapters.views.reports.glossary import definitions_for
 from pag_equiv.evaluation.tables import Table
 
 ROOT = Path(__file__).parents[1]

@@ -16,7 +16,7 @@ from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import reading_order
 from pag_equiv.progress import shown
 
-from .. import verdicts
+from ..views import verdicts
 from . import options
 from .options import Reader
 from .output import (
@@ -84,7 +84,7 @@ def score(
 def _write_score_report(
     path: str, scored: Sequence[Scored], truth: MixedGraph, truth_name: str, errors: list[str]
 ) -> None:
-    from ..reports import contents, page
+    from ..views.reports import contents, page
 
     name, learned, result = scored[0]
     if len(scored) == 1:
@@ -144,7 +144,7 @@ def dedupe(files: Sequence[str], as_json: bool, report: str | None, **reading: A
         echo(f"{verdicts.on_classes(classes)}\n\n{verdicts.class_table(classes, None).text()}\n")
         echo_classes(classes, names)
     if report and classes:
-        from ..reports import contents, page
+        from ..views.reports import contents, page
 
         sections = contents.of_classes(Ensemble(graphs), names) + contents.unread(
             list(reader.errors.values())

@@ -13,8 +13,8 @@ from pag_equiv.evaluation.ensembles import Ensemble
 from pag_equiv.evaluation.scoring import Score, compared_graphs, score
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from .. import verdicts
 from ..files.graphs.json_graphs import as_record
+from ..views import verdicts
 from . import options
 from .options import Command
 from .output import (
@@ -144,7 +144,7 @@ def _evaluate(
             echo(f"\n{on_resamples}\n\n{verdicts.class_table(ensemble.classes, scores).text()}\n")
             _echo_ensemble(ensemble)
     if given["report"]:
-        from ..reports import contents, page
+        from ..views.reports import contents, page
 
         label = "The graph learned from all rows"
         on_all = (

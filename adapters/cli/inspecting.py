@@ -105,8 +105,8 @@ def convert(
 @options.reading("truth")
 def draw(file: str, truth: str | None, out: str, **reading: Any) -> None:
     """Draw a graph, alone or beside the truth."""
-    from ..pictures.canvas import save_figure
-    from ..pictures.graphs import draw_comparison, draw_graph
+    from ..views.pictures.canvas import save_figure
+    from ..views.pictures.graphs import draw_comparison, draw_graph
 
     reader = Reader(reading)
     graph = reader.one(file)

@@ -18,8 +18,8 @@ from pag_equiv.evaluation.deduplication import GraphClass
 from pag_equiv.evaluation.scoring import Score
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from .. import verdicts
 from ..files.graphs.json_graphs import as_record
+from ..views import verdicts
 
 _KEYWORD = re.compile(
     r"(?<= )(convention|symmetric|names|kind|format|encoding|sheet|decimal|test)="

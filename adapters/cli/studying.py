@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from .. import verdicts
+from ..views import verdicts
 from . import options
 from .options import Command
 from .output import complain, echo, echo_json, examples
@@ -85,7 +85,7 @@ def study(
     else:
         echo(f"{verdict}\n\n{verdicts.study_table(summary).text()}\n\n± spans a 95% interval.")
     if report:
-        from ..reports import contents, page
+        from ..views.reports import contents, page
 
         subject = (
             f"FCI ({test}) on linear Gaussian data from random DAGs of mean degree "

@@ -16,7 +16,7 @@ from pag_equiv.adapters import (
     run_study,
     save_figure,
 )
-from pag_equiv.adapters.pictures.layout import lay_out
+from pag_equiv.adapters.views.pictures.layout import lay_out
 from pag_equiv.simulation import random_admg
 from tests.adapters.test_studies import GRID, correlated
 from tests.helpers import G, random_graphs, shuffled

@@ -14,8 +14,8 @@ from pag_equiv.errors import LimitError
 from pag_equiv.evaluation.tables import Table
 from pag_equiv.graph.edges import TOKENS
 
-from ..files.source import FilePath
-from ..files.target import write_whole
+from ...files.source import FilePath
+from ...files.target import write_whole
 from ..pictures.canvas import rendered
 
 

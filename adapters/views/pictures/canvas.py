@@ -14,8 +14,8 @@ from matplotlib.textpath import text_to_path
 
 from pag_equiv.errors import PagEquivError
 
-from ..files.source import FilePath
-from ..files.target import write_whole
+from ...files.source import FilePath
+from ...files.target import write_whole
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, VERMILION, ORANGE = "#0072B2", "#D55E00", "#E69F00"

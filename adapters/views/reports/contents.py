@@ -14,8 +14,8 @@ from pag_equiv.graph.edges import format_name
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.simulation.summary import setting_columns, summarize_study
 
+from ...files.results.study_results import study_graphs
 from .. import verdicts
-from ..files.results.study_results import study_graphs
 from ..pictures.charts import draw_ensemble, draw_study
 from ..pictures.graphs import draw_comparison, draw_graph, draw_side_by_side
 from .glossary import MARKS, definitions_for

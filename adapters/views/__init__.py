@@ -1,0 +1,1 @@
+"""A result shown as text, JSON, a picture or a page."""
