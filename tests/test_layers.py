@@ -8,7 +8,10 @@ from pathlib import Path
 
 import pytest
 
+import pag_equiv as pe
+
 ROOT = Path(__file__).parents[1]
+SOURCES = [path for top in ("pag_equiv", "adapters") for path in (ROOT / top).rglob("*.py")]
 SHARED = {"errors", "checks", "progress"}
 LAYERS = ["graph", "equivalence", "reasoning", "evaluation", "pipeline", "simulation", "adapters"]
 
@@ -46,3 +49,15 @@ def test_importing_the_package_loads_no_large_library():
     code = "import sys, pag_equiv, pag_equiv.adapters; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "pandas", "matplotlib", "causallearn", "scipy"} & set(loaded)
+
+
+def test_only_the_graph_reads_its_private_attributes():
+    readers = {
+        path.name
+        for path in SOURCES
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Attribute)
+        and node.attr in pe.MixedGraph.__slots__
+        and not (isinstance(node.value, ast.Name) and node.value.id == "self")
+    }
+    assert readers == {"mixed_graph.py"}

@@ -4,7 +4,7 @@ import hashlib
 import json
 
 from ..graph.bitsets import below, members
-from ..graph.mixed_graph import MixedGraph
+from ..graph.mixed_graph import MixedGraph, bits_of, on_margin
 from .comparison import first_difference
 from .model import class_of, require_same_nodes
 
@@ -16,7 +16,7 @@ def to_mag(graph: MixedGraph) -> MixedGraph:
     A --> B; B <-> C
     """
     model = class_of(graph)
-    return graph._on_margin(model.mag, "mixed")
+    return on_margin(graph, model.mag, "mixed")
 
 
 def to_pag(graph: MixedGraph) -> MixedGraph:
@@ -26,7 +26,7 @@ def to_pag(graph: MixedGraph) -> MixedGraph:
     A o-> B; C o-> B
     """
     pag = class_of(graph).pag
-    return graph._on_margin(pag.masks(), "pag", pag.circled())
+    return on_margin(graph, pag.masks(), "pag", pag.circled())
 
 
 def markov_equivalent(first: MixedGraph, second: MixedGraph) -> bool:
@@ -51,5 +51,5 @@ def fingerprint(graph: MixedGraph) -> str:
         for a in range(pag.size)
         for b in reversed(members(pag.adjacent[a] & ~below(a)))
     ]
-    text = json.dumps([graph._index.observed, edges], separators=(",", ":"))
+    text = json.dumps([bits_of(graph).index.observed, edges], separators=(",", ":"))
     return "pe1:" + hashlib.sha256(text.encode("ascii")).hexdigest()

@@ -13,7 +13,7 @@ from math import comb
 from ..errors import LimitError, PagEquivError, listing
 from ..graph.bitsets import NodeSet, Table, below, closed_union, flood, key_of, lowest, members
 from ..graph.masks import Masks
-from ..graph.mixed_graph import MixedGraph
+from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node, Nodes, reading_order
 from .model import class_of
 
@@ -134,20 +134,20 @@ def heads_and_tails(
     finder = _Heads(class_of(graph).mag)
     heads = _heads(finder, _checked_size(max_size, graph), limit, "heads")
     heads.sort(key=lambda head: (head.bit_count(), members(head)[::-1]))
-    names_in = graph._index.names_in
+    names_in = bits_of(graph).index.names_in
     return {names_in(head): names_in(finder.tail(head)) for head in heads}
 
 
 def tail(graph: MixedGraph, head: Nodes) -> frozenset[Node]:
     """Return the tail of one head, without listing the others."""
     finder = _Heads(class_of(graph).mag)
-    nodes = graph._index.observed_set_of(head)
+    nodes = bits_of(graph).index.observed_set_of(head)
     if not finder.is_head(nodes):
         raise PagEquivError(
-            f"{{{listing(reading_order(graph._index.names_in(nodes)))}}} is not a head. A head is "
+            f"{{{listing(reading_order(bits_of(graph).index.names_in(nodes)))}}} is not a head. A head is "
             "barren, has no undirected edge, and lies in one district of its ancestors."
         )
-    return graph._index.names_in(finder.tail(nodes))
+    return bits_of(graph).index.names_in(finder.tail(nodes))
 
 
 def parametrizing_sets(
@@ -180,7 +180,7 @@ def parametrizing_sets(
     families = counted(_heads(finder, size, limit, what), _cliques(finder.mag.neighbours, size))
     found: set[frozenset[Node]] = set()
     for core, optional in families:
-        names, others = graph._index.names_in(core), graph._index.names_in(optional)
+        names, others = bits_of(graph).index.names_in(core), bits_of(graph).index.names_in(optional)
         for taken in range(min(size - len(names), len(others)) + 1):
             found.update(map(names.union, combinations(others, taken)))
     return found

@@ -1,20 +1,20 @@
 """Independence statements that a graph of any kind implies, by node name."""
 
 from ..errors import PagEquivError, listing
-from ..graph.mixed_graph import MixedGraph
+from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node, Nodes, reading_order
 from ..graph.separation import nearest_separator, separated
 from .model import class_of
 
 
 def _disjoint_sets(graph: MixedGraph, *groups: Nodes) -> list[int]:
-    sets = [graph._index.observed_set_of(group) for group in groups]
+    sets = [bits_of(graph).index.observed_set_of(group) for group in groups]
     if not sets[0] or not sets[1]:
         raise PagEquivError("x and y each need at least one node.")
     seen = 0
     for nodes in sets:
         if seen & nodes:
-            shared = listing(reading_order(graph._index.names_in(seen & nodes)))
+            shared = listing(reading_order(bits_of(graph).index.names_in(seen & nodes)))
             raise PagEquivError(f"{shared} is on two sides of the question. Name each node once.")
         seen |= nodes
     return sets
@@ -42,13 +42,13 @@ def find_separator(graph: MixedGraph, x: Nodes, y: Nodes) -> frozenset[Node] | N
     frozenset({'B'})
     """
     found = nearest_separator(class_of(graph).mag, *_disjoint_sets(graph, x, y))
-    return None if found is None else graph._index.names_in(found)
+    return None if found is None else bits_of(graph).index.names_in(found)
 
 
 def lost_separators(source: MixedGraph, target: MixedGraph, x: Node) -> int:
     """Count the nodes y for which ``find_separator(source, x, y)`` fails in ``target``."""
     mine, theirs = class_of(source).mag, class_of(target).mag
-    start = source._index.set_of(x)
+    start = bits_of(source).index.set_of(x)
     lost = 0
     for y in range(mine.size):
         if 1 << y != start and (given := nearest_separator(mine, start, 1 << y)) is not None:

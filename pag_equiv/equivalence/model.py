@@ -9,7 +9,7 @@ from itertools import chain
 
 from ..errors import InvalidGraphError, PagEquivError, Problem, listing
 from ..graph.masks import Ancestry, Masks
-from ..graph.mixed_graph import MixedGraph, require_graph
+from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import NodeIndex, reading_order
 from . import faults
 from .marks import Marks
@@ -40,10 +40,9 @@ class Model:
 
 
 def model_of(graph: MixedGraph) -> Model:
-    require_graph(graph)
-    if graph._model is None:
-        graph._model = _READERS[graph.kind](graph)
-    model: Model = graph._model
+    bits = bits_of(graph)
+    if not isinstance(model := bits.model, Model):
+        model = bits.model = _READERS[graph.kind](graph)
     return model
 
 
@@ -53,7 +52,8 @@ def class_of(graph: MixedGraph, role: str = "graph") -> Model:
     if model.status == INVALID:
         shown = " ".join(map(str, model.problems[:3]))
         more = " A diagnosis lists more." if len(model.problems) > 3 else ""
-        if graph.kind != "mixed" and not graph._circled and not any(graph._masks.neighbours):
+        bits = bits_of(graph)
+        if graph.kind != "mixed" and not bits.circled and not any(bits.masks.neighbours):
             more += " If it is one graph and not a class, pass kind='mixed'."
         raise InvalidGraphError(
             f"The {role} is not legal, so it defines no class. {shown}{more}", model.problems
@@ -64,9 +64,7 @@ def class_of(graph: MixedGraph, role: str = "graph") -> Model:
 def require_same_nodes(
     one: MixedGraph, other: MixedGraph, roles: tuple[str, str] = ("first graph", "second graph")
 ) -> None:
-    require_graph(one)
-    require_graph(other)
-    if one._index.observed != other._index.observed:
+    if bits_of(one).index.observed != bits_of(other).index.observed:
         raise PagEquivError(
             f"{node_mismatch(one, other, roles)} Graphs are matched by node name: rename nodes, "
             "or mark those that were not measured as latent."
@@ -89,14 +87,14 @@ def _provided(condition: str, problems: tuple[Problem, ...]) -> tuple[Problem, .
 
 
 def _margin(graph: MixedGraph, masks: Masks, ancestry: Ancestry) -> Masks:
-    latent = graph._index.set_of(graph.latent) if graph.latent else 0
-    selection = graph._index.set_of(graph.selection) if graph.selection else 0
+    latent = bits_of(graph).index.set_of(graph.latent) if graph.latent else 0
+    selection = bits_of(graph).index.set_of(graph.selection) if graph.selection else 0
     mag = project(masks, ancestry, latent, selection)
     return masks if mag == masks else mag  # a MAG need not be held twice
 
 
 def _read_mixed(graph: MixedGraph) -> Model:
-    index, masks = graph._index, graph._masks
+    index, masks = bits_of(graph).index, bits_of(graph).masks
     ancestry = masks.ancestry()
     if len(ancestry.order) < masks.size or any(masks.neighbours):
         hint = " If --- means 'not oriented' here, pass kind='cpdag'."
@@ -126,23 +124,25 @@ def mag_faults(index: NodeIndex, masks: Masks, ancestry: Ancestry) -> tuple[Prob
 
 
 def _has_parallel_edges(graph: MixedGraph) -> bool:
-    ends = sum(row.bit_count() for table in graph._masks for row in table) + 2 * len(graph._circled)
-    adjacent = Marks.of(graph._masks, graph._circled).adjacent
+    bits = bits_of(graph)
+    ends = sum(row.bit_count() for table in bits.masks for row in table) + 2 * len(bits.circled)
+    adjacent = Marks.of(bits.masks, bits.circled).adjacent
     return ends > sum(row.bit_count() for row in adjacent)
 
 
 def read_pag(graph: MixedGraph) -> Model:
-    index = graph._index
+    bits = bits_of(graph)
+    index = bits.index
     if _has_parallel_edges(graph):
         return _invalid(faults.collect(faults.parallel_edges(graph)))
-    given = Marks.of(graph._masks, graph._circled)
+    given = Marks.of(bits.masks, bits.circled)
     completed = add_shared_tails(given.copy())
     mag = member(completed)
     ancestry = mag.ancestry()
     if problems := mag_faults(index, mag, ancestry):
         # Faults among the edges as given are the clearest; the rest need a word of explanation.
         return _invalid(
-            _ancestral_faults(index, graph._masks, graph._masks.ancestry())
+            _ancestral_faults(index, bits.masks, bits.masks.ancestry())
             or faults.collect(faults.open_colliders(index, given))
             or _provided("With its circles filled in", problems)
         )
@@ -164,7 +164,7 @@ def read_pag(graph: MixedGraph) -> Model:
 
 def _read_cpdag(graph: MixedGraph) -> Model:
     """A CPDAG's arrowheads are those of its class's PAG, so R0-R4 can check it."""
-    index, masks = graph._index, graph._masks
+    index, masks = bits_of(graph).index, bits_of(graph).masks
     if _has_parallel_edges(graph):
         return _invalid(faults.collect(faults.parallel_edges(graph)))
     if problems := faults.collect(

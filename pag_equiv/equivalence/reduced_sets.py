@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..graph.bitsets import NodeSet, below, closed_union, flood, joined, members
 from ..graph.masks import Masks
-from ..graph.mixed_graph import MixedGraph
+from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node
 from .model import class_of
 
@@ -18,7 +18,7 @@ def reduced_parametrizing_sets(graph: MixedGraph) -> set[frozenset[Node]]:
     [['A', 'B'], ['A', 'B', 'C'], ['B', 'C']]
     """
     mag = class_of(graph).mag
-    names = graph._index.names
+    names = bits_of(graph).index.names
     found: set[frozenset[Node]] = set()
     for v, w, thirds in _edges_with_third_nodes(mag):
         a, b = names[v], names[w]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..errors import Problem
-from ..graph.mixed_graph import MixedGraph, require_graph
+from ..graph.mixed_graph import MixedGraph, bits_of, require_graph
 from .model import VALID, mag_faults, model_of, read_pag
 
 
@@ -33,14 +33,15 @@ def diagnose(graph: MixedGraph) -> Diagnosis:
 
 def _has_unoriented_edges(graph: MixedGraph) -> bool:
     require_graph(graph)
-    return graph.kind == "cpdag" and any(graph._masks.neighbours)
+    return graph.kind == "cpdag" and any(bits_of(graph).masks.neighbours)
 
 
 def is_mag(graph: MixedGraph) -> bool:
     """Say whether the edges as they stand, over all nodes, form a maximal ancestral graph."""
-    if _has_unoriented_edges(graph) or graph._circled:
+    if _has_unoriented_edges(graph) or bits_of(graph).circled:
         return False
-    return not mag_faults(graph._index, graph._masks, graph._masks.ancestry())
+    bits = bits_of(graph)
+    return not mag_faults(bits.index, bits.masks, bits.masks.ancestry())
 
 
 def is_pag(graph: MixedGraph) -> bool:

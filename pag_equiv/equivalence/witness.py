@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..graph.edges import format_name
 from ..graph.masks import Masks
-from ..graph.mixed_graph import MixedGraph
+from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node, reading_order
 from ..graph.separation import nearest_separator
 from .comparison import ADJACENCY, COLLIDER, Difference, first_difference
@@ -72,8 +72,10 @@ def find_witness(first: MixedGraph, second: MixedGraph) -> Witness | None:
     if difference is None:
         return None
     given, side = _smallest_separator(mags, difference)
-    path = first._index.names_at(difference.path)
-    return Witness(path[0], path[-1], first._index.names_in(given), side, difference.cause, path)
+    path = bits_of(first).index.names_at(difference.path)
+    return Witness(
+        path[0], path[-1], bits_of(first).index.names_in(given), side, difference.cause, path
+    )
 
 
 def _smallest_separator(mags: dict[str, Masks], difference: Difference) -> tuple[int, str]:

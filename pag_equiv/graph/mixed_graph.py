@@ -1,12 +1,12 @@
 """`MixedGraph`, the one graph type: DAGs, ADMGs, MAGs, summary graphs, PAGs and CPDAGs."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..errors import PagEquivError, listing
 from . import building, notation
-from .bitsets import below, members
-from .edges import MIRRORED, Edge, PlacedEdge, format_name
+from .bits import Bits
+from .edges import Edge, PlacedEdge, format_name
 from .masks import Masks
 from .nodes import (
     Node,
@@ -41,18 +41,7 @@ class MixedGraph:
     A --> B; B <-> C
     """
 
-    # Underscored attributes are shared with the `equivalence` package, which caches in `_model`.
-    __slots__ = (
-        "_circled",
-        "_edges",
-        "_index",
-        "_kind",
-        "_latent",
-        "_masks",
-        "_model",
-        "_nodes",
-        "_selection",
-    )
+    __slots__ = ("_bits", "_edges", "_kind", "_latent", "_nodes", "_selection")
 
     def __init__(
         self,
@@ -75,11 +64,10 @@ class MixedGraph:
             raise PagEquivError(
                 f"Marked both latent and selection: {listing(reading_order(both))}. Choose one."
             )
-        self._index = NodeIndex(self._nodes, self._latent | self._selection)
-        self._masks, self._circled = building.place(listed, self._index)
-        self._kind = building.checked_kind(kind, bool(self._circled))
+        index = NodeIndex(self._nodes, self._latent | self._selection)
+        self._bits = Bits(index, *building.place(listed, index))
+        self._kind = building.checked_kind(kind, bool(self._bits.circled))
         self._edges: tuple[Edge, ...] | None = None
-        self._model: Any = None
 
     @classmethod
     def from_text(
@@ -129,7 +117,7 @@ class MixedGraph:
     def edges(self) -> tuple[Edge, ...]:
         """The edges, sorted by name, with ``<--``, ``<-o`` and ``o--`` turned to point right."""
         if self._edges is None:
-            self._edges = self._named(self._placed())
+            self._edges = self._bits.named(self._bits.placed())
         return self._edges
 
     @property
@@ -158,7 +146,7 @@ class MixedGraph:
 
     def relabel(self, mapping: Mapping[Any, Node]) -> "MixedGraph":
         """Return a copy with nodes renamed. Nodes that ``mapping`` lacks keep their names."""
-        self._index.set_of(list(mapping))
+        self._bits.index.set_of(list(mapping))
         new = {node: mapping.get(node, node) for node in self._nodes}
         return _rebuild(
             [(new[a], token, new[b]) for a, token, b in self.edges],
@@ -168,43 +156,10 @@ class MixedGraph:
             self._kind,
         )
 
-    def _placed(self) -> Iterator[PlacedEdge]:
-        parents, _, siblings, neighbours = self._masks
-        for token, table in ("-->", parents), ("<->", siblings), ("---", neighbours):
-            for b, row in enumerate(table):
-                if row:
-                    for a in members(row if token == "-->" else row & below(b)):
-                        yield a, token, b
-        yield from self._circled
-
-    def _named(self, placed: Iterable[PlacedEdge]) -> tuple[Edge, ...]:
-        names = reading_order(self._nodes)
-        ranks = {name: rank for rank, name in enumerate(names)}
-        rank = [ranks[name] for name in self._index.names]
-        ordered = sorted(
-            (rank[b], rank[a], token)
-            if rank[b] < rank[a] and MIRRORED[token] == token
-            else (rank[a], rank[b], token)
-            for a, token, b in placed
-        )
-        return tuple(Edge(names[a], token, names[b]) for a, b, token in ordered)
-
-    def _on_margin(
-        self, masks: Masks, kind: str, circled: Iterable[PlacedEdge] = ()
-    ) -> "MixedGraph":
-        """Return a graph over this one's observed nodes, from tables that are known to be sound."""
-        graph = MixedGraph.__new__(MixedGraph)
-        hides = self._latent or self._selection
-        graph._nodes = self.observed if hides else self._nodes
-        graph._index = NodeIndex(self._index.observed) if hides else self._index
-        graph._latent = graph._selection = frozenset()
-        graph._masks, graph._circled, graph._kind = masks, frozenset(circled), kind
-        graph._edges = graph._model = None
-        return graph
-
     def _identity(self) -> tuple[object, ...]:
-        tables = tuple(map(tuple, self._masks))
-        return self._index.names, self._latent, self._selection, self._kind, tables, self._circled
+        bits = self._bits
+        tables = tuple(map(tuple, bits.masks))
+        return bits.index.names, self._latent, self._selection, self._kind, tables, bits.circled
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, MixedGraph):
@@ -230,10 +185,30 @@ class MixedGraph:
             "nodes": any(isinstance(node, int) for node in self._nodes) and list(self._nodes),
             "latent": reading_order(self._latent),
             "selection": reading_order(self._selection),
-            "kind": self._kind != building.checked_kind(None, bool(self._circled)) and self._kind,
+            "kind": self._kind != building.checked_kind(None, bool(self._bits.circled))
+            and self._kind,
         }
         given = "".join(f", {name}={value!r}" for name, value in options.items() if value)
         return f"MixedGraph.from_text({str(self)!r}{given})"
+
+
+def bits_of(graph: MixedGraph) -> Bits:
+    """Return the graph's tables. This is the core's one way to them, and they are read-only."""
+    require_graph(graph)
+    return graph._bits
+
+
+def on_margin(
+    graph: MixedGraph, masks: Masks, kind: str, circled: Iterable[PlacedEdge] = ()
+) -> MixedGraph:
+    """Return a graph over this one's observed nodes, from tables that are known to be sound."""
+    margin, index = MixedGraph.__new__(MixedGraph), graph._bits.index
+    hides = graph._latent or graph._selection
+    margin._nodes = graph.observed if hides else graph._nodes
+    margin._bits = Bits(NodeIndex(index.observed) if hides else index, masks, frozenset(circled))
+    margin._latent = margin._selection = frozenset()
+    margin._kind, margin._edges = kind, None
+    return margin
 
 
 def require_graph(graph: object) -> None:

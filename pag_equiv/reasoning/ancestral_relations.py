@@ -12,7 +12,7 @@ from ..equivalence.orientation import member
 from ..equivalence.tail_rules import UncoveredWalks
 from ..graph.bitsets import NodeSet, is_clique, members, set_of
 from ..graph.masks import Masks
-from ..graph.mixed_graph import MixedGraph
+from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node
 from .mark_changes import MovingMag
 from .members import pag_with_members
@@ -32,7 +32,7 @@ def ancestral_relations(
     """
     pag = pag_with_members(graph, undirected)
     walks, reference = UncoveredWalks(pag), member(pag)
-    names = graph._index.observed
+    names = bits_of(graph).index.observed
     relations = {}
     for x, name in enumerate(names):
         leads_to = {first: walks.reach(x, first) for first in members(pag.possible_children(x))}

@@ -9,7 +9,7 @@ from ..equivalence.model import class_of
 from ..equivalence.orientation import member
 from ..errors import LimitError, PagEquivError
 from ..graph.bitsets import NodeSet, components, key_of, members, set_of, union
-from ..graph.mixed_graph import MixedGraph
+from ..graph.mixed_graph import MixedGraph, bits_of, on_margin
 from .mark_changes import MovingMag
 
 # A circle of the PAG: the node that it is at, and the other end of its edge.
@@ -21,7 +21,7 @@ def pag_with_members(graph: MixedGraph, undirected: bool) -> Marks:
     pag = class_of(graph).pag
     for v in range(0 if undirected else pag.size):
         if neighbours := pag.neighbours(v):
-            edge = written(graph._index, [v, members(neighbours)[-1]], ["---"])
+            edge = written(bits_of(graph).index, [v, members(neighbours)[-1]], ["---"])
             raise PagEquivError(
                 f"Every MAG of this class has undirected edges, such as {edge}, which stand for "
                 "selection. Pass undirected=True to include such MAGs."
@@ -61,7 +61,7 @@ def iter_mags(graph: MixedGraph, undirected: bool = False) -> Iterator[MixedGrap
     pag = pag_with_members(graph, undirected)
     mag = MovingMag(member(pag))
     circles = [(v, w) for v in range(pag.size) for w in members(pag.circle_near(v))]
-    return (graph._on_margin(mag.masks(), "mixed") for _ in _visit(mag, circles, undirected))
+    return (on_margin(graph, mag.masks(), "mixed") for _ in _visit(mag, circles, undirected))
 
 
 def count_mags(graph: MixedGraph, undirected: bool = False, *, limit: int = 200_000) -> int:

@@ -4,7 +4,7 @@ from ..equivalence.marks import Marks
 from ..equivalence.model import class_of
 from ..graph.bitsets import members, reach, set_of
 from ..graph.edges import Edge
-from ..graph.mixed_graph import MixedGraph
+from ..graph.mixed_graph import MixedGraph, bits_of
 
 
 def visible_edges(graph: MixedGraph) -> tuple[Edge, ...]:
@@ -24,4 +24,4 @@ def visible_edges(graph: MixedGraph) -> tuple[Edge, ...]:
         parents = marks.parents(b)
         entered = set_of(a for a in members(parents) if marks.apart(b, marks.head_near[a]))
         visible += [(a, "-->", b) for a in members(reach(siblings, entered, parents))]
-    return graph._named(visible)
+    return bits_of(graph).named(visible)
