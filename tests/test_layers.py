@@ -3,7 +3,8 @@
 import ast
 import subprocess
 import sys
-from importlib.util import resolve_name
+from graphlib import TopologicalSorter
+from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
 import pytest
@@ -16,15 +17,24 @@ SHARED = {"errors", "checks", "progress"}
 LAYERS = ["graph", "equivalence", "reasoning", "evaluation", "pipeline", "simulation", "adapters"]
 
 
+def module_name(path):
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    return ".".join(("pag_equiv", *parts[parts[0] == "pag_equiv" :])).removesuffix(".__init__")
+
+
+def imports_in(path):
+    package = module_name(path.with_name("__init__.py"))
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from ([*module.split("."), alias.name] for alias in node.names)
+
+
 def imports_of(layer):
     for path in (ROOT / "pag_equiv" / layer).rglob("*.py"):
-        package = ".".join(path.relative_to(ROOT).parent.parts)
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name.split(".") for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                module = resolve_name("." * node.level + (node.module or ""), package)
-                yield from ([*module.split("."), alias.name] for alias in node.names)
+        yield from imports_in(path)
 
 
 @pytest.mark.parametrize("layer", LAYERS[:-1])
@@ -61,3 +71,22 @@ def test_only_the_graph_reads_its_private_attributes():
         and not (isinstance(node.value, ast.Name) and node.value.id == "self")
     }
     assert readers == {"mixed_graph.py"}
+
+
+def test_no_modules_import_one_another_in_a_circle():
+    modules = {module_name(path): path for path in SOURCES}
+
+    def imported(path):
+        for parts in imports_in(path):
+            # The last part may be a module, or a name inside the module before it.
+            whole = ".".join(parts)
+            yield whole if whole in modules else ".".join(parts[:-1])
+
+    needs = {name: set(imported(path)) & modules.keys() - {name} for name, path in modules.items()}
+    assert needs["pag_equiv.adapters.files.grids"] > {"pag_equiv.adapters.files.workbooks"}
+    assert len(list(TopologicalSorter(needs).static_order())) == len(modules)
+
+
+def test_adapters_has_no_loose_helpers():
+    at_top = {path.stem for path in (ROOT / "adapters").glob("*.py")} - {"__init__"}
+    assert all(find_spec(library) for library in at_top)

@@ -7,27 +7,16 @@ import sys
 from collections import Counter
 from collections.abc import Sequence
 from itertools import islice, pairwise
-from typing import NamedTuple
 
-from pag_equiv.errors import LimitError, PagEquivError
+from pag_equiv.errors import PagEquivError
 
+from .cells import Row, clean, require_cells
 from .numerals import is_numeral
 from .source import LineError, Source
-
-MAX_CELLS = 30_000_000
 
 # A spreadsheet takes these for formulas. An apostrophe in front keeps them text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _SPACED_CELL = re.compile(r'"((?:[^"\\]|""|\\.)*+)"(?!\S)|(\S+)')
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-
-def clean(cell: str) -> str:
-    return cell.strip().strip("\u200b\ufeff").replace("\xa0", " ")
 
 
 def as_text(cell: str) -> str:
@@ -37,11 +26,6 @@ def as_text(cell: str) -> str:
 def _from_text(cell: str) -> str:
     cell = clean(cell)
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
-
-
-def require_cells(count: int) -> None:
-    if count > MAX_CELLS:
-        raise LimitError(f"The table has more than {MAX_CELLS:,} cells. Use an edge list.")
 
 
 def _split(text: str, delimiter: str, most: int | None = None) -> list[Row]:

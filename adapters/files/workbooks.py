@@ -12,7 +12,7 @@ from openpyxl.utils.exceptions import IllegalCharacterError
 
 from pag_equiv.errors import LimitError, PagEquivError, listing
 
-from .grids import Row, clean, require_cells
+from .cells import Row, clean, require_cells
 from .source import MAX_BYTES, Source
 
 MAX_UNPACKED_BYTES = 5 * MAX_BYTES

@@ -8,7 +8,7 @@ from pag_equiv.graph.edges import TOKENS, format_name
 from pag_equiv.graph.mixed_graph import MixedGraph
 
 from .. import grids
-from ..grids import Row
+from ..cells import Row
 from ..numerals import is_numeral
 from ..source import LineError, Source
 from .dagitty import ARROWS

@@ -22,7 +22,7 @@ from ...matrices.arrays import (
 )
 from ...matrices.conventions import Matrix, decode, implied_kind
 from .. import grids
-from ..grids import Row
+from ..cells import Row
 from ..numerals import is_numeral, value_of
 from ..source import LineError, Source
 from .draft import Draft

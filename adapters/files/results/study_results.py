@@ -21,6 +21,7 @@ from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 
 from .. import grids
+from ..cells import Row
 from ..numerals import value_of
 from ..source import FilePath, LineError, Source
 from ..target import require_folder, write_whole
@@ -61,9 +62,7 @@ def read_records(path: FilePath) -> tuple[list[str], list[Record]]:
         if not source.content.endswith(b"\n") and source.content.startswith(b"nodes,"):
             # A kill may have split a character.
             source = Source(source.name, source.content.decode(errors="ignore").encode())
-        header, *rows = [row for row in grids.read_rows(source) if any(row.cells)] or [
-            grids.Row(1, [])
-        ]
+        header, *rows = [row for row in grids.read_rows(source) if any(row.cells)] or [Row(1, [])]
         if header.cells[-2:] != TRAILING_COLUMNS:
             raise PagEquivError("This is not a study's results. Choose another file.")
         if (

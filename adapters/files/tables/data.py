@@ -10,7 +10,7 @@ from pag_equiv.graph.nodes import Node
 
 from ...matrices.arrays import checked_names, is_numbering
 from .. import grids
-from ..grids import Row
+from ..cells import Row
 from ..numerals import decimal_mark, is_numeral, value_of
 from ..source import FilePath, LineError, Source
 
