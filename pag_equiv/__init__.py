@@ -8,7 +8,7 @@ from .equivalence.independence import find_separator, m_separated
 from .equivalence.reduced_sets import reduced_parametrizing_sets
 from .equivalence.validity import Diagnosis, diagnose, is_mag, is_pag
 from .equivalence.witness import Witness, find_witness
-from .errors import InvalidGraphError, LimitError, PagEquivError, Problem
+from .errors import InvalidGraphError, LimitError, Note, PagEquivError, Problem
 from .evaluation.comparisons import compare_edges, score_many
 from .evaluation.deduplication import GraphClass, deduplicate
 from .evaluation.ensembles import Ensemble
@@ -33,6 +33,7 @@ __all__ = [
     "InvalidGraphError",
     "LimitError",
     "MixedGraph",
+    "Note",
     "PagEquivError",
     "Problem",
     "Score",

@@ -1,4 +1,4 @@
-"""The errors that this package raises."""
+"""The errors that this package raises, and its notes."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -28,6 +28,10 @@ class InvalidGraphError(PagEquivError):
     def __init__(self, message: str, problems: Iterable[Problem] = ()) -> None:
         super().__init__(message)
         self.problems = tuple(problems)
+
+
+class Note(UserWarning):
+    """The work went on, but something about the input is worth checking."""
 
 
 def listing(items: Iterable[object], most: int = 30) -> str:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import charset_normalizer
 
-from pag_equiv.errors import LimitError, PagEquivError
+from pag_equiv.errors import LimitError, Note, PagEquivError
 
 FilePath = str | os.PathLike[str]
 MAX_BYTES = 200_000_000
@@ -30,7 +30,7 @@ _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk",
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[\x80-\x9f\xa1-\xaf\xb1\xb4\xb6\xb8\xb9\xbb-\xbf]")
 
 
-class FileNote(UserWarning):
+class FileNote(Note):
     """Part of a file was passed over, or read on an assumption that is worth checking."""
 
 

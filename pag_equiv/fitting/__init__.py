@@ -1,0 +1,1 @@
+"""A graph against data. Importing this loads numpy and pandas."""

@@ -1,0 +1,1 @@
+"""Tests of conditional independence, and what each needs of a table."""
