@@ -10,6 +10,7 @@ from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes
 
 from .. import grids
+from ..cells import Row
 from ..source import FilePath, Source
 from . import dagitty, edge_lists, json_graphs, matrix_files, tetrad
 from .draft import Draft
@@ -102,7 +103,7 @@ def _announced(text: str) -> str | None:
     return "dagitty" if dagitty.START.search(text) else None
 
 
-def _unannounced(text: str, rows: list[grids.Row], is_edge_list: bool) -> str:
+def _unannounced(text: str, rows: list[Row], is_edge_list: bool) -> str:
     """Tell apart a matrix, an edge table, our notation, and dagitty without its header."""
     if edge_lists.DIRECTIVE.search(text):
         return "notation"
