@@ -25,6 +25,11 @@ def as_record(graph: MixedGraph) -> dict[str, Any]:
     }
 
 
+def graph_of(record: Any) -> MixedGraph:
+    """The inverse of `as_record`."""
+    return draft_of(record).graph()
+
+
 def render(graphs: Iterable[MixedGraph]) -> str:
     records = ",\n".join(json.dumps(as_record(graph)) for graph in graphs)
     return f'{{"format": "{FORMAT}", "version": {VERSION}, "graphs": [\n{records}\n]}}\n'
@@ -37,17 +42,22 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return record
 
 
-def parse(source: Source) -> list[Draft]:
+def load(text: str, first_line: int = 1) -> Any:
     try:
-        document = json.loads(source.raw_text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise LineError(
-            error.lineno, f"Not valid JSON: {error.msg}. Mend it, or write the file again."
+            first_line + error.lineno - 1,
+            f"Not valid JSON: {error.msg}. Mend it, or write the file again.",
         ) from None
     except RecursionError:
         raise LimitError("The JSON is nested too deeply; a graph file has five levels.") from None
     except ValueError as error:
         raise PagEquivError(str(error)) from None
+
+
+def parse(source: Source) -> list[Draft]:
+    document = load(source.raw_text)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise PagEquivError(f'This JSON is not a graph file: it lacks "format": "{FORMAT}".')
     if (version := document.get("version")) != VERSION:
@@ -57,10 +67,10 @@ def parse(source: Source) -> list[Draft]:
         )
     if not isinstance(document.get("graphs"), list):
         raise PagEquivError('"graphs" must be a list.')
-    return [_draft(record) for record in document["graphs"]]
+    return [draft_of(record) for record in document["graphs"]]
 
 
-def _draft(record: Any) -> Draft:
+def draft_of(record: Any) -> Draft:
     if not isinstance(record, dict) or not {"nodes", "edges"} <= record.keys():
         raise PagEquivError('Each graph must be an object with "nodes" and "edges".')
     if unknown := sorted(record.keys() - {"kind", *_LISTS}):

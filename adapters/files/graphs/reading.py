@@ -12,10 +12,10 @@ from pag_equiv.graph.nodes import Node, Nodes, as_nodes
 from .. import grids
 from ..cells import Row
 from ..source import FilePath, Source
-from . import dagitty, edge_lists, json_graphs, matrix_files, tetrad
+from . import dagitty, edge_lists, json_graphs, matrix_files, resamples, tetrad
 from .draft import Draft
 
-FORMATS = ("tetrad", "dagitty", "json", "matrix", "edges")
+FORMATS = ("tetrad", "dagitty", "json", "jsonl", "matrix", "edges")
 
 _PARSERS = {"tetrad": tetrad.parse, "dagitty": dagitty.parse, "notation": edge_lists.parse_notation}
 _JSON = re.compile(r'\s*(?:\[\s*[\[{]|\{\s*(?:"[^"\n]*"\s*:|\}\s*\Z))')
@@ -81,6 +81,8 @@ def parse(
     coding = convention or "adjacency", symmetric, names
     if source.content.startswith(b"\x93NUMPY"):
         return [matrix_files.parse_npy(source, *coding)]
+    if format == "jsonl" or (format is None and resamples.recognises(source)):
+        return resamples.parse(source)
     text = "" if grids.is_workbook(source) else source.text
     layout = format or _announced(text)
     if layout == "json":

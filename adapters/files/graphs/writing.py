@@ -13,7 +13,7 @@ from ..source import FileNote, FilePath, Source
 from ..target import write_whole
 from . import dagitty, dot, edge_lists, json_graphs, matrix_files, reading, tetrad
 
-FORMATS = (*reading.FORMATS, "dot")
+FORMATS = ("tetrad", "dagitty", "json", "matrix", "edges", "dot")
 
 _TABLES = (".csv", ".tsv", ".xlsx")
 _BY_SUFFIX = {
