@@ -145,7 +145,8 @@ def tail(graph: MixedGraph, head: Nodes) -> frozenset[Node]:
     if not finder.is_head(nodes):
         raise PagEquivError(
             f"{{{listing(reading_order(bits_of(graph).index.names_in(nodes)))}}} is not a "
-            "head. A head is barren, has no undirected edge, and lies in one district of its ancestors."
+            "head. A head is barren, has no undirected edge, and lies in one district of its "
+            "ancestors."
         )
     return bits_of(graph).index.names_in(finder.tail(nodes))
 
