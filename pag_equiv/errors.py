@@ -30,6 +30,10 @@ class InvalidGraphError(PagEquivError):
         self.problems = tuple(problems)
 
 
+class UndefinedError(Exception):
+    """A measure has no value for these graphs. A score then holds NaN, with this reason."""
+
+
 class Note(UserWarning):
     """The work went on, but something about the input is worth checking."""
 

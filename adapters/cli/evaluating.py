@@ -10,7 +10,8 @@ from pag_equiv.equivalence.classes import to_pag
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.errors import PagEquivError
 from pag_equiv.evaluation.ensembles import Ensemble
-from pag_equiv.evaluation.scoring import Score, compared_graphs, score
+from pag_equiv.evaluation.pairing import Pairing
+from pag_equiv.evaluation.scoring import Score, score
 from pag_equiv.graph.mixed_graph import MixedGraph
 
 from ..files.graphs.json_graphs import as_record
@@ -169,7 +170,7 @@ def _learn(
     learner = partial(run_fci, test=given["test"], alpha=given["alpha"], depth=given["depth"])
     try:
         if truth is not None:  # find a mismatch of names before the long part
-            compared_graphs(MixedGraph(nodes=data.columns), truth)
+            Pairing(MixedGraph(nodes=data.columns), truth)
         learned = learner(data)
     except PagEquivError as error:
         raise PagEquivError(f"{source}: {error}") from None

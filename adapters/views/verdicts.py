@@ -8,17 +8,15 @@ from pag_equiv.equivalence.classes import markov_equivalent
 from pag_equiv.equivalence.model import INCOMPLETE, INVALID
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.equivalence.witness import find_witness
-from pag_equiv.evaluation.comparisons import EXTRA, MISSING, WRONG_MARKS, edge_comparisons
 from pag_equiv.evaluation.deduplication import GraphClass
+from pag_equiv.evaluation.measures import MEASURES
+from pag_equiv.evaluation.pairing import EXTRA, MISSING, WRONG_MARKS, Pairing
 from pag_equiv.evaluation.scoring import Score
 from pag_equiv.evaluation.tables import Table, cell
 from pag_equiv.graph.mixed_graph import MixedGraph
 
 if TYPE_CHECKING:
     import pandas as pd
-
-HEADLINE = ("status", "equivalent", "shd", "adjacency_f1", "arrowhead_f1", "tail_f1")
-DEEPER = ("parametrizing_distance", "separation_distance", "adjacency_p_value")
 
 
 def counted(count: int, noun: str) -> str:
@@ -38,7 +36,7 @@ def on_score(
         verdict += " It leaves out tails that its other marks imply."
     if not result["shd"]:
         return verdict
-    errors = Counter(row.error for row in edge_comparisons(learned, truth))
+    errors = Counter(row.error for row in Pairing(learned, truth).edges)
     return (
         f"{verdict} Against the true PAG it has {counted(errors[MISSING], 'missing edge')}, "
         f"{counted(errors[EXTRA], 'extra edge')} and {counted(errors[WRONG_MARKS], 'edge')} "
@@ -79,7 +77,8 @@ def on_study(summary: "pd.DataFrame") -> str:
 
 def score_table(heading: Sequence[str], rows: Sequence[tuple[Sequence[Any], Score]]) -> Table:
     """Return one row for each score, after the cells that identify it."""
-    keys = [key for key in HEADLINE + DEEPER if rows and key in rows[0][1]]
+    keys = [key for key in (rows[0][1] if rows else ()) if MEASURES[key].headline]
+    keys.sort(key=lambda key: MEASURES[key].scale != "word")
     return Table(
         [*heading, *keys], [[*label, *(result[key] for key in keys)] for label, result in rows]
     )

@@ -1,41 +1,18 @@
 """Scores and edge errors as DataFrames."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from ..equivalence.model import class_of
 from ..errors import PagEquivError
-from ..graph.edges import tokens_from
 from ..graph.mixed_graph import MixedGraph, require_graphs
-from ..graph.nodes import Node
 from ..progress import shown
-from .confusion import edges_by_pair, ordered_pairs
-from .scoring import compared_graphs, measure_names, score
+from .measures import measure_names
+from .pairing import EdgeComparison, Pairing
+from .scoring import score
 
 if TYPE_CHECKING:
     import pandas as pd
-
-NO_ERROR, MISSING, EXTRA, WRONG_MARKS = "none", "missing", "extra", "wrong marks"
-
-
-class EdgeComparison(NamedTuple):
-    a: Node
-    b: Node
-    learned: str
-    true: str
-    error: str
-
-
-def edge_comparisons(learned: MixedGraph, truth: MixedGraph) -> list[EdgeComparison]:
-    mine, theirs = map(edges_by_pair, compared_graphs(learned, truth))
-    rows = []
-    for a, b in ordered_pairs(mine.keys() | theirs.keys()):
-        found, true = (tokens_from(a, side.get(frozenset((a, b)), ())) for side in (mine, theirs))
-        error = (
-            NO_ERROR if found == true else MISSING if not found else WRONG_MARKS if true else EXTRA
-        )
-        rows.append(EdgeComparison(a, b, found, true, error))
-    return rows
 
 
 def compare_edges(learned: MixedGraph, truth: MixedGraph) -> "pd.DataFrame":
@@ -46,7 +23,7 @@ def compare_edges(learned: MixedGraph, truth: MixedGraph) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    return pd.DataFrame(edge_comparisons(learned, truth), columns=list(EdgeComparison._fields))
+    return pd.DataFrame(Pairing(learned, truth).edges, columns=list(EdgeComparison._fields))
 
 
 def score_many(

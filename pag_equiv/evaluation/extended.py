@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import NamedTuple
 
 from ..equivalence.classes import to_pag
 from ..graph.edges import ARROWHEAD, TAIL
@@ -11,6 +12,8 @@ from ..graph.nodes import Node
 from ..graph.relatives import ancestors
 from ..reasoning.ancestral_relations import ancestral_relations
 from .confusion import MARKS, Counts, edges_by_pair, ends_with, ratio
+
+TrueMark = Callable[[Node, Node], str | None]
 
 
 def shared_edge_counts(learned: MixedGraph, true: MixedGraph) -> dict[str, Counts]:
@@ -25,18 +28,13 @@ def shared_edge_counts(learned: MixedGraph, true: MixedGraph) -> dict[str, Count
     return counts
 
 
-def ancestral_precisions(learned: MixedGraph, truth: MixedGraph) -> dict[str, float]:
+def ancestral_precision(learned: MixedGraph, mark: str, true_mark: TrueMark) -> float:
     """A tail claims an ancestor of the other end or of selection; an arrowhead denies that."""
-    true_mark = _true_marks(truth)
-    precisions = {}
-    for name in "arrowhead", "tail":
-        ends = ends_with(learned, MARKS[name])
-        right = sum(true_mark(at, other) == MARKS[name] for at, other in ends)
-        precisions[f"{name}_ancestral_precision"] = ratio(right, len(ends))
-    return precisions
+    ends = ends_with(learned, mark)
+    return ratio(sum(true_mark(at, other) == mark for at, other in ends), len(ends))
 
 
-def _true_marks(truth: MixedGraph) -> Callable[[Node, Node], str | None]:
+def true_marks(truth: MixedGraph) -> TrueMark:
     """Return the mark that is true at one node towards another; for a class, in every member."""
     graph = truth if truth.kind == "mixed" else to_pag(truth)
     undirected = [node for a, token, b in graph.edges if token == "---" for node in (a, b)]
@@ -49,7 +47,13 @@ def _true_marks(truth: MixedGraph) -> Callable[[Node, Node], str | None]:
     return lambda at, other: TAIL if at in undirected else marks.get(relations[at, other])
 
 
-def chance_baseline(adjacency: Counts, nodes: int) -> dict[str, float]:
+class Chance(NamedTuple):
+    precision: float
+    recall: float
+    p_value: float
+
+
+def chance_baseline(adjacency: Counts, nodes: int) -> Chance:
     """What as many edges placed at random would score (Petersen, UAI 2025)."""
     from scipy.stats import hypergeom  # slow to import
 
@@ -57,8 +61,4 @@ def chance_baseline(adjacency: Counts, nodes: int) -> dict[str, float]:
     learned, true = adjacency.tp + adjacency.fp, adjacency.tp + adjacency.fn
     expected = ratio(learned * true, pairs)
     as_good = hypergeom.sf(adjacency.tp - 1, pairs, true, learned) if adjacency.tp else 1
-    return {
-        "chance_adjacency_precision": ratio(expected, learned),
-        "chance_adjacency_recall": ratio(expected, true),
-        "adjacency_p_value": float(as_good),
-    }
+    return Chance(ratio(expected, learned), ratio(expected, true), float(as_good))

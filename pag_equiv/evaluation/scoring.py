@@ -3,25 +3,35 @@
 import math
 from collections.abc import Iterator, Mapping
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..equivalence.classes import markov_equivalent, to_pag
-from ..equivalence.model import INVALID, class_of, model_of, node_mismatch
-from ..errors import PagEquivError
-from ..graph.mixed_graph import MixedGraph, require_graph
-from .confusion import Counts, confusion
-from .distances import parametrizing_distance, separation_distance
-from .extended import ancestral_precisions, chance_baseline, shared_edge_counts
+from ..errors import UndefinedError
+from ..graph.mixed_graph import MixedGraph
+from .confusion import Counts
+from .measures import MEASURES, RATIOS, measure_names
+from .pairing import Pairing
 from .tables import Table, cell
-
-RATIOS = ("precision", "recall", "f1")
 
 
 class Score(Mapping[str, Any]):
-    """A read-only mapping from measure to value. ``counts`` holds the counts behind each ratio."""
+    """A read-only mapping from measure to value.
 
-    def __init__(self, values: Mapping[str, Any], counts: Mapping[str, Counts]) -> None:
-        self._values, self._counts = dict(values), dict(counts)
+    ``counts`` holds the counts behind each ratio, and ``reasons`` says why a distance is NaN.
+    """
+
+    _reasons: Mapping[str, str] = MappingProxyType({})  # for a pickle that has none
+
+    def __init__(
+        self,
+        values: Mapping[str, Any],
+        counts: Mapping[str, Counts],
+        reasons: Mapping[str, str] | None = None,
+    ) -> None:
+        self._values, self._counts, self._reasons = dict(values), dict(counts), dict(reasons or {})
+
+    @property
+    def reasons(self) -> Mapping[str, str]:
+        return MappingProxyType(self._reasons)
 
     @property
     def counts(self) -> Mapping[str, Counts]:
@@ -49,33 +59,11 @@ class Score(Mapping[str, Any]):
         return Table(("measure", "value"), single), Table(("", *RATIOS, *Counts._fields), grid)
 
     def __str__(self) -> str:
-        return "\n\n".join(table.text() for table in self._tables())
+        reasons = (f"{name} is n/a: {reason}" for name, reason in self._reasons.items())
+        return "\n\n".join(filter(None, [*(t.text() for t in self._tables()), "\n".join(reasons)]))
 
     def _repr_html_(self) -> str:
         return "".join(table.html() for table in self._tables())
-
-
-def compared_graphs(learned: MixedGraph, truth: MixedGraph) -> tuple[MixedGraph, MixedGraph]:
-    """Return the two graphs whose marks are compared."""
-    require_graph(learned)
-    class_of(truth, "true graph")
-    if set(learned.observed) != set(truth.observed):
-        cure = (
-            "If the true graph's extra nodes were not measured, mark them latent"
-            if set(truth.observed) - set(learned.observed)
-            else "Add the missing nodes to the true graph"
-        )
-        raise PagEquivError(
-            f"{node_mismatch(learned, truth, ('learned graph', 'true graph'))} {cure}. Nodes are "
-            "matched by name, so give the learned graph the names of the data's columns."
-        )
-    hides = learned.latent or learned.selection
-    if model_of(learned).status != INVALID:
-        return to_pag(learned) if learned.kind != "pag" or hides else learned, to_pag(truth)
-    if hides:
-        # An invalid graph has no margin, and its edges at hidden nodes match nothing in the truth.
-        class_of(learned, "learned graph, which has hidden nodes,")
-    return learned, to_pag(truth)
 
 
 def score(
@@ -92,40 +80,26 @@ def score(
     >>> result["equivalent"], result["shd"], result["adjacency_f1"]
     (False, 2, 1.0)
     """
-    marked, true_pag = compared_graphs(learned, truth)
-    shd, counts = confusion(marked, true_pag)
-    status = model_of(learned).status
-    equivalent = status != INVALID and markov_equivalent(learned, truth)
-    values = {"equivalent": equivalent, "status": status, "shd": shd, **_ratios(counts)}
-    if extended:
-        shared = shared_edge_counts(marked, true_pag)
-        counts |= shared
-        values |= _distances(learned, truth, equivalent, progress) | _ratios(shared)
-        values |= ancestral_precisions(marked, truth)
-        values |= chance_baseline(counts["adjacency"], len(true_pag.nodes))
-    return Score(values, counts)
+    return measured(Pairing(learned, truth, progress), extended)
 
 
-def _ratios(counts: Mapping[str, Counts]) -> dict[str, float]:
-    return {
-        f"{feature}_{name}": getattr(count, name)
-        for feature, count in counts.items()
-        for name in RATIOS
-    }
+def measured(pair: Pairing, extended: bool) -> Score:
+    values, reasons = {}, {}
+    for name in measure_names(extended):
+        try:
+            values[name] = MEASURES[name].compute(pair)
+        except UndefinedError as error:
+            values[name], reasons[name] = math.nan, str(error)
+    return Score(values, pair.counts | (pair.shared_counts if extended else {}), reasons)
 
 
-def _distances(
-    learned: MixedGraph, truth: MixedGraph, equivalent: bool, progress: bool
-) -> dict[str, float]:
-    if model_of(learned).status == INVALID:
-        sets = separations = math.nan
-    elif equivalent:
-        sets, separations = 0, 0.0
-    else:
-        sets = parametrizing_distance(learned, truth)
-        separations = separation_distance(learned, truth, progress)
-    return {"parametrizing_distance": sets, "separation_distance": separations}
+class Scored(NamedTuple):
+    """A score, with the graphs, edge errors and witness behind it."""
+
+    pair: Pairing
+    score: Score
 
 
-def measure_names(extended: bool) -> list[str]:
-    return list(score(MixedGraph(), MixedGraph(), extended=extended))
+def scored(learned: MixedGraph, truth: MixedGraph, extended: bool, progress: bool) -> Scored:
+    pair = Pairing(learned, truth, progress)
+    return Scored(pair, measured(pair, extended))

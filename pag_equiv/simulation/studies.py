@@ -9,7 +9,8 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from ..errors import PagEquivError, listing
-from ..evaluation.scoring import measure_names, score
+from ..evaluation.measures import measure_names
+from ..evaluation.scoring import score
 from ..graph.mixed_graph import MixedGraph
 from ..pipeline.workers import Learner, TimeLimitError, timed, timed_within
 from .linear_gaussian import LinearGaussian

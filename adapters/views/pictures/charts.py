@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from pag_equiv.evaluation.ensembles import Ensemble
+from pag_equiv.evaluation.measures import MEASURES
 from pag_equiv.graph.edges import TOKENS
 from pag_equiv.simulation.summary import setting_columns, summarize_study
 
@@ -151,7 +152,7 @@ def draw_study(
             axes.set_xticks(sizes, [f"{size:,}" for size in sizes])
             axes.minorticks_off()
             axes.set_xlim(sizes[0] / 1.4, sizes[-1] * 1.4)
-            is_count = measure in ("shd", "parametrizing_distance", "seconds")
+            is_count = measure not in MEASURES or MEASURES[measure].scale == "count"
             axes.set_ylim(0 if is_count else -0.03, None if is_count else 1.03)
         figure.set_layout_engine("constrained", hspace=0.08, wspace=0.05)
         handles, labels = axes.get_legend_handles_labels()

@@ -18,8 +18,7 @@ from pag_equiv.equivalence.classes import to_mag
 from pag_equiv.equivalence.model import INVALID
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.errors import LimitError
-from pag_equiv.evaluation.comparisons import EXTRA, MISSING, NO_ERROR, WRONG_MARKS, edge_comparisons
-from pag_equiv.evaluation.scoring import compared_graphs
+from pag_equiv.evaluation.pairing import EXTRA, MISSING, NO_ERROR, WRONG_MARKS, Pairing
 from pag_equiv.graph.edges import ARROWHEAD, CIRCLE, MIRRORED, marks_of
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
 from pag_equiv.graph.nodes import Node, reading_order
@@ -227,7 +226,8 @@ def draw_side_by_side(panels: Sequence[tuple[str, MixedGraph]]) -> Figure:
 
 def draw_comparison(learned: MixedGraph, truth: MixedGraph) -> Figure:
     """Draw the two graphs that `score` compares side by side, with each kind of error marked."""
-    rows = edge_comparisons(learned, truth)
+    pair = Pairing(learned, truth)
+    rows = pair.edges
     strokes = {frozenset((row.a, row.b)): _STROKES[row.error] for row in rows}
     counts = Counter(row.error for row in rows)
     legend = [
@@ -241,6 +241,6 @@ def draw_comparison(learned: MixedGraph, truth: MixedGraph) -> Figure:
         )
         for error, (colour, width, style) in _STROKES.items()
     ]
-    panels = zip(("Learned", "True PAG"), compared_graphs(learned, truth), strict=True)
+    panels = zip(("Learned", "True PAG"), (pair.marked, pair.true_pag), strict=True)
     with house_style():
         return _figure(list(panels), strokes, legend, lead=1)

@@ -6,8 +6,8 @@ from functools import partial
 import pandas as pd
 
 from pag_equiv.equivalence.validity import diagnose
-from pag_equiv.evaluation.comparisons import NO_ERROR, edge_comparisons
 from pag_equiv.evaluation.ensembles import Ensemble
+from pag_equiv.evaluation.pairing import NO_ERROR, Pairing
 from pag_equiv.evaluation.scoring import Score
 from pag_equiv.evaluation.tables import Table
 from pag_equiv.graph.edges import format_name
@@ -38,7 +38,7 @@ def _errors(learned: MixedGraph, truth: MixedGraph, of: str = "") -> list[Sectio
 
     rows = [
         (error, edge(a, found, b), edge(a, true, b))
-        for a, b, found, true, error in edge_comparisons(learned, truth)
+        for a, b, found, true, error in Pairing(learned, truth).edges
         if error != NO_ERROR
     ]
     sections = (

@@ -1,0 +1,162 @@
+"""Every measure, defined once. Scores, tables, studies, charts and glossaries follow this list."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, Literal, NamedTuple
+
+from ..equivalence.model import INVALID
+from ..errors import UndefinedError
+from ..graph.edges import ARROWHEAD, TAIL
+from .distances import parametrizing_distance, separation_distance
+from .extended import ancestral_precision
+from .pairing import Pairing
+
+
+class Measure(NamedTuple):
+    """``compute`` may raise `UndefinedError`, which gives NaN and its reason.
+
+    A ``"flag"`` is yes or no, so its mean is a share of runs. ``headline`` puts the measure in
+    tables with a row for each graph.
+    """
+
+    name: str
+    definition: str
+    better: Literal["higher", "lower", None]
+    scale: Literal["flag", "word", "count", "share"]
+    compute: Callable[[Pairing], Any]
+    extended: bool = False
+    headline: bool = False
+
+
+RATIOS = {
+    "precision": "tp / (tp + fp): the share of what was learned that is true",
+    "recall": "tp / (tp + fn): the share of what is true that was learned",
+    "f1": "2 tp / (2 tp + fp + fn), from true positives, false positives and false negatives",
+}
+FEATURES = {
+    "adjacency": "pairs of nodes with an edge",
+    "arrowhead": "edge ends with an arrowhead, those of extra and missing edges included",
+    "tail": "edge ends with a tail, those of extra and missing edges included",
+    "circle": "edge ends with a circle, those of extra and missing edges included",
+    "bidirected": "pairs with an arrowhead at both ends",
+    "shared_arrowhead": "arrowheads on the edges that both graphs have",
+    "shared_tail": "tails on the edges that both graphs have",
+}
+
+
+def _ratio(feature: str, ratio: str) -> Measure:
+    is_shared = feature.startswith("shared_")
+    return Measure(
+        f"{feature}_{ratio}",
+        f"{RATIOS[ratio]}. Counts {FEATURES[feature]}.",
+        "higher",
+        "share",
+        lambda pair: getattr((pair.shared_counts if is_shared else pair.counts)[feature], ratio),
+        extended=is_shared,
+        headline=ratio == "f1" and feature in ("adjacency", "arrowhead", "tail"),
+    )
+
+
+def _ratios(*features: str) -> Iterator[Measure]:
+    return (_ratio(feature, ratio) for feature in features for ratio in RATIOS)
+
+
+def _with_class(pair: Pairing) -> Pairing:
+    if pair.status == INVALID:
+        raise UndefinedError("The learned graph is not legal, so it defines no class.")
+    return pair
+
+
+MEASURES = {
+    measure.name: measure
+    for measure in (
+        Measure(
+            "equivalent",
+            "Whether the graph implies exactly the independences of the truth.",
+            "higher",
+            "flag",
+            lambda pair: pair.equivalent,
+            headline=True,
+        ),
+        Measure(
+            "status",
+            "Valid; incomplete, if it lacks implied tails; or invalid, if it is no model.",
+            None,
+            "word",
+            lambda pair: pair.status,
+            headline=True,
+        ),
+        Measure(
+            "shd",
+            "The pairs of nodes whose edge differs in any way from the true PAG.",
+            "lower",
+            "count",
+            lambda pair: pair.shd,
+            headline=True,
+        ),
+        *_ratios("adjacency", "arrowhead", "tail", "circle", "bidirected"),
+        Measure(
+            "parametrizing_distance",
+            "The sets of S̃₃ that only one graph has; 0 if equivalent.",
+            "lower",
+            "count",
+            lambda pair: parametrizing_distance(_with_class(pair)),
+            extended=True,
+            headline=True,
+        ),
+        Measure(
+            "separation_distance",
+            "The share of pairs whose separator in one graph fails in the other.",
+            "lower",
+            "share",
+            lambda pair: separation_distance(_with_class(pair)),
+            extended=True,
+            headline=True,
+        ),
+        *_ratios("shared_arrowhead", "shared_tail"),
+        Measure(
+            "arrowhead_ancestral_precision",
+            "The share of learned arrowheads whose node is truly no ancestor of the other end.",
+            "higher",
+            "share",
+            lambda pair: ancestral_precision(pair.marked, ARROWHEAD, pair.true_mark),
+            extended=True,
+        ),
+        Measure(
+            "tail_ancestral_precision",
+            "The share of learned tails whose node is truly an ancestor of the other end.",
+            "higher",
+            "share",
+            lambda pair: ancestral_precision(pair.marked, TAIL, pair.true_mark),
+            extended=True,
+        ),
+        Measure(
+            "chance_adjacency_precision",
+            "The precision that as many edges, placed at random, would have on average.",
+            None,
+            "share",
+            lambda pair: pair.chance.precision,
+            extended=True,
+        ),
+        Measure(
+            "chance_adjacency_recall",
+            "The recall that as many edges, placed at random, would have on average.",
+            None,
+            "share",
+            lambda pair: pair.chance.recall,
+            extended=True,
+        ),
+        Measure(
+            "adjacency_p_value",
+            "The chance that edges placed at random find at least as many true adjacencies.",
+            "lower",
+            "share",
+            lambda pair: pair.chance.p_value,
+            extended=True,
+            headline=True,
+        ),
+    )
+}
+
+
+def measure_names(extended: bool) -> list[str]:
+    return [name for name, measure in MEASURES.items() if extended or not measure.extended]
