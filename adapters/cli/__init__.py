@@ -11,11 +11,15 @@ import click
 from pag_equiv import __version__
 from pag_equiv.errors import PagEquivError
 
-from .comparing import dedupe, equivalent, score
-from .evaluating import demo, evaluate
-from .inspecting import check, convert, draw
+from .check import check
+from .convert import convert
+from .dedupe import dedupe
+from .draw import draw
+from .equivalent import equivalent
+from .evaluate import demo, evaluate
 from .output import complain, examples
-from .studying import study
+from .score import score
+from .study import study
 
 
 @click.group(

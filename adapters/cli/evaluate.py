@@ -28,6 +28,7 @@ from .output import (
     examples,
     score_record,
 )
+from .reader import Reader
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,7 +96,7 @@ def evaluate(data: str, truth: str | None, decimal: str | None, **given: Any) ->
     # The data have no kind or format of their own, so here those options describe the truth.
     for name in "kind", "format":
         given[f"other_{name}"] = given[f"other_{name}"] or given[name]
-    true_graph = options.Reader(given).truth(truth) if truth else None
+    true_graph = Reader(given).truth(truth) if truth else None
     if true_graph is not None:
         true_graph = true_graph.relabel({node: str(node) for node in true_graph.nodes})
     _evaluate(table, data, true_graph, given)

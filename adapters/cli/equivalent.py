@@ -1,0 +1,48 @@
+"""The equivalent command."""
+
+from typing import Any
+
+import click
+
+from pag_equiv.equivalence.model import class_of, require_same_nodes
+from pag_equiv.equivalence.witness import find_witness
+from pag_equiv.graph.nodes import reading_order
+
+from . import options
+from .output import (
+    echo,
+    echo_json,
+    examples,
+    flags_prefixed,
+)
+from .reader import Reader
+
+
+@click.command(
+    epilog=examples("equivalent first.txt second.json", "equivalent dag.txt pag.txt --latent U")
+)
+@click.argument("first")
+@click.argument("second")
+@options.stacked(options.as_json, options.reading("second"))
+def equivalent(first: str, second: str, as_json: bool, **reading: Any) -> int:
+    """Test two graphs for Markov equivalence.
+
+    Exits with 0 if they are equivalent, with 1 and a witness if not, and with 2 on an error.
+    """
+    reader = Reader(reading)
+    one, other = reader.marked([reader.one(first), reader.other(second, "second")])
+    roles = f"graph in {first}", f"graph in {second}"
+    require_same_nodes(one, other, roles)
+    class_of(one, roles[0])
+    with flags_prefixed("second"):
+        class_of(other, roles[1])
+    witness = find_witness(one, other)
+    if as_json:
+        record = witness and vars(witness) | {
+            "given": reading_order(witness.given),
+            "sentence": str(witness),
+        }
+        echo_json({"equivalent": witness is None, "witness": record})
+    else:
+        echo(f"not equivalent\n{witness.sentence(first, second)}" if witness else "equivalent")
+    return 1 if witness else 0
