@@ -8,8 +8,10 @@ import click
 from pag_equiv.equivalence.model import INVALID
 from pag_equiv.equivalence.validity import diagnose, is_mag, is_pag
 
+from ..views.flags import with_flags
+from ..views.records import diagnosis_record
 from . import options
-from .output import diagnosis_record, echo, echo_json, examples, with_flags
+from .output import echo, echo_json, examples
 from .reader import Reader
 
 

@@ -7,20 +7,15 @@ from typing import Any
 import click
 
 from pag_equiv.equivalence.model import node_mismatch
+from pag_equiv.evaluation import verdicts
 from pag_equiv.evaluation.deduplication import deduplicate
 from pag_equiv.evaluation.ensembles import Ensemble
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.progress import shown
 
-from ..views import verdicts
+from ..views.records import class_record
 from . import options
-from .output import (
-    class_record,
-    echo,
-    echo_classes,
-    echo_json,
-    examples,
-)
+from .output import echo, echo_classes, echo_json, examples
 from .reader import Reader
 
 

@@ -9,12 +9,7 @@ from pag_equiv.equivalence.witness import find_witness
 from pag_equiv.graph.nodes import reading_order
 
 from . import options
-from .output import (
-    echo,
-    echo_json,
-    examples,
-    flags_prefixed,
-)
+from .output import echo, echo_json, examples, flags_prefixed
 from .reader import Reader
 
 

@@ -9,25 +9,17 @@ import click
 from pag_equiv.equivalence.classes import to_pag
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.errors import PagEquivError
+from pag_equiv.evaluation import verdicts
 from pag_equiv.evaluation.ensembles import Ensemble
 from pag_equiv.evaluation.pairing import Pairing
 from pag_equiv.evaluation.scoring import Score, score
 from pag_equiv.graph.mixed_graph import MixedGraph
 
 from ..files.graphs.json_graphs import as_record
-from ..views import verdicts
+from ..views.records import class_record, diagnosis_record, score_record
 from . import options
 from .options import Command
-from .output import (
-    class_record,
-    diagnosis_record,
-    echo,
-    echo_classes,
-    echo_json,
-    echo_score,
-    examples,
-    score_record,
-)
+from .output import echo, echo_classes, echo_json, echo_score, examples
 from .reader import Reader
 
 if TYPE_CHECKING:

@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,30 +10,18 @@ from typing import Any
 
 import click
 
-from pag_equiv.equivalence.classes import fingerprint
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.errors import PagEquivError
+from pag_equiv.evaluation import verdicts
 from pag_equiv.evaluation.deduplication import GraphClass
 from pag_equiv.evaluation.scoring import Score
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from ..files.graphs.json_graphs import as_record
-from ..views import verdicts
-
-_KEYWORD = re.compile(
-    r"(?<= )(convention|symmetric|names|kind|format|encoding|sheet|decimal|test)="
-    r"(?:'([^']*)'|(?=[.,; ]|$))"
-)
+from ..views.flags import with_flags
 
 
 def examples(*commands: str) -> str:
     return "\b\nExamples:\n" + "\n".join(f"  pag-equiv {command}" for command in commands)
-
-
-def with_flags(message: object, prefix: str = "") -> str:
-    """Spell a cure such as ``convention='ggm'`` as it is typed on the command line."""
-    text = str(message).replace("mark them latent", "mark them with --latent")
-    return _KEYWORD.sub(lambda found: f"--{prefix}{found[1]} {found[2] or ''}".rstrip(), text)
 
 
 @contextmanager
@@ -67,27 +54,6 @@ def echo_json(value: Any) -> None:
         return None if isinstance(item, float) and math.isnan(item) else item
 
     echo(json.dumps(without_nan(value), indent=2, allow_nan=False))
-
-
-def diagnosis_record(graph: MixedGraph) -> dict[str, Any]:
-    diagnosis = diagnose(graph)
-    return {"status": diagnosis.status, "problems": [p._asdict() for p in diagnosis.problems]}
-
-
-def score_record(result: Score) -> dict[str, Any]:
-    return {**result, "counts": {name: count._asdict() for name, count in result.counts.items()}}
-
-
-def class_record(group: GraphClass) -> dict[str, Any]:
-    return {
-        "count": group.count,
-        "frequency": group.frequency,
-        "valid": group.valid,
-        "indices": group.indices,
-        "fingerprint": fingerprint(group.first) if group.valid else None,
-        "pag": as_record(group.pag),
-        "problems": [problem._asdict() for problem in group.problems],
-    }
 
 
 def echo_classes(classes: Sequence[GraphClass], names: Sequence[str] = ()) -> None:

@@ -10,8 +10,9 @@ from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 
 from ..files.graphs.reading import read_graph, read_graphs
+from ..views.flags import with_flags
 from .options import READING
-from .output import complain, flags_prefixed, with_flags
+from .output import complain, flags_prefixed
 
 
 @dataclass

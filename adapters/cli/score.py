@@ -6,21 +6,14 @@ from typing import Any
 import click
 
 from pag_equiv.errors import PagEquivError
-from pag_equiv.evaluation import scoring
+from pag_equiv.evaluation import scoring, verdicts
 from pag_equiv.evaluation.deduplication import deduplicate
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.progress import shown
 
-from ..views import verdicts
+from ..views.records import diagnosis_record, score_record
 from . import options
-from .output import (
-    diagnosis_record,
-    echo,
-    echo_json,
-    echo_score,
-    examples,
-    score_record,
-)
+from .output import echo, echo_json, echo_score, examples
 from .reader import Reader
 
 Scored = tuple[str, MixedGraph, scoring.Score]

@@ -6,7 +6,6 @@ from typing import Any
 
 import click
 
-from ..views import verdicts
 from . import options
 from .options import Command
 from .output import complain, echo, echo_json, examples
@@ -70,6 +69,7 @@ def study(
 
     from ..causal_learn.fci import run_fci
     from ..files.results.study_runner import run_study
+    from ..views import studies
 
     learner = partial(run_fci, test=test, depth=depth)
     with options.workers(jobs, scheduler) as workers:
@@ -77,13 +77,13 @@ def study(
             learner, options={"alpha": alpha}, jobs=workers, progress=True, **design
         )
     summary = summarize_study(results)
-    verdict = verdicts.on_study(summary)
+    verdict = studies.on_study(summary)
     if errors := [error for error in results["error"] if error]:
         complain(f"The first failed run says: {errors[0]}", "note")
     if as_json:
         echo_json({"runs": len(results), "summary": summary.to_dict("records")})
     else:
-        echo(f"{verdict}\n\n{verdicts.study_table(summary).text()}\n\n± spans a 95% interval.")
+        echo(f"{verdict}\n\n{studies.study_table(summary).text()}\n\n± spans a 95% interval.")
     if report:
         from ..views.reports import contents, page
 

@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from pag_equiv.equivalence.validity import diagnose
+from pag_equiv.evaluation import verdicts
 from pag_equiv.evaluation.ensembles import Ensemble
 from pag_equiv.evaluation.pairing import NO_ERROR, Pairing
 from pag_equiv.evaluation.scoring import Score
@@ -15,9 +16,9 @@ from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.simulation.summary import setting_columns, summarize_study
 
 from ...files.results.study_results import study_graphs
-from .. import verdicts
 from ..pictures.charts import draw_ensemble, draw_study
 from ..pictures.graphs import draw_comparison, draw_graph, draw_side_by_side
+from ..studies import study_table
 from .glossary import MARKS, definitions_for
 from .page import Section
 
@@ -179,7 +180,7 @@ def of_study(results: pd.DataFrame) -> list[Section]:
         errors = _errors(typical, truth, " of that run")
     return [
         *pictures,
-        _tabled("Scores", verdicts.study_table(summarize_study(results)), text=intervals),
+        _tabled("Scores", study_table(summarize_study(results)), text=intervals),
         *errors,
         *([Section("Failed runs", points=failures)] if failures else []),
         *_illegal(

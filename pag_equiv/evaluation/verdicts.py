@@ -1,22 +1,19 @@
 """Results in plain words and in tables, for the terminal and for reports alike."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
-from pag_equiv.equivalence.classes import markov_equivalent
-from pag_equiv.equivalence.model import INCOMPLETE, INVALID
-from pag_equiv.equivalence.validity import diagnose
-from pag_equiv.equivalence.witness import find_witness
-from pag_equiv.evaluation.deduplication import GraphClass
-from pag_equiv.evaluation.measures import MEASURES
-from pag_equiv.evaluation.pairing import EXTRA, MISSING, WRONG_MARKS, Pairing
-from pag_equiv.evaluation.scoring import Score
-from pag_equiv.evaluation.tables import Table, cell
-from pag_equiv.graph.mixed_graph import MixedGraph
-
-if TYPE_CHECKING:
-    import pandas as pd
+from ..equivalence.classes import markov_equivalent
+from ..equivalence.model import INCOMPLETE, INVALID
+from ..equivalence.validity import diagnose
+from ..equivalence.witness import find_witness
+from ..graph.mixed_graph import MixedGraph
+from .deduplication import GraphClass
+from .measures import MEASURES
+from .pairing import EXTRA, MISSING, WRONG_MARKS, Pairing
+from .scoring import Score
+from .tables import Table
 
 
 def counted(count: int, noun: str) -> str:
@@ -66,15 +63,6 @@ def on_classes(
     return verdict
 
 
-def on_study(summary: "pd.DataFrame") -> str:
-    runs, invalid, failed = (int(summary[name].sum()) for name in ("runs", "invalid", "failed"))
-    exact = round((summary["equivalent"].fillna(0) * (summary["runs"] - summary["failed"])).sum())
-    return (
-        f"Of {counted(runs, 'run')} in {counted(len(summary), 'setting')}, {exact:,} found the "
-        f"true model, {invalid:,} gave an invalid graph and {failed:,} failed or timed out."
-    )
-
-
 def score_table(heading: Sequence[str], rows: Sequence[tuple[Sequence[Any], Score]]) -> Table:
     """Return one row for each score, after the cells that identify it."""
     keys = [key for key in (rows[0][1] if rows else ()) if MEASURES[key].headline]
@@ -91,21 +79,3 @@ def class_table(classes: Sequence[GraphClass], scores: Sequence[Score] | None) -
         return score_table(heading, list(zip(labels, scores, strict=True)))
     rows = [(*label, group.valid) for label, group in zip(labels, classes, strict=True)]
     return Table([*heading, "valid"], rows)
-
-
-def study_table(summary: "pd.DataFrame") -> Table:
-    """Return the summary with each mean and its margin in one cell."""
-    names = [name for name in summary.columns if not name.endswith("_margin")]
-    settings = names[: names.index("runs")]
-
-    def entry(row: Mapping[Any, Any], name: str) -> object:
-        if f"{name}_margin" not in row:
-            return (
-                str(row[name]) if name in settings and isinstance(row[name], float) else row[name]
-            )
-        mean, margin = row[name], row[f"{name}_margin"]
-        return f"{mean:.2f} ± {margin:.2f}" if margin == margin else cell(float(mean))
-
-    return Table(
-        names, [[entry(row, name) for name in names] for row in summary.to_dict("records")]
-    )

@@ -1,0 +1,32 @@
+"""Results as plain values, for JSON."""
+
+from typing import Any
+
+from pag_equiv.equivalence.classes import fingerprint
+from pag_equiv.equivalence.validity import diagnose
+from pag_equiv.evaluation.deduplication import GraphClass
+from pag_equiv.evaluation.scoring import Score
+from pag_equiv.graph.mixed_graph import MixedGraph
+
+from ..files.graphs.json_graphs import as_record
+
+
+def diagnosis_record(graph: MixedGraph) -> dict[str, Any]:
+    diagnosis = diagnose(graph)
+    return {"status": diagnosis.status, "problems": [p._asdict() for p in diagnosis.problems]}
+
+
+def score_record(result: Score) -> dict[str, Any]:
+    return {**result, "counts": {name: count._asdict() for name, count in result.counts.items()}}
+
+
+def class_record(group: GraphClass) -> dict[str, Any]:
+    return {
+        "count": group.count,
+        "frequency": group.frequency,
+        "valid": group.valid,
+        "indices": group.indices,
+        "fingerprint": fingerprint(group.first) if group.valid else None,
+        "pag": as_record(group.pag),
+        "problems": [problem._asdict() for problem in group.problems],
+    }
