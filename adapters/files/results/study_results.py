@@ -8,14 +8,12 @@ import csv
 import io
 import json
 import math
-import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from filelock import FileLock, Timeout
 
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
@@ -25,6 +23,7 @@ from ..cells import Row
 from ..numerals import value_of
 from ..source import FilePath, LineError, Source
 from ..target import require_folder, write_whole
+from . import journal
 
 VERSION = "1"
 TRAILING_COLUMNS = ["settings", "format"]
@@ -114,24 +113,9 @@ class StudyFile:
         self._columns = [*columns, *TRAILING_COLUMNS]
         self._settings = json.dumps(settings)
 
-    @contextmanager
-    def locked(self) -> Iterator[None]:
+    def locked(self) -> AbstractContextManager[None]:
         require_folder(self._path)
-        lock = FileLock(self._path.with_name(f".{self._path.name}.lock"), timeout=0)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise PagEquivError(
-                f"{self._path}: Another study is writing to it. Wait for that one."
-            ) from None
-        except OSError as error:
-            raise PagEquivError(f"{self._path}: Cannot write it: {error.strerror}.") from None
-        try:
-            yield
-        finally:
-            with suppress(OSError):
-                Path(lock.lock_file).unlink()
-            lock.release()
+        return journal.sole_writer(self._path, "study")
 
     def load(self) -> list[Record]:
         """Return the rows so far, which must all be of this study."""
@@ -144,15 +128,7 @@ class StudyFile:
                 found = dict(json.loads(text))
             except (ValueError, TypeError):
                 found = {}
-            if changed := [
-                f"{key} {found.get(key)!r}, not {value!r}"
-                for key, value in wanted.items()
-                if found.get(key) != value
-            ]:
-                raise PagEquivError(
-                    f"{self._path}: It holds a study with other settings: {'; '.join(changed)}. "
-                    "Use those settings, or another file."
-                )
+            journal.require_same_settings(self._path, "a study", found, wanted)
         if records and columns != self._columns:
             raise PagEquivError(
                 f"{self._path}: Its columns were changed. Restore them, or use another file."
@@ -166,7 +142,4 @@ class StudyFile:
         write_whole(self._path, _lines([self._columns, *map(self._cells, records)]))
 
     def append(self, record: Record) -> None:
-        with self._path.open("ab") as file:
-            file.write(_lines([self._cells(record)]))
-            file.flush()
-            os.fsync(file.fileno())
+        journal.append(self._path, _lines([self._cells(record)]))
