@@ -6,11 +6,14 @@ from typing import NamedTuple
 
 from pag_equiv.equivalence.kinds import has_token
 from pag_equiv.errors import LimitError, PagEquivError
+from pag_equiv.graph.edges import TOKENS
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 
-from ..source import LineError, Source
+from ..source import LineError
+from .definition import Clue, Format, Style
 from .draft import Draft
+from .request import Request
 
 MAX_DEPTH = 100
 MAX_EDGES = 5_000_000
@@ -31,6 +34,8 @@ START = re.compile(
     rf"^[^\S\n]*(?:strict\s+)?(dag|mag|pdag|pag|digraph|graph)(?:\s+(?:[\w.]+|{QUOTED}))?\s*\{{",
     re.IGNORECASE | re.MULTILINE,
 )
+OUR_EDGE = re.compile(rf"(?<=[^\s,;])[^\S\n]+(?:{'|'.join(TOKENS)})[^\S\n]+(?=[^\s,;])")
+_SHORT_EDGE = re.compile(r'[\w"}] *(?:->|<-|--|@->|<-@|@-@|--@|@--) *[\w"{]')
 _KINDS = {"pdag": "cpdag", "pag": "pag", "mag": "mixed"}
 _LEXEME = re.compile(
     rf"(?P<space>[\s;]+)|(?P<quoted>{QUOTED})|(?P<foreign>-->|<--|---)"
@@ -148,8 +153,12 @@ class _Parser:
                 (self.draft.latent if name in _LATENT else self.draft.selection).append(node)
 
 
-def parse(source: Source) -> Draft:
-    text = source.text
+def _has_short_arrows(request: Request) -> bool:
+    return bool(_SHORT_EDGE.search(OUR_EDGE.sub(";", re.sub(QUOTED, '""', request.text))))
+
+
+def parse(request: Request) -> list[Draft]:
+    source, text = request.source, request.source.text
     header = START.search(text)
     before, body = (text[: header.start()], text[header.end() :]) if header else ("", text)
     for number, line in enumerate(before.split("\n"), 1):
@@ -174,10 +183,10 @@ def parse(source: Source) -> Draft:
     parser.statements(0, "}" if header else "end")
     parser.take("end", expected="the end of the file")
     parser.draft.kind = _KINDS.get(word)
-    return parser.draft
+    return [parser.draft]
 
 
-def render(graph: MixedGraph) -> str:
+def render(graph: MixedGraph, _: Style) -> bytes:
     def written(node: Node) -> str:
         name = str(node)
         bare = re.fullmatch(r"[A-Za-z0-9_.]+", name) and name not in ("node", "edge", "graph", "o")
@@ -190,4 +199,17 @@ def render(graph: MixedGraph) -> str:
         role = " [latent]" * (node in graph.latent) + " [selected]" * (node in graph.selection)
         lines.append(written(node) + role)
     lines += [f"{written(a)} {arrow[token]} {written(b)}" for a, token, b in graph.edges]
-    return "\n".join([*lines, "}\n"])
+    return "\n".join([*lines, "}\n"]).encode()
+
+
+FORMAT = Format(
+    name="dagitty",
+    title="dagitty's model code",
+    clues={
+        Clue.BLOCK: lambda request: START.search(request.text),
+        Clue.SHORT_ARROWS: _has_short_arrows,
+    },
+    parse=parse,
+    render=render,
+    suffixes=(".dagitty", ".dag"),
+)

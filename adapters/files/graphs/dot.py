@@ -3,12 +3,15 @@
 from pag_equiv.graph.edges import ARROWHEAD, CIRCLE, TAIL, marks_of
 from pag_equiv.graph.mixed_graph import MixedGraph
 
+from . import dagitty
+from .definition import Format, Style
+
 _SHAPES = {TAIL: "none", ARROWHEAD: "normal", CIRCLE: "odot"}
 # Graphviz expands backslash escapes and HTML entities in a label.
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;", "\n": "\\n", "\0": "\\\\0"})
 
 
-def render(graph: MixedGraph) -> str:
+def render(graph: MixedGraph, _: Style) -> bytes:
     number = {node: at for at, node in enumerate(graph.nodes)}
     lines = ["digraph {"]
     for node, at in number.items():
@@ -21,4 +24,15 @@ def render(graph: MixedGraph) -> str:
         lines.append(
             f"  n{number[a]} -> n{number[b]} [dir=both, arrowtail={at_a}, arrowhead={at_b}];"
         )
-    return "\n".join([*lines, "}\n"])
+    return "\n".join([*lines, "}\n"]).encode()
+
+
+FORMAT = Format(
+    name="dot",
+    title="DOT",
+    clues={},
+    parse=dagitty.parse,
+    render=render,
+    suffixes=(".dot", ".gv"),
+    is_lossless=True,
+)

@@ -1,6 +1,7 @@
 """Our own JSON: versioned and lossless, for one graph or many."""
 
 import json
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,10 +9,14 @@ from pag_equiv.errors import LimitError, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import as_nodes, require_distinct
 
-from ..source import LineError, Source
+from ..source import LineError
+from .definition import Clue, Format
 from .draft import Draft
+from .request import Request
 
-FORMAT, VERSION = "pag-equiv", 1
+MARK, VERSION = "pag-equiv", 1
+_OPENING = re.compile(r'\s*(?:\[\s*[\[{]|\{\s*(?:"[^"\n]*"\s*:|\}\s*\Z))')
+_MARKED = re.compile(rf'"format"\s*:\s*"{MARK}"')
 _LISTS = ("nodes", "latent", "selection", "edges")
 
 
@@ -32,7 +37,7 @@ def graph_of(record: Any) -> MixedGraph:
 
 def render(graphs: Iterable[MixedGraph]) -> str:
     records = ",\n".join(json.dumps(as_record(graph)) for graph in graphs)
-    return f'{{"format": "{FORMAT}", "version": {VERSION}, "graphs": [\n{records}\n]}}\n'
+    return f'{{"format": "{MARK}", "version": {VERSION}, "graphs": [\n{records}\n]}}\n'
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -56,10 +61,10 @@ def load(text: str, first_line: int = 1) -> Any:
         raise PagEquivError(str(error)) from None
 
 
-def parse(source: Source) -> list[Draft]:
-    document = load(source.raw_text)
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise PagEquivError(f'This JSON is not a graph file: it lacks "format": "{FORMAT}".')
+def parse(request: Request) -> list[Draft]:
+    document = load(request.source.raw_text)
+    if not isinstance(document, dict) or document.get("format") != MARK:
+        raise PagEquivError(f'This JSON is not a graph file: it lacks "format": "{MARK}".')
     if (version := document.get("version")) != VERSION:
         raise PagEquivError(
             f"The file has format version {version!r}, and this release reads {VERSION}. "
@@ -84,3 +89,16 @@ def draft_of(record: Any) -> Draft:
         raise PagEquivError(f"{listing(_LISTS)} must be lists, and each edge a list of three.")
     require_distinct(names := as_nodes(nodes))
     return Draft(dict.fromkeys(names), edges, latent, selection, record.get("kind"))
+
+
+FORMAT = Format(
+    name="json",
+    title="JSON",
+    clues={
+        Clue.OPENING: lambda request: _OPENING.match(request.text) or _MARKED.search(request.text)
+    },
+    parse=parse,
+    render=lambda graph, _: render([graph]).encode(),
+    suffixes=(".json",),
+    is_lossless=True,
+)

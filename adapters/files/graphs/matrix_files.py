@@ -25,7 +25,9 @@ from .. import grids
 from ..cells import Row
 from ..numerals import is_numeral, value_of
 from ..source import LineError, Source
+from .definition import Clue, Format, Style
 from .draft import Draft
+from .request import Request
 
 _CODES = {"-1", "0", "1", "2", "3", "4", "5", "10", "100", "101", "110"}
 
@@ -36,45 +38,47 @@ class _Layout(NamedTuple):
     rows: list[str] | None = None
 
 
-def parse_npy(
-    source: Source, convention: str, symmetric: str | None, names: Sequence[Node] | None
-) -> Draft:
+def _is_npy(request: Request) -> bool:
+    return request.source.content.startswith(b"\x93NUMPY")
+
+
+def parse(request: Request) -> list[Draft]:
+    matrix, labels = (_from_npy(request.source), None) if _is_npy(request) else _from_rows(request)
+    convention = request.convention or "adjacency"
+    names = _names(request, labels, len(matrix))
+    edges = decode(matrix, names, convention, request.symmetric)
+    return [Draft(dict.fromkeys(names), edges, kind=implied_kind(convention))]
+
+
+def _from_npy(source: Source) -> Matrix:
     try:
         array = np.load(io.BytesIO(source.content), allow_pickle=False)
     except Exception as error:  # a damaged header fails in many ways, MemoryError among them
         raise PagEquivError(f"Cannot read the array ({error}). Save a plain numeric one.") from None
-    matrix = square(array)
-    return _draft(matrix, checked_names(names, len(matrix)), convention, symmetric)
+    return square(array)
 
 
-def parse(
-    source: Source,
-    rows: list[Row],
-    convention: str,
-    symmetric: str | None,
-    names: Sequence[Node] | None,
-) -> Draft:
-    layout = _layout(grids.without_titles(source, rows), names)
+def _from_rows(request: Request) -> tuple[Matrix, list[str] | None]:
+    layout = _layout(grids.without_titles(request.source, request.rows), request.names)
     body, labels = layout.body, layout.columns or layout.rows
     if layout.columns and layout.rows:
         body = [body[at] for at in row_order(layout.rows, layout.columns)]
-    matrix = _values(source, body, convention)
+    return _values(request.source, body, request.convention), labels
+
+
+def _names(request: Request, labels: list[str] | None, count: int) -> Sequence[Node]:
+    names = request.names
     if labels and names and set(map(str, names)) != set(labels):
         if not is_numbering(labels, ("", "X", "V")) or set(map(str, names)) & set(labels):
             raise PagEquivError(f"The file has its own names, {listing(labels)}. Leave out names=.")
         labels = None
-    return _draft(matrix, checked_names(labels or names, len(matrix)), convention, symmetric)
+    return checked_names(labels or names, count)
 
 
-def ends_in_numbers(rows: list[Row]) -> bool:
+def _ends_in_numbers(request: Request) -> bool:
     """Say whether the last row is a matrix's, in case a label or title looks like an edge."""
-    last = next((row.cells for row in reversed(rows) if any(row.cells)), [])
+    last = next((row.cells for row in reversed(request.rows) if any(row.cells)), [])
     return len(last) > 2 and not _has_text(last[1:]) and not re.search("[<>]|-[-o]", last[0])
-
-
-def _draft(matrix: Matrix, names: Sequence[Node], convention: str, symmetric: str | None) -> Draft:
-    edges = decode(matrix, names, convention, symmetric)
-    return Draft(dict.fromkeys(names), edges, kind=implied_kind(convention))
 
 
 def _number(cell: str) -> float | None:
@@ -157,7 +161,7 @@ def _are_labels(top: list[str], side: list[str]) -> bool:
     return bool(top) and all(top) and len(set(top)) == len(top) and sorted(top) == sorted(side)
 
 
-def _values(source: Source, body: list[Row], convention: str) -> Matrix:
+def _values(source: Source, body: list[Row], convention: str | None) -> Matrix:
     known = {cell: _number(cell) for cell in {cell for row in body for cell in row.cells}}
     has_zeros = 0 in known.values()
     # pandas writes NaN as a blank, and for lingam NaN is an edge.
@@ -177,9 +181,10 @@ def _values(source: Source, body: list[Row], convention: str) -> Matrix:
     return matrix
 
 
-def render(graph: MixedGraph, suffix: str, convention: str, symmetric: str | None) -> bytes:
+def render(graph: MixedGraph, style: Style) -> bytes:
+    suffix, convention, symmetric = style
     require_nothing_hidden(graph, "A matrix")
-    matrix = to_numpy(graph, convention, symmetric=symmetric)
+    matrix = to_numpy(graph, convention or "adjacency", symmetric=symmetric)
     names = [str(node) for node in graph.nodes]
     if suffix != ".npy":
         body = [[name, *row] for name, row in zip(names, matrix.tolist(), strict=True)]
@@ -194,3 +199,16 @@ def render(graph: MixedGraph, suffix: str, convention: str, symmetric: str | Non
     out = io.BytesIO()
     np.save(out, matrix[order][:, order])
     return out.getvalue()
+
+
+FORMAT = Format(
+    name="matrix",
+    title="a matrix",
+    clues={Clue.BYTES: _is_npy, Clue.NUMBERS: _ends_in_numbers, Clue.NOTHING_ELSE: lambda _: True},
+    parse=parse,
+    read_options=("convention", "names", "symmetric"),
+    render=render,
+    write_options=("convention", "symmetric"),
+    suffixes=(".csv", ".tsv", ".xlsx", ".npy"),
+    containers=(".xlsx", ".npy"),
+)

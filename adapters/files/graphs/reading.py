@@ -1,26 +1,18 @@
 """Read graph files. The format is recognised from the content; a matrix's convention never is."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.graph.edges import TOKENS
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes
 
-from .. import grids
-from ..cells import Row
 from ..source import FilePath, Source
-from . import dagitty, edge_lists, json_graphs, matrix_files, resamples, tetrad
-from .draft import Draft
+from .definition import Clue, Format
+from .registry import BY_NAME, recognise
+from .request import Request
 
-FORMATS = ("tetrad", "dagitty", "json", "jsonl", "matrix", "edges")
-
-_PARSERS = {"tetrad": tetrad.parse, "dagitty": dagitty.parse, "notation": edge_lists.parse_notation}
-_JSON = re.compile(r'\s*(?:\[\s*[\[{]|\{\s*(?:"[^"\n]*"\s*:|\}\s*\Z))')
-_OUR_EDGE = re.compile(rf"(?<=[^\s,;])[^\S\n]+(?:{'|'.join(TOKENS)})[^\S\n]+(?=[^\s,;])")
-_DAGITTY_EDGE = re.compile(r'[\w"}] *(?:->|<-|--|@->|<-@|@-@|--@|@--) *[\w"{]')
+FORMATS = tuple(BY_NAME)
 
 
 def read_graphs(
@@ -56,7 +48,8 @@ def read_graphs(
     source = Source.open(path, encoding)
     with source.named_errors():
         listed = None if names is None else as_nodes(tuple(names))
-        drafts = parse(source, format, convention, symmetric, listed, sheet)
+        request = Request(source, format, convention, symmetric, listed, sheet)
+        drafts = format_of(request).parse(request)
         return [draft.graph(latent, selection, kind) for draft in drafts]
 
 
@@ -70,56 +63,6 @@ def read_graph(
     return graphs[0]
 
 
-def parse(
-    source: Source,
-    format: str | None = None,
-    convention: str | None = None,
-    symmetric: str | None = None,
-    names: Sequence[Node] | None = None,
-    sheet: str | None = None,
-) -> list[Draft]:
-    coding = convention or "adjacency", symmetric, names
-    if source.content.startswith(b"\x93NUMPY"):
-        return [matrix_files.parse_npy(source, *coding)]
-    if format == "jsonl" or (format is None and resamples.recognises(source)):
-        return resamples.parse(source)
-    text = "" if grids.is_workbook(source) else source.text
-    layout = format or _announced(text)
-    if layout == "json":
-        return json_graphs.parse(source)
-    if layout not in _PARSERS:
-        rows = grids.read_rows(source, sheet)
-        layout = "matrix" if format == "matrix" else _unannounced(text, rows, format == "edges")
-        if layout == "matrix":
-            return [matrix_files.parse(source, rows, *coding)]
-        if layout == "table":
-            return [edge_lists.parse_table(source, rows, format == "edges")]
-    return [_PARSERS[str(layout)](source)]
-
-
-def _announced(text: str) -> str | None:
-    if _JSON.match(text) or re.search(r'"format"\s*:\s*"pag-equiv"', text):
-        return "json"
-    if tetrad.START.search(text):
-        return "tetrad"
-    return "dagitty" if dagitty.START.search(text) else None
-
-
-def _unannounced(text: str, rows: list[Row], is_edge_list: bool) -> str:
-    """Tell apart a matrix, an edge table, our notation, and dagitty without its header."""
-    if edge_lists.DIRECTIVE.search(text):
-        return "notation"
-    if edge_lists.has_header(rows):
-        return "table"
-    if not is_edge_list and matrix_files.ends_in_numbers(rows):
-        return "matrix"
-    unquoted = re.sub(dagitty.QUOTED, '""', text)
-    if not is_edge_list and _DAGITTY_EDGE.search(_OUR_EDGE.sub(";", unquoted)):
-        return "dagitty"
-    if _OUR_EDGE.search(unquoted):
-        return "notation"
-    if edge_lists.lacks_numbers(rows):
-        return "table"
-    if is_edge_list:
-        return "notation" if text and not re.search(r"[,\t]|\w \w", unquoted) else "table"
-    return "matrix"
+def format_of(request: Request) -> Format:
+    found = recognise(request, Clue.BYTES if request.format else Clue.NOTHING_ELSE)
+    return found or BY_NAME[str(request.format)]

@@ -6,21 +6,20 @@ from typing import Any
 
 from pag_equiv.errors import PagEquivError
 
-from .. import grids
 from ..source import LineError, Source
+from .definition import Clue, Format
 from .draft import Draft
 from .json_graphs import draft_of, graph_of, load
+from .request import Request
 
 RECORD_FORMAT, VERSION = "pag-equiv-resample", 1
 _MARK = re.compile(rf'"format"\s*:\s*"{RECORD_FORMAT}"')
 
 
-def recognises(source: Source) -> bool:
-    if _MARK.search(source.content[:10_000].decode("latin-1")):
-        return source.content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
-    if grids.is_workbook(source):
-        return False
-    return source.text.lstrip().startswith("{") and bool(_MARK.search(source.text))
+def _is_marked(request: Request) -> bool:
+    """Look at the bytes, since a torn line may not decode."""
+    opening = request.source.content[:10_000].replace(b"\0", b"").decode("ascii", "ignore")
+    return opening.lstrip().startswith("{") and bool(_MARK.search(opening))
 
 
 def resample_records(source: Source) -> list[dict[str, Any]]:
@@ -71,7 +70,8 @@ def _require_sound(record: Any) -> None:
         graph_of(record["graph"])
 
 
-def parse(source: Source) -> list[Draft]:
+def parse(request: Request) -> list[Draft]:
+    source = request.source
     records = resample_records(source)
     if failed := [record for record in records if "error" in record]:
         source.note(
@@ -79,3 +79,11 @@ def parse(source: Source) -> list[Draft]:
             f"The first is number {failed[0]['resample']}: {failed[0]['error'][:200]}"
         )
     return [draft_of(record["graph"]) for record in records if "graph" in record]
+
+
+FORMAT = Format(
+    name="jsonl",
+    title="a file of resamples",
+    clues={Clue.BYTES: _is_marked},
+    parse=parse,
+)

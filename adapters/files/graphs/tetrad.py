@@ -7,10 +7,12 @@ from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.edges import TOKENS
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from ..source import LineError, Source
+from ..source import LineError
+from .definition import Clue, Format, Style
 from .draft import Draft
+from .request import Request
 
-START = re.compile(r"^[^\S\n]*graph[^\S\n]+nodes[^\S\n]*:", re.IGNORECASE | re.MULTILINE)
+_START = re.compile(r"^[^\S\n]*graph[^\S\n]+nodes[^\S\n]*:", re.IGNORECASE | re.MULTILINE)
 _HEADING = re.compile(
     r"(graph (?:nodes|edges|attributes|node attributes)"
     r"|(?:ambiguous|(?:dotted )?underline) triples)"
@@ -21,7 +23,8 @@ _TOKEN = re.compile(rf" ({'|'.join(TOKENS)}|\.\.\.) ")
 _PROPERTIES = ("dd", "nl", "pd", "pl")
 
 
-def parse(source: Source) -> Draft:
+def parse(request: Request) -> list[Draft]:
+    source = request.source
     sections: dict[str, list[tuple[int, str]]] = {}
     current = None
     for number, line in enumerate(source.text.split("\n"), 1):
@@ -47,7 +50,7 @@ def parse(source: Source) -> Draft:
                 raise LineError(number, f"An edge stands under {name!r}. Move it up to the edges.")
             if name == "graph attributes" and line.startswith("Kind: "):
                 draft.kind = line.removeprefix("Kind: ")
-    return draft
+    return [draft]
 
 
 def _nodes(lines: list[tuple[int, str]]) -> Draft:
@@ -88,7 +91,7 @@ def _edge(draft: Draft, number: int, line: str) -> None:
         draft.add_edge(number, a, token, b)
 
 
-def render(graph: MixedGraph) -> str:
+def render(graph: MixedGraph, _: Style) -> bytes:
     names = [str(node) for node in graph.nodes]
     if unfit := [name for name in names if re.search(r"[\s;,]|^\(.*\)$|^\[.*\]$", name)]:
         raise PagEquivError(
@@ -103,4 +106,14 @@ def render(graph: MixedGraph) -> str:
     lines += [f"{at}. {a} {token} {b}" for at, (a, token, b) in enumerate(graph.edges, 1)]
     if kind := kind_to_state(graph):
         lines += ["", "Graph Attributes:", f"Kind: {kind}"]
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, ""]).encode()
+
+
+FORMAT = Format(
+    name="tetrad",
+    title="Tetrad text",
+    clues={Clue.SECTION: lambda request: _START.search(request.text)},
+    parse=parse,
+    render=render,
+    suffixes=(".txt", ".tetrad"),
+)

@@ -8,28 +8,14 @@ from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph, require_graphs
 from pag_equiv.graph.nodes import require_distinct
 
-from ...matrices.arrays import require_nothing_hidden
 from ..source import FileNote, FilePath, Source
 from ..target import write_whole
-from . import dagitty, dot, edge_lists, json_graphs, matrix_files, reading, tetrad
+from . import json_graphs, reading
+from .definition import Style
+from .registry import BY_NAME, BY_SUFFIX, CONTAINERS
+from .request import Request
 
-FORMATS = ("tetrad", "dagitty", "json", "matrix", "edges", "dot")
-
-_TABLES = (".csv", ".tsv", ".xlsx")
-_BY_SUFFIX = {
-    **dict.fromkeys([*_TABLES, ".npy"], "matrix"),
-    **dict.fromkeys([".txt", ".tetrad"], "tetrad"),
-    **dict.fromkeys([".dagitty", ".dag"], "dagitty"),
-    **dict.fromkeys([".dot", ".gv"], "dot"),
-    ".json": "json",
-    ".edges": "edges",
-}
-_TEXT = {
-    "tetrad": tetrad.render,
-    "dagitty": dagitty.render,
-    "dot": dot.render,
-    "edges": edge_lists.render_notation,
-}
+FORMATS = tuple(name for name, format in BY_NAME.items() if format.render)
 
 
 def write_graph(
@@ -53,10 +39,10 @@ def write_graph(
 
 
 def format_for(path: FilePath) -> str:
-    if format := _BY_SUFFIX.get(Path(path).suffix.lower()):
-        return format
+    if format := BY_SUFFIX.get(Path(path).suffix.lower()):
+        return format.name
     raise PagEquivError(
-        f"{path}: Cannot tell the format. Use one of {' '.join(_BY_SUFFIX)}, or pass format=."
+        f"{path}: Cannot tell the format. Use one of {' '.join(BY_SUFFIX)}, or pass format=."
     )
 
 
@@ -75,40 +61,31 @@ def render(
     convention: str | None = None,
     symmetric: str | None = None,
 ) -> bytes:
-    if format not in FORMATS:
-        raise PagEquivError(f"Unknown format {format!r}. Use one of {listing(FORMATS)}.")
-    if (
-        suffix in (".xlsx", ".npy")
-        and format != "matrix"
-        and (format, suffix) != ("edges", ".xlsx")
-    ):
+    chosen = BY_NAME.get(format)
+    if chosen is None or chosen.render is None:
+        raise PagEquivError(f"Cannot write the format {format!r}. Use one of {listing(FORMATS)}.")
+    if suffix in CONTAINERS and suffix not in chosen.containers:
         raise PagEquivError(f"A {suffix} file cannot hold the {format} format. Change the suffix.")
-    if format == "json":
-        return json_graphs.render([graph]).encode()
+    style = Style(suffix, convention, symmetric)
+    if chosen.is_lossless:
+        return chosen.render(graph, style)
     require_distinct([str(node) for node in graph.nodes], "As text, node names")
     try:
-        if format == "matrix":
-            content = matrix_files.render(graph, suffix, convention or "adjacency", symmetric)
-        elif format == "edges" and suffix in _TABLES:
-            require_nothing_hidden(graph, "An edge table")
-            content = edge_lists.render_table(graph, suffix)
-        else:
-            content = _TEXT[format](graph).encode()
+        content = chosen.render(graph, style)
     except UnicodeError:
         raise PagEquivError("A node's name is not valid Unicode. Rename it, or use JSON.") from None
-    if format != "dot":
-        _require_reads_back(graph, content, format, convention, symmetric)
+    _require_reads_back(graph, content, format, style)
     return content
 
 
-def _require_reads_back(
-    graph: MixedGraph, content: bytes, format: str, convention: str | None, symmetric: str | None
-) -> None:
+def _require_reads_back(graph: MixedGraph, content: bytes, format: str, style: Style) -> None:
     """Readers forgive stray spaces and the like, so check that no name is mistaken for those."""
     wanted = graph.relabel({node: str(node) for node in graph.nodes})
+    symmetric = style.symmetric if "symmetric" in BY_NAME[format].write_options else None
+    request = Request(Source("", content), None, style.convention, symmetric)
     try:
         with warnings.catch_warnings(action="ignore", category=FileNote):
-            [draft] = reading.parse(Source("", content), None, convention, symmetric)
+            [draft] = reading.format_of(request).parse(request)
         found = draft.graph(kind=graph.kind)
     except ValueError:
         found = MixedGraph()
