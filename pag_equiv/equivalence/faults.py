@@ -1,7 +1,7 @@
 """Put into words what keeps a graph from being legal, with the nodes at fault."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 
 from ..errors import Problem
 from ..graph.bitsets import below, lowest, members, set_of, shortest_path
@@ -10,6 +10,7 @@ from ..graph.masks import Ancestry, Masks
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import NodeIndex
 from .marks import Marks
+from .projection import project
 
 # Each path costs a search, and a large illegal graph can have as many as it has edges.
 MOST_PROBLEMS = 100
@@ -144,3 +145,23 @@ def wrong_marks(index: NodeIndex, given: Marks, right: Marks, wording: str) -> I
         for a in reversed(members((near | far) & below(b))):
             edges = (_edge(index, a, marks.token(a, b), b) for marks in (given, right))
             yield Problem(wording.format(*edges), index.names_at([a, b]))
+
+
+def provided(condition: str, problems: tuple[Problem, ...]) -> tuple[Problem, ...]:
+    return tuple(Problem(f"{condition}: {text[0].lower()}{text[1:]}", at) for text, at in problems)
+
+
+def ancestral_faults(index: NodeIndex, masks: Masks, ancestry: Ancestry) -> tuple[Problem, ...]:
+    found = chain(
+        cycles(index, masks, ancestry),
+        almost_cycles(index, masks, ancestry),
+        arrowheads_at_undirected(index, masks),
+    )
+    return collect(found)
+
+
+def mag_faults(index: NodeIndex, masks: Masks, ancestry: Ancestry) -> tuple[Problem, ...]:
+    """Return what keeps a graph without circles from being a MAG."""
+    return ancestral_faults(index, masks, ancestry) or collect(
+        inducing_paths(index, masks, ancestry, project(masks, ancestry))
+    )

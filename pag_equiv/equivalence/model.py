@@ -10,7 +10,7 @@ from itertools import chain
 from ..errors import InvalidGraphError, PagEquivError, Problem, listing
 from ..graph.masks import Ancestry, Masks
 from ..graph.mixed_graph import MixedGraph, bits_of
-from ..graph.nodes import NodeIndex, reading_order
+from ..graph.nodes import reading_order
 from . import faults
 from .marks import Marks
 from .orientation import add_shared_tails, complete_pag, member, shared_arrowheads
@@ -82,10 +82,6 @@ def _invalid(problems: tuple[Problem, ...]) -> Model:
     return Model(INVALID, problems, Masks.empty(0))
 
 
-def _provided(condition: str, problems: tuple[Problem, ...]) -> tuple[Problem, ...]:
-    return tuple(Problem(f"{condition}: {text[0].lower()}{text[1:]}", at) for text, at in problems)
-
-
 def _margin(graph: MixedGraph, masks: Masks, ancestry: Ancestry) -> Masks:
     latent = bits_of(graph).index.set_of(graph.latent) if graph.latent else 0
     selection = bits_of(graph).index.set_of(graph.selection) if graph.selection else 0
@@ -107,22 +103,6 @@ def _read_mixed(graph: MixedGraph) -> Model:
     return Model(VALID, (), _margin(graph, masks, ancestry))
 
 
-def _ancestral_faults(index: NodeIndex, masks: Masks, ancestry: Ancestry) -> tuple[Problem, ...]:
-    found = chain(
-        faults.cycles(index, masks, ancestry),
-        faults.almost_cycles(index, masks, ancestry),
-        faults.arrowheads_at_undirected(index, masks),
-    )
-    return faults.collect(found)
-
-
-def mag_faults(index: NodeIndex, masks: Masks, ancestry: Ancestry) -> tuple[Problem, ...]:
-    """Return what keeps a graph without circles from being a MAG."""
-    return _ancestral_faults(index, masks, ancestry) or faults.collect(
-        faults.inducing_paths(index, masks, ancestry, project(masks, ancestry))
-    )
-
-
 def _has_parallel_edges(graph: MixedGraph) -> bool:
     bits = bits_of(graph)
     ends = sum(row.bit_count() for table in bits.masks for row in table) + 2 * len(bits.circled)
@@ -139,12 +119,12 @@ def read_pag(graph: MixedGraph) -> Model:
     completed = add_shared_tails(given.copy())
     mag = member(completed)
     ancestry = mag.ancestry()
-    if problems := mag_faults(index, mag, ancestry):
+    if problems := faults.mag_faults(index, mag, ancestry):
         # Faults among the edges as given are the clearest; the rest need a word of explanation.
         return _invalid(
-            _ancestral_faults(index, bits.masks, bits.masks.ancestry())
+            faults.ancestral_faults(index, bits.masks, bits.masks.ancestry())
             or faults.collect(faults.open_colliders(index, given))
-            or _provided("With its circles filled in", problems)
+            or faults.provided("With its circles filled in", problems)
         )
     pag = complete_pag(mag)
     if pag.key() != completed.key():
@@ -175,7 +155,7 @@ def _read_cpdag(graph: MixedGraph) -> Model:
     dag = member(Marks(masks.adjacent(), masks.parents, masks.children, nothing, nothing))
     ancestry = dag.ancestry()
     if cyclic := faults.collect(faults.cycles(index, dag, ancestry)):
-        return _invalid(_provided("With --- oriented so as to add no collider", cyclic))
+        return _invalid(faults.provided("With --- oriented so as to add no collider", cyclic))
     pag = shared_arrowheads(dag)
     if pag.head_near != masks.parents:
         right = Marks.of(Masks(pag.head_near, pag.head_far, nothing, pag.circle_edges()))

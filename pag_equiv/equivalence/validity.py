@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from ..errors import Problem
 from ..graph.mixed_graph import MixedGraph, bits_of, require_graph
-from .model import VALID, mag_faults, model_of, read_pag
+from .faults import mag_faults
+from .model import VALID, model_of, read_pag
 
 
 @dataclass(frozen=True)
