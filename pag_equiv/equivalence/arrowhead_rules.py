@@ -72,7 +72,8 @@ def rule_4(pag: Marks, y: int, mag: Masks) -> None:
                 pag.set_tail(b, y)
             else:
                 pag.set_head(b, y)
-                pag.set_head(b, q)
+                if pag.circle_near(b) >> q & 1:  # only marks that no MAG has leave a tail here
+                    pag.set_head(b, q)
         onward = pag.siblings(q) & pag.parents(y) & ~seen
         seen |= onward
         stack += members(onward)

@@ -12,6 +12,8 @@ from .model import class_of, require_same_nodes
 def to_mag(graph: MixedGraph) -> MixedGraph:
     """Return the MAG over the observed nodes; for a PAG or CPDAG, one member of its class.
 
+    A restricted graph gives a member that has its marks.
+
     >>> print(to_mag(MixedGraph.from_text("A --> B <-- U --> C", latent=["U"])))
     A --> B; B <-> C
     """

@@ -45,15 +45,20 @@ def _edge(index: NodeIndex, a: int, token: str, b: int) -> str:
     return written(index, [a, b], [token])
 
 
+def written_edge(index: NodeIndex, marks: Marks, a: int, b: int) -> str:
+    return _edge(index, a, marks.token(a, b), b)
+
+
 def parallel_edges(graph: MixedGraph) -> Iterator[Problem]:
     """Report each pair with several edges, where there should be one."""
     pairs: dict[frozenset[object], list[str]] = {}
+    kind = "CPDAG" if graph.kind == "cpdag" else "PAG"
     for edge in graph.edges:
         pair = pairs.setdefault(frozenset((edge.a, edge.b)), [])
         pair.append(str(edge))
         if len(pair) == 2:
             yield Problem(
-                f"Two edges join one pair: {' and '.join(pair)}. A {graph.kind.upper()} has one.",
+                f"Two edges join one pair: {' and '.join(pair)}. A {kind} has one.",
                 (edge.a, edge.b),
             )
 
@@ -143,7 +148,7 @@ def wrong_marks(index: NodeIndex, given: Marks, right: Marks, wording: str) -> I
         near = given.head_near[b] ^ right.head_near[b] | given.tail_near[b] ^ right.tail_near[b]
         far = given.head_far[b] ^ right.head_far[b] | given.tail_far[b] ^ right.tail_far[b]
         for a in reversed(members((near | far) & below(b))):
-            edges = (_edge(index, a, marks.token(a, b), b) for marks in (given, right))
+            edges = (written_edge(index, marks, a, b) for marks in (given, right))
             yield Problem(wording.format(*edges), index.names_at([a, b]))
 
 

@@ -3,30 +3,38 @@
 A PAG is legal when the member that Zhang's Theorem 2 picks is a MAG whose PAG is the one given.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from ..errors import InvalidGraphError, PagEquivError, Problem, listing
+from ..errors import InvalidGraphError, LimitError, PagEquivError, Problem, listing
 from ..graph.masks import Ancestry, Masks
 from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import reading_order
 from . import faults
 from .marks import Marks
+from .member_search import DEAD_ENDS, MemberSearch, marks_beyond
 from .orientation import add_shared_tails, complete_pag, member, shared_arrowheads
 from .projection import project
+from .propagation import Mark
+from .restricted import plainest_member, read_marks
 
 VALID, INCOMPLETE, INVALID = "valid", "incomplete", "invalid"
 
 
 @dataclass(slots=True)
 class Model:
-    """A graph's status and, unless it is invalid, a MAG of its class. Tables are read-only."""
+    """A graph's status and, unless it is invalid, a MAG of its class. Tables are read-only.
+
+    ``extra`` holds a restricted graph's marks beyond the PAG's. Its ``mag`` has them, and has no
+    undirected edge if some member with them has none.
+    """
 
     status: str
     problems: tuple[Problem, ...]
     mag: Masks
     _pag: Marks | None = None
+    extra: Sequence[Mark] = ()
 
     @property
     def pag(self) -> Marks:
@@ -34,15 +42,28 @@ class Model:
             self._pag = complete_pag(self.mag)
         return self._pag
 
+    def plain_member(self) -> Masks:
+        """Return a member with the extra marks, and without undirected edges if there is one."""
+        return self.mag if self.extra or not any(self.mag.neighbours) else member(self.pag)
+
+    def search(self, undirected: bool, limit: int = DEAD_ENDS) -> MemberSearch:
+        """Begin a search among the members that have the extra marks."""
+        search = MemberSearch(self.pag, self.mag, undirected, limit)
+        search.add(self.extra)
+        return search
+
     def skeleton(self) -> Hashable:
         """Return a cheap value that equivalent graphs share."""
         return tuple(self.mag.adjacent())
 
 
-def model_of(graph: MixedGraph) -> Model:
+def model_of(graph: MixedGraph, limit: int = DEAD_ENDS) -> Model:
+    """Read a graph once. ``limit`` bounds the search that a restricted graph needs."""
     bits = bits_of(graph)
     if not isinstance(model := bits.model, Model):
-        model = bits.model = _READERS[graph.kind](graph)
+        is_restricted = graph.kind == "restricted"
+        model = _read_restricted(graph, limit) if is_restricted else _READERS[graph.kind](graph)
+        bits.model = model
     return model
 
 
@@ -142,6 +163,44 @@ def read_pag(graph: MixedGraph) -> Model:
     return Model(status, missing, mag, pag)
 
 
+def _read_pag_with_hint(graph: MixedGraph) -> Model:
+    model = read_pag(graph)
+    if model.status != INVALID:
+        return model
+    try:
+        if _read_restricted(graph, DEAD_ENDS).status == INVALID:
+            return model
+    except LimitError:
+        return model
+    (text, nodes), *rest = model.problems
+    hint = "If the extra marks come from background knowledge, pass kind='restricted'."
+    return _invalid((Problem(f"{text} {hint}", nodes), *rest))
+
+
+def _read_restricted(graph: MixedGraph, limit: int) -> Model:
+    bits = bits_of(graph)
+    if _has_parallel_edges(graph):
+        return _invalid(faults.collect(faults.parallel_edges(graph)))
+    if problems := faults.ancestral_faults(bits.index, bits.masks, bits.masks.ancestry()):
+        return _invalid(problems)
+    given = Marks.of(bits.masks, bits.circled)
+    reading = read_marks(bits.index, given, limit)
+    if reading[0] is None:
+        return _invalid(faults.collect(reading[1]))
+    pag, mag = reading
+    if not graph.latent and not graph.selection:
+        return Model(VALID, (), mag, pag, marks_beyond(given, pag))
+    # An edge between observed nodes keeps its marks in the margin; under selection, its tails.
+    mag = _margin(graph, mag, mag.ancestry())
+    pag = complete_pag(mag)
+    extra = [
+        (at, other, is_head)
+        for at, other, is_head in marks_beyond(given, Marks.all_circles(given.adjacent))
+        if at < mag.size and pag.circle_near(at) >> other & 1 and not (is_head and graph.selection)
+    ]
+    return Model(VALID, (), plainest_member(pag, mag, extra, limit) or mag, pag, extra)
+
+
 def _read_cpdag(graph: MixedGraph) -> Model:
     """A CPDAG's arrowheads are those of its class's PAG, so R0-R4 can check it."""
     index, masks = bits_of(graph).index, bits_of(graph).masks
@@ -164,4 +223,4 @@ def _read_cpdag(graph: MixedGraph) -> Model:
     return Model(VALID, (), _margin(graph, dag, ancestry))
 
 
-_READERS = {"mixed": _read_mixed, "pag": read_pag, "cpdag": _read_cpdag}
+_READERS = {"mixed": _read_mixed, "pag": _read_pag_with_hint, "cpdag": _read_cpdag}

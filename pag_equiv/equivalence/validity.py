@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from ..checks import whole
 from ..errors import Problem
 from ..graph.mixed_graph import MixedGraph, bits_of, require_graph
 from .faults import mag_faults
+from .member_search import DEAD_ENDS
 from .model import VALID, model_of, read_pag
 
 
@@ -19,16 +21,17 @@ class Diagnosis:
         return "\n".join([self.status, *(f"- {problem}" for problem in self.problems)])
 
 
-def diagnose(graph: MixedGraph) -> Diagnosis:
+def diagnose(graph: MixedGraph, *, limit: int = DEAD_ENDS) -> Diagnosis:
     """Say whether a graph defines a class, and what is wrong with it.
 
     ``"incomplete"`` is a PAG that rules R5-R10 turn into a valid one. It is treated as that PAG.
+    A restricted graph takes a search, and more than ``limit`` dead ends raise `LimitError`.
 
     >>> print(diagnose(MixedGraph.from_text("A --> B --> C --> A")))
     invalid
     - Directed cycle: A --> B --> C --> A.
     """
-    model = model_of(graph)
+    model = model_of(graph, whole("limit", limit))
     return Diagnosis(model.status, model.problems)
 
 

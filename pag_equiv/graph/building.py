@@ -8,7 +8,7 @@ from .edges import LEFTWARD, MIRRORED, TOKENS, PlacedEdge
 from .masks import Masks
 from .nodes import Node, NodeIndex, Nodes, as_node, as_nodes, reading_order
 
-KINDS = ("mixed", "pag", "cpdag")
+KINDS = ("mixed", "pag", "cpdag", "restricted")
 
 _ADAPTERS = {
     "causallearn": "from_causallearn",
@@ -76,7 +76,7 @@ def checked_kind(kind: str | None, has_circle: bool) -> str:
         return "pag" if has_circle else "mixed"
     if kind not in KINDS:
         raise PagEquivError(f"Unknown kind {kind!r}. Use one of {listing(KINDS)}.")
-    if has_circle and kind != "pag":
+    if has_circle and kind not in ("pag", "restricted"):
         raise PagEquivError(f"A graph of kind {kind!r} cannot have circles. Use kind 'pag'.")
     return kind
 

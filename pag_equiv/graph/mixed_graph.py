@@ -32,7 +32,8 @@ class MixedGraph:
         Nodes that are marginalised, and nodes that are conditioned on.
     kind
         ``"mixed"`` for one causal graph, where ``---`` means selection; ``"pag"`` for a class of
-        MAGs; ``"cpdag"`` for a class of DAGs, where ``---`` means not oriented. By default
+        MAGs; ``"cpdag"`` for a class of DAGs, where ``---`` means not oriented;
+        ``"restricted"`` for a PAG with further marks, as from background knowledge. By default
         ``"pag"`` if there is a circle, else ``"mixed"``.
 
     Examples

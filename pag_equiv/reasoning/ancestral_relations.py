@@ -3,12 +3,18 @@
 x is an ancestor of y in some member exactly when a potentially directed path leads from x to y.
 It is one in every member when the first edges of those paths cannot all have an arrowhead at x.
 That test misses a few such pairs, so "sometimes" is said only when a circle at x, or a member in
-hand, shows that x need not be an ancestor of y.
+hand, shows that x need not be an ancestor of y. The extra marks of a restricted graph
+escape that test, so there a search for members answers each question.
 """
+
+from functools import cache
 
 from ..equivalence.comparison import first_difference
 from ..equivalence.marks import Marks
+from ..equivalence.member_search import MemberSearch
+from ..equivalence.model import class_of
 from ..equivalence.orientation import member
+from ..equivalence.propagation import HEAD, TAIL
 from ..equivalence.tail_rules import UncoveredWalks
 from ..graph.bitsets import NodeSet, is_clique, members, set_of
 from ..graph.masks import Masks
@@ -31,17 +37,48 @@ def ancestral_relations(
     ('always', 'sometimes', 'never')
     """
     pag = pag_with_members(graph, undirected)
-    walks, reference = UncoveredWalks(pag), member(pag)
+    model = class_of(graph)
+    search = model.search(undirected) if model.extra else None
+    if search:
+        pag = search.shared_marks() or pag
+    walks, reference = UncoveredWalks(pag), member(model.pag)
     names = bits_of(graph).index.observed
     relations = {}
     for x, name in enumerate(names):
-        leads_to = {first: walks.reach(x, first) for first in members(pag.possible_children(x))}
+        if search:
+            answers = _searched_answers(search, walks, x)
+        else:
+            leads_to = {first: walks.reach(x, first) for first in members(pag.possible_children(x))}
+            answers = _answers(pag, reference, x, leads_to, undirected)
         row = ["never"] * len(names)
-        for answer, targets in _answers(pag, reference, x, leads_to, undirected).items():
+        for answer, targets in answers.items():
             for y in members(targets):
                 row[y] = answer
         relations.update({(name, other): row[y] for y, other in enumerate(names) if y != x})
     return relations
+
+
+def _searched_answers(search: MemberSearch, walks: UncoveredWalks, x: int) -> dict[str, NodeSet]:
+    """In any member, x's descendants are those on the uncovered walks through its children."""
+    leads_to = {
+        first: walks.reach(x, first)
+        for first in members(walks.forward[x])
+        if not search.undirected or search.find([(x, first, TAIL), (first, x, HEAD)])
+    }
+
+    @cache
+    def can_avoid(firsts: tuple[int, ...]) -> bool:
+        # An arrowhead and an undirected edge cannot meet at x, so these edges are all of one sort.
+        ways = [[(x, first, HEAD) for first in firsts]]
+        if search.undirected:
+            ways.append([(*end, TAIL) for first in firsts for end in ((x, first), (first, x))])
+        return any(map(search.find, ways))
+
+    answers = {"always": 0, "sometimes": 0}
+    for y in members(_reached(leads_to, set_of(leads_to))):
+        firsts = tuple(first for first, targets in leads_to.items() if targets >> y & 1)
+        answers["sometimes" if can_avoid(firsts) else "always"] |= 1 << y
+    return answers
 
 
 def _answers(

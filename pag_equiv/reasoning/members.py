@@ -1,35 +1,51 @@
 """List and count the MAGs of a class, by a search over equivalent mark changes."""
 
 from collections.abc import Iterator
-from math import factorial
+from math import factorial, prod
 
 from ..equivalence.faults import written
 from ..equivalence.marks import Marks
+from ..equivalence.member_search import circles_of
 from ..equivalence.model import class_of
 from ..equivalence.orientation import member
+from ..equivalence.propagation import End
 from ..errors import LimitError, PagEquivError
-from ..graph.bitsets import NodeSet, components, key_of, members, set_of, union
+from ..graph.bitsets import NodeSet, components, key_of, lowest, members, set_of, union
 from ..graph.mixed_graph import MixedGraph, bits_of, on_margin
 from .mark_changes import MovingMag
-
-# A circle of the PAG: the node that it is at, and the other end of its edge.
-Circle = tuple[int, int]
 
 
 def pag_with_members(graph: MixedGraph, undirected: bool) -> Marks:
     """Return the PAG, unless ``undirected`` rules out every member."""
-    pag = class_of(graph).pag
-    for v in range(0 if undirected else pag.size):
-        if neighbours := pag.neighbours(v):
-            edge = written(bits_of(graph).index, [v, members(neighbours)[-1]], ["---"])
-            raise PagEquivError(
+    if not undirected and (reason := why_selection(graph)):
+        raise PagEquivError(f"{reason} Pass undirected=True to include such MAGs.")
+    return class_of(graph).pag
+
+
+def why_selection(graph: MixedGraph) -> str | None:
+    """Say so in a sentence, if every member has an undirected edge."""
+    for v, neighbours in enumerate(class_of(graph).plain_member().neighbours):
+        if neighbours:
+            edge = written(bits_of(graph).index, [v, lowest(neighbours)], ["---"])
+            return (
                 f"Every MAG of this class has undirected edges, such as {edge}, which stand for "
-                "selection. Pass undirected=True to include such MAGs."
+                "selection."
             )
-    return pag
+    return None
 
 
-def _visit(mag: MovingMag, circles: list[Circle], undirected: bool) -> Iterator[int]:
+def shared_marks(graph: MixedGraph) -> Marks:
+    """Return the PAG's marks; for a restricted graph, all those that its members share.
+
+    These are the members without undirected edges, if it has any.
+    """
+    model = class_of(graph)
+    if not model.extra:
+        return model.pag
+    return model.search(any(model.mag.neighbours)).shared_marks() or model.pag
+
+
+def _visit(mag: MovingMag, circles: list[End], undirected: bool) -> Iterator[int]:
     """Move ``mag`` once through each way to fill these circles; yield how many are known so far."""
     number = {circle: at for at, circle in enumerate(circles)}
     nodes = dict.fromkeys(at for at, _ in circles) if undirected else {}
@@ -51,7 +67,7 @@ def _visit(mag: MovingMag, circles: list[Circle], undirected: bool) -> Iterator[
 
 
 def iter_mags(graph: MixedGraph, undirected: bool = False) -> Iterator[MixedGraph]:
-    """Yield each MAG of the graph's class once, lazily.
+    """Yield each MAG of the graph's class once, lazily. A restricted graph keeps its marks.
 
     With ``undirected=True``, also those with undirected edges, which need selection.
 
@@ -59,6 +75,11 @@ def iter_mags(graph: MixedGraph, undirected: bool = False) -> Iterator[MixedGrap
     ['A --> B', 'A <-> B', 'B --> A']
     """
     pag = pag_with_members(graph, undirected)
+    if (model := class_of(graph)).extra:
+        # Changes of one mark need not connect the members that have a restricted graph's marks.
+        search = model.search(undirected)
+        fillings = search.fillings(circles_of(search.marks))
+        return (on_margin(graph, search.marks.masks(), "mixed") for _ in fillings)
     mag = MovingMag(member(pag))
     circles = [(v, w) for v in range(pag.size) for w in members(pag.circle_near(v))]
     return (on_margin(graph, mag.masks(), "mixed") for _ in _visit(mag, circles, undirected))
@@ -79,6 +100,16 @@ def count_mags(graph: MixedGraph, undirected: bool = False, *, limit: int = 200_
         f"One part of this class alone has more than {limit:,} members. "
         "Raise limit=, or take as many as you need from iter_mags()."
     )
+    if (model := class_of(graph)).extra:
+        search = model.search(undirected)
+        counts = []
+        for circles in _independent_parts(pag):
+            counts.append(
+                sum(1 for _ in zip(range(limit + 1), search.fillings(circles), strict=False))
+            )
+            if counts[-1] > limit:
+                raise too_many
+        return prod(counts)
     # A node and its parents through o-o edges are a clique, and each order of it gives a member.
     rows = zip(start.parents, pag.circle_edges(), strict=True)
     if (
@@ -95,15 +126,15 @@ def count_mags(graph: MixedGraph, undirected: bool = False, *, limit: int = 200_
     return total
 
 
-def _independent_parts(pag: Marks) -> list[list[Circle]]:
+def _independent_parts(pag: Marks) -> list[list[End]]:
     """Split the circles so that no condition on a member involves two parts."""
-    part_of: dict[Circle, list[Circle]] = {
+    part_of: dict[End, list[End]] = {
         (v, w): [(v, w)] for v in range(pag.size) for w in members(pag.circle_near(v))
     }
     for edges in _linked_edges(pag):
         ends = (end for v, w in edges for end in ((v, w), (w, v)) if end in part_of)
         parts = {id(part_of[end]): part_of[end] for end in ends}.values()
-        largest: list[Circle] = max(parts, key=len, default=[])
+        largest: list[End] = max(parts, key=len, default=[])
         for part in parts:
             if part is not largest:
                 largest += part
