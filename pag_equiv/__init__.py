@@ -17,7 +17,9 @@ from .graph.edges import Edge
 from .graph.mixed_graph import MixedGraph
 from .graph.relatives import ancestors, anterior, barren, descendants, districts
 from .reasoning.ancestral_relations import ancestral_relations
+from .reasoning.knowledge import Knowledge
 from .reasoning.members import count_mags, iter_mags
+from .reasoning.restricting import restrict
 from .reasoning.visibility import visible_edges
 
 # In a checkout, this folder would otherwise hide the installed `adapters` subpackage.
@@ -31,6 +33,7 @@ __all__ = [
     "Ensemble",
     "GraphClass",
     "InvalidGraphError",
+    "Knowledge",
     "LimitError",
     "MixedGraph",
     "Note",
@@ -59,6 +62,7 @@ __all__ = [
     "markov_equivalent",
     "parametrizing_sets",
     "reduced_parametrizing_sets",
+    "restrict",
     "score",
     "score_many",
     "tail",

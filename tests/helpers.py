@@ -53,6 +53,23 @@ def random_graphs(seed, count, sizes, *, hidden=True, density=(0.9, 1.7)):
         )
 
 
+def random_knowledge(rng, graph):
+    """Statements that agree with one another, and perhaps not with the graph."""
+    nodes = rng.sample(graph.nodes, len(graph.nodes))
+    tiers = [[], [], []]
+    for at, node in enumerate(nodes):
+        if rng.random() < 0.5:
+            tiers[3 * at // len(nodes)].append(node)
+    starred = [rng.randrange(3)] if rng.random() < 0.2 else []
+    inside = {node for at in starred for node in tiers[at]}
+    pairs = [tuple(sorted((a, b), key=nodes.index)) for a, _, b in graph.edges]
+    pairs += [tuple(nodes[:2])] * (rng.random() < 0.3)
+    required = [pair for pair in pairs if rng.random() < 0.12 and not inside.issuperset(pair)]
+    either_way = [pair[::step] for pair in pairs for step in (1, -1)]
+    forbidden = [pair for pair in either_way if rng.random() < 0.1 and pair not in required]
+    return pe.Knowledge(tiers, forbidden, required, forbidden_within=starred)
+
+
 def shuffled(graph, rng):
     mirror = str.maketrans("<>", "><")
     edges = [

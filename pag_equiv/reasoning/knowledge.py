@@ -1,0 +1,204 @@
+"""What the user knows beforehand: an order in time, and edges that must or must not be there.
+
+A MAG obeys the knowledge when it has each required ``a --> b``, no forbidden one, and none from a
+later tier to an earlier. So a tier gives arrowheads and never a tail: ``a <-> b`` stays possible.
+"""
+
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, NamedTuple
+
+from ..checks import whole
+from ..errors import PagEquivError, listing
+from ..graph.edges import Edge, format_name
+from ..graph.nodes import Node, Nodes, as_node, as_nodes, reading_order
+
+Pair = tuple[Node, Node]
+REQUIRED, FORBIDDEN, LATER, WITHIN = "required", "forbidden", "later", "within"
+
+
+class Statement(NamedTuple):
+    """One fact about the edge ``a --> b``. Every ``kind`` but ``"required"`` rules it out."""
+
+    kind: str
+    a: Node
+    b: Node
+
+    def __str__(self) -> str:
+        """Return a clause, without a full stop."""
+        edge, a, b = Edge(self.a, "-->", self.b), format_name(self.a), format_name(self.b)
+        if self.kind == LATER:
+            return f"{b} is in an earlier tier than {a}"
+        if self.kind == WITHIN:
+            return f"{edge} is forbidden within their tier"
+        return f"{edge} is {self.kind}"
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Knowledge:
+    """Background knowledge about the observed nodes. It is immutable.
+
+    Parameters
+    ----------
+    tiers
+        Lists of nodes, earliest first. No ``-->`` leads to an earlier tier. Nodes may be left out.
+    forbidden, required
+        Pairs ``(a, b)``, for which ``a --> b`` must be absent, or present.
+    forbidden_within
+        Positions in ``tiers``, from 0, of the tiers with no ``-->`` inside: Tetrad's starred ones.
+
+    Examples
+    --------
+    >>> Knowledge([["soil", "rain"], ["crop"]], required=[("rain", "crop")])
+    Knowledge(tiers=[['rain', 'soil'], ['crop']], required=[('rain', 'crop')])
+    """
+
+    tiers: tuple[tuple[Node, ...], ...]
+    forbidden: tuple[Pair, ...]
+    required: tuple[Pair, ...]
+    forbidden_within: tuple[int, ...]
+
+    def __init__(
+        self,
+        tiers: Iterable[Nodes] = (),
+        forbidden: Iterable[Iterable[Node]] = (),
+        required: Iterable[Iterable[Node]] = (),
+        *,
+        forbidden_within: Iterable[int] = (),
+    ) -> None:
+        object.__setattr__(self, "tiers", _tiers(tiers))
+        object.__setattr__(self, "forbidden", _pairs(FORBIDDEN, forbidden))
+        object.__setattr__(self, "required", _pairs(REQUIRED, required))
+        object.__setattr__(self, "forbidden_within", _starred(forbidden_within, len(self.tiers)))
+        _require_consistent(self)
+
+    @cached_property
+    def _lookup(self) -> tuple[dict[Node, int], frozenset[Pair]]:
+        tier_of = {node: number for number, tier in enumerate(self.tiers) for node in tier}
+        return tier_of, frozenset(self.forbidden)
+
+    def _identity(self) -> tuple[object, ...]:
+        tiers = tuple(map(frozenset, self.tiers))
+        return tiers, self.forbidden, self.required, self.forbidden_within
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Knowledge):
+            return NotImplemented
+        return self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (self.tiers, self.forbidden, self.required, self.forbidden_within)
+
+    def __repr__(self) -> str:
+        parts: dict[str, list[Any]] = {
+            "tiers": list(map(reading_order, self.tiers)),
+            "forbidden": list(self.forbidden),
+            "required": list(self.required),
+            "forbidden_within": list(self.forbidden_within),
+        }
+        return f"Knowledge({', '.join(f'{name}={part!r}' for name, part in parts.items() if part)})"
+
+
+def _rebuild(tiers: Any, forbidden: Any, required: Any, forbidden_within: Any) -> Knowledge:
+    """Pickles name this function: keep its module, name and arguments."""
+    return Knowledge(tiers, forbidden, required, forbidden_within=forbidden_within)
+
+
+def ban_on(knowledge: Knowledge, a: Node, b: Node) -> Statement | None:
+    """Return a statement that rules out ``a --> b``, if there is one."""
+    tier_of, forbidden = knowledge._lookup
+    if (a, b) in forbidden:
+        return Statement(FORBIDDEN, a, b)
+    if a in tier_of and b in tier_of:
+        if tier_of[a] > tier_of[b]:
+            return Statement(LATER, a, b)
+        if tier_of[a] == tier_of[b] and tier_of[a] in knowledge.forbidden_within:
+            return Statement(WITHIN, a, b)
+    return None
+
+
+def names_in(knowledge: Knowledge) -> list[Node]:
+    groups = *knowledge.tiers, *knowledge.forbidden, *knowledge.required
+    return reading_order({node for group in groups for node in group})
+
+
+def among(knowledge: Knowledge, nodes: Iterable[Node]) -> Knowledge:
+    """Return the statements that concern only these nodes. Tiers keep their positions."""
+    kept = set(nodes)
+    return _rebuild(
+        [[node for node in tier if node in kept] for tier in knowledge.tiers],
+        filter(kept.issuperset, knowledge.forbidden),
+        filter(kept.issuperset, knowledge.required),
+        knowledge.forbidden_within,
+    )
+
+
+def _tiers(tiers: Any) -> tuple[tuple[Node, ...], ...]:
+    if isinstance(tiers, str | bytes | Set | Mapping) or not isinstance(tiers, Iterable):
+        raise PagEquivError(
+            f"tiers must be a list of lists of nodes, earliest first, not a {type(tiers).__name__}."
+        )
+    found = tuple(
+        tuple(reading_order(as_nodes(t)) if isinstance(t, Set) else dict.fromkeys(as_nodes(t)))
+        for t in tiers
+    )
+    seen: set[Node] = set()
+    for tier in found:
+        if twice := seen.intersection(tier):
+            raise PagEquivError(
+                f"The knowledge contradicts itself: {listing(reading_order(twice))} cannot be in "
+                "two tiers. Put each node in one."
+            )
+        seen.update(tier)
+    return found
+
+
+def _pairs(role: str, given: Any) -> tuple[Pair, ...]:
+    pairs = set()
+    for pair in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+        is_ordered = isinstance(pair, Iterable) and not isinstance(pair, str | Set | Mapping)
+        ends = tuple(pair) if is_ordered else ()
+        if len(ends) != 2:
+            raise PagEquivError(
+                f"{role} holds {pair!r}, which is not a pair. For A --> B, write [('A', 'B')]."
+            )
+        a, b = map(as_node, ends)
+        if a == b:
+            raise PagEquivError(f"{role} pairs {a!r} with itself. Name two different nodes.")
+        pairs.add((a, b))
+    order = reading_order({node for pair in pairs for node in pair})
+    rank = {node: at for at, node in enumerate(order)}
+    return tuple(sorted(pairs, key=lambda pair: (rank[pair[0]], rank[pair[1]])))
+
+
+def _starred(given: Any, count: int) -> tuple[int, ...]:
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    positions = sorted({whole("Each position in forbidden_within", at) for at in listed})
+    if positions and positions[-1] >= count:
+        raise PagEquivError(
+            f"forbidden_within names tier {positions[-1]}, but there are {count}, counted from 0."
+        )
+    return tuple(positions)
+
+
+def _require_consistent(knowledge: Knowledge) -> None:
+    order: TopologicalSorter[Node] = TopologicalSorter()
+    for a, b in knowledge.required:
+        order.add(b, a)
+        if ban := ban_on(knowledge, a, b):
+            raise PagEquivError(
+                f"The knowledge contradicts itself: {Statement(REQUIRED, a, b)}, but {ban}. "
+                "Remove one of the two."
+            )
+    try:
+        order.prepare()
+    except CycleError as error:
+        cycle = " --> ".join(map(format_name, error.args[1]))
+        raise PagEquivError(
+            f"The knowledge contradicts itself: it requires the cycle {cycle}. Remove one edge."
+        ) from None
