@@ -8,7 +8,8 @@ import pandas as pd
 from ..checks import require_frame, whole
 from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph
-from .workers import Learner, as_finished, timed
+from .learners import Learner
+from .workers import as_finished, timed
 
 
 def bootstrap(
@@ -31,11 +32,16 @@ def bootstrap(
     return [learned[number] for number in numbers]
 
 
+def resample(data: pd.DataFrame, seed: int, number: int) -> pd.DataFrame:
+    """Each resample has a seed of its own, so that any can be drawn without the others."""
+    rows = np.random.default_rng([seed, 2, number]).integers(len(data), size=len(data))
+    return data.iloc[rows].reset_index(drop=True)
+
+
 def _learn_resample(
     data: pd.DataFrame, learner: Learner, seed: int, number: int
 ) -> tuple[int, MixedGraph]:
-    rows = np.random.default_rng([seed, 2, number]).integers(len(data), size=len(data))
     try:
-        return number, timed(learner, data.iloc[rows].reset_index(drop=True))[0]
+        return number, timed(learner, resample(data, seed, number))[0]
     except PagEquivError as error:
         raise PagEquivError(f"In resample {number + 1}: {error}") from error

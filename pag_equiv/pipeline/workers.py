@@ -13,8 +13,8 @@ from joblib.externals.loky import ProcessPoolExecutor
 from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph, require_graph
 from ..progress import shown
+from .learners import Learner
 
-Learner = Callable[..., MixedGraph]
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 

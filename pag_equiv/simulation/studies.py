@@ -12,7 +12,8 @@ from ..errors import PagEquivError, listing
 from ..evaluation.measures import measure_names
 from ..evaluation.scoring import score
 from ..graph.mixed_graph import MixedGraph
-from ..pipeline.workers import Learner, TimeLimitError, timed, timed_within
+from ..pipeline.learners import Learner, failure
+from ..pipeline.workers import TimeLimitError, timed, timed_within
 from .linear_gaussian import LinearGaussian
 from .random_graphs import random_dag
 
@@ -111,6 +112,5 @@ def perform(design: Design, learner: Learner, run: Run) -> tuple[Run, Row]:
     except TimeLimitError as error:
         row.update(status=TIMEOUT, error=str(error), seconds=design.time_limit)
     except (Exception, SystemExit) as error:  # one bad run must not end a long study
-        message = " ".join(f"{type(error).__name__}: {error}".split())
-        row.update(status=FAILED, error=message, seconds=time.perf_counter() - started)
+        row.update(status=FAILED, error=failure(error), seconds=time.perf_counter() - started)
     return run, row

@@ -11,7 +11,8 @@ import pandas as pd
 
 from pag_equiv.checks import whole
 from pag_equiv.errors import PagEquivError
-from pag_equiv.pipeline.workers import Learner, as_finished
+from pag_equiv.pipeline.learners import Learner, name_of, require_lasting
+from pag_equiv.pipeline.workers import as_finished
 from pag_equiv.simulation.studies import Design, Run, perform
 
 from ..source import FilePath
@@ -69,7 +70,11 @@ def run_study(
     runs, columns = design.runs(whole("repeats", repeats, 1)), design.columns()
     if out is not None and Path(out).suffix.lower() in (".xlsx", ".json", ".npy", ".tsv"):
         raise PagEquivError(f"{out}: A study's results are CSV. Use a name that ends in .csv.")
-    file = out and StudyFile(out, columns, {"learner": name or _name_of(learner), **asdict(design)})
+    file = out and StudyFile(
+        out,
+        columns,
+        {"learner": name or require_lasting(name_of(learner), "study"), **asdict(design)},
+    )
     with file.locked() if file else nullcontext():
         records = _by_run(design, file.load() if file else [])
         missing = [run for run in runs if run not in records]
@@ -95,19 +100,6 @@ def _grid(name: str, values: Any) -> list[Any]:
             "Fix any other argument with functools.partial."
         )
     return sorted(set(listed), key=lambda v: (v is None, isinstance(v, str), v))
-
-
-def _name_of(learner: Any) -> str:
-    if isinstance(learner, partial):
-        keywords = (f"{key}={value!r}" for key, value in sorted(learner.keywords.items()))
-        name = f"{_name_of(learner.func)}({', '.join([*map(repr, learner.args), *keywords])})"
-    else:
-        name = getattr(learner, "__qualname__", None) or repr(learner)
-    if "<lambda>" in name or " at 0x" in name:
-        raise PagEquivError(
-            f"The learner {name} cannot be recognised when the study resumes. Pass name=."
-        )
-    return name
 
 
 def _by_run(design: Design, records: list[Record]) -> dict[Run, Record]:

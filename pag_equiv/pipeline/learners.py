@@ -1,0 +1,90 @@
+"""What a learner is, and how saved results recognise it."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+from ..errors import PagEquivError
+from ..graph.mixed_graph import MixedGraph
+
+Learner = Callable[..., MixedGraph]
+
+
+class Description(NamedTuple):
+    """A learner's name and keyword arguments as plain values, with those left at their default."""
+
+    name: str
+    arguments: dict[str, Any]
+    defaults: dict[str, Any]
+
+
+def plain(value: Any) -> Any:
+    """Return a value that JSON holds and gives back equal."""
+    if value is None or isinstance(value, bool | str):
+        return value
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real) and abs(float(value)) < float("inf"):
+        return float(value)
+    if isinstance(value, set | frozenset):  # their order changes from one process to the next
+        return sorted(map(repr, value))
+    if hasattr(value, "shape") and hasattr(
+        value, "tolist"
+    ):  # a large array's repr leaves parts out
+        return repr(value.tolist())
+    return name_of(value) if inspect.isroutine(value) else repr(value)
+
+
+def keywords_of(learner: Learner) -> dict[str, Any]:
+    """Return the keywords that the learner takes, with the values that it will use."""
+    try:
+        parameters = list(inspect.signature(learner).parameters.values())
+    except (TypeError, ValueError):  # a compiled function may not tell
+        parameters = []
+    stated = {p.name: p.default for p in parameters if p.default is not p.empty}
+    return stated | (learner.keywords if isinstance(learner, partial) else {})
+
+
+def described(learner: Learner, name: str | None = None) -> Description:
+    if not callable(learner):
+        raise TypeError(
+            f"The learner must be a function from a DataFrame to a MixedGraph, not {learner!r}. "
+            "Pass pag_equiv.adapters.run_fci, for example."
+        )
+    bare = partial(learner.func, *learner.args) if isinstance(learner, partial) else learner
+    if isinstance(bare, partial) and not bare.args:
+        bare = bare.func
+    arguments, defaults = (
+        {key: plain(value) for key, value in keywords_of(each).items() if key != "progress"}
+        for each in (learner, bare)
+    )
+    if name is not None:  # the name vouches for what has no lasting description
+        arguments = {k: v if is_lasting(repr(v)) else "(given)" for k, v in arguments.items()}
+    return Description(name or name_of(bare), arguments, defaults)
+
+
+def name_of(learner: Any) -> str:
+    """Studies of every release are recognised by this text, so it must not change."""
+    if isinstance(learner, partial):
+        keywords = (f"{key}={value!r}" for key, value in sorted(learner.keywords.items()))
+        return f"{name_of(learner.func)}({', '.join([*map(repr, learner.args), *keywords])})"
+    return getattr(learner, "__qualname__", None) or repr(learner)
+
+
+def is_lasting(name: str) -> bool:
+    return "<lambda>" not in name and " at 0x" not in name
+
+
+def require_lasting(name: str, work: str) -> str:
+    if not is_lasting(name):
+        raise PagEquivError(
+            f"The learner {name} cannot be recognised when the {work} resumes. Pass name=."
+        )
+    return name
+
+
+def failure(error: BaseException) -> str:
+    """Say on one line why a learner gave no graph."""
+    return " ".join(f"{type(error).__name__}: {error}".split())
