@@ -22,3 +22,4 @@ from .views.pictures.charts import draw_ensemble as draw_ensemble
 from .views.pictures.charts import draw_study as draw_study
 from .views.pictures.graphs import draw_comparison as draw_comparison
 from .views.pictures.graphs import draw_graph as draw_graph
+from .views.reports.writing import write_report as write_report

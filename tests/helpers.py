@@ -14,6 +14,13 @@ def built(plain, kind=None):
     return pe.MixedGraph(plain.edges, nodes=plain.nodes, kind=kind)
 
 
+def correlated(data, level=0.3):
+    """A quick learner: join the pairs with a large correlation."""
+    sizes = data.corr().abs()
+    edges = [(a, "<->", b) for a in data for b in data if a < b and sizes.loc[a, b] > level]
+    return pe.MixedGraph(edges, nodes=data.columns)
+
+
 def sets(text):
     """``"1 12"`` is {{1}, {1, 2}}."""
     return set(map(frozenset, text.split()))

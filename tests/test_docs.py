@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import pag_equiv as pe
-from pag_equiv import adapters, simulation
+from pag_equiv import adapters, pipeline, simulation
 from pag_equiv.adapters.cli import main
 from pag_equiv.adapters.views.reports.glossary import definitions_for
 from pag_equiv.evaluation.tables import Table
@@ -84,7 +84,7 @@ def test_docstring_examples():
 
 def test_every_public_name_is_in_the_reference():
     reference = (ROOT / "docs/api.md").read_text("utf-8")
-    for package in pe, simulation, adapters:
+    for package in pe, pipeline, simulation, adapters:
         for name in package.__all__:
             assert getattr(package, name).__doc__
             assert re.search(rf"`{name}\b", reference), name

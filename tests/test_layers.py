@@ -14,7 +14,16 @@ import pag_equiv as pe
 ROOT = Path(__file__).parents[1]
 SOURCES = [path for top in ("pag_equiv", "adapters") for path in (ROOT / top).rglob("*.py")]
 SHARED = {"errors", "checks", "progress"}
-LAYERS = ["graph", "equivalence", "reasoning", "evaluation", "pipeline", "simulation", "adapters"]
+LAYERS = [
+    "graph",
+    "equivalence",
+    "reasoning",
+    "evaluation",
+    "fitting",
+    "pipeline",
+    "simulation",
+    "adapters",
+]
 
 
 def module_name(path):
@@ -48,7 +57,7 @@ def test_the_lowest_layers_use_the_standard_library_alone(layer):
     assert {parts[0] for parts in imports_of(layer)} - sys.stdlib_module_names == {"pag_equiv"}
 
 
-@pytest.mark.parametrize("layer", ["evaluation", "simulation"])
+@pytest.mark.parametrize("layer", ["evaluation", "pipeline", "simulation"])
 def test_bit_sets_stay_in_the_lowest_layers(layer):
     assert not {"bitsets", "masks", "marks"} & {
         part for parts in imports_of(layer) for part in parts

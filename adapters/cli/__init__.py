@@ -14,9 +14,10 @@ from pag_equiv.errors import PagEquivError
 from .check import check
 from .convert import convert
 from .dedupe import dedupe
+from .demo import demo
 from .draw import draw
 from .equivalent import equivalent
-from .evaluate import demo, evaluate
+from .evaluate import evaluate
 from .output import complain, examples
 from .score import score
 from .study import study

@@ -13,9 +13,10 @@ from pag_equiv.evaluation.ensembles import Ensemble
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.progress import shown
 
+from ..views import text
 from ..views.records import class_record
 from . import options
-from .output import echo, echo_classes, echo_json, examples
+from .output import echo, echo_json, examples
 from .reader import Reader
 
 
@@ -34,17 +35,12 @@ def dedupe(files: Sequence[str], as_json: bool, report: str | None, **reading: A
         echo_json({"classes": records, "errors": reader.error_records()})
     elif classes:
         echo(f"{verdicts.on_classes(classes)}\n\n{verdicts.class_table(classes, None).text()}\n")
-        echo_classes(classes, names)
+        echo(text.of_classes(classes, names))
     if report and classes:
         from ..views.reports import contents, page
 
-        sections = contents.of_classes(Ensemble(graphs), names) + contents.unread(
-            list(reader.errors.values())
-        )
-        subject = f"Graphs over {verdicts.counted(len(graphs[0].observed), 'observed node')}."
-        page.write_page(
-            report, "Equivalence classes", subject, verdicts.on_classes(classes), sections
-        )
+        errors = list(reader.errors.values())
+        page.write_page(report, contents.of_classes(Ensemble(graphs), names, errors))
     return 2 if reader.errors else 0
 
 

@@ -4,18 +4,13 @@ import json
 import math
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import click
 
-from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.errors import PagEquivError
-from pag_equiv.evaluation import verdicts
-from pag_equiv.evaluation.deduplication import GraphClass
-from pag_equiv.evaluation.scoring import Score
-from pag_equiv.graph.mixed_graph import MixedGraph
 
 from ..views.flags import with_flags
 
@@ -54,21 +49,3 @@ def echo_json(value: Any) -> None:
         return None if isinstance(item, float) and math.isnan(item) else item
 
     echo(json.dumps(without_nan(value), indent=2, allow_nan=False))
-
-
-def echo_classes(classes: Sequence[GraphClass], names: Sequence[str] = ()) -> None:
-    for number, group in enumerate(classes, 1):
-        echo(f"class {number}: {group.pag}")
-        if names:
-            echo(f"  files: {', '.join(names[at] for at in group.indices)}")
-        if group.problems:
-            echo(f"  invalid: {with_flags(group.problems[0])}")
-
-
-def echo_score(learned: MixedGraph, truth: MixedGraph, result: Score) -> None:
-    echo(f"{verdicts.on_score(learned, truth, result)}\n\n{result}")
-    reasons = [f"- {with_flags(problem)}" for problem in diagnose(learned).problems]
-    if witness := verdicts.on_witness(learned, truth):
-        reasons.append(f"Witness: {witness}")
-    if reasons:
-        echo("\n" + "\n".join(reasons))

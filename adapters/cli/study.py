@@ -91,4 +91,4 @@ def study(
             f"FCI ({test}) on linear Gaussian data from random DAGs of mean degree "
             f"{design['degree']:g}, with seed {design['seed']}."
         )
-        page.write_page(report, "Simulation study", subject, verdict, contents.of_study(results))
+        page.write_page(report, contents.of_study(results, subject))

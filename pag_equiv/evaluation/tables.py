@@ -53,3 +53,9 @@ class Table(NamedTuple):
             '<table class="tex2jax_ignore mathjax_ignore">'
             f"<thead>{line('th', self.header)}</thead><tbody>{body}</tbody></table>"
         )
+
+
+def html_of(paragraphs: Sequence[str], tables: Sequence[Table]) -> str:
+    text = "".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs)
+    shown = "".join(table.html() for table in tables)
+    return f'<div class="tex2jax_ignore mathjax_ignore">{text}{shown}</div>'

@@ -4,15 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from ..equivalence.classes import markov_equivalent
 from ..equivalence.model import INCOMPLETE, INVALID
-from ..equivalence.validity import diagnose
-from ..equivalence.witness import find_witness
-from ..graph.mixed_graph import MixedGraph
 from .deduplication import GraphClass
 from .measures import MEASURES
 from .pairing import EXTRA, MISSING, WRONG_MARKS, Pairing
-from .scoring import Score
+from .scoring import Score, Scored
 from .tables import Table
 
 
@@ -20,9 +16,8 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def on_score(
-    learned: MixedGraph, truth: MixedGraph, result: Score, subject: str = "The learned graph"
-) -> str:
+def on_score(scored: Scored, subject: str = "The learned graph") -> str:
+    result = scored.score
     if result["status"] == INVALID:
         verdict = f"{subject} is not legal, so it stands for no model."
     elif result["equivalent"]:
@@ -33,7 +28,7 @@ def on_score(
         verdict += " It leaves out tails that its other marks imply."
     if not result["shd"]:
         return verdict
-    errors = Counter(row.error for row in Pairing(learned, truth).edges)
+    errors = Counter(row.error for row in scored.pair.edges)
     return (
         f"{verdict} Against the true PAG it has {counted(errors[MISSING], 'missing edge')}, "
         f"{counted(errors[EXTRA], 'extra edge')} and {counted(errors[WRONG_MARKS], 'edge')} "
@@ -41,14 +36,12 @@ def on_score(
     )
 
 
-def on_witness(learned: MixedGraph, truth: MixedGraph) -> str | None:
-    witness = None if diagnose(learned).status == INVALID else find_witness(learned, truth)
-    return witness.sentence("the learned graph", "the truth") if witness else None
+def on_witness(pair: Pairing) -> str | None:
+    return pair.witness.sentence("the learned graph", "the truth") if pair.witness else None
 
 
-def on_classes(
-    classes: Sequence[GraphClass], unit: str = "graph", truth: MixedGraph | None = None
-) -> str:
+def on_classes(classes: Sequence[GraphClass], unit: str = "graph", hits: int | None = None) -> str:
+    """``hits`` counts the graphs that are in the true class."""
     total = sum(group.count for group in classes)
     valid = [group for group in classes if group.valid]
     verdict = f"{counted(total, unit)} gave {counted(len(valid), 'distinct model')}"
@@ -57,8 +50,7 @@ def on_classes(
     verdict += "."
     if len(valid) > 1 and valid[0].count > 1:
         verdict += f" The commonest model came up in {valid[0].count:,} of them."
-    if truth is not None:
-        hits = sum(group.count for group in valid if markov_equivalent(group.first, truth))
+    if hits is not None:
         verdict += f" The true model came up in {hits or 'none'}."
     return verdict
 

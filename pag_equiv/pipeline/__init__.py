@@ -1,1 +1,7 @@
 """Run a learner on a table and on its resamples. Importing this loads numpy and pandas."""
+
+from .evaluating import evaluate
+from .resampling import bootstrap
+from .result import Evaluation
+
+__all__ = ["Evaluation", "bootstrap", "evaluate"]

@@ -14,16 +14,10 @@ import pag_equiv as pe
 from pag_equiv.adapters import FileNote, dask_cluster, read_study, run_study, study_graphs
 from pag_equiv.adapters.cli import main
 from pag_equiv.simulation import summarize_study
+from tests.helpers import correlated
 
 ROOT = Path(__file__).parents[2]
 GRID = {"nodes": [4, 5], "latents": 1, "samples": 50, "options": {"level": [0.3, 0.6]}, "seed": 1}
-
-
-def correlated(data, level=0.3):
-    """A quick learner: join the pairs with a large correlation."""
-    sizes = data.corr().abs()
-    edges = [(a, "<->", b) for a in data for b in data if a < b and sizes.loc[a, b] > level]
-    return pe.MixedGraph(edges, nodes=data.columns)
 
 
 def stalls_on_five_nodes(data, level):

@@ -7,20 +7,22 @@ import pandas as pd
 
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.evaluation import verdicts
+from pag_equiv.evaluation.deduplication import deduplicate
 from pag_equiv.evaluation.ensembles import Ensemble
 from pag_equiv.evaluation.pairing import NO_ERROR, Pairing
-from pag_equiv.evaluation.scoring import Score
+from pag_equiv.evaluation.scoring import Score, Scored
 from pag_equiv.evaluation.tables import Table
 from pag_equiv.graph.edges import format_name
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.pipeline import Evaluation
 from pag_equiv.simulation.summary import setting_columns, summarize_study
 
 from ...files.results.study_results import study_graphs
 from ..pictures.charts import draw_ensemble, draw_study
 from ..pictures.graphs import draw_comparison, draw_graph, draw_side_by_side
-from ..studies import study_table
+from ..studies import on_study, study_table
 from .glossary import MARKS, definitions_for
-from .page import Section
+from .page import Page, Section
 
 MOST_PICTURES = 3
 
@@ -33,13 +35,13 @@ def _comparison(title: str, learned: MixedGraph, truth: MixedGraph) -> Section:
     return Section(title, MARKS, partial(draw_comparison, learned, truth))
 
 
-def _errors(learned: MixedGraph, truth: MixedGraph, of: str = "") -> list[Section]:
+def _errors(pair: Pairing, of: str = "") -> list[Section]:
     def edge(a: str | int, tokens: str, b: str | int) -> str:
         return "; ".join(f"{format_name(a)} {t} {format_name(b)}" for t in tokens.split()) or "none"
 
     rows = [
         (error, edge(a, found, b), edge(a, true, b))
-        for a, b, found, true, error in Pairing(learned, truth).edges
+        for a, b, found, true, error in pair.edges
         if error != NO_ERROR
     ]
     sections = (
@@ -47,7 +49,7 @@ def _errors(learned: MixedGraph, truth: MixedGraph, of: str = "") -> list[Sectio
         if rows
         else []
     )
-    if witness := verdicts.on_witness(learned, truth):
+    if witness := verdicts.on_witness(pair):
         advice = "You can test this one independence (⊥, given what follows the bar) on your data."
         sections.append(Section(f"Witness{of}", f"{witness} {advice}"))
     return sections
@@ -63,32 +65,39 @@ def _illegal(graphs: Mapping[str, MixedGraph]) -> list[Section]:
     return [Section("Illegal graphs", text, points=points)] if points else []
 
 
-def unread(errors: Sequence[str]) -> list[Section]:
+def _unread(errors: Sequence[str]) -> list[Section]:
     return [Section("Files that gave no result", points=errors)] if errors else []
 
 
-def of_score(learned: MixedGraph, truth: MixedGraph, result: Score) -> list[Section]:
-    return [
-        _comparison("Learned beside true", learned, truth),
-        _tabled("Scores", *result._tables()),
-        *_errors(learned, truth),
-        *_illegal({"The learned graph": learned}),
-    ]
+def of_scores(scored: Sequence[tuple[str, Scored]], truth_name: str, errors: Sequence[str]) -> Page:
+    name, (pair, result) = scored[0]
+    if len(scored) == 1:
+        verdict = verdicts.on_score(scored[0][1])
+        sections = [
+            _comparison("Learned beside true", pair.learned, pair.truth),
+            _tabled("Scores", *result._tables()),
+            *_errors(pair),
+            *_illegal({"The learned graph": pair.learned}),
+        ]
+    else:
+        hits = sum(each.pair.equivalent for _, each in scored)
+        classes = deduplicate(each.pair.learned for _, each in scored)
+        name, verdict = f"{len(scored)} graphs", verdicts.on_classes(classes, hits=hits)
+        sections = _of_many_scores(scored)
+    subject = f"{name}, against the truth in {truth_name}."
+    return Page("Scores", verdict, subject, sections + _unread(errors))
 
 
-def of_scores(scored: Sequence[tuple[str, MixedGraph, Score]], truth: MixedGraph) -> list[Section]:
-    closest = sorted(scored, key=lambda entry: entry[2]["shd"])[:MOST_PICTURES]
+def _of_many_scores(scored: Sequence[tuple[str, Scored]]) -> list[Section]:
+    closest = sorted(scored, key=lambda entry: entry[1].pair.shd)[:MOST_PICTURES]
     return [
         *(
-            _comparison(f"Closest to the truth, {rank}: {name}", graph, truth)
-            for rank, (name, graph, _) in enumerate(closest, 1)
+            _comparison(f"Closest to the truth, {rank}: {name}", pair.learned, pair.truth)
+            for rank, (name, (pair, _)) in enumerate(closest, 1)
         ),
-        _tabled(
-            "Scores",
-            verdicts.score_table(["file"], [([name], result) for name, _, result in scored]),
-        ),
-        *(section for name, graph, _ in scored for section in _errors(graph, truth, f": {name}")),
-        *_illegal({name: graph for name, graph, _ in scored}),
+        _tabled("Scores", verdicts.score_table(["file"], [([n], s.score) for n, s in scored])),
+        *(section for name, (pair, _) in scored for section in _errors(pair, f": {name}")),
+        *_illegal({name: pair.learned for name, (pair, _) in scored}),
     ]
 
 
@@ -124,21 +133,21 @@ def _numbered(ensemble: Ensemble) -> dict[str, MixedGraph]:
     return {f"Class {number}": group.pag for number, group in enumerate(ensemble.classes, 1)}
 
 
-def of_classes(ensemble: Ensemble, names: Sequence[str]) -> list[Section]:
-    return [
+def of_classes(ensemble: Ensemble, names: Sequence[str] = (), errors: Sequence[str] = ()) -> Page:
+    sections = [
         *_ensemble_pictures(ensemble),
         _class_list(ensemble, None, names),
         *_illegal(_numbered(ensemble)),
+        *_unread(errors),
     ]
+    nodes = verdicts.counted(len(ensemble.consensus.nodes), "observed node")
+    verdict = verdicts.on_classes(ensemble.classes)
+    return Page("Equivalence classes", verdict, f"Graphs over {nodes}.", sections)
 
 
-def of_evaluation(
-    learned: MixedGraph,
-    truth: MixedGraph | None,
-    result: Score | None,
-    ensemble: Ensemble | None,
-    class_scores: Sequence[Score] | None,
-) -> list[Section]:
+def of_evaluation(evaluation: Evaluation) -> Page:
+    learned, truth, result = evaluation.learned, evaluation.truth, evaluation.score
+    ensemble, class_scores = evaluation.ensemble, evaluation.class_scores
     label, of = "The graph learned from all rows", " on all rows"
     pictures = [
         Section(label, MARKS, partial(draw_graph, learned))
@@ -146,17 +155,25 @@ def of_evaluation(
         else _comparison(f"{label}, beside the truth", learned, truth)
     ]
     tables = [_tabled(f"Scores{of}", *result._tables())] if result else []
-    errors = _errors(learned, truth, of) if truth else []
+    errors = _errors(evaluation.scored.pair, of) if evaluation.scored else []
     graphs = {label: learned}
-    if ensemble:
+    if evaluation.resamples:
         pictures += _ensemble_pictures(ensemble)
         tables.append(_class_list(ensemble, class_scores))
         tables[-1].definitions = {}  # the scores above define the same measures
         graphs |= _numbered(ensemble)
-    return [*pictures, *tables, *errors, *_illegal(graphs)]
+    failed = [Section("Failed resamples", points=evaluation.causes)] * bool(evaluation.causes)
+    sections = [*pictures, *tables, *errors, *failed, *_illegal(graphs)]
+    verdict = f"{evaluation.on_learned} {evaluation.on_resamples}"
+    return Page("Evaluation", verdict, evaluation.subject, sections)
 
 
-def of_study(results: pd.DataFrame) -> list[Section]:
+def of_study(results: pd.DataFrame, subject: str = "") -> Page:
+    verdict = on_study(summarize_study(results))
+    return Page("Simulation study", verdict, subject, _study_sections(results))
+
+
+def _study_sections(results: pd.DataFrame) -> list[Section]:
     names = [*setting_columns(results), "repeat"]
     runs = {
         ", ".join(f"{name} {row[name]}" for name in names): row
@@ -177,7 +194,7 @@ def of_study(results: pd.DataFrame) -> list[Section]:
         typical, truth = graphs[label]
         assert typical is not None
         pictures.append(_comparison(f"The run of median SHD: {label}", typical, truth))
-        errors = _errors(typical, truth, " of that run")
+        errors = _errors(Pairing(typical, truth), " of that run")
     return [
         *pictures,
         _tabled("Scores", study_table(summarize_study(results)), text=intervals),

@@ -31,6 +31,14 @@ class Section:
     definitions: dict[str, str] = field(default_factory=dict)
 
 
+@dataclass
+class Page:
+    title: str
+    verdict: str
+    subject: str
+    sections: Sequence[Section]
+
+
 def _image(draw: Callable[[], Figure]) -> dict[str, object]:
     try:
         figure = draw()
@@ -48,20 +56,11 @@ def _unbroken(text: str) -> Markup:
     return Markup(" ").join(token.format(w) if w in TOKENS else w for w in text.split(" "))
 
 
-def write_page(
-    path: FilePath, title: str, subject: str, verdict: str, sections: Sequence[Section]
-) -> None:
+def write_page(path: FilePath, page: Page) -> None:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["unbroken"] = _unbroken
     template = environment.from_string((files(__package__) / "page.html").read_text("utf-8"))
-    page = template.render(
-        title=title,
-        subject=subject,
-        verdict=verdict,
-        sections=sections,
-        image=_image,
-        version=__version__,
-    )
-    write_whole(path, page.encode(errors="backslashreplace"))
+    filled = template.render(**vars(page), image=_image, version=__version__)
+    write_whole(path, filled.encode(errors="backslashreplace"))

@@ -1,0 +1,71 @@
+"""What the evaluate and demo commands share: their options, the one call, and its views."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pag_equiv.graph.mixed_graph import MixedGraph
+
+from ..views import records, text
+from . import options
+from .options import Command
+from .output import echo, echo_json
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
+    return options.stacked(
+        click.option(
+            "--bootstrap",
+            type=click.IntRange(0),
+            default=bootstrap,
+            metavar="N",
+            show_default=True,
+            help="Also run on N resamples of the rows.",
+        ),
+        click.option(
+            "--alpha",
+            type=options.ALPHA,
+            default=0.05,
+            show_default=True,
+            help="The level of each test.",
+        ),
+        options.seed(seed),
+        options.fci,
+        options.extended,
+        options.as_json,
+        options.report,
+    )
+
+
+def run(
+    data: "pd.DataFrame", source: str, truth: MixedGraph | None, given: Mapping[str, Any]
+) -> None:
+    from pag_equiv.pipeline import evaluate
+
+    from ..causal_learn.fci import run_fci
+
+    with options.workers(given["jobs"], given["scheduler"]) as jobs:
+        result = evaluate(
+            data,
+            partial(run_fci, test=given["test"], alpha=given["alpha"], depth=given["depth"]),
+            truth=truth,
+            bootstrap=given["bootstrap"],
+            seed=given["seed"],
+            extended=given["extended"],
+            source=source,
+            jobs=jobs,
+            progress=True,
+        )
+    if given["as_json"]:
+        echo_json(records.evaluation_record(result))
+    else:
+        echo(text.of_evaluation(result))
+    if given["report"]:
+        from ..views.reports.writing import write_report
+
+        write_report(result, given["report"])

@@ -1,0 +1,86 @@
+"""What decided an evaluation: enough for a methods section, and to know it again."""
+
+import hashlib
+import json
+import platform
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Settings(Mapping[str, Any]):
+    """As a mapping it is flat, so ``settings["alpha"]`` gives that argument of the learner."""
+
+    learner: str
+    arguments: dict[str, Any]
+    bootstrap: int
+    seed: int
+    rows: int
+    columns: list[str]
+    digest: str
+    versions: dict[str, str]
+    source: str | None = None
+    extended: bool = False
+    # The learner's own defaults: an argument that a later release adds is no change of settings.
+    defaults: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    def _flat(self) -> dict[str, Any]:
+        own = {k: v for k, v in vars(self).items() if k not in ("arguments", "defaults")}
+        return self.arguments | own
+
+    def __getitem__(self, name: str) -> Any:
+        return self._flat()[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._flat())
+
+    def __len__(self) -> int:
+        return len(self._flat())
+
+    @property
+    def title(self) -> str:
+        """The learner, as a reader would name it."""
+        if self.learner == "run_fci":
+            return f"FCI ({self['test']}, alpha {self['alpha']})"
+        return self.learner
+
+    def deciding(self, beside: "Settings") -> dict[str, Any]:
+        """Return what the graphs depend on, for comparing with other settings."""
+        unstated = {name: self.defaults.get(name) for name in beside.arguments}
+        for name in unstated.keys() - self.arguments.keys() - self.defaults.keys():
+            unstated[name] = beside.defaults.get(name)
+        own = {"learner": self.learner, "seed": self.seed}
+        data = {"rows": self.rows, "columns": self.columns, "data digest": self.digest}
+        arguments = {
+            f"the learner's {name}" if name in own | data else name: value
+            for name, value in (unstated | self.arguments).items()
+        }
+        return own | arguments | data
+
+
+def digest_of(data: pd.DataFrame) -> str:
+    """Hash the names and values, whatever file, index or numeric type they came with."""
+    digest = hashlib.sha256(json.dumps(list(map(str, data.columns))).encode())
+    for _, column in data.items():
+        if pd.api.types.is_numeric_dtype(column.dtype):
+            values = column.to_numpy(dtype=float, na_value=np.nan) + 0.0  # no negative zero
+            digest.update(np.where(np.isnan(values), np.nan, values).astype("<f8").tobytes())
+        else:
+            cells = [None if pd.isna(cell) else str(cell) for cell in column]
+            digest.update(json.dumps(cells).encode())
+    return f"sha256:{digest.hexdigest()}"
+
+
+def versions_in_use() -> dict[str, str]:
+    versions = {}
+    for package in "pag-equiv", "causal-learn", "numpy":
+        try:
+            versions[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            versions[package] = "unknown"
+    return versions | {"python": platform.python_version()}
