@@ -6,6 +6,8 @@ from .files.graphs.reading import read_graph as read_graph
 from .files.graphs.reading import read_graphs as read_graphs
 from .files.graphs.writing import write_graph as write_graph
 from .files.graphs.writing import write_graphs as write_graphs
+from .files.results.evaluation_folder import EvaluationFolder as EvaluationFolder
+from .files.results.evaluation_folder import read_evaluation as read_evaluation
 from .files.results.study_results import read_study as read_study
 from .files.results.study_results import study_graphs as study_graphs
 from .files.results.study_runner import run_study as run_study

@@ -36,6 +36,9 @@ def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
         ),
         options.seed(seed),
         options.fci,
+        click.option(
+            "-o", "--out", metavar="DIR", help="Save each result here, and run only what it lacks."
+        ),
         options.extended,
         options.as_json,
         options.report,
@@ -48,6 +51,7 @@ def run(
     from pag_equiv.pipeline import evaluate
 
     from ..causal_learn.fci import run_fci
+    from ..files.results.evaluation_folder import EvaluationFolder
 
     with options.workers(given["jobs"], given["scheduler"]) as jobs:
         result = evaluate(
@@ -57,6 +61,7 @@ def run(
             bootstrap=given["bootstrap"],
             seed=given["seed"],
             extended=given["extended"],
+            store=EvaluationFolder(given["out"]) if given["out"] else None,
             source=source,
             jobs=jobs,
             progress=True,

@@ -1,0 +1,163 @@
+"""An evaluation's folder, which grows as resamples finish.
+
+Every file is replaced whole but ``resamples.jsonl``, which gains lines. The findings and each line
+carry the settings' ``run`` key, so that none can be mixed in from another evaluation.
+"""
+
+import hashlib
+import json
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from pag_equiv.errors import PagEquivError
+from pag_equiv.pipeline.learners import require_lasting
+from pag_equiv.pipeline.result import Evaluation, concluded
+from pag_equiv.pipeline.settings import Settings
+from pag_equiv.pipeline.store import Outcome, Work
+
+from ..graphs import json_graphs
+from ..graphs.resamples import resample_records
+from ..source import FileNote, FilePath, Source
+from ..target import write_whole
+from . import evaluation_records as records
+from . import journal
+from .evaluation_records import Record
+
+SETTINGS, FINDINGS = "settings.json", "findings.json"
+LEARNED, RESAMPLES = "learned.json", "resamples.jsonl"
+
+
+class EvaluationFolder:
+    """The ``store`` in which `pipeline.evaluate` saves its work. It is made if need be."""
+
+    def __init__(self, path: FilePath) -> None:
+        self._path = Path(path).expanduser()
+        self._run = ""
+        self._earlier: Settings | None = None
+
+    def __repr__(self) -> str:
+        return f"EvaluationFolder({str(self._path)!r})"
+
+    @contextmanager
+    def resumed(self, fresh: Work) -> Iterator[Work]:
+        settings = fresh.settings
+        require_lasting(f"{settings.learner}({settings.arguments})", "evaluation")
+        try:
+            self._path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise PagEquivError(
+                f"{self._path}: Cannot make this folder: {error.strerror}. Choose another name."
+            ) from None
+        with journal.sole_writer(self._path / RESAMPLES, "evaluation"):
+            saved = self._load()
+            if saved is None or (saved.learned is None and not saved.resamples):
+                deciding = json.dumps(settings.deciding(settings), sort_keys=True)
+                self._run, self._earlier = hashlib.sha256(deciding.encode()).hexdigest()[:12], None
+                yield fresh
+                return
+            earlier = self._earlier = saved.settings
+            journal.require_same_settings(
+                self._path, "an evaluation", earlier.deciding(settings), settings.deciding(earlier)
+            )
+            settings = replace(settings, versions=self._versions(earlier, settings))
+            yield replace(saved, settings=settings, truth=fresh.truth)
+
+    def _versions(self, earlier: Settings, now: Settings) -> dict[str, str]:
+        """List every version that had a part in the results."""
+        versions = dict(earlier.versions)
+        for name, version in now.versions.items():
+            used = versions.setdefault(name, version)
+            if version not in used.split(", "):
+                versions[name] = f"{used}, {version}"
+                note = f"{self._path}: It was begun with {name} {used}, and goes on with {version}."
+                warnings.warn(note, FileNote, stacklevel=2)
+        return versions
+
+    def save(self, work: Work) -> None:
+        if self._earlier is not None:  # asking for fewer resamples takes none away
+            planned = max(work.settings.bootstrap, self._earlier.bootstrap)
+            work = replace(work, settings=replace(work.settings, bootstrap=planned))
+        assert work.learned is not None
+        write_whole(self._path / SETTINGS, _lines_of(records.settings_record(work, self._run)))
+        write_whole(self._path / FINDINGS, _lines_of(records.findings_record(work, self._run)))
+        write_whole(self._path / LEARNED, json_graphs.render([work.learned.graph]).encode())
+        # This also drops a torn line, and puts the rest in order.
+        lines = (self._line(at, work.resamples[at]) for at in sorted(work.resamples))
+        write_whole(self._path / RESAMPLES, b"".join(lines))
+
+    def add(self, number: int, outcome: Outcome | str) -> None:
+        journal.append(self._path / RESAMPLES, self._line(number, outcome))
+
+    def _line(self, number: int, outcome: Outcome | str) -> bytes:
+        return json.dumps(records.resample_record(number, outcome, self._run)).encode() + b"\n"
+
+    def _load(self) -> Work | None:
+        if not (self._path / SETTINGS).exists():
+            for name in FINDINGS, LEARNED, RESAMPLES:
+                if (self._path / name).exists():
+                    raise PagEquivError(
+                        f"{self._path}: It has a {name}, and no {SETTINGS} to say of what. "
+                        "Restore that file, or use another folder."
+                    )
+            return None
+        with _reading(self._path / SETTINGS) as source:
+            record = json.loads(source.raw_text)
+            _require_format(record)
+            work, self._run = records.work_of(record), record["run"]
+        if (self._path / FINDINGS).exists():
+            with _reading(self._path / FINDINGS) as source:
+                records.add_findings(work, self._own(json.loads(source.raw_text), "It"))
+        if (self._path / RESAMPLES).exists():
+            with _reading(self._path / RESAMPLES) as source:
+                for record in resample_records(source):
+                    records.add_resample(work, self._own(record, f"Resample {record['resample']}"))
+        return work
+
+    def _own(self, record: Record, what: str) -> Record:
+        if record["run"] != self._run:
+            raise PagEquivError(f"{what} belongs to another evaluation. Remove it.")
+        return record
+
+
+def read_evaluation(path: FilePath) -> Evaluation:
+    """Read what `pipeline.evaluate` has saved in a folder, finished or not. No data are needed."""
+    work = EvaluationFolder(path)._load()
+    if work is None or work.learned is None:
+        raise PagEquivError(
+            f"{path}: It holds no evaluation. Name the folder that 'pag-equiv evaluate --out' made."
+        )
+    return concluded(work)
+
+
+def _lines_of(record: Record) -> bytes:
+    """One key a line, which a person can read and compare."""
+    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in record.items())
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[Source]:
+    source = Source.open(path)
+    with source.named_errors():
+        try:
+            yield source
+        except PagEquivError:
+            raise
+        except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
+            raise PagEquivError(
+                f"It is damaged, or not an evaluation's ({type(error).__name__}: {error}). "
+                "Restore it, or use another folder."
+            ) from None
+
+
+def _require_format(record: Record) -> None:
+    if record.get("format") != records.FORMAT:
+        raise PagEquivError("These are not an evaluation's settings. Use another folder.")
+    if (version := record.get("version")) != records.VERSION:
+        raise PagEquivError(
+            f"It has format version {version!r}, and this release reads {records.VERSION}. "
+            "If it is newer, upgrade pag-equiv."
+        )
