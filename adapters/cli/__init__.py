@@ -18,7 +18,7 @@ from .demo import demo
 from .draw import draw
 from .equivalent import equivalent
 from .evaluate import evaluate
-from .output import complain, examples
+from .output import complain, examples, spell_out_missing_signs
 from .score import score
 from .study import study
 
@@ -35,9 +35,7 @@ def cli() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code: 0 for yes or done, 1 for no, 2 for an error."""
-    for stream in sys.stdout, sys.stderr:
-        if isinstance(stream, io.TextIOWrapper):  # a console may lack ⊥, or a name's letters
-            stream.reconfigure(errors="backslashreplace")
+    spell_out_missing_signs()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: complain(message, "note")

@@ -1,5 +1,7 @@
 """What the commands print."""
 
+import codecs
+import io
 import json
 import math
 import os
@@ -13,6 +15,22 @@ import click
 from pag_equiv.errors import PagEquivError
 
 from ..views.flags import with_flags
+
+_IN_ASCII = {"⊥": "_||_", "±": "+/-", "×": "x", "→": "->", "↔": "<->", "₃": "3", "\u0303": "~"}
+
+
+def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    missing = error.object[error.start : error.end]
+    return "".join(_IN_ASCII.get(sign) or ascii(sign)[1:-1] for sign in missing), error.end
+
+
+def spell_out_missing_signs() -> None:
+    """Redirected on Windows, output is in a code page that may lack ⊥, or a name's letters."""
+    codecs.register_error("pag-equiv", _spelled_out)
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="pag-equiv")
 
 
 def examples(*commands: str) -> str:

@@ -1,3 +1,4 @@
+import io
 import json
 import subprocess
 import sys
@@ -182,3 +183,10 @@ def test_a_command_that_needs_no_fci_does_not_import_it(run):
         "print({'causallearn', 'matplotlib', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("set()\n")
+
+
+def test_a_code_page_without_the_independence_sign_gets_one_in_ascii(run, monkeypatch):
+    written = io.BytesIO()
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(written, "cp1252"))
+    run("equivalent right.txt chain.json")
+    assert "A _||_ C holds in right.txt" in written.getvalue().decode("cp1252")
