@@ -1,8 +1,6 @@
 """The ``pag-equiv`` command. Each command imports what it needs only when it runs."""
 
-import io
 import os
-import sys
 import warnings
 from collections.abc import Sequence
 
