@@ -1,0 +1,127 @@
+"""A table of data as numbers: categories coded, and unusable columns named."""
+
+import datetime
+import re
+import warnings
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from ..checks import require_frame
+from ..errors import Note, PagEquivError, listing
+from ..graph.nodes import Node, as_nodes, require_distinct
+
+Floats = NDArray[np.float64]
+
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+_TIME = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?(?:[ap]m|z|utc|[+-]\d\d:?\d\d))?"
+_DATE = re.compile(
+    rf"(?:\d{{4}}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d){{1,2}}"
+    rf"|\d\d?\.?[- ]?{_MONTH}[- ]?(?:\d\d){{1,2}}|{_MONTH} \d\d?,? \d{{4}})(?:[ t]{_TIME})?",
+    re.IGNORECASE,
+)
+
+
+class Table(NamedTuple):
+    """Values with one column a name. A category is a code from 0, and a missing value is NaN."""
+
+    names: tuple[Node, ...]
+    values: Floats
+    is_category: NDArray[np.bool_]
+
+    def names_where(self, chosen: ArrayLike) -> list[Node]:
+        return [self.names[at] for at in np.flatnonzero(chosen)]
+
+    def refuse(self, faulty: ArrayLike, fault: str, cure: str) -> None:
+        if columns := self.names_where(faulty):
+            raise PagEquivError(f"The columns {listing(columns)} {fault}. {cure}.")
+
+    def levels(self) -> NDArray[np.intp]:
+        """Count each column's different values."""
+        return np.array([len(np.unique(column[~np.isnan(column)])) for column in self.values.T])
+
+
+def complete_rows(data: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows that have no missing value. A `Note` says how many were dropped."""
+    require_frame(data)
+    complete = data.dropna()
+    if len(complete) == len(data):
+        return data
+    gaps = data.isna().sum().sort_values(ascending=False, kind="stable")
+    columns = listing(gaps.index[gaps > 0])
+    if not len(complete):
+        raise PagEquivError(
+            f"None of the {len(data):,} rows is complete. Values are missing in {columns}, most "
+            "in the first. Leave columns out with drop=."
+        )
+    warnings.warn(
+        f"Dropped {len(data) - len(complete):,} of {len(data):,} rows for missing values in "
+        f"{columns}; {len(complete):,} remain.",
+        Note,
+        stacklevel=2,
+    )
+    return complete
+
+
+def are_dates(values: Iterable[object]) -> bool:
+    """Say whether most of some values are dates, as objects or as text."""
+    found = [
+        isinstance(value, datetime.date) or bool(isinstance(value, str) and _DATE.fullmatch(value))
+        for value in values
+    ]
+    return 2 * sum(found) > len(found)
+
+
+def refuse_dates(columns: list[Node]) -> None:
+    if columns:
+        raise PagEquivError(
+            f"The columns {listing(columns)} hold dates or times, which no test takes. "
+            "Leave them out with drop=, or turn them into numbers, such as days."
+        )
+
+
+def coded(data: pd.DataFrame) -> Table:
+    """Return a table's numbers. Text and pandas categoricals are categories; booleans are 0, 1."""
+    require_frame(data)
+    names = as_nodes(data.columns)
+    require_distinct(list(map(str, names)), "Column names")
+    if data.empty:
+        raise PagEquivError(f"The data have {len(data)} rows and {len(names)} columns. Give some.")
+    if all(dtype.kind in "biuf" for dtype in data.dtypes):
+        values = data.to_numpy(dtype=float, na_value=np.nan)
+        return Table(names, values, np.zeros(len(names), dtype=bool))
+    columns = [column for _, column in data.items()]
+    refuse_dates([name for name, c in zip(names, columns, strict=True) if _holds_times(c)])
+    numbers, is_category = zip(*map(_coded_column, columns), strict=True)
+    return Table(names, np.array(numbers).T, np.array(is_category))
+
+
+def _holds_times(column: "pd.Series[Any]") -> bool:
+    if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind in "biuf":
+        return False
+    is_period = isinstance(column.dtype, pd.PeriodDtype)
+    return column.dtype.kind in "mM" or is_period or are_dates(column.dropna().head(100))
+
+
+def _coded_column(column: "pd.Series[Any]") -> tuple[Floats, bool]:
+    if column.dtype.kind in "biuf" or (
+        column.dtype == object
+        and all(isinstance(value, Real | Decimal | np.bool_) for value in column.dropna())
+    ):
+        return column.to_numpy(dtype=float, na_value=np.nan), False
+    unusable = PagEquivError(
+        f"The column {column.name!r} holds neither real numbers nor categories. "
+        "Leave it out with drop=."
+    )
+    if column.dtype.kind == "c":
+        raise unusable
+    try:
+        codes = pd.factorize(column)[0]
+    except TypeError:  # lists, say
+        raise unusable from None
+    return np.where(codes < 0, np.nan, codes), True
