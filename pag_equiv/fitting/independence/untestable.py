@@ -1,0 +1,21 @@
+"""The error for one independence that a table cannot test."""
+
+from collections.abc import Sequence
+
+from ...errors import PagEquivError, listing
+from ...graph.nodes import Node
+
+
+class UntestableError(PagEquivError):
+    """Other independences may still be testable on the same table."""
+
+
+def untestable(
+    names: Sequence[Node], x: int, y: int, given: Sequence[int], cause: str
+) -> UntestableError:
+    condition = f" given {listing(names[at] for at in given)}" if len(given) else ""
+    cure = "condition on fewer with depth=" if len(given) else "add rows"
+    return UntestableError(
+        f"Cannot test {names[x]!r} against {names[y]!r}{condition}: {cause}. "
+        f"Leave a column out with drop=, or {cure}."
+    )
