@@ -1,0 +1,47 @@
+"""From a test's name to its p-values on one table."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from ...errors import PagEquivError, listing
+from ..tables import Table
+from . import TESTS, PValue
+from .counts import count_test
+from .gaussian import fisher_z, testwise_fisher_z
+from .kernels import kernel_test
+from .mixed import degenerate_gaussian
+
+_UNUSABLE = {
+    "mc_fisherz": "needs a model of the missing values that only causal-learn's MVPC makes",
+    "d_separation": "reads a true graph, not data",
+}
+
+
+def require_test(name: object) -> None:
+    if not isinstance(name, str) or name not in TESTS:
+        fault = _UNUSABLE.get(str(name), "is unknown")
+        raise PagEquivError(f"The test {name!r} {fault}. Choose one of {listing(TESTS)}.")
+
+
+def named_test(name: str, table: Table) -> PValue:
+    """Return the test on a table from `checked_table`."""
+    require_test(name)
+    if name == "fisherz":
+        return fisher_z(table)  # as quick to work out as to look up
+    if name == "mv_fisherz":
+        return _remembering(testwise_fisher_z(table))
+    if name in ("chisq", "gsq"):
+        return _remembering(count_test(table, likelihood_ratio=name == "gsq"))
+    if name == "mixed":
+        return _remembering(degenerate_gaussian(table))
+    return kernel_test(table, name)
+
+
+def _remembering(test: PValue) -> PValue:
+    """A search asks most questions twice, once from each end of an edge."""
+    remembered = lru_cache(maxsize=2**17)(test)
+
+    def p_value(x: int, y: int, given: Sequence[int]) -> float:
+        return remembered(min(x, y), max(x, y), tuple(sorted(given)))
+
+    return p_value
