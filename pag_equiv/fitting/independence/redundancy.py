@@ -1,0 +1,79 @@
+"""Columns that determine one another.
+
+Given two of a, b and a + b, the third looks independent of everything, so a search drops its edges.
+"""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...errors import Note, PagEquivError, listing
+from ...graph.nodes import Node
+from ..tables import Floats, Table
+
+# Bounds on the smallest eigenvalue of a correlation matrix.
+_EXACT = 1e-14
+_NEAR = 1e-3
+# With fewer rows to spare, columns nearly determine one another by chance.
+_SPARE_ROWS = 10
+_MOST_NOTES = 5
+
+
+def check_numbers(names: Sequence[Node], values: Floats, refuse_exact: bool) -> None:
+    """Refuse or note linear relations among the complete rows."""
+    is_complete = ~np.isnan(values).any(axis=1)
+    if not is_complete.all():
+        values = values[is_complete]
+    spare_rows = len(values) - len(names)
+    if len(names) < 2 or spare_rows < (1 if is_complete.all() else _SPARE_ROWS):
+        return
+    varying = np.flatnonzero(values.min(axis=0) < values.max(axis=0))
+    correlations = np.atleast_2d(np.corrcoef(values.T[varying])) if len(varying) else np.eye(1)
+    if refuse_exact and (group := next(_groups(correlations, _EXACT), None)):
+        raise PagEquivError(
+            f"The columns {listing(names[at] for at in varying[group])} determine one another "
+            "exactly. Remove one with drop=."
+        )
+    if spare_rows >= _SPARE_ROWS:
+        for group in _groups(correlations, _NEAR * (spare_rows / len(values)) ** 2):
+            _note([names[at] for at in varying[group]], "nearly determine one another")
+
+
+def check_categories(table: Table, is_category: Sequence[bool]) -> None:
+    """Note categories that are one variable under two codings."""
+    alike = defaultdict(list)
+    for name, column, counts in zip(table.names, table.values.T, is_category, strict=True):
+        if counts:
+            alike[pd.factorize(column)[0].tobytes()].append(name)
+    for names in alike.values():
+        if len(names) > 1:
+            _note(names, "determine one another")
+
+
+def _note(names: list[Node], fault: str) -> None:
+    warnings.warn(
+        f"The columns {listing(names)} {fault}, which can hide true edges. "
+        "If one is computed from the others, leave it out with drop=.",
+        Note,
+        stacklevel=2,
+    )
+
+
+def _groups(correlations: Floats, bound: float) -> Iterator[list[int]]:
+    """Yield minimal sets of columns with an eigenvalue below the bound."""
+    left = list(range(len(correlations)))
+    for _ in range(_MOST_NOTES):
+        sizes, directions = np.linalg.eigh(correlations[np.ix_(left, left)])
+        if sizes[0] >= bound:
+            return
+        by_weight = [left[at] for at in np.argsort(abs(directions[:, 0]))]
+        group = left
+        for column in by_weight:
+            rest = [other for other in group if other != column]
+            if np.linalg.eigvalsh(correlations[np.ix_(rest, rest)])[0] < bound:
+                group = rest
+        yield group
+        left = [other for other in left if other != group[-1]]

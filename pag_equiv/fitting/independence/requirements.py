@@ -1,0 +1,120 @@
+"""What each test needs of a table, checked before any long work."""
+
+import warnings
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from ...errors import Note, PagEquivError, listing
+from ..tables import Table, coded, complete_rows
+from . import redundancy
+from .gaussian import testwise_fisher_z
+from .mixed import categories_of
+
+_COUNTING = ("chisq", "gsq")
+_LINEAR = ("fisherz", "mv_fisherz", "mixed")
+_FEW_LEVELS = 20
+_MANY_LEVELS = 100
+_ROWS_A_LEVEL = 5
+
+
+def checked_table(data: pd.DataFrame, test: str, drop_incomplete: bool = False) -> Table:
+    """Return the table, or name the columns that the test would fail on or get silently wrong.
+
+    A test with another name than those of `TESTS` is taken to need complete numbers.
+    """
+    table = coded(complete_rows(data) if drop_incomplete else data)
+    values, levels = table.values, table.levels()
+    _require_types(table, test, levels)
+    table.refuse(levels == 0, "are empty", "Remove them with drop=")
+    if test != "mv_fisherz":
+        _require_complete(table, test)
+    table.refuse(np.isinf(values).any(axis=0), "hold infinity", "Drop those rows")
+    table.refuse(levels < 2, "are constant", "Remove them with drop=")
+    if test in _LINEAR and len(table.names) > 1 and len(values) < 4:
+        raise PagEquivError(f"The data have {len(values)} rows, and the test needs at least 4.")
+    if test in _COUNTING:
+        _require_few_levels(table, levels, np.ones(len(levels), dtype=bool))
+        redundancy.check_categories(table, [True] * len(levels))
+        return table
+    with np.errstate(all="ignore"):
+        spread = np.nanvar(values, axis=0)
+    table.refuse(~np.isfinite(spread) | (spread == 0), "are too large or small", "Rescale them")
+    if test == "mv_fisherz":
+        _require_overlap(table)
+    is_number = ~table.is_category
+    if test == "mixed":
+        _require_few_levels(table, levels, table.is_category)
+        is_number = ~categories_of(table)
+        redundancy.check_categories(table, list(~is_number))
+    redundancy.check_numbers(table.names_where(is_number), values[:, is_number], test in _LINEAR)
+    return table
+
+
+def _require_types(table: Table, test: str, levels: np.ndarray) -> None:
+    table.refuse(
+        table.is_category & (levels == len(table.values)) & (levels > 3),
+        "hold text that differs in every row, as row labels do",
+        "Leave them out with drop=",
+    )
+    if test not in (*_COUNTING, "mixed") and table.is_category.any():
+        if (table.is_category | (levels <= _FEW_LEVELS)).all():
+            usable = "test='chisq', test='gsq' or test='mixed'"
+        else:
+            usable = "test='mixed' (chisq and gsq need categories in every column)"
+        table.refuse(
+            table.is_category,
+            f"hold text or categories, and {test} needs numbers",
+            f"Pass {usable}, or leave them out with drop=",
+        )
+
+
+def _require_complete(table: Table, test: str) -> None:
+    is_missing = np.isnan(table.values)
+    complete = int((~is_missing.any(axis=1)).sum())
+    ways = ["Keep those rows with drop_incomplete=True"] * bool(complete)
+    if test not in _COUNTING and not table.is_category.any():
+        ways.append("use each test's own complete rows with test='mv_fisherz'")
+    cure = ", ".join([*ways, "leave the columns out with drop=, or fill the values in"])
+    table.refuse(
+        is_missing.any(axis=0),
+        f"have missing values, and {complete:,} of {len(is_missing):,} rows are complete",
+        cure[0].upper() + cure[1:],
+    )
+
+
+def _require_few_levels(table: Table, levels: np.ndarray, is_counted: np.ndarray) -> None:
+    rows = len(table.values)
+    is_sparse = is_counted & (levels > _FEW_LEVELS) & (levels**2 > rows)
+    is_hopeless = is_sparse & (levels * _ROWS_A_LEVEL > rows)
+    is_measured = ~table.is_category & (
+        is_hopeless
+        | (is_sparse & (levels > _MANY_LEVELS))
+        | (is_counted & (table.values % 1 != 0).any(axis=0) & (levels > rows / 2))
+    )
+    other_test = "mixed" if table.is_category.any() else "fisherz"
+    table.refuse(
+        is_measured,
+        f"are not categories: they take up to {(levels * is_measured).max():,} values in "
+        f"{rows:,} rows",
+        f"Bin them, or pass test={other_test!r}",
+    )
+    cure = "Merge rare ones, or leave the columns out with drop="
+    table.refuse(is_hopeless, f"have too many categories for {rows:,} rows", cure)
+    if sparse := table.names_where(is_sparse):
+        warnings.warn(
+            f"The columns {listing(sparse)} have over {_FEW_LEVELS} categories, with few rows in "
+            f"each, so their tests are unreliable. {cure}.",
+            Note,
+            stacklevel=2,
+        )
+
+
+def _require_overlap(table: Table) -> None:
+    """Each pair's own test raises if the two share too few rows, or one is constant in them."""
+    p_value = testwise_fisher_z(table)
+    has_gaps = np.isnan(table.values).sum(axis=0)
+    for x, y in combinations(range(len(table.names)), 2):
+        if has_gaps[x] or has_gaps[y]:
+            p_value(x, y, ())
