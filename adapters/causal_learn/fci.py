@@ -9,17 +9,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TextIO
 
-import numpy as np
 import pandas as pd
 from causallearn.graph.GraphNode import GraphNode
 from causallearn.search.ConstraintBased.FCI import fci
 
-from pag_equiv.checks import require_frame
+from pag_equiv.checks import real, whole
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.graph.nodes import as_nodes, require_distinct
 
 from ..matrices.arrays import from_numpy
+from .independence import REGISTERED, prepared
 
 
 class _StableName(str):
@@ -58,29 +57,34 @@ def run_fci(
     alpha: float = 0.05,
     depth: int = -1,
     background_knowledge: Any = None,
+    drop_incomplete: bool = False,
 ) -> MixedGraph:
     """Run FCI without its printing, and return its output, legal or not, on the data's columns.
 
-    ``test`` names a causal-learn independence test, ``depth`` bounds the conditioning sets (-1 for
+    ``test`` is one of `TESTS`, or a registered one; ``depth`` bounds the conditioning sets (-1 for
     no bound), and ``background_knowledge`` is causal-learn's, on nodes named as the columns are.
     Use ``functools.partial`` to fix these for `bootstrap` or `run_study`.
     """
+    alpha, depth = real("alpha", alpha), whole("depth", int(real("depth", depth)), -1)
     if not 0 < alpha < 1:
         raise PagEquivError(f"alpha must lie between 0 and 1, not {alpha!r}.")
-    values = checked_data(data, test)
+    table, p_value = prepared(data, test, drop_incomplete)
     names = [_StableName(column) for column in data.columns]
     knowledge = background_knowledge and _on_stable_names(background_knowledge, names)
     try:
         with _silence():
             graph, _ = fci(
-                values,
-                test,
+                table.values,
+                REGISTERED,
                 alpha,
-                int(depth),
+                depth,
                 background_knowledge=knowledge,
                 show_progress=False,
                 node_names=names,
+                p_value=p_value,
             )
+    except PagEquivError:
+        raise
     except (ValueError, ArithmeticError, AssertionError) as error:
         raise PagEquivError(f"causal-learn's FCI failed with the test {test!r}: {error}") from error
     return from_numpy(graph.graph, names=list(data.columns), convention="causal-learn", kind="pag")
@@ -100,32 +104,3 @@ def _on_stable_names(knowledge: Any, names: list[_StableName]) -> Any:
         for node, tier in knowledge.tier_value_map.items()
     }
     return rehashed
-
-
-def checked_data(data: pd.DataFrame, test: str) -> Any:
-    """Return the values, or name the columns that FCI would fail on or get silently wrong."""
-    require_frame(data)
-    require_distinct(list(map(str, as_nodes(data.columns))), "Column names")
-
-    def refuse(faulty: Any, fault: str, cure: str) -> None:
-        if columns := [name for name, bad in zip(data.columns, faulty, strict=True) if bad]:
-            raise PagEquivError(f"The columns {listing(columns)} {fault}. {cure}.")
-
-    is_text = [not pd.api.types.is_numeric_dtype(dtype) for dtype in data.dtypes]
-    refuse(is_text, "hold text", "Code categories as numbers, or remove the columns")
-    values = data.to_numpy(dtype=float, na_value=np.nan)
-    if test != "mv_fisherz":
-        cure = "Drop those rows, fill them in, or pass test='mv_fisherz'"
-        refuse(np.isnan(values).any(axis=0), "have missing values", cure)
-    refuse(np.isinf(values).any(axis=0), "hold infinity", "Drop those rows")
-    refuse(data.nunique() < 2, "are constant", "Remove them")
-    if test in ("chisq", "gsq"):
-        is_continuous = (values % 1 != 0).any(axis=0) & (data.nunique() > len(data) / 2)
-        refuse(is_continuous, "are not categories", "Bin them, or pass test='fisherz'")
-    if test == "fisherz" and values.shape[1] > 1:
-        if len(data) < 4:
-            raise PagEquivError(f"The data have {len(data)} rows, and the test needs at least 4.")
-        sizes, directions = np.linalg.eigh(np.corrcoef(values.T))
-        if len(data) > values.shape[1] and sizes[0] < 1e-14:
-            refuse(abs(directions[:, 0]) > 1e-6, "determine one another exactly", "Remove one")
-    return values

@@ -10,6 +10,7 @@ from causallearn.graph.SHD import SHD
 from causallearn.search.ConstraintBased.FCI import fci
 from causallearn.search.ConstraintBased.PC import pc
 from causallearn.search.ScoreBased.GES import ges
+from causallearn.utils.cit import FisherZ, register_ci_test
 from causallearn.utils.DAG2CPDAG import dag2cpdag
 from causallearn.utils.DAG2PAG import dag2pag
 from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
@@ -17,6 +18,7 @@ from hypothesis import given
 
 import pag_equiv as pe
 from pag_equiv.adapters import from_causallearn, read_graph, run_fci, to_causallearn
+from pag_equiv.errors import Note
 from pag_equiv.simulation import simulate_data
 from tests.helpers import G
 from tests.strategies import graphs
@@ -105,7 +107,7 @@ def test_the_learner_takes_depth_and_background_knowledge():
 @pytest.mark.parametrize(
     ("column", "message"),
     [
-        (lambda d: "x", "'Z' hold text. Code categories"),
+        (lambda d: "x", "'Z' hold text.*test='mixed'"),
         (lambda d: 1.0, "'Z' are constant. Remove"),
         (lambda d: d["A"].where(d["A"] > 0), "'Z' have missing values.*mv_fisherz"),
         (lambda d: d["A"].where(d["A"] > 0, np.inf), "'Z' hold infinity"),
@@ -130,3 +132,40 @@ def test_the_learner_does_not_depend_on_the_hash_seed():
         for seed in "12"
     }
     assert len(printed) == 1
+
+
+@pytest.mark.parametrize("test", ["chisq", "gsq"])
+def test_categories_give_the_graph_of_their_codes(test):
+    codes = (simulate_data(DAG, 2000, seed=1) > 0).astype(int)
+    plain = fci(codes.to_numpy(), test, node_names=list(codes), show_progress=False)
+    words = codes.map(["yes", "no"].__getitem__)
+    for data in codes, words, words.astype("category"), codes.astype(bool):
+        assert run_fci(data, test=test) == from_causallearn(plain)
+
+
+def test_numbers_and_categories_together():
+    rng = np.random.default_rng(1)
+    data = simulate_data(G("B; C; D"), 1000, seed=1)
+    data["A"] = rng.choice(["red", "green", "blue"], 1000)
+    data["C"] += data["B"] + (data["A"] == "green")
+    data["D"] = data["D"] + data["C"] > 0
+    assert run_fci(data, test="mixed", alpha=0.01) == G("A o-> C <-o B; C --> D")
+
+
+def test_numpy_scalars_and_incomplete_rows():
+    data = simulate_data(DAG, 500, seed=1)
+    assert run_fci(data, alpha=np.float32(0.05), depth=np.int64(-1)) == run_fci(data)
+    with pytest.warns(Note, match="Dropped 100 of 500"):
+        assert run_fci(data.assign(A=data.A[100:]), drop_incomplete=True) == run_fci(data[100:])
+
+
+@pytest.mark.parametrize("test", ["mc_fisherz", "d_separation", "fisher", "pag_equiv", None])
+def test_an_unusable_test_gets_the_list_of_those_that_work(test):
+    with pytest.raises(pe.PagEquivError, match="Choose one of 'fisherz', 'mv_fisherz'"):
+        run_fci(simulate_data(DAG, 50, seed=1), test=test)
+
+
+def test_a_test_that_the_user_registered():
+    register_ci_test("users_own", FisherZ)
+    data = simulate_data(DAG, 500, seed=1)
+    assert run_fci(data, test="users_own") == run_fci(data)
