@@ -55,8 +55,11 @@ def _delimiter(text: str) -> str:
     return max("\t;,| ", key=agreement)
 
 
-def read_rows(source: Source, sheet: str | None = None) -> list[Row]:
-    """Return the rows, without empty lines but with rows of empty cells."""
+def read_rows(source: Source, sheet: str | None = None, is_data: bool = False) -> list[Row]:
+    """Return the rows, without empty lines but with rows of empty cells.
+
+    Unlike a matrix, data may have words in any row.
+    """
     if is_workbook(source):
         from .workbooks import read_sheet  # openpyxl is slow to import
 
@@ -70,19 +73,21 @@ def read_rows(source: Source, sheet: str | None = None) -> list[Row]:
     rows = _split(text, delimiter)
     require_cells(sum(len(row.cells) for row in rows))
     if delimiter == " ":
-        _rejoin_titles(rows)
+        _rejoin_titles(rows, is_data)
     return [Row(line, list(map(_from_text, cells))) for line, cells in rows]
 
 
-def _rejoin_titles(rows: list[Row]) -> None:
+def _rejoin_titles(rows: list[Row], is_data: bool) -> None:
     """Spaces split a title into cells. Make it one again, if it cannot be a row of the table."""
 
     def has_words(cells: list[str]) -> bool:
-        return not all(map(is_numeral, cells[1:]))
+        return not all(is_numeral(cell) or (is_data and cell == "*") for cell in cells[1:])
 
+    last_rows = rows[-max(1, is_data * len(rows) // 3) :]
+    ends_in_numbers = not any(has_words(cells) for _, cells in last_rows)
     for at, ((line, cells), beneath) in enumerate(pairwise(rows)):
         fits = len(rows[-1].cells) - len(cells) in (0, 1)
-        is_above_header = has_words(beneath.cells) and not has_words(rows[-1].cells)
+        is_above_header = has_words(beneath.cells) and ends_in_numbers
         if is_numeral(cells[0]) or not has_words(cells) or (fits and not is_above_header):
             break
         rows[at] = Row(line, [" ".join(cells)])

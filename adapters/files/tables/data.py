@@ -1,18 +1,19 @@
 """Tables of data, with the same tolerance as graph files."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 
 import pandas as pd
 
 from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.graph.nodes import Node
+from pag_equiv.fitting.tables import complete_rows
+from pag_equiv.graph.nodes import Node, Nodes, as_nodes, require_distinct
 
-from ...matrices.arrays import checked_names, is_numbering
-from .. import grids
-from ..cells import Row
-from ..numerals import decimal_mark, is_numeral, value_of
-from ..source import FilePath, LineError, Source
+from ...matrices.arrays import checked_names
+from ..source import FilePath, Source
+from . import binary
+from .columns import typed_columns
+from .headers import split_table
 
 
 def read_data(
@@ -22,69 +23,88 @@ def read_data(
     encoding: str | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
+    columns: Nodes | None = None,
+    drop: Nodes | None = None,
+    drop_incomplete: bool = False,
 ) -> pd.DataFrame:
-    """Read a table with one column a variable, from delimited text or a workbook.
+    """Read a table with one column a variable, from delimited text, a workbook or a .npy file.
 
-    Without a header, the columns are ``names`` or X1..Xn. A first column with no name holds row
-    labels. Missing values become NaN; text is an error. ``decimal`` is ``"."`` or ``","``, for a
-    file in which every number is like ``1,234``.
+    Numbers become floats, text becomes categories, and missing values become NaN. Row labels are
+    left out, with a note. The columns are ``names``, or else the header's, or else X1..Xn.
+    ``columns`` keeps only those, in that order, and ``drop`` leaves some out. ``drop_incomplete``
+    then drops the rows with a missing value. ``decimal`` is ``"."`` or ``","``, for a file in which
+    every number is like ``1,234``.
     """
+    options = encoding, sheet, decimal, columns, drop, drop_incomplete
+    return _read(path, names, *options, renames=True)[0]
+
+
+def read_table(
+    path: FilePath,
+    *,
+    names: Iterable[Node] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    columns: Nodes | None = None,
+    drop: Nodes | None = None,
+    drop_incomplete: bool = False,
+) -> tuple[pd.DataFrame, bool]:
+    """As `read_data`, but a file's own header wins over ``names``. Also say if they were used."""
+    options = encoding, sheet, decimal, columns, drop, drop_incomplete
+    return _read(path, names, *options, renames=False)
+
+
+def _read(
+    path: FilePath,
+    names: Iterable[Node] | None,
+    encoding: str | None,
+    sheet: str | None,
+    decimal: str | None,
+    columns: Nodes | None,
+    drop: Nodes | None,
+    drop_incomplete: bool,
+    renames: bool,
+) -> tuple[pd.DataFrame, bool]:
     if decimal not in (None, ".", ","):
         raise PagEquivError(f"decimal must be '.' or ',', not {decimal!r}.")
     source = Source.open(path, encoding)
     with source.named_errors():
-        table = grids.trimmed(grids.without_titles(source, grids.read_rows(source, sheet)))
-        header, body = _split_header(source, table, has_names=names is not None)
-        columns = checked_names(
-            header if names is None else names,
-            len(table[0].cells) if header is None else len(header),
-        )
-        if not body:
-            raise PagEquivError("The file has a header and no data.")
-        return pd.DataFrame(_values(columns, body, decimal), columns=list(columns))
+        binary.refuse_other_formats(source)
+        if binary.is_npy(source):
+            header, array = binary.read_npy(source)
+            width = len(array.columns)
+        else:
+            header, body = split_table(source, sheet, has_names=names is not None)
+            width = len(body[0].cells)
+        uses_names = names is not None and (renames or header is None)
+        labels = checked_names(names if uses_names else header, width)
+        if header is not None and header != list(map(str, labels)):
+            source.note(f"Its header {listing(header)} was replaced by {listing(labels)}.")
+        chosen = _chosen(labels, columns, drop)
+        if binary.is_npy(source):
+            data = array.iloc[:, list(chosen.values())].set_axis(list(chosen), axis=1)
+        else:
+            data = typed_columns(source, body, chosen, decimal, keeps_labels=columns is not None)
+        if data.columns.empty:
+            raise PagEquivError("No column is left. Keep some with columns=.")
+        return complete_rows(data).reset_index(drop=True) if drop_incomplete else data, uses_names
 
 
-def _split_header(
-    source: Source, table: list[Row], has_names: bool
-) -> tuple[list[str] | None, list[Row]]:
-    (line, first), body = table[0], table[1:]
-    labels = first if first[0] else first[1:]
-    if all(not cell or is_numeral(cell) for cell in first):
-        if not is_numbering(labels) or (has_names and first[0]):
-            return None, table
-        # 0,1,2 is how pandas writes unnamed columns, but among whole numbers it may be data.
-        if first[0] and all(cell.lstrip("-").isdigit() for row in body for cell in row.cells):
-            raise LineError(line, "This may be a header or data. Name the columns, or pass names=.")
-    if not all(labels):
-        raise LineError(
-            line, f"Column {first.index('', 1) + 1} has no name. Name it, or remove it."
-        )
-    if first[0]:
-        return first, body
-    source.note("The first column has no name, and was read as row labels.")
-    return labels, [Row(at, cells[1:]) for at, cells in body]
-
-
-def _values(columns: tuple[Node, ...], body: list[Row], decimal: str | None) -> list[list[float]]:
-    decimal = decimal or decimal_mark(cell for row in body for cell in row.cells)
-    if decimal is None:
-        line, cell = next((row.line, cell) for row in body for cell in row.cells if "," in cell)
-        raise LineError(
-            line,
-            f"The comma in {cell!r} may mark decimals or thousands. "
-            "Pass decimal=',' or decimal='.'.",
-        )
-    values = []
-    text: dict[Node, str] = {}
-    for line, cells in body:
-        numbers = [math.nan if cell in ("", ".") else value_of(cell, decimal) for cell in cells]
-        for column, cell, number in zip(columns, cells, numbers, strict=True):
-            if number is None:
-                text.setdefault(column, f"{cell[:30]!r} on line {line}")
-        values.append([number for number in numbers if number is not None])
-    if text:
+def _chosen(labels: Sequence[Node], columns: Nodes | None, drop: Nodes | None) -> dict[Node, int]:
+    """Return the place of each column to keep."""
+    place = {str(label): at for at, label in enumerate(labels)}
+    kept, dropped = ([str(name) for name in as_nodes(given)] for given in (columns, drop))
+    require_distinct(kept, "The chosen columns")
+    if unknown := [name for name in kept + dropped if name not in place]:
+        folded = {name.casefold(): name for name in place}
+        near = [
+            folded[m] for name in unknown for m in get_close_matches(name.casefold(), folded, 1)
+        ]
+        hint = f"Did you mean {listing(near)}? " if near else ""
         raise PagEquivError(
-            f"The columns {listing(text)} hold text, such as {next(iter(text.values()))}. "
-            "Code categories as numbers, or remove the columns."
+            f"It has no column {listing(unknown)}. {hint}Its columns are {listing(labels)}."
         )
-    return values
+    places = range(len(labels)) if columns is None else [place[name] for name in kept]
+    left_out = {place[name] for name in dropped}
+    return {labels[at]: at for at in places if at not in left_out}

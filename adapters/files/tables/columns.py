@@ -1,0 +1,130 @@
+"""Cells to columns of numbers or categories. Text among numbers never passes in silence."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.fitting.independence.mixed import MOST_CODES
+from pag_equiv.fitting.tables import are_dates, refuse_dates
+from pag_equiv.graph.nodes import Node
+
+from ..cells import Row
+from ..numerals import decimal_mark, is_numeral, value_of
+from ..source import LineError, Source
+
+_BLANKS = ("", ".", "*")
+_NUMBER = r"[-+]?[0-9][0-9.,]{0,30}"
+# Numbers in disguise: with a currency, a bound or a unit; a spreadsheet's formulas and errors.
+_QUANTITY = re.compile(
+    rf"-?[$€£¥<>~] ?{_NUMBER}|{_NUMBER}(?: ?[%$€£¥°]\w?| [^\W\d][\w/]{{0,5}})"
+    r"|[-+]?[0-9]+[.,][0-9]+[^\W\d][\w/]{0,5}"
+)
+_FORMULA = re.compile(r"=.*[A-Z(].*|#[A-Z/0]+[!?]")
+# In fewer rows, real categories often all differ.
+_ROWS_TO_TELL_LABELS = 4
+
+
+def is_word(cell: str) -> bool:
+    return cell not in _BLANKS and not is_numeral(cell)
+
+
+def typed_columns(
+    source: Source,
+    body: list[Row],
+    chosen: dict[Node, int],
+    decimal: str | None,
+    keeps_labels: bool,
+) -> pd.DataFrame:
+    """Return the chosen columns. Those of row labels are left out, unless ``keeps_labels``."""
+    places = sorted(chosen.values())
+    decimal = decimal or _decimal(body, places)
+    typed: dict[Node, Any] = {}
+    dates = []
+    for name, at in chosen.items():
+        cells = [row.cells[at] for row in body]
+        number_of = {c: math.nan if c in _BLANKS else value_of(c, decimal) for c in set(cells)}
+        if None not in number_of.values():
+            typed[name] = np.array([number_of[cell] for cell in cells], dtype=float)
+            continue
+        # Beside "mild" and "severe", "none" is an answer.
+        counts = Counter(c for c in cells if not _is_nan(number_of[c]) or c.lower() == "none")
+        words = [cell for cell in counts if number_of[cell] is None]
+        if are_dates(counts):
+            dates.append(name)
+        elif stray := _stray_word(counts, words):
+            raise PagEquivError(
+                f"The column {name!r} holds text among or in its numbers, such as {stray[:30]!r} "
+                f"on line {body[cells.index(stray)].line}. Correct it, write NA for a missing "
+                "value, or leave the column out with drop=."
+            )
+        elif not keeps_labels and _are_labels(counts, len(cells)):
+            source.note(
+                f"The column {name!r} differs in every row, and was left out as row labels."
+            )
+        else:
+            _note_doubts(source, name, counts, words)
+            typed[name] = pd.Categorical([cell if cell in counts else None for cell in cells])
+    refuse_dates(dates)
+    return pd.DataFrame(typed)
+
+
+def _is_nan(number: float | None) -> bool:
+    return number is not None and math.isnan(number)
+
+
+def _decimal(body: list[Row], places: list[int]) -> str:
+    if mark := decimal_mark(row.cells[at] for row in body for at in places):
+        return mark
+    cells = ((row.line, row.cells[at]) for row in body for at in places)
+    line, cell = next((line, cell) for line, cell in cells if "," in cell and is_numeral(cell))
+    raise LineError(
+        line,
+        f"The comma in {cell!r} may mark decimals or thousands. Pass decimal=',' or decimal='.'.",
+    )
+
+
+def _numbers(cells: Collection[str]) -> list[str]:
+    return [cell for cell in cells if is_numeral(cell) and cell.lower() != "none"]
+
+
+def _stray_word(counts: Counter[str], words: list[str]) -> str | None:
+    """Return a word that spoils a column of numbers; ``None`` if the column is one of text."""
+    for word in words:
+        if is_numeral(word) or _FORMULA.fullmatch(word[:200]):  # the other decimal mark, say
+            return word
+    quantities = [word for word in words if _QUANTITY.fullmatch(word)]
+    if len(quantities) > max(MOST_CODES, len(words) / 2):
+        return quantities[0]
+    numbers = _numbers(counts)
+    rarest = min(words, key=counts.__getitem__)
+    in_numbers = sum(counts[number] for number in numbers)
+    if len(numbers) > MOST_CODES or any(re.search("[.,]", number) for number in numbers):
+        return rarest if len(numbers) >= len(words) else None
+    is_rare = counts[rarest] < max(2, counts.total() / 100)
+    return rarest if is_rare and 2 * in_numbers >= counts.total() else None
+
+
+def _are_labels(counts: Counter[str], rows: int) -> bool:
+    return len(counts) == counts.total() >= max(_ROWS_TO_TELL_LABELS, 0.9 * rows)
+
+
+def _note_doubts(source: Source, name: Node, counts: Counter[str], words: list[str]) -> None:
+    if numbers := _numbers(counts):
+        source.note(
+            f"The column {name!r} has both {listing(numbers, 3)} and {listing(words, 3)}, and was "
+            "read as categories. If a word marks missing values, write NA for it."
+        )
+    spellings = defaultdict(list)
+    for cell in counts:
+        spellings["".join(cell.casefold().split())].append(cell)
+    if alike := next((group for group in spellings.values() if len(group) > 1), None):
+        source.note(
+            f"In the column {name!r}, {listing(alike)} were read as different categories. "
+            "If they are one, spell them alike."
+        )

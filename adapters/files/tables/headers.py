@@ -1,0 +1,166 @@
+"""Tell a table's header, row labels and row of level counts from its data."""
+
+import re
+from collections.abc import Sequence
+
+from pag_equiv.errors import PagEquivError
+
+from ...matrices.arrays import is_numbering
+from .. import grids
+from ..cells import Row
+from ..source import LineError, Source
+from .columns import is_word
+
+_IN_DOUBT = "This may be a header or data. Name the columns, or pass names=."
+_WHOLE = re.compile("-?[0-9]+")
+_FRACTION = re.compile(r"[+-]?[0-9]*[.,][0-9]+(?:[eE][+-]?[0-9]+)?")
+# Fewer rows than this show no pattern that the first row could break.
+_ENOUGH_ROWS = 8
+
+
+def split_table(
+    source: Source, sheet: str | None, has_names: bool
+) -> tuple[list[str] | None, list[Row]]:
+    """Return the file's own names, if it has any, and the rows of data."""
+    rows = grids.read_rows(source, sheet, is_data=True)
+    _refuse_covariances(rows)
+    table = grids.trimmed(grids.without_titles(source, rows))
+    (line, first), body = table[0], table[1:]
+    labels = first if first[0] else first[1:]
+    if any(map(is_word, first)):
+        if _words_are_data(source, table, has_names):
+            return None, table
+    elif not _is_quoted_apart(source, table):
+        if not _numbers_are_header(source, table, has_names):
+            return None, table
+        if has_names and is_numbering(labels):  # pandas's numbers are not names of the file's own
+            source.note(f"Line {line} only numbers the columns, and was not read as data.")
+            return None, _data_rows(source, first, body)
+    if not all(labels):
+        raise LineError(
+            line, f"Column {first.index('', 1) + 1} has no name. Name it, or remove it."
+        )
+    return labels, _data_rows(source, first, body)
+
+
+def _data_rows(source: Source, header: list[str], body: list[Row]) -> list[Row]:
+    if not body:
+        raise PagEquivError("The file has a header and no data.")
+    if not header[0]:
+        source.note("The first column has no name, and was read as row labels.")
+        body = [Row(at, cells[1:]) for at, cells in body]
+    if _counts_levels(body[0].cells, body[1:]):
+        source.note(f"Line {body[0].line} gives each column's number of levels, and was left out.")
+        return body[1:]
+    return body
+
+
+def _beneath(table: list[Row], at: int) -> list[str]:
+    return [cells[at] for _, cells in table[1:]]
+
+
+def _words_are_data(source: Source, table: list[Row], has_names: bool) -> bool:
+    """Say whether each word of the first row is like those beneath it."""
+    line, first = table[0]
+    are_alike = True
+    for at, word in enumerate(first):
+        if is_word(word):
+            column = _beneath(table, at)
+            if 2 * sum(map(is_word, column)) <= len(column):
+                return False
+            are_alike &= word in column or (len(first) > 1 and _shape(word) == _shape(column[0]))
+    if are_alike:
+        if not has_names:
+            source.note(f"Line {line} is like the rows beneath it, and was read as data.")
+        return True
+    if any(map(_FRACTION.fullmatch, first)):
+        if not has_names:
+            raise LineError(line, _IN_DOUBT)
+        return True
+    return False
+
+
+def _shape(word: str) -> str:
+    return re.sub("[0-9]+", "0", word)
+
+
+def _is_quoted_apart(source: Source, table: list[Row]) -> bool:
+    """R and pandas quote a header of numbers, and not the numbers beneath it."""
+    first = table[0]
+    if grids.is_workbook(source) or any("," in cell for cell in first.cells):
+        return False
+    lines = source.text.split("\n", table[:50][-1].line)
+
+    def is_quoted(row: Row) -> bool:
+        quoted = {text.strip() for text in lines[row.line - 1].split('"')[1::2]}
+        return all(cell in quoted for cell in row.cells if re.search("[0-9]", cell))
+
+    return (
+        '"' in lines[first.line - 1] and is_quoted(first) and not all(map(is_quoted, table[1:50]))
+    )
+
+
+def _numbers_are_header(source: Source, table: list[Row], has_names: bool) -> bool:
+    (line, first), body = table[0], table[1:]
+    labels = first if first[0] else first[1:]
+    if not first[0] and is_numbering(labels):
+        return True
+    if not all(labels) or len(set(labels)) < len(labels):
+        return False
+    if not first[0]:
+        index = _beneath(table, 0)
+        are_words = all(map(is_word, index)) and len(set(index)) == len(index)
+        if len(index) > 1 and (are_words or is_numbering(index)):
+            return True
+    stands_out = _are_whole_above_fractions(labels, body)
+    if is_numbering(labels) and (stands_out or not has_names):
+        # 0,1,2 is how pandas writes unnamed columns, but among whole numbers it may be data.
+        if not any(re.search("[.,eE]", c) and not is_word(c) for _, cells in body for c in cells):
+            raise LineError(line, _IN_DOUBT)
+        return True
+    if stands_out:
+        source.note(
+            f"Line {line} was read as data, though it alone has only whole numbers. "
+            "If it is a header, put a letter in its names."
+        )
+    return False
+
+
+def _are_whole_above_fractions(first: Sequence[str], body: list[Row]) -> bool:
+    if len(body) < _ENOUGH_ROWS or not all(map(_WHOLE.fullmatch, first)):
+        return False
+    return all(any(map(_FRACTION.fullmatch, cells)) for _, cells in body)
+
+
+def _counts_levels(first: list[str], rest: list[Row]) -> bool:
+    """benchpress writes the counts under the header. Codes start at 0, so no count is a code."""
+    if (
+        len(rest) < 4
+        or len(first) < 2
+        or not all(re.fullmatch("[1-9][0-9]{0,3}", c) for c in first)
+    ):
+        return False
+    exact = 0
+    for at, count in enumerate(first):
+        levels = {row.cells[at] for row in rest}
+        levels = {cell for cell in levels if is_word(cell) or re.search("[0-9]", cell)}
+        if not all(
+            is_word(c) or (re.fullmatch("[0-9]{1,4}", c) and int(c) < int(count)) for c in levels
+        ):
+            return False
+        exact += len(levels) == int(count)
+    return 2 * exact >= len(first)  # a rare level may not occur
+
+
+def _refuse_covariances(rows: list[Row]) -> None:
+    filled = [[cell for cell in row.cells if cell] for row in rows[:6]]
+    filled = [cells for cells in filled if cells and cells != ["/covariance"]]
+    if (
+        len(filled) > 3
+        and [len(filled[at]) for at in (0, 2, 3)] == [1, 1, 2]
+        and filled[0][0].isdigit()
+        and any(map(is_word, filled[1]))
+    ):
+        raise PagEquivError(
+            "This is a Tetrad covariance file. Give the table that it was computed from."
+        )
