@@ -6,7 +6,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -88,9 +88,23 @@ class Source:
         """The text with accents composed, so that names match however they were typed."""
         return unicodedata.normalize("NFC", self.raw_text)
 
+    @property
+    def follows_encoding(self) -> bool:
+        """Say whether the text was decoded, and as ``encoding`` asks. A byte-order mark wins."""
+        if "raw_text" not in vars(self):
+            return False
+        if self._marked is None:
+            return True
+        with suppress(LookupError):
+            return codecs.lookup(str(self.encoding)).name[:5] == self._marked[:5]
+        return False
+
+    @property
+    def _marked(self) -> str | None:
+        return next((name for mark, name in _MARKS if self.content.startswith(mark)), None)
+
     def _decoded(self) -> str:
-        marked = next((name for mark, name in _MARKS if self.content.startswith(mark)), None)
-        encoding = marked or self.encoding or self._unmarked_utf16()
+        encoding = self._marked or self.encoding or self._unmarked_utf16()
         try:
             return self.content.decode(encoding or "utf-8")
         except LookupError:

@@ -68,11 +68,23 @@ def _from_rows(request: Request) -> tuple[Matrix, list[str] | None]:
 
 def _names(request: Request, labels: list[str] | None, count: int) -> Sequence[Node]:
     names = request.names
-    if labels and names and set(map(str, names)) != set(labels):
-        if not is_numbering(labels, ("", "X", "V")) or set(map(str, names)) & set(labels):
-            raise PagEquivError(f"The file has its own names, {listing(labels)}. Leave out names=.")
-        labels = None
-    return checked_names(labels or names, count)
+    if not labels or not names:
+        return checked_names(labels or names, count)
+    given = list(map(str, names))
+    are_numbers = is_numbering(labels, ("", "X", "V")) and not set(given) & set(labels)
+    is_shared = "names" in request.shared
+    if are_numbers and (len(names) == count or not is_shared):
+        replaced = checked_names(names, count)
+        request.source.note(
+            f"The file's labels {listing(labels, 5)} were replaced by {listing(names, 5)}, "
+            "in order, as names= asks."
+        )
+        return replaced
+    if set(given) != set(labels) and not is_shared:
+        raise PagEquivError(f"The file has its own names, {listing(labels)}. Leave out names=.")
+    if given != labels:
+        request.declined["names"] = "the file has its own names, in its own order"
+    return checked_names(labels, count)
 
 
 def _ends_in_numbers(request: Request) -> bool:

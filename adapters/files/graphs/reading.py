@@ -1,18 +1,27 @@
 """Read graph files. The format is recognised from the content; a matrix's convention never is."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes
 
+from .. import grids
 from ..source import FilePath, Source
 from .definition import Clue, Format
+from .draft import Draft
 from .registry import BY_NAME, recognise
 from .request import Request
 
 FORMATS = tuple(BY_NAME)
+
+
+class Reading(NamedTuple):
+    graphs: list[MixedGraph]
+    used: frozenset[str]  # the shared options that applied to this file
 
 
 def read_graphs(
@@ -28,14 +37,17 @@ def read_graphs(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> list[MixedGraph]:
-    """Read every graph in a file. Only JSON holds more than one.
+    """Read every graph in a file. An option that does not apply to it gets a `FileNote`.
 
     Parameters
     ----------
     format
-        ``"tetrad"``, ``"dagitty"``, ``"json"``, ``"matrix"`` or ``"edges"``.
-    convention, symmetric, names
+        Skips recognition. The formats and their names are listed in docs/formats.md.
+    convention, names
         For a matrix, as in `from_numpy`. The convention is ``"adjacency"`` unless given.
+    symmetric
+        What two opposite arcs mean, in a matrix or a list of arcs without marks:
+        ``"undirected"`` or ``"bidirected"``.
     latent, selection
         Nodes to mark, besides those that the file marks.
     kind
@@ -43,26 +55,107 @@ def read_graphs(
     encoding, sheet
         For a code page that cannot be recognised, and a workbook with several sheets.
     """
-    if format not in (None, *FORMATS):
-        raise PagEquivError(f"Cannot read the format {format!r}. Use one of {listing(FORMATS)}.")
-    source = Source.open(path, encoding)
-    with source.named_errors():
-        listed = None if names is None else as_nodes(tuple(names))
-        request = Request(source, format, convention, symmetric, listed, sheet)
-        drafts = format_of(request).parse(request)
-        return [draft.graph(latent, selection, kind) for draft in drafts]
+    return _read(
+        path, (), format, convention, names, symmetric, latent, selection, kind, encoding, sheet
+    ).graphs
 
 
 def read_graph(
     path: FilePath, *, format: str | None = None, convention: str | None = None, **options: Any
 ) -> MixedGraph:
     """Read a file with one graph. The options are those of `read_graphs`."""
-    graphs = read_graphs(path, format=format, convention=convention, **options)
+    return only_graph(path, read_graphs(path, format=format, convention=convention, **options))
+
+
+def only_graph(path: FilePath, graphs: Sequence[MixedGraph]) -> MixedGraph:
     if len(graphs) != 1:
         raise PagEquivError(f"{path}: The file holds {len(graphs)} graphs, where one is needed.")
     return graphs[0]
 
 
+def read_sharing(path: FilePath, shared: Mapping[str, Any], **own: Any) -> Reading:
+    """Read one file of a batch, with the options of `read_graphs`. ``None`` means not given.
+
+    The ``shared`` options are meant for every file that needs them, so one that does not apply
+    here gets no note. The file's ``own`` options come before them.
+    """
+    own = {name: value for name, value in own.items() if value is not None}
+    offered = {name: v for name, v in shared.items() if v is not None and name not in own}
+    return _read(path, offered.keys(), **own, **offered)
+
+
+def _read(
+    path: FilePath,
+    shared: Collection[str],
+    format: str | None = None,
+    convention: str | None = None,
+    names: Iterable[Node] | None = None,
+    symmetric: str | None = None,
+    latent: Nodes = (),
+    selection: Nodes = (),
+    kind: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Reading:
+    if format not in (None, *FORMATS):
+        raise PagEquivError(f"Cannot read the format {format!r}. Use one of {listing(FORMATS)}.")
+    source = Source.open(path, encoding)
+    with source.named_errors():
+        listed = None if names is None else as_nodes(tuple(names))
+        request = Request(source, format, convention, symmetric, listed, sheet, shared)
+        found = format_of(request)
+        drafts = _parsed(request, found)
+        hidden = as_nodes(latent), as_nodes(selection)
+        graphs = [draft.graph(*hidden, kind) for draft in drafts]
+    unused = _unused(request, found)
+    for option, reason in unused.items():
+        if option not in shared:
+            source.note(f"The option {option}= was not used: {reason}.")
+    _note_similar_names(source, drafts)
+    return Reading(graphs, frozenset(shared) - unused.keys())
+
+
 def format_of(request: Request) -> Format:
     found = recognise(request, Clue.BYTES if request.format else Clue.NOTHING_ELSE)
     return found or BY_NAME[str(request.format)]
+
+
+def _parsed(request: Request, format: Format) -> list[Draft]:
+    try:
+        return format.parse(request)
+    except PagEquivError:
+        likely = None
+        with suppress(PagEquivError):
+            likely = recognise(request, Clue.LINES)
+        if likely is None or likely is format:
+            raise
+    raise PagEquivError(f"This is {likely.title}, and not {format.title}. Leave out format=.")
+
+
+def _unused(request: Request, format: Format) -> dict[str, str]:
+    """Map each option that was given and did not apply to the reason."""
+    source = request.source
+    reasons = {
+        option: f"it does not apply to {format.title}"
+        for option in ("convention", "names", "symmetric")
+        if getattr(request, option) is not None and option not in format.read_options
+    }
+    if request.format not in (None, format.name):
+        reasons["format"] = f"the file is {format.title}"
+    if request.sheet is not None and not grids.is_workbook(source):
+        reasons["sheet"] = "the file is no workbook"
+    if source.encoding is not None and not source.follows_encoding:
+        reasons["encoding"] = "the file states its own"
+    return reasons | request.declined
+
+
+def _note_similar_names(source: Source, drafts: list[Draft]) -> None:
+    spellings = defaultdict(list)
+    for name in dict.fromkeys(str(node) for draft in drafts for node in draft.nodes):
+        spellings["".join(name.casefold().split())].append(name)
+    if similar := [" and ".join(map(repr, alike)) for alike in spellings.values() if alike[1:]]:
+        rest = f"; and {len(similar) - 10:,} more" if similar[10:] else ""
+        source.note(
+            "Names that differ only in case or spacing were read as different nodes: "
+            f"{'; '.join(similar[:10])}{rest}. If they are one node, spell it one way."
+        )

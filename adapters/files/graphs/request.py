@@ -1,7 +1,7 @@
 """A graph file, and how the caller asked for it to be read."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from pag_equiv.graph.nodes import Node
@@ -19,6 +19,8 @@ class Request:
     symmetric: str | None = None
     names: Sequence[Node] | None = None
     sheet: str | None = None
+    shared: Collection[str] = ()  # options that were given for a whole batch of files
+    declined: dict[str, str] = field(default_factory=dict)  # options that did not apply, and why
 
     @cached_property
     def text(self) -> str:

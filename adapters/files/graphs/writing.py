@@ -36,6 +36,11 @@ def write_graph(
     if format is None:
         format = "matrix" if convention and suffix == ".txt" else format_for(path)
     write_whole(path, render(graph, format, suffix, convention, symmetric))
+    for option, value in ("convention", convention), ("symmetric", symmetric):
+        if value is not None and option not in BY_NAME[format].write_options:
+            Source(str(path), b"").note(
+                f"The option {option}= was not used: it does not apply to {BY_NAME[format].title}."
+            )
 
 
 def format_for(path: FilePath) -> str:

@@ -99,6 +99,7 @@ def test_another_code_page_must_be_named(read):
         "0,1,2\n0,1,0\n0,0,1\n0,0,0",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*were replaced by")
 def test_names_label_a_matrix_that_has_none_of_its_own(read, text):
     assert read(text, names=["A", "B", "C"]) == G("A --> B --> C")
 
