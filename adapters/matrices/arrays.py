@@ -1,5 +1,6 @@
 """Graphs to and from numpy arrays."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, overload
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pag_equiv.equivalence.kinds import settled
-from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.errors import Note, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
 from pag_equiv.graph.nodes import (
     Node,
@@ -18,7 +19,7 @@ from pag_equiv.graph.nodes import (
     require_size,
 )
 
-from .conventions import Matrix, decode, encode, implied_kind
+from .conventions import Matrix, decode, encode, flattening, implied_kind
 
 
 def square(values: Any) -> Matrix:
@@ -103,6 +104,8 @@ def from_numpy(
     values = square(matrix)
     nodes = checked_names(names, len(values))
     edges = decode(values, nodes, convention, symmetric)
+    if doubt := flattening(values, convention, symmetric):
+        warnings.warn(doubt, Note, stacklevel=2)
     if bidirected is not None:
         edges += _bidirected_edges(square(bidirected), nodes)
     return settled(edges, nodes, latent, selection, kind or implied_kind(convention))

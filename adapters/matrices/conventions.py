@@ -88,9 +88,14 @@ def decode(
         value = "NaN" if np.isnan(matrix[a, b]) else "infinity"
         raise PagEquivError(
             f"Row {names[a]!r}, column {names[b]!r} holds {value}. "
-            f"Use 0 for no edge.{_fitting(matrix, convention)}"
+            f"Use 0 for no edge.{_cures(matrix, convention)}"
         )
     for a in np.flatnonzero(np.diagonal(matrix))[:1]:
+        if _is_covariance(matrix):
+            raise PagEquivError(
+                "This looks like a covariance or correlation matrix, and not a graph. If it is a "
+                "graph, set the diagonal to 0."
+            )
         raise PagEquivError(
             f"{names[a]!r} has {matrix[a, a]:g} on the diagonal, which is an edge to itself. "
             "Set the diagonal to 0."
@@ -107,30 +112,69 @@ def _unknown_code(
     matrix: Matrix, names: Sequence[Node], pair: tuple[int, int], convention: str
 ) -> PagEquivError:
     a, b = pair
-    fitting = _fitting(matrix, convention)
     both = f"{names[a]!r} and {names[b]!r}"
     if _pairs(matrix, convention)[pair] == (1, 1):
-        meaning = "If such pairs are edges, pass symmetric='bidirected' or symmetric='undirected'."
         return PagEquivError(
             f"{both} are nonzero in both directions, which the {convention} convention cannot "
-            f"hold.{fitting} {meaning}"
+            f"hold.{_cures(matrix, convention) or _say_what_pairs_are('')}"
         )
     return PagEquivError(
         f"{both} have the codes ({matrix[a, b]:g}, {matrix[b, a]:g}), unknown in the {convention} "
-        f"convention.{fitting or ' Correct the two cells.'}"
+        f"convention.{_cures(matrix, convention) or ' Correct the two cells.'}"
     )
 
 
-def _fitting(matrix: Matrix, tried: str) -> str:
-    """Name the conventions under which the matrix would be a graph."""
+def _cures(matrix: Matrix, tried: str) -> str:
+    """Name the readings under which the matrix would be a graph, the likeliest first."""
+    fits = _fitting(matrix, tried)
+    if not _is_binary(matrix) or (1, 1) not in _pairs(matrix, tried).values():
+        return f" Its values fit {_either(fits)}." if fits else ""
+    plain = _say_what_pairs_are("convention='adjacency' with " * ((1, 1) in _CODES[tried]))
+    return plain + " Only if rows are effects and columns causes, pass convention='pcalg-cpdag'."
+
+
+def _say_what_pairs_are(prefix: str) -> str:
+    return (
+        f" If such pairs are edges, pass {prefix}symmetric='undirected' as for a CPDAG, or "
+        "symmetric='bidirected' for hidden causes."
+    )
+
+
+def _is_covariance(matrix: Matrix) -> bool:
+    has_variances = len(matrix) > 1 and (np.diagonal(matrix) > 0).all()
+    return bool(has_variances and (matrix % 1).any() and np.allclose(matrix, matrix.T))
+
+
+def _is_binary(matrix: Matrix) -> bool:
+    return bool(np.isin(matrix, (0, 1)).all())
+
+
+def _fitting(matrix: Matrix, tried: str) -> list[str]:
     if np.isinf(matrix).any() or np.diagonal(matrix).any():
-        return ""
-    fits = [
-        f"convention={name!r}"
+        return []
+    return [
+        name
         for name, codes in _CODES.items()
         if name != tried and set(_pairs(matrix, name).values()) <= codes.keys()
     ]
-    return f" Its values fit {' or '.join(fits)}." if fits else ""
+
+
+def _either(conventions: Sequence[str]) -> str:
+    return " or ".join(f"convention={name!r}" for name in conventions)
+
+
+def flattening(matrix: Matrix, convention: str, symmetric: str | None) -> str | None:
+    """Return a warning if ``symmetric`` merges cells that look like the codes of marks."""
+    if symmetric is None or convention not in _WEIGHTED or _is_binary(matrix):
+        return None
+    if (1, 1) not in _pairs(matrix, convention).values():
+        return None
+    if not (fits := [name for name in _fitting(matrix, convention) if name not in _WEIGHTED]):
+        return None
+    return (
+        f"Every pair that is nonzero both ways was read as {SYMMETRIC[symmetric]}, but the values "
+        f"look like codes for marks. If they are, pass {_either(fits)} in place of symmetric=."
+    )
 
 
 def encode(graph: MixedGraph, convention: str, symmetric: str | None = None) -> Matrix:

@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -125,3 +126,38 @@ def frame(rows, index="AB", columns="AB"):
 def test_bad_input_names_the_cause(call, message):
     with pytest.raises(pe.PagEquivError, match=message):
         call()
+
+
+PARTLY_ORIENTED = [[0, 1, 0], [1, 0, 1], [0, 0, 0]]
+MARKS = [[0, 2, 0], [1, 0, -1], [0, 1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("matrix", "convention", "first_cures"),
+    [
+        (PARTLY_ORIENTED, "adjacency", {"symmetric": "undirected"}),
+        (PARTLY_ORIENTED, "ggm", {"symmetric": "undirected"}),
+        (PARTLY_ORIENTED, "pcalg-pag", {"convention": "adjacency", "symmetric": "undirected"}),
+        ([[0, 0.4], [0.7, 0]], "adjacency", {"symmetric": "undirected"}),
+        (MARKS, "adjacency", {"convention": "causal-learn"}),
+    ],
+)
+def test_the_first_cure_is_the_likely_one(matrix, convention, first_cures):
+    with pytest.raises(pe.PagEquivError) as refusal:
+        from_numpy(matrix, convention=convention)
+    cures = re.findall(r"(\w+)='(.*?)'", str(refusal.value))
+    assert dict(cures[: len(first_cures)]) == first_cures
+    assert ("symmetric" in dict(cures)) == (matrix is not MARKS)
+
+
+@pytest.mark.filterwarnings("error")
+def test_symmetric_on_codes_for_marks_gets_a_note():
+    with pytest.warns(UserWarning, match="codes for marks.*convention='causal-learn'"):
+        assert from_numpy(MARKS, symmetric="bidirected") == G("X1 <-> X2 <-> X3")
+    assert from_numpy([[0, 0.3], [0.3, 0]], symmetric="bidirected") == G("X1 <-> X2")
+    assert from_numpy([[0, 2], [0, 0]], symmetric="bidirected") == G("X1 --> X2")
+
+
+def test_a_covariance_matrix_is_called_one():
+    with pytest.raises(pe.PagEquivError, match="covariance or correlation matrix"):
+        from_numpy([[1, 0.3], [0.3, 1]])

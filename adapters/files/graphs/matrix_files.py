@@ -20,7 +20,7 @@ from ...matrices.arrays import (
     square,
     to_numpy,
 )
-from ...matrices.conventions import Matrix, decode, implied_kind
+from ...matrices.conventions import Matrix, decode, flattening, implied_kind
 from .. import grids
 from ..cells import Row
 from ..numerals import is_numeral, value_of
@@ -47,6 +47,8 @@ def parse(request: Request) -> list[Draft]:
     convention = request.convention or "adjacency"
     names = _names(request, labels, len(matrix))
     edges = decode(matrix, names, convention, request.symmetric)
+    if doubt := flattening(matrix, convention, request.symmetric):
+        request.source.note(doubt)
     return [Draft(dict.fromkeys(names), edges, kind=implied_kind(convention))]
 
 

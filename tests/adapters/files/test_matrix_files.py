@@ -160,3 +160,8 @@ def test_a_pickled_array_is_not_loaded(read):
 def test_what_is_wrong_or_in_doubt_is_refused(read, text, options, message):
     with pytest.raises(pe.PagEquivError, match=message):
         read(text, **options)
+
+
+def test_symmetric_on_codes_for_marks_gets_a_note(read):
+    with pytest.warns(FileNote, match="codes for marks.*convention='pcalg-pag'"):
+        read("0 2\n3 0", symmetric="undirected")
