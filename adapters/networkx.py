@@ -1,26 +1,26 @@
 """Graphs to and from networkx. An arc's ``token`` attribute gives its marks; by default ``-->``."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import networkx as nx
 
 from pag_equiv.equivalence.kinds import settled
-from pag_equiv.errors import PagEquivError
+from pag_equiv.errors import Note, PagEquivError
 from pag_equiv.graph.edges import MIRRORED, token_of
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
 from pag_equiv.graph.nodes import Nodes, as_nodes
 
+from .files.graphs.attributes import KIND, is_latent, is_selection, stated_token
 from .matrices.conventions import SYMMETRIC, check_symmetric
 
 
 def _stated_token(a: Any, b: Any, attributes: Mapping[str, Any]) -> str | None:
     """Read our attribute, or those of pgmpy's MAG and ADMG, which are networkx graphs too."""
-    if "token" in attributes:
-        return str(attributes["token"])
-    if isinstance(marks := attributes.get("marks"), Mapping):
+    if "token" not in attributes and isinstance(marks := attributes.get("marks"), Mapping):
         return token_of(str(marks.get(a)), str(marks.get(b)))
-    return {"directed": "-->", **SYMMETRIC}.get(str(attributes.get("type")))
+    return stated_token(attributes)
 
 
 def from_networkx(
@@ -33,8 +33,9 @@ def from_networkx(
 ) -> MixedGraph:
     """Read a networkx graph: a DiGraph is a DAG, unless arcs have a ``token`` attribute.
 
-    Nodes with a true ``latent`` or ``selection`` attribute are marked. Two opposite arcs without
-    tokens are an error, unless ``symmetric`` is ``"bidirected"`` or ``"undirected"``.
+    Nodes with a true ``latent`` or ``selection`` attribute are marked, and so are those with
+    DoWhy's ``observed="no"``. Two opposite arcs without tokens are an error, unless ``symmetric``
+    is ``"undirected"`` or ``"bidirected"``.
 
     >>> print(from_networkx(nx.DiGraph([("A", "B"), ("B", "C", {"token": "<->"})])))
     A --> B; B <-> C
@@ -56,22 +57,25 @@ def from_networkx(
         elif token is None and (b, a) in bare:
             if symmetric is None:
                 raise PagEquivError(
-                    f"{a!r} and {b!r} have arcs in both directions. Pass symmetric='bidirected' "
-                    "or symmetric='undirected'; for a real cycle, give each arc token='-->'."
+                    f"{a!r} and {b!r} have arcs in both directions. Pass symmetric='undirected' "
+                    "or symmetric='bidirected'; for a real cycle, give each arc token='-->'."
                 )
             token = SYMMETRIC[symmetric]
         edges.append((a, token or "-->", b))
 
-    def flagged(*names: str) -> list[Any]:
-        return [node for node, data in graph.nodes(data=True) if any(map(data.get, names))]
+    if symmetric and arcs and not (bare and (graph.is_directed() or symmetric == "undirected")):
+        message = "The option symmetric= was not used: the graph has no arcs without marks."
+        warnings.warn(message, Note, stacklevel=2)
 
-    noted = graph.graph.get("pag_equiv_kind")
+    def flagged(has_role: Callable[[Mapping[str, Any]], bool]) -> list[Any]:
+        return [node for node, data in graph.nodes(data=True) if has_role(data)]
+
     return settled(
         edges,
         graph.nodes,
-        [*as_nodes(latent), *flagged("latent", "hidden"), *getattr(graph, "latents", ())],
-        [*as_nodes(selection), *flagged("selection")],
-        kind or noted,
+        [*as_nodes(latent), *flagged(is_latent), *getattr(graph, "latents", ())],
+        [*as_nodes(selection), *flagged(is_selection)],
+        kind or graph.graph.get(KIND),
     )
 
 
@@ -83,7 +87,7 @@ def to_networkx(graph: MixedGraph) -> "nx.DiGraph[Any]":
     require_graph(graph)
     doubled = len({(a, b) for a, _, b in graph.edges}) < len(graph.edges)
     network: nx.DiGraph[Any] = nx.MultiDiGraph() if doubled else nx.DiGraph()
-    network.graph["pag_equiv_kind"] = graph.kind
+    network.graph[KIND] = graph.kind
     for node in graph.nodes:
         network.add_node(node, latent=node in graph.latent, selection=node in graph.selection)
     network.add_edges_from((a, b, {"token": token}) for a, token, b in graph.edges)
