@@ -16,18 +16,24 @@ class Draft:
     latent: list[Node] = field(default_factory=list)
     selection: list[Node] = field(default_factory=list)
     kind: str | None = None
+    seldom: list[tuple[Node, str, Node]] = field(default_factory=list)  # rare in a bootstrap
+    arcs: dict[tuple[Node, Node], None] = field(default_factory=dict)  # edges given without marks
 
     def add_node(self, line: int, name: str) -> None:
         if not name:
             raise LineError(line, "A node has an empty name. Name it.")
         self.nodes[name] = None
 
-    def add_edge(self, line: int, a: str, token: str, b: str) -> None:
+    def add_edge(self, line: int, a: str, token: str | None, b: str) -> None:
+        """Add an edge, or without a token a bare arc from ``a`` to ``b``."""
         if a == b:
             raise LineError(line, f"{a!r} has an edge to itself. Remove the self-loop.")
         self.add_node(line, a)
         self.add_node(line, b)
-        self.edges.append((a, token, b))
+        if token is None:
+            self.arcs[a, b] = None
+        else:
+            self.edges.append((a, token, b))
 
     def graph(
         self, latent: Nodes = (), selection: Nodes = (), kind: str | None = None
@@ -40,7 +46,7 @@ class Draft:
             return [v if v in self.nodes else by_text.get(str(v), v) for v in as_nodes(names)]
 
         return settled(
-            self.edges,
+            [*self.edges, *((a, "-->", b) for a, b in self.arcs)],
             self.nodes,
             self.latent + matched(latent),
             self.selection + matched(selection),

@@ -9,6 +9,7 @@ from pag_equiv.graph.mixed_graph import MixedGraph
 
 from ..source import LineError, Source
 from . import edge_tables
+from .arcs import settle_arcs
 from .dagitty import OUR_EDGE, QUOTED
 from .definition import Clue, Format, Style
 from .draft import Draft
@@ -38,8 +39,10 @@ def _is_table(request: Request) -> bool:
 
 def parse(request: Request) -> list[Draft]:
     if _is_table(request):
-        return [edge_tables.parse(request.source, request.rows, request.format == "edges")]
-    return [_parse_notation(request.source)]
+        draft = edge_tables.parse(request.source, request.rows, request.format == "edges")
+    else:
+        draft = _parse_notation(request.source)
+    return settle_arcs(request, [draft])
 
 
 def _parse_notation(source: Source) -> Draft:
@@ -104,6 +107,7 @@ FORMAT = Format(
     title="a list of edges",
     clues={Clue.HEADER: _has_header, Clue.EDGES: _has_edges},
     parse=parse,
+    read_options=("symmetric",),
     render=render,
     suffixes=(".edges",),
     containers=(".xlsx",),

@@ -1,6 +1,7 @@
-"""Tables with a row for each edge: from, to and type."""
+"""Tables with a row for each edge: two nodes, and perhaps a type or the mark at each end."""
 
 import re
+from typing import NamedTuple
 
 from pag_equiv.errors import listing
 from pag_equiv.graph.edges import TOKENS
@@ -13,6 +14,7 @@ from ..numerals import is_numeral
 from ..source import LineError, Source
 from .dagitty import ARROWS
 from .draft import Draft
+from .endpoints import mark_columns, token_from
 
 _TYPES = {token: token for token in TOKENS} | ARROWS
 _TYPES |= {"directed": "-->", "bidirected": "<->", "undirected": "---", "→": "-->", "↔": "<->"}
@@ -24,17 +26,38 @@ _END_COLUMNS = [
     ("node1", "node2"),
 ]
 _TYPE_COLUMNS = ("type", "edge", "edgetype", "token", "interaction")
+_MISSING = ("", "NA")
+
+
+class _Dialect(NamedTuple):
+    """A tool's table, known by the headings of its two ends and its types."""
+
+    headings: tuple[str, str, str]
+    types: dict[str, str]
+    layout: tuple[str, ...]  # columns that say nothing about the graph
+
+
+_BAYESYS = _Dialect(
+    ("variable1", "variable2", "dependency"), {"-": "---", "\u2013": "---"}, ("id",)
+)
+_GGDAG = _Dialect(("name", "to", "direction"), {}, ("x", "y", "xend", "yend", "circular"))
 
 
 def _keys(header: list[str]) -> list[str]:
-    return [re.sub(r"[\s_]", "", cell.lower()) for cell in header]
+    return [re.sub(r"[\s_.]", "", cell.lower()) for cell in header]
+
+
+def _dialect(keys: list[str]) -> _Dialect | None:
+    if any({a, b} <= set(keys) for a, b in _END_COLUMNS):
+        return None
+    return next((d for d in (_BAYESYS, _GGDAG) if set(d.headings) <= set(keys)), None)
 
 
 def _end_columns(header: list[str]) -> tuple[int, int] | None:
     keys = _keys(header)
-    return next(
-        ((keys.index(a), keys.index(b)) for a, b in _END_COLUMNS if {a, b} <= set(keys)), None
-    )
+    dialect = _dialect(keys)
+    pairs = [dialect.headings[:2]] if dialect else _END_COLUMNS
+    return next(((keys.index(a), keys.index(b)) for a, b in pairs if {a, b} <= set(keys)), None)
 
 
 def has_header(rows: list[Row]) -> bool:
@@ -72,28 +95,50 @@ def parse(source: Source, rows: list[Row], is_certain: bool) -> Draft:
         header, table = table[0].cells, table[1:]
     else:
         header = [""] * len(table[0].cells)
+    keys = _keys(header)
+    dialect = _dialect(keys)
     others = [at for at in range(len(header)) if at not in (ends or (0,))]
+    named = dialect.headings[2:] if dialect else _TYPE_COLUMNS
     typed = [
-        at
-        for at in others
-        if _keys(header)[at] in _TYPE_COLUMNS or any(row.cells[at] in _TYPES for row in table)
+        at for at in others if keys[at] in named or any(row.cells[at] in _TYPES for row in table)
     ]
-    ends = ends or _ends_without_header(table, typed, is_certain)
     if len(typed) > 1:
         raise LineError(first.line, "Several columns hold edge types. Keep one.")
-    if unread := [header[at] for at in others if header[at] and at not in typed]:
+    marks = mark_columns(header, table, ends, bool(typed)) if ends else None
+    ends = ends or _ends_without_header(table, typed, is_certain)
+    status = [keys.index("status")] if dialect is _GGDAG and "status" in keys else []
+    known = {*typed, *(marks or ()), *status}
+    layout = ("", *(dialect.layout if dialect else ()))
+    if unread := [header[at] for at in others if at not in known and keys[at] not in layout]:
         source.note(f"The columns {listing(unread)} were not read; every row is an edge.")
+    types = _TYPES | (dialect.types if dialect else {})
     draft = Draft()
     for line, cells in table:
         a, b, written = cells[ends[0]], cells[ends[1]], cells[typed[0]] if typed else ""
-        token = _TYPES.get(written.lower() or "-->")
-        if token is None:
-            raise LineError(line, f"Unknown edge type {written!r}. Use one of {' '.join(TOKENS)}.")
-        if b or written:
-            draft.add_edge(line, a, token, b)
-        else:
+        if status and cells[status[0]] == "latent":
+            draft.latent.append(a)
+        if not (b or written) or (dialect is _GGDAG and b in _MISSING and written in _MISSING):
             draft.add_node(line, a)
+        elif marks and (cells[marks[0]] or cells[marks[1]] or not written):
+            token = token_from(line, cells[marks[0]], cells[marks[1]])
+            _add_marked(draft, line, (a, token, b), types.get(written.lower()))
+        elif written and written.lower() not in types:
+            raise LineError(line, f"Unknown edge type {written!r}. Use one of {' '.join(TOKENS)}.")
+        else:
+            draft.add_edge(line, a, types.get(written.lower()), b)
     return draft
+
+
+def _add_marked(
+    draft: Draft, line: int, edge: tuple[str, str | None, str], typed_as: str | None
+) -> None:
+    a, token, b = edge
+    if typed_as not in (None, token):
+        raise LineError(line, f"The type says {typed_as}, and the marks differ. Correct one.")
+    draft.add_node(line, a)
+    draft.add_node(line, b)
+    if token:
+        draft.add_edge(line, a, token, b)
 
 
 def _ends_without_header(table: list[Row], typed: list[int], is_certain: bool) -> tuple[int, int]:
