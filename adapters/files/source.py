@@ -5,9 +5,9 @@ import os
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -25,6 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w-]+)""")
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950"]
 # In Western text, a character beyond ASCII is a letter or a common sign, and few come in a row.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[\x80-\x9f\xa1-\xaf\xb1\xb4\xb6\xb8\xb9\xbb-\xbf]")
@@ -75,6 +76,17 @@ class Source:
     def note_title(self, line: int, text: str) -> None:
         self.note(f"Line {line} was read as a title: {text[:60]!r}.")
 
+    def note_titles(self, lines: Sequence[tuple[int, str]]) -> None:
+        """Give one note for any number of lines that were passed over."""
+        if len(lines) == 1:
+            self.note_title(*lines[0])
+        elif lines:
+            (first, text), last = lines[0], lines[-1][0]
+            self.note(
+                f"{len(lines):,} lines between {first} and {last} were read as a title, "
+                f"starting with {text[:60]!r}."
+            )
+
     @cached_property
     def raw_text(self) -> str:
         """The text, with line feeds for every kind of line end."""
@@ -115,6 +127,9 @@ class Source:
             line = self.content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if encoding:
             raise LineError(line, f"The text is not valid {encoding}. Save it again as UTF-8.")
+        declared = _XML_ENCODING.match(self.content)
+        if declared and not declared[1].lower().startswith(b"utf"):
+            return replace(self, encoding=declared[1].decode())._decoded()
         return self._legacy(line)
 
     def _unmarked_utf16(self) -> str | None:

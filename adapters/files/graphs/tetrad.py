@@ -1,13 +1,16 @@
-"""Tetrad's text format, which is also what causal-learn prints."""
+"""Tetrad's text format, which is also what causal-learn and causal-cmd print."""
 
 import re
+from collections.abc import Container
 
 from pag_equiv.equivalence.kinds import kind_to_state
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.edges import TOKENS
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.graph.nodes import Node
 
 from ..source import LineError
+from .bootstraps import is_mostly_absent, note_seldom
 from .definition import Clue, Format, Style
 from .draft import Draft
 from .request import Request
@@ -20,42 +23,78 @@ _HEADING = re.compile(
     re.IGNORECASE,
 )
 _TOKEN = re.compile(rf" ({'|'.join(TOKENS)}|\.\.\.) ")
-_PROPERTIES = ("dd", "nl", "pd", "pl")
+_PROPERTIES = (" dd", " nl", " pd", " pl")
+_SHARES = re.compile(r" (?:\[[^\[\]]*\]|nil|ta|at|ca|ac|cc|aa|tt) ?:")
+_RULE = re.compile("-{20,}")
+_Lines = list[tuple[int, str]]
 
 
 def parse(request: Request) -> list[Draft]:
-    source = request.source
-    sections: dict[str, list[tuple[int, str]]] = {}
-    current = None
-    for number, line in enumerate(source.text.split("\n"), 1):
+    graphs, titles = _split(request.source.text)
+    # causal-cmd opens with a rule, and then its settings and its log.
+    if titles and not re.fullmatch("={20,}", titles[0][1]):
+        request.source.note_titles(titles)
+    return note_seldom(request.source, list(map(_draft, graphs)))
+
+
+def _split(text: str) -> tuple[list[dict[str, _Lines]], _Lines]:
+    """Return the sections of each graph, and the lines outside any."""
+    graphs: list[dict[str, _Lines]] = [{}]
+    titles: _Lines = []
+    current = titles
+    for number, line in enumerate(text.split("\n"), 1):
         line = " ".join(line.split())
+        if _RULE.fullmatch(line) and "graph edges" in graphs[-1]:
+            current = titles
+            continue
         if heading := _HEADING.fullmatch(line):
-            if heading[1].lower() in sections:
-                raise LineError(number, f"{heading[1]!r} comes twice. Keep one graph in a file.")
-            current = sections[heading[1].lower()] = []
-            line = heading[2].strip()
-        if line and current is None:
-            source.note_title(number, line)
-        elif line and current is not None:
+            name, line = heading[1].lower(), heading[2].strip()
+            if name == "graph nodes" and current is titles and graphs[-1]:
+                graphs.append({})
+            if name in graphs[-1]:
+                raise LineError(
+                    number, f"{heading[1]!r} comes twice. Put a line of hyphens between graphs."
+                )
+            current = graphs[-1][name] = []
+        if current is titles and graphs[-1] and _TOKEN.search(line):
+            raise LineError(number, "An edge stands below the graph's end. Move it up.")
+        if line:
             current.append((number, line))
+    return graphs, titles
+
+
+def _draft(sections: dict[str, _Lines]) -> Draft:
     for needed in "Graph Nodes", "Graph Edges":
         if needed.lower() not in sections:
             raise PagEquivError(f"The line '{needed}:' is missing. The file may be cut short.")
-    draft = _nodes(sections.pop("graph nodes"))
-    for number, line in sections.pop("graph edges"):
-        _edge(draft, number, line)
+    nodes, edges = sections.pop("graph nodes"), sections.pop("graph edges")
+    draft = _nodes(nodes, _separator(nodes, edges))
+    for number, line in edges:
+        add_edge(draft, number, line, "'Graph Nodes:'")
     for name, lines in sections.items():
         for number, line in lines:
             if _TOKEN.search(line):
                 raise LineError(number, f"An edge stands under {name!r}. Move it up to the edges.")
             if name == "graph attributes" and line.startswith("Kind: "):
                 draft.kind = line.removeprefix("Kind: ")
-    return [draft]
+    return draft
 
 
-def _nodes(lines: list[tuple[int, str]]) -> Draft:
+def _separator(nodes: _Lines, edges: _Lines) -> str:
+    """Old files have only spaces. But if an edge has a whole line as its node, that is a name."""
+    for separator in ";,":
+        if any(separator in line for _, line in nodes):
+            return separator
+    spaced = {name for _, line in nodes for name in (line, line[1:-1].strip()) if " " in name}
+    for _, line in edges:
+        a, *rest = _parts(line)
+        if a in spaced or (rest and _second_name(rest[1], spaced) in spaced):
+            return ";"
+    return " "
+
+
+def _nodes(lines: _Lines, separator: str) -> Draft:
     draft = Draft()
-    separator = ";" if any(";" in line for _, line in lines) else ","
     for number, line in lines:
         for entry in filter(None, map(str.strip, line.split(separator))):
             role = {"()": draft.latent, "[]": draft.selection}.get(entry[0] + entry[-1])
@@ -68,27 +107,37 @@ def _nodes(lines: list[tuple[int, str]]) -> Draft:
     return draft
 
 
-def _edge(draft: Draft, number: int, line: str) -> None:
-    parts = _TOKEN.split(re.sub(r"^\d+\. ", "", line), maxsplit=1)
-    if len(parts) != 3:
+def _parts(line: str) -> list[str]:
+    return _TOKEN.split(re.sub(r"^\d+\. ", "", line), maxsplit=1)
+
+
+def _second_name(rest: str, names: Container[Node]) -> str:
+    """What follows the name is a bootstrap list, whose entries repeat edges, and properties."""
+    name = rest if rest in names else _SHARES.split(rest, maxsplit=1)[0]
+    for _ in _PROPERTIES:
+        if name not in names and name.endswith(_PROPERTIES):
+            name = name.rpartition(" ")[0]
+    return name
+
+
+def add_edge(draft: Draft, number: int, line: str, list_of_nodes: str) -> None:
+    if len(parts := _parts(line)) != 3:
         raise LineError(
             number,
             f"{line[:60]!r} is not an edge. Write it as '1. A --> B', "
             f"with one of {' '.join(TOKENS)}.",
         )
-    a, token, b = parts
-    if b not in draft.nodes:
-        # What follows the name is a bootstrap list, whose entries repeat edges, and properties.
-        words = re.sub(r" \[[^\]]*\]:.*", "", b).split(" ")
-        while len(words) > 1 and words[-1] in _PROPERTIES and " ".join(words) not in draft.nodes:
-            words.pop()
-        b = " ".join(words)
+    a, token, rest = parts
+    b = _second_name(rest, draft.nodes)
     if unknown := [name for name in (a, b) if name not in draft.nodes]:
         raise LineError(
-            number, f"{listing(unknown)} is not under 'Graph Nodes:'. Add it, or mend the spelling."
+            number,
+            f"{listing(unknown)} is not under {list_of_nodes}. Add it, or mend the spelling.",
         )
     if token != "...":  # Tetrad's word for no edge
         draft.add_edge(number, a, token, b)
+        if is_mostly_absent(rest[len(b) :]):
+            draft.seldom.append((a, token, b))
 
 
 def render(graph: MixedGraph, _: Style) -> bytes:
