@@ -47,16 +47,16 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return record
 
 
-def load(text: str, first_line: int = 1) -> Any:
+def load(text: str, first_line: int = 1, keys_may_repeat: bool = False) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=None if keys_may_repeat else _without_repeats)
     except json.JSONDecodeError as error:
         raise LineError(
             first_line + error.lineno - 1,
             f"Not valid JSON: {error.msg}. Mend it, or write the file again.",
         ) from None
     except RecursionError:
-        raise LimitError("The JSON is nested too deeply; a graph file has five levels.") from None
+        raise LimitError("The JSON is nested too deeply for a graph file.") from None
     except ValueError as error:
         raise PagEquivError(str(error)) from None
 
@@ -64,7 +64,10 @@ def load(text: str, first_line: int = 1) -> Any:
 def parse(request: Request) -> list[Draft]:
     document = load(request.source.raw_text)
     if not isinstance(document, dict) or document.get("format") != MARK:
-        raise PagEquivError(f'This JSON is not a graph file: it lacks "format": "{MARK}".')
+        raise PagEquivError(
+            f'This JSON is not a graph file: it lacks our "format": "{MARK}", and '
+            'Tetrad\'s "edgesSet". Export the graph as GraphML, or as a table of from and to.'
+        )
     if (version := document.get("version")) != VERSION:
         raise PagEquivError(
             f"The file has format version {version!r}, and this release reads {VERSION}. "
