@@ -16,6 +16,7 @@ from .evaluation.scoring import Score, score
 from .graph.edges import Edge
 from .graph.mixed_graph import MixedGraph
 from .graph.relatives import ancestors, anterior, barren, descendants, districts
+from .reasoning.adjustment import Adjustment, find_adjustment, is_adjustment_set
 from .reasoning.ancestral_relations import ancestral_relations
 from .reasoning.knowledge import Knowledge
 from .reasoning.members import count_mags, iter_mags
@@ -28,6 +29,7 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = "0.1.0"
 
 __all__ = [
+    "Adjustment",
     "Diagnosis",
     "Edge",
     "Ensemble",
@@ -51,10 +53,12 @@ __all__ = [
     "descendants",
     "diagnose",
     "districts",
+    "find_adjustment",
     "find_separator",
     "find_witness",
     "fingerprint",
     "heads_and_tails",
+    "is_adjustment_set",
     "is_mag",
     "is_pag",
     "iter_mags",

@@ -7,7 +7,7 @@ from ..graph.separation import nearest_separator, separated
 from .model import class_of
 
 
-def _disjoint_sets(graph: MixedGraph, *groups: Nodes) -> list[int]:
+def disjoint_sets(graph: MixedGraph, *groups: Nodes) -> list[int]:
     sets = [bits_of(graph).index.observed_set_of(group) for group in groups]
     if not sets[0] or not sets[1]:
         raise PagEquivError("x and y each need at least one node.")
@@ -29,7 +29,7 @@ def m_separated(graph: MixedGraph, x: Nodes, y: Nodes, given: Nodes = ()) -> boo
     >>> m_separated(collider, "A", "C"), m_separated(collider, "A", "C", given=["B"])
     (True, False)
     """
-    return separated(class_of(graph).mag, *_disjoint_sets(graph, x, y, given))
+    return separated(class_of(graph).mag, *disjoint_sets(graph, x, y, given))
 
 
 def find_separator(graph: MixedGraph, x: Nodes, y: Nodes) -> frozenset[Node] | None:
@@ -41,7 +41,7 @@ def find_separator(graph: MixedGraph, x: Nodes, y: Nodes) -> frozenset[Node] | N
     >>> find_separator(MixedGraph.from_text("A --> B --> C --> D"), "A", "D")
     frozenset({'B'})
     """
-    found = nearest_separator(class_of(graph).mag, *_disjoint_sets(graph, x, y))
+    found = nearest_separator(class_of(graph).mag, *disjoint_sets(graph, x, y))
     return None if found is None else bits_of(graph).index.names_in(found)
 
 

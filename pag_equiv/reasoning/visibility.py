@@ -2,7 +2,7 @@
 
 from ..equivalence.marks import Marks
 from ..equivalence.model import class_of
-from ..graph.bitsets import members, reach, set_of
+from ..graph.bitsets import NodeSet, lowest, members, set_of
 from ..graph.edges import Edge
 from ..graph.mixed_graph import MixedGraph, bits_of
 from .members import shared_marks
@@ -21,10 +21,17 @@ def visible_edges(graph: MixedGraph) -> tuple[Edge, ...]:
     """
     model = class_of(graph)
     marks = Marks.of(model.mag) if graph.kind == "mixed" else shared_marks(graph)
-    siblings = list(map(marks.siblings, range(marks.size)))
-    visible = []
-    for b in range(marks.size):
-        parents = marks.parents(b)
-        entered = set_of(a for a in members(parents) if marks.apart(b, marks.head_near[a]))
-        visible += [(a, "-->", b) for a in members(reach(siblings, entered, parents))]
-    return bits_of(graph).named(visible)
+    return bits_of(graph).named(
+        (a, "-->", b) for b in range(marks.size) for a in members(visible_parents(marks, b))
+    )
+
+
+def visible_parents(marks: Marks, b: int) -> NodeSet:
+    parents = marks.parents(b)
+    found = fresh = set_of(a for a in members(parents) if marks.apart(b, marks.head_near[a]))
+    while fresh:
+        a = lowest(fresh)
+        beside = marks.siblings(a) & parents & ~found
+        found |= beside
+        fresh = fresh ^ 1 << a | beside
+    return found
