@@ -43,14 +43,3 @@ def find_separator(graph: MixedGraph, x: Nodes, y: Nodes) -> frozenset[Node] | N
     """
     found = nearest_separator(class_of(graph).mag, *disjoint_sets(graph, x, y))
     return None if found is None else bits_of(graph).index.names_in(found)
-
-
-def lost_separators(source: MixedGraph, target: MixedGraph, x: Node) -> int:
-    """Count the nodes y for which ``find_separator(source, x, y)`` fails in ``target``."""
-    mine, theirs = class_of(source).mag, class_of(target).mag
-    start = bits_of(source).index.set_of(x)
-    lost = 0
-    for y in range(mine.size):
-        if 1 << y != start and (given := nearest_separator(mine, start, 1 << y)) is not None:
-            lost += not separated(theirs, start, 1 << y, given)
-    return lost

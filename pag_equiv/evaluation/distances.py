@@ -2,7 +2,8 @@
 
 from itertools import permutations
 
-from ..equivalence.independence import lost_separators
+from ..equivalence.lost_separators import LostSeparators
+from ..equivalence.model import class_of
 from ..equivalence.reduced_sets import reduced_parametrizing_sets
 from ..progress import shown
 from .confusion import ratio
@@ -19,10 +20,8 @@ def separation_distance(pair: Pairing) -> float:
     """After Wahl and Runge (AISTATS 2025), over ordered pairs, so that neither end is favoured."""
     if pair.equivalent:
         return 0.0
-    nodes = pair.learned.observed
-    failures = sum(
-        lost_separators(source, target, x)
-        for x in shown(nodes, "Separators" if pair.progress else None, delay=2)
-        for source, target in permutations((pair.learned, pair.truth))
-    )
-    return ratio(failures, 2 * len(nodes) * (len(nodes) - 1))
+    mags = class_of(pair.learned).mag, class_of(pair.truth).mag
+    one, other = (LostSeparators(*ordered) for ordered in permutations(mags))
+    size = mags[0].size
+    nodes = shown(range(size), "Separators" if pair.progress else None, delay=2)
+    return ratio(sum(one.count(x) + other.count(x) for x in nodes), 2 * size * (size - 1))

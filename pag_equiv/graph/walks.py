@@ -11,12 +11,14 @@ from .bitsets import NodeSet, members, union
 from .masks import Masks
 
 
-def open_ends(graph: Masks, start: NodeSet, given: NodeSet, cut: NodeSet = 0) -> NodeSet:
-    """Return the nodes at which open walks end."""
+def open_ends(
+    graph: Masks, start: NodeSet, given: NodeSet, cut: NodeSet = 0, within: NodeSet = -1
+) -> NodeSet:
+    """Return the nodes at which open walks end, if they pass only nodes ``within``."""
     parents, children, siblings, neighbours = graph
     by_head = union(children, start) & ~cut | union(siblings, start)
     by_tail = union(parents, start) | union(neighbours, start)
-    ends, went_down, went_up = 0, start, start
+    ends, went_down, went_up = 0, start | ~within, start | ~within
     while by_head or by_tail:
         ends |= by_head | by_tail
         down = (by_head | by_tail) & ~given & ~went_down
