@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 from ..equivalence.model import INVALID
 from ..errors import UndefinedError
 from ..graph.edges import ARROWHEAD, TAIL
-from .distances import parametrizing_distance, separation_distance
+from .distances import adjustment_distance, parametrizing_distance, separation_distance
 from .extended import ancestral_precision
 from .pairing import Pairing
 
@@ -151,6 +151,15 @@ MEASURES = {
             "lower",
             "share",
             lambda pair: pair.chance.p_value,
+            extended=True,
+            headline=True,
+        ),
+        Measure(
+            "adjustment_distance",
+            "The share of ordered pairs at which the graph misleads about an effect.",
+            "lower",
+            "share",
+            lambda pair: adjustment_distance(_with_class(pair)),
             extended=True,
             headline=True,
         ),

@@ -5,8 +5,9 @@ from itertools import combinations, permutations
 import pytest
 
 import pag_equiv as pe
-from tests.helpers import G, random_graph
-from tests.reference import definitions
+from tests.helpers import G, random_graph, random_graphs, with_one_edge_changed
+from tests.reasoning.test_adjustment import expected, few_members
+from tests.reference import adjustment, classes, definitions
 
 # Its PAG is A o-> B <-o C; B --> D.
 TRUTH = G("A --> B <-- C; B --> D")
@@ -126,3 +127,56 @@ def test_score_many_works_out_the_true_pag_once(monkeypatch):
     assert list(pe.score_many([], truth)) == list(pe.score(truth, truth))
     with pytest.raises(pe.PagEquivError, match="Graph 1: "):
         pe.score_many([truth, G("A")], truth)
+
+
+def test_separation_distance_agrees_with_one_search_a_pair():
+    graphs = list(random_graphs(5, 120, [12], hidden=False, density=(0.8, 2.2)))
+    for one, other in zip(graphs[::2], graphs[1::2], strict=True):
+        lost = [
+            not pe.m_separated(target, x, y, given)
+            for source, target in permutations((one, other))
+            for x, y in permutations(one.nodes, 2)
+            if (given := pe.find_separator(source, x, y)) is not None
+        ]
+        assert extended(one, other)["separation_distance"] == sum(lost) / (2 * 12 * 11)
+
+
+def misleads(learned, true, x, y):
+    """Each argument lists the members of a class."""
+    xs, ys = frozenset([x]), frozenset([y])
+    (says, _, _), (right, valid, _) = (expected(mags, xs, ys) for mags in (learned, true))
+    if says != "adjust":
+        return (right != "no effect") if says == "no effect" else (right != "unknown")
+    pag = classes.shared_marks(learned)
+    backward, forward = [">-", ">o", "oo"], ["->", "o>", "oo"]
+    on_paths = {
+        node
+        for _, path in adjustment.proper_paths(pag, xs, ys)
+        if all(here + there in forward for here, there, _ in path)
+        for _, _, node in path
+    }
+    above = definitions.closure(pag, [x, y], backward)
+    return frozenset(above - {x, y} - definitions.closure(pag, on_paths, forward)) not in valid
+
+
+def test_adjustment_distance_agrees_with_the_definition():
+    rng, seen = random.Random(1), set()
+    for _ in range(60):
+        truth = pe.to_mag(random_graph(rng, 6, rng.randint(5, 8), bidirected=0.3))
+        learned = with_one_edge_changed(pe.MixedGraph(truth.edges[1:], nodes=truth.nodes), rng)
+        if pe.diagnose(learned).status == "invalid":
+            continue
+        if all(mags := [few_members(graph, 12) for graph in (learned, truth)]):
+            count = sum(misleads(*mags, x, y) for x, y in permutations(truth.nodes, 2))
+            assert extended(learned, truth)["adjustment_distance"] == count / 30
+            assert extended(mags[1][-1], truth)["adjustment_distance"] == 0
+            seen.add(count)
+    assert len(seen) > 5
+
+
+def test_adjustment_distance_worked_out_by_hand():
+    # The empty graph denies the five effects that the truth allows: A and C on B and D, B on D.
+    assert extended(G("A; B; C; D"), TRUTH)["adjustment_distance"] == 5 / 12
+    result = extended(G("A --- B --- C --- D --- A"), TRUTH)
+    assert math.isnan(result["adjustment_distance"])
+    assert "learned class needs selection" in result.reasons["adjustment_distance"]
