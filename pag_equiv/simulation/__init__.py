@@ -1,7 +1,8 @@
 """Random graphs, data, bootstraps and studies. Importing this loads numpy and pandas."""
 
 from ..pipeline.resampling import bootstrap
-from .linear_gaussian import LinearGaussian, simulate_data
+from .linear_gaussian import LinearGaussian
+from .mechanisms import simulate_data
 from .random_graphs import random_admg, random_dag
 from .summary import summarize_study
 

@@ -51,7 +51,7 @@ class LinearGaussian:
         rng = np.random.default_rng([whole("seed", seed), 1])
         shape = whole("samples", samples, 2 if standardize else 1), self._loadings.shape[1]
         data = pd.DataFrame(rng.standard_normal(shape) @ self._loadings.T, columns=self._columns)
-        return (data - data.mean()) / data.std() if standardize else data
+        return standardized(data) if standardize else data
 
 
 def _loadings(graph: MixedGraph, weights: Mapping[Edge, float]) -> NDArray[np.float64]:
@@ -79,12 +79,5 @@ def _loadings(graph: MixedGraph, weights: Mapping[Edge, float]) -> NDArray[np.fl
     return np.asarray(observed, dtype=np.float64)
 
 
-def simulate_data(
-    graph: MixedGraph, samples: int, *, seed: int, standardize: bool = False
-) -> pd.DataFrame:
-    """Draw a `LinearGaussian` model for the graph, and data on its observed nodes.
-
-    >>> simulate_data(MixedGraph.from_text("A <-- U --> B", latent=["U"]), 100, seed=1).shape
-    (100, 2)
-    """
-    return LinearGaussian(graph, seed=seed).sample(samples, seed=seed, standardize=standardize)
+def standardized(data: pd.DataFrame) -> pd.DataFrame:
+    return (data - data.mean()) / data.std()

@@ -1,0 +1,165 @@
+"""Data that need not be linear or Gaussian, drawn node by node.
+
+Each node is a function of its parents' own values and of its own noise, so every m-separation of
+the graph is an exact independence. Scales and thresholds are fixed on pilot rows that belong to the
+model, and do not depend on the sample.
+"""
+
+from collections.abc import Callable, Hashable, Mapping
+from graphlib import TopologicalSorter
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..checks import whole
+from ..errors import LimitError, PagEquivError, listing
+from ..graph.edges import Edge
+from ..graph.mixed_graph import MixedGraph
+from ..graph.nodes import reading_order
+from .linear_gaussian import LinearGaussian, standardized
+
+Column = NDArray[np.float64]
+Shape = Callable[[Column], Column]
+
+# Each has mean 0 and variance 1.
+NOISES: dict[str, Callable[[np.random.Generator, int], Column]] = {
+    "gaussian": lambda rng, rows: rng.standard_normal(rows),
+    "uniform": lambda rng, rows: rng.uniform(-(3**0.5), 3**0.5, rows),
+    "laplace": lambda rng, rows: rng.laplace(0, 0.5**0.5, rows),
+    "exponential": lambda rng, rows: rng.exponential(1, rows) - 1,
+}
+MECHANISMS = ("linear", "nonlinear")
+MOST_SELECTIONS = 8  # each keeps half of the rows
+
+_CURVES: tuple[Shape, ...] = (
+    lambda z: np.tanh(2 * z),
+    lambda z: np.sin(1.5 * z),
+    lambda z: np.maximum(z, 0),
+    np.abs,
+)
+_PILOT_ROWS = 5000
+
+
+def require_kind_of_data(noise: str, mechanism: str, categories: int | None) -> None:
+    for name, value, known in ("noise", noise, NOISES), ("mechanism", mechanism, MECHANISMS):
+        if value not in known:
+            raise PagEquivError(f"Unknown {name} {value!r}. Use one of {listing(known)}.")
+    if categories is not None and whole("categories", categories, 2) > 50:
+        raise PagEquivError(f"categories must be 50 at most, not {categories}.")
+
+
+def _as_dag(
+    graph: MixedGraph, weights: Mapping[Edge, float]
+) -> tuple[dict[Hashable, dict[Hashable, float]], list[Hashable]]:
+    """Return each node's weighted parents, and the selection nodes, as `LinearGaussian` has them."""
+    parents: dict[Hashable, dict[Hashable, float]] = {v: {} for v in reading_order(graph.nodes)}
+    selected: list[Hashable] = list(reading_order(graph.selection))
+    for edge, weight in weights.items():
+        a, token, b = edge
+        if token == "-->":
+            parents[b][a] = weight
+        elif token == "<->":
+            parents[edge] = {}
+            parents[a][edge] = abs(weight) ** 0.5
+            parents[b][edge] = np.sign(weight) * abs(weight) ** 0.5
+        else:
+            parents[edge] = {a: 1, b: weight}
+            selected.append(edge)
+    return parents, selected
+
+
+class _Model:
+    def __init__(
+        self, graph: MixedGraph, seed: int, noise: str, mechanism: str, categories: int | None
+    ) -> None:
+        self._parents, self._selected = _as_dag(graph, LinearGaussian(graph, seed=seed).weights)
+        if len(self._selected) > MOST_SELECTIONS:
+            raise LimitError(
+                f"Such data are drawn with at most {MOST_SELECTIONS} selection nodes and --- edges. "
+                "Use linear Gaussian data for more."
+            )
+        self._order = list(TopologicalSorter(self._parents).static_order())
+        self._observed, self._noise = list(graph.observed), NOISES[noise]
+        self._is_linear, self._categories = mechanism == "linear", categories
+        self._shapes: dict[tuple[Hashable, Hashable], Shape] = {}
+        self._cuts: dict[Hashable, Column] = {}
+        self._draw(np.random.default_rng([seed, 3]), _PILOT_ROWS)
+
+    def _shape(self, rng: np.random.Generator, parent: Hashable, pilot: Column) -> Shape:
+        """Choose how a parent acts, at variance 1 so that no value explodes down a long path."""
+        if self._is_linear and not self._categories:
+            return lambda values: values
+        curve: Shape = np.positive
+        if not self._is_linear and parent in self._cuts:
+            levels = rng.permutation(len(self._cuts[parent]) + 1).astype(float)
+            curve = lambda codes: levels[codes.astype(int)]  # noqa: E731
+        elif not self._is_linear:
+            bend, centre, spread = _CURVES[rng.integers(len(_CURVES))], pilot.mean(), pilot.std()
+            curve = lambda values: bend((values - centre) / spread)  # noqa: E731
+        mean, deviation = curve(pilot).mean(), curve(pilot).std()
+        return lambda values: (curve(values) - mean) / deviation
+
+    def _draw(self, rng: np.random.Generator, rows: int) -> NDArray[np.float64]:
+        """The first call fixes the shapes and the cuts."""
+        values: dict[Hashable, Column] = {}
+        for node in self._order:
+            total = self._noise(rng, rows)
+            for parent, weight in self._parents[node].items():
+                if (parent, node) not in self._shapes:
+                    self._shapes[parent, node] = self._shape(rng, parent, values[parent])
+                total += weight * self._shapes[parent, node](values[parent])
+            if levels := 2 if node in self._selected else self._categories:
+                if node not in self._cuts:
+                    self._cuts[node] = np.quantile(total, np.arange(1, levels) / levels)
+                total = np.searchsorted(self._cuts[node], total).astype(float)
+            values[node] = total
+        kept = np.ones(rows, dtype=bool)
+        for node in self._selected:
+            kept &= values[node] == 1
+        return np.column_stack([values[node] for node in self._observed])[kept]
+
+    def sample(self, samples: int, seed: int) -> pd.DataFrame:
+        rng, batches = np.random.default_rng([seed, 4]), []
+        for _ in range(50 << len(self._selected)):
+            batches.append(self._draw(rng, max(samples, 100)))
+            if sum(map(len, batches)) >= samples:
+                data = pd.DataFrame(np.concatenate(batches)[:samples], columns=self._observed)
+                return data.astype(int) if self._categories else data
+        raise LimitError("The selection nodes let almost no row through. Try another seed.")
+
+
+def simulate_data(
+    graph: MixedGraph,
+    samples: int,
+    *,
+    seed: int,
+    standardize: bool = False,
+    noise: str = "gaussian",
+    mechanism: str = "linear",
+    categories: int | None = None,
+) -> pd.DataFrame:
+    """Draw a model for the graph, by default a `LinearGaussian`, and data on its observed nodes.
+
+    Parameters
+    ----------
+    noise
+        ``"gaussian"``, ``"uniform"``, ``"laplace"`` or ``"exponential"``, each of variance 1.
+    mechanism
+        ``"linear"``, or ``"nonlinear"`` for a random curve on each edge.
+    categories
+        Cut every node into this many equally common levels, on which its children then depend.
+
+    Examples
+    --------
+    >>> simulate_data(MixedGraph.from_text("A <-- U --> B", latent=["U"]), 100, seed=1).shape
+    (100, 2)
+    """
+    require_kind_of_data(noise, mechanism, categories)
+    if (noise, mechanism, categories) == ("gaussian", "linear", None):
+        return LinearGaussian(graph, seed=seed).sample(samples, seed=seed, standardize=standardize)
+    if categories and standardize:
+        raise PagEquivError("Categories have no scale. Leave out standardize=True.")
+    model = _Model(graph, whole("seed", seed), noise, mechanism, categories)
+    data = model.sample(whole("samples", samples, 2 if standardize else 1), int(seed))
+    return standardized(data) if standardize else data
