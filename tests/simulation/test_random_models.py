@@ -98,3 +98,24 @@ def test_resamples_are_seeded_extendable_and_the_same_for_any_workers():
 def test_bad_arguments(call, message):
     with pytest.raises(pe.PagEquivError, match=message):
         call()
+
+
+def degrees(graph):
+    return Counter(node for a, _, b in graph.edges for node in (a, b))
+
+
+def test_hubs_take_many_of_the_same_number_of_edges():
+    for seed in range(10):
+        for draw in random_dag, random_admg:
+            plain, hubs = (draw(60, 90, seed=seed, hubs=hubs) for hubs in (False, True))
+            assert (len(hubs.edges), pe.diagnose(hubs).status) == (90, "valid")
+            assert max(degrees(hubs).values()) > 1.5 * max(degrees(plain).values())
+    assert len(random_dag(25, 300, seed=1, hubs=True).edges) == 300
+
+
+def test_latents_can_have_more_children():
+    graph = random_dag(8, 6, latents=2, children=5, seed=1)
+    assert [degrees(graph)[latent] for latent in graph.latent] == [5, 5]
+    assert set(random_dag(8, 6, latents=2, seed=1).edges) < set(graph.edges)
+    with pytest.raises(pe.PagEquivError, match="9 children among 8"):
+        random_dag(8, 6, latents=2, children=9, seed=1)
