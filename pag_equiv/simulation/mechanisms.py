@@ -52,7 +52,7 @@ def require_kind_of_data(noise: str, mechanism: str, categories: int | None) -> 
 def _as_dag(
     graph: MixedGraph, weights: Mapping[Edge, float]
 ) -> tuple[dict[Hashable, dict[Hashable, float]], list[Hashable]]:
-    """Return each node's weighted parents, and the selection nodes, as `LinearGaussian` has them."""
+    """Return each node's weighted parents, and the selection nodes, as in `LinearGaussian`."""
     parents: dict[Hashable, dict[Hashable, float]] = {v: {} for v in reading_order(graph.nodes)}
     selected: list[Hashable] = list(reading_order(graph.selection))
     for edge, weight in weights.items():
@@ -76,7 +76,7 @@ class _Model:
         self._parents, self._selected = _as_dag(graph, LinearGaussian(graph, seed=seed).weights)
         if len(self._selected) > MOST_SELECTIONS:
             raise LimitError(
-                f"Such data are drawn with at most {MOST_SELECTIONS} selection nodes and --- edges. "
+                f"Such data allow at most {MOST_SELECTIONS} selection nodes and --- edges. "
                 "Use linear Gaussian data for more."
             )
         self._order = list(TopologicalSorter(self._parents).static_order())

@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -20,6 +20,10 @@ from .random_graphs import random_dag
 FAILED, TIMEOUT = "failed", "timeout"
 SIZES = ("nodes", "latents", "samples")
 Row = dict[str, Any]
+
+
+def study_measures(extended: bool) -> list[str]:
+    return [name for name in measure_names(extended) if name != "status"]
 
 
 class Run(NamedTuple):
@@ -49,7 +53,7 @@ class Design:
             raise PagEquivError(f"degree must be 0 or more, not {self.degree!r}.")
         if self.time_limit is not None and not 0 < self.time_limit < float("inf"):
             raise PagEquivError(f"time_limit must be above 0 seconds, not {self.time_limit!r}.")
-        if len(set(columns := self.columns())) < len(columns):
+        if len(set(columns := self.columns(study_measures(self.extended)))) < len(columns):
             raise PagEquivError(f"An option among {listing(self.options)} has a column's name.")
         for nodes, latents in product(self.nodes, self.latents):
             self.truth(nodes, latents, 0)  # fail now on sizes that no graph has
@@ -65,19 +69,8 @@ class Design:
             for nodes, latents, samples, options in grid
         ]
 
-    def measures(self) -> list[str]:
-        return [name for name in measure_names(self.extended) if name != "status"]
-
-    def columns(self) -> list[str]:
-        outcome = [
-            "status",
-            *self.measures(),
-            "seconds",
-            "error",
-            "learned_kind",
-            "learned",
-            "truth",
-        ]
+    def columns(self, measures: Sequence[str]) -> list[str]:
+        outcome = ["status", *measures, "seconds", "error", "learned_kind", "learned", "truth"]
         return [*SIZES, *self.options, "repeat", "seed", *outcome]
 
     def seed_for(self, *purpose: int) -> int:

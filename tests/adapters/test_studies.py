@@ -13,6 +13,7 @@ from filelock import FileLock
 import pag_equiv as pe
 from pag_equiv.adapters import FileNote, dask_cluster, read_study, run_study, study_graphs
 from pag_equiv.adapters.cli import main
+from pag_equiv.evaluation.measures import MEASURES
 from pag_equiv.simulation import summarize_study
 from tests.helpers import correlated
 
@@ -170,15 +171,30 @@ def test_means_and_intervals_worked_out_by_hand():
     assert row == {"nodes": 5, "runs": 4, "invalid": 1, "failed": 1, "shd": 2, "shd_margin": margin}
 
 
-def test_results_of_every_released_version_open_and_resume(tmp_path):
-    out = shutil.copy(ROOT / "tests/data/formats/study-1.csv", tmp_path)
-    stored = read_study(out)
+@pytest.mark.parametrize(("name", "extended"), [("study-1", False), ("study-1-extended", True)])
+def test_results_of_every_released_version_open_and_resume(tmp_path, name, extended):
+    out = shutil.copy(ROOT / f"tests/data/formats/{name}.csv", tmp_path)
+    stored, cells = read_study(out), pd.read_csv(out, dtype=str).iloc[:, :-2]
     assert list(stored["shd"]) == [
         pe.score(*study_graphs(row))["shd"] for _, row in stored.iterrows()
     ]
-    extended = run_study(correlated, **GRID, repeats=2, out=out)
-    pd.testing.assert_frame_equal(extended[:4], stored)
-    assert list(stored["truth"]) == list(run_study(correlated, **GRID, repeats=1)["truth"])
+    longer = run_study(correlated, **GRID, repeats=2, extended=extended, out=out)
+    pd.testing.assert_frame_equal(longer[:4], stored)
+    pd.testing.assert_frame_equal(read_study(out), longer)
+    pd.testing.assert_frame_equal(pd.read_csv(out, dtype=str)[list(cells)][:4], cells)
+    assert_same(run_study(correlated, **GRID, repeats=2, extended=extended)[list(longer)], longer)
+
+
+def test_a_file_keeps_its_own_measures(tmp_path, monkeypatch):
+    study = partial(run_study, correlated, **GRID)
+    before = study(repeats=1, out=tmp_path / "old.csv")
+    monkeypatch.setitem(MEASURES, "novel", MEASURES["shd"]._replace(name="novel"))
+    assert list(study(repeats=2, out=tmp_path / "old.csv")) == list(before)
+    assert "novel" in study(repeats=1, out=tmp_path / "new.csv")
+    monkeypatch.undo()
+    assert "novel" in read_study(tmp_path / "new.csv")
+    with pytest.raises(pe.PagEquivError, match=r"'novel'.*Upgrade"):
+        study(repeats=2, out=tmp_path / "new.csv")
 
 
 def test_on_a_dask_cluster(tmp_path, capsys):

@@ -1,7 +1,8 @@
 """A study's results: a CSV file with one row a run, which grows as runs finish.
 
 Each row carries the study's settings, so that none can be mixed in from another study, and ends
-with the format version, so that a row cut short by a kill is known as such.
+with the format version, so that a row cut short by a kill is known as such. The settings list
+the study's measures, so a file keeps its own when a release adds one.
 """
 
 import csv
@@ -9,8 +10,6 @@ import io
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -22,10 +21,8 @@ from .. import grids
 from ..cells import Row
 from ..numerals import value_of
 from ..source import FilePath, LineError, Source
-from ..target import require_folder, write_whole
-from . import journal
 
-VERSION = "1"
+VERSIONS = ("1", "2")
 TRAILING_COLUMNS = ["settings", "format"]
 _TEXT_COLUMNS = ("status", "error", "learned_kind", "learned", "truth", "settings")
 
@@ -46,7 +43,7 @@ def typed(cell: str) -> Any:
     return cell if number is None else number
 
 
-def _lines(rows: Iterable[Iterable[str]]) -> bytes:
+def as_lines(rows: Iterable[Iterable[str]]) -> bytes:
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows(
         [cell if value_of(cell, ".") is not None else grids.as_text(cell) for cell in row]
@@ -75,11 +72,18 @@ def read_records(path: FilePath) -> tuple[list[str], list[Record]]:
                 raise LineError(
                     line, "The row does not match the header. Remove it to run it again."
                 )
-            if cells[-1] != VERSION:
+            if cells[-1] not in VERSIONS:
                 raise LineError(
                     line, f"Format version {cells[-1]!r} is unknown. Upgrade pag-equiv."
                 )
     return header.cells, [dict(zip(header.cells, cells, strict=True)) for _, cells in rows]
+
+
+def settings_in(cell: str) -> dict[str, Any]:
+    try:
+        return dict(json.loads(cell))
+    except (ValueError, TypeError):
+        return {}
 
 
 def as_frame(columns: Sequence[str], records: Sequence[Record]) -> pd.DataFrame:
@@ -103,43 +107,3 @@ def study_graphs(row: Mapping[str, Any]) -> tuple[MixedGraph | None, MixedGraph]
     if not isinstance(row["learned_kind"], str) or not row["learned_kind"]:
         return None, truth
     return MixedGraph.from_text(row["learned"], kind=row["learned_kind"]), truth
-
-
-class StudyFile:
-    """The results of one study, open for adding to."""
-
-    def __init__(self, path: FilePath, columns: Sequence[str], settings: Mapping[str, Any]) -> None:
-        self._path = Path(path).expanduser()
-        self._columns = [*columns, *TRAILING_COLUMNS]
-        self._settings = json.dumps(settings)
-
-    def locked(self) -> AbstractContextManager[None]:
-        require_folder(self._path)
-        return journal.sole_writer(self._path, "study")
-
-    def load(self) -> list[Record]:
-        """Return the rows so far, which must all be of this study."""
-        if not self._path.exists() or not self._path.stat().st_size:
-            return []
-        columns, records = read_records(self._path)
-        wanted = json.loads(self._settings)
-        for text in dict.fromkeys(record["settings"] for record in records):
-            try:
-                found = dict(json.loads(text))
-            except (ValueError, TypeError):
-                found = {}
-            journal.require_same_settings(self._path, "a study", found, wanted)
-        if records and columns != self._columns:
-            raise PagEquivError(
-                f"{self._path}: Its columns were changed. Restore them, or use another file."
-            )
-        return records
-
-    def _cells(self, record: Record) -> list[str]:
-        return [*(record[name] for name in self._columns[:-2]), self._settings, VERSION]
-
-    def replace(self, records: Iterable[Record]) -> None:
-        write_whole(self._path, _lines([self._columns, *map(self._cells, records)]))
-
-    def append(self, record: Record) -> None:
-        journal.append(self._path, _lines([self._cells(record)]))

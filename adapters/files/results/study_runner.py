@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,10 +12,11 @@ from pag_equiv.checks import whole
 from pag_equiv.errors import PagEquivError
 from pag_equiv.pipeline.learners import Learner, name_of, require_lasting
 from pag_equiv.pipeline.workers import as_finished
-from pag_equiv.simulation.studies import Design, Run, perform
+from pag_equiv.simulation.studies import Design, Run, perform, study_measures
 
 from ..source import FilePath
-from .study_results import Record, StudyFile, as_frame, typed, written
+from .study_file import StudyFile
+from .study_results import Record, as_frame, typed, written
 
 
 def run_study(
@@ -67,16 +67,13 @@ def run_study(
         bool(extended),
         time_limit,
     )
-    runs, columns = design.runs(whole("repeats", repeats, 1)), design.columns()
+    runs = design.runs(whole("repeats", repeats, 1))
     if out is not None and Path(out).suffix.lower() in (".xlsx", ".json", ".npy", ".tsv"):
         raise PagEquivError(f"{out}: A study's results are CSV. Use a name that ends in .csv.")
-    file = out and StudyFile(
-        out,
-        columns,
-        {"learner": name or require_lasting(name_of(learner), "study"), **asdict(design)},
-    )
+    file = out and StudyFile(out, design, name or require_lasting(name_of(learner), "study"))
     with file.locked() if file else nullcontext():
         records = _by_run(design, file.load() if file else [])
+        columns = design.columns(file.measures if file else study_measures(design.extended))
         missing = [run for run in runs if run not in records]
         if file and missing:
             file.replace(records.values())  # writes the header, and drops a row cut short
