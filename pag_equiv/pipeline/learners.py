@@ -47,12 +47,24 @@ def keywords_of(learner: Learner) -> dict[str, Any]:
     return stated | (learner.keywords if isinstance(learner, partial) else {})
 
 
-def described(learner: Learner, name: str | None = None) -> Description:
+def require_callable(learner: object) -> None:
     if not callable(learner):
         raise TypeError(
             f"The learner must be a function from a DataFrame to a MixedGraph, not {learner!r}. "
             "Pass pag_equiv.adapters.run_fci, for example."
         )
+
+
+def takes(learner: Learner, keyword: str) -> bool:
+    try:
+        inspect.signature(learner).bind_partial(**{keyword: None})
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def described(learner: Learner, name: str | None = None) -> Description:
+    require_callable(learner)
     bare = partial(learner.func, *learner.args) if isinstance(learner, partial) else learner
     if isinstance(bare, partial) and not bare.args:
         bare = bare.func

@@ -122,8 +122,8 @@ class _Question:
         if not firsts:
             reason = f"In {where}, no directed path leads from {cause} to {effect}."
             return Adjustment(NO_EFFECT, None, reason)
-        if reason := self._on_first_edges():
-            return Adjustment(UNKNOWN, None, reason)
+        if doubt := self._on_first_edges():
+            return Adjustment(UNKNOWN, None, doubt)
         observed = below(len(self._index.observed))
         found = criterion.minimal_set(x, y, firsts, observed)
         if found is None:

@@ -2,23 +2,29 @@
 
 import hashlib
 import time
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
-from ..errors import PagEquivError, listing
+import pandas as pd
+
+from ..errors import Note, PagEquivError, listing
 from ..evaluation.measures import measure_names
 from ..evaluation.scoring import score
+from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph
+from ..graph.nodes import reading_order
 from ..pipeline.learners import Learner, failure
 from ..pipeline.workers import TimeLimitError, timed, timed_within
-from .linear_gaussian import LinearGaussian
-from .random_graphs import random_dag
+from .mechanisms import simulate_data
+from .truths import GivenTruth, RandomTruths
 
 FAILED, TIMEOUT = "failed", "timeout"
 SIZES = ("nodes", "latents", "samples")
+GRAPH_COLUMNS = ("learned_kind", "learned", "truth", "truth_latent", "truth_selection")
 Row = dict[str, Any]
 
 
@@ -31,72 +37,94 @@ class Run(NamedTuple):
     latents: int
     samples: int
     options: tuple[Any, ...]
+    learner: str
     repeat: int
+
+
+class Entrant(NamedTuple):
+    """A learner, and those of the study's options that it is given."""
+
+    learner: Learner
+    options: Sequence[str]
 
 
 @dataclass(frozen=True)
 class Design:
-    """Everything that decides a study's results, apart from the learner and the repeats."""
+    """Everything that decides a study's results, apart from the learners and the repeats."""
 
-    nodes: list[int]
-    latents: list[int]
+    truths: RandomTruths | GivenTruth
     samples: list[int]
     options: Mapping[str, list[Any]]
-    degree: float
     seed: int
     standardize: bool
+    noise: str
+    mechanism: str
+    categories: int | None
     extended: bool
     time_limit: float | None
 
     def __post_init__(self) -> None:
-        if not 0 <= self.degree < float("inf"):
-            raise PagEquivError(f"degree must be 0 or more, not {self.degree!r}.")
         if self.time_limit is not None and not 0 < self.time_limit < float("inf"):
             raise PagEquivError(f"time_limit must be above 0 seconds, not {self.time_limit!r}.")
         if len(set(columns := self.columns(study_measures(self.extended)))) < len(columns):
             raise PagEquivError(f"An option among {listing(self.options)} has a column's name.")
-        for nodes, latents in product(self.nodes, self.latents):
-            self.truth(nodes, latents, 0)  # fail now on sizes that no graph has
+        for nodes, latents in self.truths.sizes():  # fail now on what no run could draw
+            self.data(self.truths.draw(nodes, latents, 0), 2, 0)
 
-    def runs(self, repeats: int) -> list[Run]:
+    def settings(self) -> Row:
+        return self.truths.settings() | {k: v for k, v in vars(self).items() if k != "truths"}
+
+    def runs(self, learners: Iterable[str], repeats: int) -> list[Run]:
         """Repeats vary slowest, so that a study cut short still covers the grid."""
-        grid = list(
-            product(self.nodes, self.latents, self.samples, product(*self.options.values()))
-        )
+        options = product(*self.options.values())
+        grid = list(product(self.truths.sizes(), self.samples, options, learners))
         return [
-            Run(nodes, latents, samples, options, repeat)
+            Run(nodes, latents, samples, options, learner, repeat)
             for repeat in range(1, repeats + 1)
-            for nodes, latents, samples, options in grid
+            for (nodes, latents), samples, options, learner in grid
         ]
 
     def columns(self, measures: Sequence[str]) -> list[str]:
-        outcome = ["status", *measures, "seconds", "error", "learned_kind", "learned", "truth"]
-        return [*SIZES, *self.options, "repeat", "seed", *outcome]
+        # An option of that name stands in for the learner's column.
+        settings = [*SIZES, *self.options, *["learner"] * ("learner" not in self.options)]
+        return [
+            *settings,
+            "repeat",
+            "seed",
+            "status",
+            *measures,
+            "seconds",
+            "error",
+            *GRAPH_COLUMNS,
+        ]
 
     def seed_for(self, *purpose: int) -> int:
         """Every run has seeds of its own, whatever else is in the grid and whoever runs it."""
         digest = hashlib.sha256(repr((self.seed, *purpose)).encode()).digest()
         return int.from_bytes(digest[:4], "big")
 
-    def truth(self, nodes: int, latents: int, seed: int) -> MixedGraph:
-        edges = min(round(nodes * self.degree / 2), max(nodes * (nodes - 1) // 2 - latents, 0))
-        return random_dag(nodes, edges, latents=latents, seed=seed)
+    def data(self, truth: MixedGraph, samples: int, seed: int) -> pd.DataFrame:
+        kind = {name: vars(self)[name] for name in ("noise", "mechanism", "categories")}
+        return simulate_data(truth, samples, seed=seed, standardize=self.standardize, **kind)
 
-    def settings_of(self, run: Run) -> Row:
-        options = dict(zip(self.options, run.options, strict=True))
-        return {**dict(zip(SIZES, run, strict=False)), **options, "repeat": run.repeat}
+    def place_of(self, run: Run) -> Row:
+        """Return the run's sizes and options."""
+        return dict(zip(SIZES, run, strict=False)) | dict(
+            zip(self.options, run.options, strict=True)
+        )
 
 
-def perform(design: Design, learner: Learner, run: Run) -> tuple[Run, Row]:
-    """Runs that differ only in samples or options share a truth, so comparisons are paired."""
+def perform(design: Design, entrants: Mapping[str, Entrant], run: Run) -> tuple[Run, Row]:
+    """Runs that differ only in samples, options or learner share a truth, so they can be paired."""
     seed = design.seed_for(run.nodes, run.latents, run.repeat)
-    truth = design.truth(run.nodes, run.latents, seed)
-    data = LinearGaussian(truth, seed=seed).sample(
-        run.samples, seed=seed, standardize=design.standardize
-    )
-    row = {**design.settings_of(run), "seed": seed, "truth": str(truth)}
-    configured = partial(learner, **dict(zip(design.options, run.options, strict=True)))
+    truth, place = design.truths.draw(run.nodes, run.latents, seed), design.place_of(run)
+    row = {"learner": run.learner, **place, "repeat": run.repeat, "seed": seed, "truth": str(truth)}
+    for role, nodes in ("latent", truth.latent), ("selection", truth.selection):
+        row[f"truth_{role}"] = "; ".join(map(format_name, reading_order(nodes)))
+    learner, options = entrants[run.learner]
+    configured = partial(_quietly, partial(learner, **{name: place[name] for name in options}))
     call = partial(timed_within, design.time_limit) if design.time_limit else timed
+    data = design.data(truth, run.samples, seed)
     started = time.perf_counter()
     try:
         learned, row["seconds"] = call(configured, data)
@@ -107,3 +135,9 @@ def perform(design: Design, learner: Learner, run: Run) -> tuple[Run, Row]:
     except (Exception, SystemExit) as error:  # one bad run must not end a long study
         row.update(status=FAILED, error=failure(error), seconds=time.perf_counter() - started)
     return run, row
+
+
+def _quietly(learner: Learner, data: pd.DataFrame) -> MixedGraph:
+    """A note asks the user to check a table, and nobody can mend a simulated one."""
+    with warnings.catch_warnings(action="ignore", category=Note):
+        return learner(data)

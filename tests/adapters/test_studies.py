@@ -15,7 +15,7 @@ from pag_equiv.adapters import FileNote, dask_cluster, read_study, run_study, st
 from pag_equiv.adapters.cli import main
 from pag_equiv.evaluation.measures import MEASURES
 from pag_equiv.simulation import summarize_study
-from tests.helpers import correlated
+from tests.helpers import G, correlated
 
 ROOT = Path(__file__).parents[2]
 GRID = {"nodes": [4, 5], "latents": 1, "samples": 50, "options": {"level": [0.3, 0.6]}, "seed": 1}
@@ -195,6 +195,104 @@ def test_a_file_keeps_its_own_measures(tmp_path, monkeypatch):
     assert "novel" in read_study(tmp_path / "new.csv")
     with pytest.raises(pe.PagEquivError, match=r"'novel'.*Upgrade"):
         study(repeats=2, out=tmp_path / "new.csv")
+
+
+def empty(data):
+    return pe.MixedGraph(nodes=data.columns)
+
+
+def test_learners_get_the_same_data_and_the_options_that_they_take():
+    results = run_study({"empty": empty, "all": correlated}, **GRID, repeats=2)
+    assert list(results["learner"]) == ["empty", "all"] * 8
+    assert results.groupby(["nodes", "repeat"])[["seed", "truth"]].nunique().eq(1).all(axis=None)
+    alone = run_study(correlated, **GRID, repeats=2, name="all")
+    assert_same(results[1::2].reset_index(drop=True), alone)
+    with pytest.warns(pe.Note, match="No learner takes 'level'"):
+        run_study({"empty": empty}, **GRID, repeats=1)
+
+
+def test_a_learner_can_be_added_to_a_finished_study(tmp_path):
+    out, calls = shutil.copy(ROOT / "tests/data/formats/study-1.csv", tmp_path), []
+    stored, learners = read_study(out), {"new": counting(calls), "old": correlated}
+    results = run_study(learners, **GRID, repeats=1, out=out)
+    assert len(calls) == 4
+    assert list(results["seconds"][1::2]) == list(stored["seconds"])
+    assert_same(results, run_study(learners, **GRID, repeats=1))
+    assert list(read_study(out)["learner"]) == ["old", "new"] * 4
+    assert len(run_study({"old": correlated}, **GRID, repeats=2, out=out)) == 8
+    assert read_study(out)["learner"].value_counts().to_dict() == {"old": 8, "new": 4}
+
+
+def test_a_learner_with_other_arguments_is_refused_under_the_same_name(tmp_path):
+    study = partial(run_study, nodes=4, samples=20, repeats=1, seed=0, out=tmp_path / "r.csv")
+    study({"mine": partial(correlated, level=0.2)})
+    with pytest.raises(pe.PagEquivError, match=r"level=0\.2.*not.*level=0\.5"):
+        study({"mine": partial(correlated, level=0.5)})
+
+
+def test_an_option_may_still_be_called_learner(tmp_path):
+    def choose(data, learner):
+        return empty(data)
+
+    grid = GRID | {"options": {"learner": ["a", "b"]}, "out": tmp_path / "r.csv"}
+    run_study(choose, **grid, repeats=1)
+    assert list(run_study(choose, **grid, repeats=2)["learner"]) == ["a", "b"] * 4
+
+
+OWN = G('a --> b; a --> c; c --> d; c --> "e f"; d --> "e f"; g --> b')
+
+
+def hidden_in(results):
+    return [study_graphs(row)[1].latent for _, row in results.iterrows()]
+
+
+def test_a_given_truth_hides_nodes_with_two_children_first(tmp_path):
+    study = partial(run_study, empty, samples=9, repeats=12, seed=0)
+    study(truth=OWN, latents=1, out=tmp_path / "r.csv")
+    results = read_study(tmp_path / "r.csv")
+    assert set(hidden_in(results)) == {frozenset("a"), frozenset("c")}
+    assert study_graphs(results.iloc[0])[1].edges == OWN.edges
+    assert set(zip(results["nodes"], results["latents"], strict=True)) == {(5, 1)}
+    three = hidden_in(study(truth=OWN, latents=3))
+    assert (frozenset.intersection(*three), {len(each) for each in three}) == ({"a", "c"}, {3})
+    assert set(hidden_in(study(truth=OWN.with_latent("e f")))) == {frozenset(["e f"])}
+
+
+def test_the_truth_s_content_is_a_setting(tmp_path):
+    study = partial(run_study, empty, samples=9, repeats=1, seed=0, out=tmp_path / "r.csv")
+    first = study(truth=OWN)
+    assert study(truth=pe.MixedGraph(OWN.edges, nodes=OWN.nodes[::-1])).equals(first)
+    for other in OWN.relabel({"g": "h"}), OWN.with_latent("a"):
+        with pytest.raises(pe.PagEquivError, match="other settings: truth"):
+            study(truth=other)
+
+
+def test_random_truths_and_data_of_other_kinds():
+    tables = []
+    results = run_study(
+        lambda data: tables.append(data) or empty(data),
+        **{"nodes": 12, "latents": 1, "samples": 200, "repeats": 1, "seed": 0},
+        **{"hubs": True, "children": 4, "bidirected": 0.5, "categories": 3},
+    )
+    truth = study_graphs(results.iloc[0])[1]
+    assert {token for _, token, _ in truth.edges} == {"-->", "<->"}
+    assert [token for a, token, _ in truth.edges if a == "L1"] == ["-->"] * 4
+    assert set(tables[0].nunique()) == {3}
+
+
+@pytest.mark.parametrize(
+    ("design", "message"),
+    [
+        ({"truth": OWN, "latents": 5}, "Ask for 4 latents at most"),
+        ({"truth": OWN, "nodes": 5, "hubs": True}, "Leave out nodes= and hubs="),
+        ({"truth": pe.to_pag(OWN)}, "class of graphs"),
+        ({}, "needs nodes="),
+        ({"nodes": 3, "noise": "pink"}, "Unknown noise"),
+    ],
+)
+def test_bad_designs(design, message):
+    with pytest.raises(pe.PagEquivError, match=message):
+        run_study(empty, samples=9, repeats=1, seed=0, **design)
 
 
 def test_on_a_dask_cluster(tmp_path, capsys):

@@ -16,6 +16,8 @@ import pandas as pd
 
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.graph.nodes import Node
+from pag_equiv.simulation.studies import GRAPH_COLUMNS
 
 from .. import grids
 from ..cells import Row
@@ -24,7 +26,7 @@ from ..source import FilePath, LineError, Source
 
 VERSIONS = ("1", "2")
 TRAILING_COLUMNS = ["settings", "format"]
-_TEXT_COLUMNS = ("status", "error", "learned_kind", "learned", "truth", "settings")
+_TEXT_COLUMNS = ("learner", "status", "error", *GRAPH_COLUMNS, "settings")
 
 Record = dict[str, str]
 
@@ -76,7 +78,36 @@ def read_records(path: FilePath) -> tuple[list[str], list[Record]]:
                 raise LineError(
                     line, f"Format version {cells[-1]!r} is unknown. Upgrade pag-equiv."
                 )
-    return header.cells, [dict(zip(header.cells, cells, strict=True)) for _, cells in rows]
+        columns = header.cells
+        records = [dict(zip(columns, cells, strict=True)) for _, cells in rows]
+        if "truth_latent" not in columns:
+            return _from_version_1(columns, records)
+    return columns, records
+
+
+def _from_version_1(columns: list[str], records: list[Record]) -> tuple[list[str], list[Record]]:
+    """Add the columns that it left unsaid. No cell changes."""
+    if not {"latents", "repeat"} <= set(columns) or not all(
+        record["latents"].isdecimal() for record in records
+    ):
+        raise PagEquivError("Its columns were changed. Restore them, or use another file.")
+    for record in records:
+        record.setdefault("learner", label_of(str(settings_in(record["settings"]).get("learner"))))
+        record["truth_latent"] = "; ".join(_numbered_latents(record["latents"]))
+        record["truth_selection"] = ""
+    at = columns.index("repeat")
+    named = [*columns[:at], *["learner"] * ("learner" not in columns), *columns[at:-2]]
+    return [*named, "truth_latent", "truth_selection", *TRAILING_COLUMNS], records
+
+
+def _numbered_latents(count: str) -> list[str]:
+    return [f"L{number}" for number in range(1, int(count) + 1)]
+
+
+def label_of(learner: str) -> str:
+    """Return the ``learner`` cell of a learner that runs alone: its name without arguments."""
+    bare = " ".join(learner.partition("(")[0].split()) if learner.endswith(")") else learner
+    return {"run_fci": "fci", "": learner}.get(bare, " ".join(bare.split()))
 
 
 def settings_in(cell: str) -> dict[str, Any]:
@@ -102,8 +133,13 @@ def read_study(path: FilePath) -> pd.DataFrame:
 
 def study_graphs(row: Mapping[str, Any]) -> tuple[MixedGraph | None, MixedGraph]:
     """Return the learned graph of one row, or ``None`` if the run failed, and its true graph."""
-    latent = [f"L{number}" for number in range(1, int(row["latents"]) + 1)]
-    truth = MixedGraph.from_text(row["truth"], latent=latent)
+
+    def names(role: str) -> tuple[Node, ...]:
+        cell = row.get(f"truth_{role}")  # pandas reads an empty one as NaN
+        return MixedGraph.from_text(cell).nodes if isinstance(cell, str) else ()
+
+    latent = names("latent") if "truth_latent" in row else _numbered_latents(row["latents"])
+    truth = MixedGraph.from_text(row["truth"], latent=latent, selection=names("selection"))
     if not isinstance(row["learned_kind"], str) or not row["learned_kind"]:
         return None, truth
     return MixedGraph.from_text(row["learned"], kind=row["learned_kind"]), truth

@@ -1,34 +1,43 @@
 """Run a simulation study, saving each row as it finishes and resuming where it stopped."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from pag_equiv.checks import whole
-from pag_equiv.errors import PagEquivError
-from pag_equiv.pipeline.learners import Learner, name_of, require_lasting
+from pag_equiv.checks import real, whole
+from pag_equiv.errors import Note, PagEquivError, listing
+from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.pipeline.learners import Learner, name_of, require_callable, takes
 from pag_equiv.pipeline.workers import as_finished
-from pag_equiv.simulation.studies import Design, Run, perform, study_measures
+from pag_equiv.simulation.studies import Design, Entrant, perform, study_measures
+from pag_equiv.simulation.truths import GivenTruth, RandomTruths
 
 from ..source import FilePath
 from .study_file import StudyFile
-from .study_results import Record, as_frame, typed, written
+from .study_results import as_frame, label_of, written
 
 
 def run_study(
-    learner: Learner,
+    learner: Learner | Mapping[str, Learner],
     *,
-    nodes: int | Iterable[int],
+    nodes: int | Iterable[int] | None = None,
     samples: int | Iterable[int],
     repeats: int,
     seed: int,
     latents: int | Iterable[int] = 0,
     options: Mapping[str, Any] | None = None,
     degree: float = 2.0,
+    hubs: bool = False,
+    children: int = 2,
+    bidirected: float = 0.0,
+    truth: MixedGraph | None = None,
+    noise: str = "gaussian",
+    mechanism: str = "linear",
+    categories: int | None = None,
     standardize: bool = False,
     extended: bool = False,
     time_limit: float | None = None,
@@ -42,50 +51,99 @@ def run_study(
     Parameters
     ----------
     learner
-        Any callable from a DataFrame to a `MixedGraph`. If it raises, or runs for more than
-        ``time_limit`` seconds, the row's status is ``"failed"`` or ``"timeout"``.
+        Any callable from a DataFrame to a `MixedGraph`, or a mapping of names to several, which
+        all get the same data. If one raises, or runs for more than ``time_limit`` seconds, the
+        row's status is ``"failed"`` or ``"timeout"``.
     nodes, latents, samples
-        One value or several. The truth is a `random_dag` with this mean ``degree`` among its
-        observed nodes, and the data are `LinearGaussian`.
+        One value or several.
+    degree, hubs, children, bidirected
+        The truth is a `random_dag` with this mean degree among its observed nodes. Each edge among
+        those is ``<->`` with the chance ``bidirected``.
+    truth
+        A graph to use instead, of which each repeat hides ``latents`` more nodes.
+    noise, mechanism, categories, standardize
+        As in `simulate_data`.
     options
-        Values to try for the learner's keywords, such as ``{"alpha": [0.01, 0.05]}``.
+        Values to try for the learner's keywords, such as ``{"alpha": [0.01, 0.05]}``. Of several
+        learners, each gets those that it takes.
     out
         A CSV file. Runs that it holds are not run again; a file of other settings is refused.
     name
-        What ``out`` records as the learner. By default, the function's name and fixed arguments.
+        What to call a single learner. By default, the function's name and fixed arguments.
     jobs
         Worker processes, or -1 for every core. Results do not depend on it.
     """
+    shape = {
+        "degree": real("degree", degree),
+        "hubs": bool(hubs),
+        "children": whole("children", children, 2),
+        "bidirected": real("bidirected", bidirected),
+    }
     design = Design(
-        [whole("nodes", value, 1) for value in _grid("nodes", nodes)],
-        [whole("latents", value) for value in _grid("latents", latents)],
+        _truths(truth, nodes, [whole("latents", v) for v in _grid("latents", latents)], shape),
         [whole("samples", value, 2) for value in _grid("samples", samples)],
         {key: _grid(key, values) for key, values in sorted((options or {}).items())},
-        float(degree),
         whole("seed", seed),
         bool(standardize),
+        noise,
+        mechanism,
+        None if categories is None else whole("categories", categories, 2),
         bool(extended),
-        time_limit,
+        None if time_limit is None else real("time_limit", time_limit),
     )
-    runs = design.runs(whole("repeats", repeats, 1))
-    if out is not None and Path(out).suffix.lower() in (".xlsx", ".json", ".npy", ".tsv"):
-        raise PagEquivError(f"{out}: A study's results are CSV. Use a name that ends in .csv.")
-    file = out and StudyFile(out, design, name or require_lasting(name_of(learner), "study"))
+    entrants = _entrants(learner, name, list(design.options))
+    runs = design.runs(entrants, whole("repeats", repeats, 1))
+    file = StudyFile(out, design, learner, name) if out else None
     with file.locked() if file else nullcontext():
-        records = _by_run(design, file.load() if file else [])
+        records = file.load() if file else {}
         columns = design.columns(file.measures if file else study_measures(design.extended))
         missing = [run for run in runs if run not in records]
         if file and missing:
-            file.replace(records.values())  # writes the header, and drops a row cut short
-        work = partial(perform, design, learner)
+            file.replace(records)  # writes the header, and drops a row cut short
+        work = partial(perform, design, entrants)
         for run, row in as_finished(work, missing, jobs, "Runs" if progress else None):
             records[run] = {column: written(row.get(column)) for column in columns}
             if file:
-                file.append(records[run])
+                file.append(run, records[run])
         if file and missing:
-            every = design.runs(max(run.repeat for run in records))
-            file.replace(records[run] for run in every if run in records)
+            file.replace(records)
     return as_frame(columns, [records[run] for run in runs])
+
+
+def _truths(
+    truth: MixedGraph | None, nodes: Any, latents: list[int], shape: dict[str, Any]
+) -> RandomTruths | GivenTruth:
+    if truth is None:
+        if nodes is None:
+            raise PagEquivError("A study needs nodes= for random truths, or a graph as truth=.")
+        return RandomTruths([whole("nodes", v, 1) for v in _grid("nodes", nodes)], latents, **shape)
+    unused = [name for name, value in shape.items() if value != getattr(RandomTruths, name)]
+    if unused := ["nodes"] * (nodes is not None) + unused:
+        raise PagEquivError(
+            f"The truth is given, so nothing random has a shape. Leave out {'= and '.join(unused)}=."
+        )
+    return GivenTruth(truth, latents)
+
+
+def _entrants(
+    learners: Learner | Mapping[str, Learner], name: str | None, options: list[str]
+) -> dict[str, Entrant]:
+    if not isinstance(learners, Mapping):
+        require_callable(learners)
+        return {label_of(name or name_of(learners)): Entrant(learners, options)}
+    if name is not None or not learners or "learner" in options:
+        raise PagEquivError(
+            "A mapping names one or more learners itself, with no name= and no option 'learner'."
+        )
+    entrants = {}
+    for label, learner in learners.items():
+        if not isinstance(label, str) or not label or " ".join(label.split()) != label:
+            raise PagEquivError(f"{label!r} cannot name a learner. Use a plain word or phrase.")
+        require_callable(learner)
+        entrants[label] = Entrant(learner, [key for key in options if takes(learner, key)])
+    if idle := [key for key in options if not any(key in e.options for e in entrants.values())]:
+        warnings.warn(f"No learner takes {listing(idle)}, so it has no effect.", Note, stacklevel=3)
+    return entrants
 
 
 def _grid(name: str, values: Any) -> list[Any]:
@@ -97,36 +155,3 @@ def _grid(name: str, values: Any) -> list[Any]:
             "Fix any other argument with functools.partial."
         )
     return sorted(set(listed), key=lambda v: (v is None, isinstance(v, str), v))
-
-
-def _by_run(design: Design, records: list[Record]) -> dict[Run, Record]:
-    """Match saved rows to runs, through their values: a spreadsheet may have reworded them."""
-    if not records:
-        return {}
-    first_runs = design.runs(1)
-    names = list(design.settings_of(first_runs[0]))[:-1]
-    planned = [
-        {key: written(value) for key, value in design.settings_of(run).items()}
-        for run in first_runs
-    ]
-    run_of = dict(zip(_keys(names, planned), first_runs, strict=True))
-    matched = {}
-    for key, record in zip(_keys(names, records), records, strict=True):
-        repeat = int(record["repeat"]) if record["repeat"].isdecimal() else 0
-        if (
-            key not in run_of
-            or not repeat
-            or (run := run_of[key]._replace(repeat=repeat)) in matched
-        ):
-            raise PagEquivError(
-                f"The saved row for {dict(zip(names, key, strict=True))}, "
-                f"repeat {record['repeat']}, is doubled or not of this study. Remove it."
-            )
-        matched[run] = record
-    return matched
-
-
-def _keys(names: list[str], records: list[Record]) -> list[tuple[Any, ...]]:
-    return [
-        tuple(typed(record[name]) if record[name] else None for name in names) for record in records
-    ]
