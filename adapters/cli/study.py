@@ -77,13 +77,12 @@ def study(
             learner, options={"alpha": alpha}, jobs=workers, progress=True, **design
         )
     summary = summarize_study(results)
-    verdict = studies.on_study(summary)
     if errors := [error for error in results["error"] if error]:
         complain(f"The first failed run says: {errors[0]}", "note")
     if as_json:
         echo_json({"runs": len(results), "summary": summary.to_dict("records")})
     else:
-        echo(f"{verdict}\n\n{studies.study_table(summary).text()}\n\n± spans a 95% interval.")
+        echo(studies.as_text(results, summary))
     if report:
         from ..views.reports import contents, page
 

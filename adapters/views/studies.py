@@ -5,32 +5,93 @@ from typing import Any
 
 import pandas as pd
 
-from pag_equiv.evaluation.tables import Table, cell
+from pag_equiv.evaluation.tables import Table
 from pag_equiv.evaluation.verdicts import counted
+from pag_equiv.simulation.summary import HEADLINE, learners_of, overall_difference
+
+from .text import paragraphs
+
+INTERVALS = (
+    "Means over the repeats; ± and [ ] span 95% intervals. Invalid graphs count, and failed runs "
+    "do not. A lower shd is better."
+)
 
 
-def on_study(summary: pd.DataFrame) -> str:
+def _settings_in(summary: pd.DataFrame) -> list[str]:
+    names = list(summary.columns)
+    return names[: names.index("runs")]
+
+
+def on_runs(summary: pd.DataFrame) -> str:
     runs, invalid, failed = (int(summary[name].sum()) for name in ("runs", "invalid", "failed"))
     exact = round((summary["equivalent"].fillna(0) * (summary["runs"] - summary["failed"])).sum())
+    settings = len(summary.drop_duplicates([n for n in _settings_in(summary) if n != "learner"]))
     return (
-        f"Of {counted(runs, 'run')} in {counted(len(summary), 'setting')}, {exact:,} found the "
+        f"Of {counted(runs, 'run')} in {counted(settings, 'setting')}, {exact:,} found the "
         f"true model, {invalid:,} gave an invalid graph and {failed:,} failed or timed out."
     )
 
 
-def study_table(summary: pd.DataFrame) -> Table:
-    """Return the summary with each mean and its margin in one cell."""
-    names = [name for name in summary.columns if not name.endswith("_margin")]
-    settings = names[: names.index("runs")]
+def on_learners(results: pd.DataFrame) -> str | None:
+    """Say which learner is nearest to the truth, and by how much."""
+    means = results["shd"].astype(float).groupby(results["learner"], sort=False).mean().dropna()
+    if len(means) < 2:
+        return None
+    best, *others = map(str, means.sort_values(kind="stable").index)
+    gaps = {other: overall_difference(results, "shd", other, best) for other in others}
+    is_clear = all(gap.low > 0 for gap in gaps.values())
+    claim = "is the best learner here" if is_clear else "leads, but not beyond doubt"
+    sentences = [f"{best} {claim}: on average, {means[best]:.1f} pairs of nodes have a wrong edge."]
+    for other, (gap, low, high) in gaps.items():
+        if gap != gap:
+            sentences.append(f"{other} gave no graph on the same data.")
+            continue
+        interval = f"95% interval {low:.1f} to {high:.1f}" if low == low else "one truth only"
+        doubt = "" if low > 0 else ", which may be chance"
+        more = f"{abs(gap):.1f} {'more' if gap >= 0 else 'fewer'}"
+        sentences.append(f"On the same data {other} has {more} ({interval}){doubt}.")
+    return " ".join(sentences)
 
-    def entry(row: Mapping[Any, Any], name: str) -> object:
-        if f"{name}_margin" not in row:
-            return (
-                str(row[name]) if name in settings and isinstance(row[name], float) else row[name]
-            )
-        mean, margin = row[name], row[f"{name}_margin"]
-        return f"{mean:.2f} ± {margin:.2f}" if margin == margin else cell(float(mean))
 
-    return Table(
-        names, [[entry(row, name) for name in names] for row in summary.to_dict("records")]
+def _estimate(row: Mapping[Any, Any], name: str) -> str:
+    mean, sign = row[name], "+" * name.endswith("_difference")
+    if mean != mean:
+        return "" if sign else "n/a"
+    low, high, margin = (
+        row.get(f"{name}_{part}", float("nan")) for part in ("low", "high", "margin")
     )
+    if low == low:
+        return f"{mean:{sign}.2f} [{low:{sign}.2f}, {high:{sign}.2f}]"
+    return f"{mean:{sign}.2f} ± {margin:.2f}" if margin == margin else f"{mean:{sign}.2f}"
+
+
+def study_table(summary: pd.DataFrame) -> Table:
+    """Return the summary with each mean and its interval in one cell."""
+    settings, learners = _settings_in(summary), learners_of(summary)
+    shown = {name: name for name in HEADLINE}
+    if learners[1:]:  # the table is wide, so settings that never vary stand above it
+        settings = [name for name in settings if summary[name].nunique(dropna=False) > 1]
+        shown = {"shd": "shd", "shd_difference": f"shd - {learners[0]}"} | shown
+    counts = ["runs", "invalid", "failed"]
+    rows = [
+        [
+            *(str(row[name]) if isinstance(row[name], float) else row[name] for name in settings),
+            *(row[name] for name in counts),
+            *(_estimate(row, name) for name in shown),
+            row["seconds"],
+        ]
+        for row in summary.to_dict("records")
+    ]
+    return Table([*settings, *counts, *shown.values(), "seconds"], rows)
+
+
+def on_constants(summary: pd.DataFrame) -> str | None:
+    fixed = [name for name in _settings_in(summary) if summary[name].nunique(dropna=False) == 1]
+    if not fixed or not learners_of(summary)[1:]:
+        return None
+    return f"Throughout: {', '.join(f'{name} {summary[name].iloc[0]}' for name in fixed)}."
+
+
+def as_text(results: pd.DataFrame, summary: pd.DataFrame) -> str:
+    above = " ".join(filter(None, [on_runs(summary), on_constants(summary)]))
+    return paragraphs(on_learners(results), above, study_table(summary).text(), INTERVALS)

@@ -1,4 +1,4 @@
-"""Means and intervals over a study's repeats."""
+"""Means, intervals and paired differences over a study's repeats."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,6 +6,9 @@ from typing import Any
 import pandas as pd
 
 from ..errors import PagEquivError, listing
+from ..evaluation.measures import MEASURES
+from . import intervals
+from .intervals import Interval
 from .studies import FAILED, TIMEOUT
 
 HEADLINE = ("shd", "adjacency_f1", "arrowhead_f1", "tail_f1", "equivalent")
@@ -15,31 +18,63 @@ def setting_columns(results: pd.DataFrame) -> list[str]:
     return list(results.columns[: list(results.columns).index("repeat")])
 
 
+def learners_of(results: pd.DataFrame) -> list[str]:
+    """In order of first appearance. The others are compared with the first."""
+    return list(dict.fromkeys(results["learner"])) if "learner" in results else []
+
+
+def is_flag(measure: str) -> bool:
+    return measure in MEASURES and MEASURES[measure].scale == "flag"
+
+
+def differences(results: pd.DataFrame, measure: str, baseline: str) -> "pd.Series[float]":
+    """Return each row's value less that of the baseline on the same data."""
+    place = [results[name] for name in (*setting_columns(results), "repeat") if name != "learner"]
+    values = results[measure].astype(float)
+    own = values.where(results["learner"] == baseline)
+    return values - own.groupby(place, dropna=False).transform("first")
+
+
+def overall_difference(results: pd.DataFrame, measure: str, learner: str, other: str) -> Interval:
+    """Over all settings. Runs that share a truth are not independent, so they count as one."""
+    own = results["learner"] == learner
+    by_truth = differences(results, measure, other)[own].groupby(results["seed"][own])
+    return intervals.of_mean(by_truth.mean())
+
+
 def summarize_study(results: pd.DataFrame, measures: Sequence[str] = HEADLINE) -> pd.DataFrame:
-    """Return one row a setting, with the runs, how many were invalid or failed, and each mean.
+    """Return one row a setting and learner: its runs, how many were invalid or failed, each mean.
 
-    ``<measure>_margin`` is half the width of the 95% t interval. Invalid graphs are scored and
-    count towards the means; failed runs, which include timeouts, and NaN scores do not.
+    ``<measure>_margin`` is half the width of the 95% t interval. A share of runs also has Wilson's
+    interval, from ``_low`` to ``_high``. With several learners, ``<measure>_difference`` is the
+    paired difference from the first, with its own ``_low`` and ``_high``. Invalid graphs are scored
+    and count towards the means; failed runs, which include timeouts, and NaN scores do not.
     """
-    from scipy import stats  # slow to import
-
     if missing := [name for name in ("repeat", "status", *measures) if name not in results]:
         raise PagEquivError(f"The results have no column {listing(missing)}. Pass a study's rows.")
-    settings = [results[name] for name in setting_columns(results)]
-
-    def grouped(values: Any) -> Any:
-        return values.groupby(settings, dropna=False, sort=False)
-
-    status = results["status"]
-    summary = pd.DataFrame(
-        {
-            "runs": grouped(status).size(),
-            "invalid": grouped(status == "invalid").sum(),
-            "failed": grouped(status.isin([FAILED, TIMEOUT])).sum(),
+    results = results.reset_index(drop=True)
+    settings, learners = setting_columns(results), learners_of(results)
+    groups = results.groupby(settings, dropna=False, sort=False).ngroup()
+    paired = {name: differences(results, name, learners[0]) for name in measures if learners[1:]}
+    rows = []
+    for _, runs in results.groupby(groups):
+        row: dict[str, Any] = {
+            "runs": len(runs),
+            "invalid": int((runs["status"] == "invalid").sum()),
+            "failed": int(runs["status"].isin([FAILED, TIMEOUT]).sum()),
         }
-    )
-    for measure in measures:
-        values = grouped(results[measure].astype(float))
-        summary[measure] = values.mean()
-        summary[f"{measure}_margin"] = values.sem() * stats.t.ppf(0.975, values.count() - 1)
-    return summary.reset_index()
+        for name in measures:
+            mean, _, high = intervals.of_mean(runs[name])
+            row |= {name: mean, f"{name}_margin": high - mean}
+            if is_flag(name):
+                _, row[f"{name}_low"], row[f"{name}_high"] = intervals.of_share(runs[name])
+            if paired:
+                of = intervals.of_paired_shares if is_flag(name) else intervals.of_mean
+                compared = [] if runs["learner"].iloc[0] == learners[0] else runs.index
+                keys = (f"{name}_difference{end}" for end in ("", "_low", "_high"))
+                row |= zip(keys, of(paired[name].loc[compared]), strict=True)
+        if "seconds" in runs:
+            row.setdefault("seconds", float(runs["seconds"].mean()))
+        rows.append(row)
+    places = results.loc[~groups.duplicated(), settings].reset_index(drop=True)
+    return places.join(pd.DataFrame(rows))

@@ -20,7 +20,7 @@ from pag_equiv.simulation.summary import setting_columns, summarize_study
 from ...files.results.study_results import study_graphs
 from ..pictures.charts import draw_ensemble, draw_study
 from ..pictures.graphs import draw_comparison, draw_graph, draw_side_by_side
-from ..studies import on_study, study_table
+from ..studies import on_runs, study_table
 from .glossary import MARKS, definitions_for
 from .page import Page, Section
 
@@ -169,7 +169,7 @@ def of_evaluation(evaluation: Evaluation) -> Page:
 
 
 def of_study(results: pd.DataFrame, subject: str = "") -> Page:
-    verdict = on_study(summarize_study(results))
+    verdict = on_runs(summarize_study(results))
     return Page("Simulation study", verdict, subject, _study_sections(results))
 
 

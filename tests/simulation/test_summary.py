@@ -1,0 +1,58 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pag_equiv.adapters.views.studies import as_text, on_learners
+from pag_equiv.simulation import intervals, summarize_study
+from pag_equiv.simulation.summary import overall_difference
+
+
+def rows_of(samples=100, **shd):
+    return pd.DataFrame(
+        {"samples": samples, "learner": learner, "repeat": at, "seed": at, "shd": value}
+        | {"status": "failed" if value is None else "valid", "seconds": len(learner)}
+        | {"equivalent": None if value is None else value == 0}
+        | dict.fromkeys(["adjacency_f1", "arrowhead_f1", "tail_f1"], 0.5)
+        for learner, values in shd.items()
+        for at, value in enumerate(values, 1)
+    )
+
+
+def test_a_share_gets_wilson_s_interval():
+    results = rows_of(a=[0, 0, 1, 1, 1])
+    [row] = summarize_study(results).to_dict("records")
+    # Each end is a share p from which 0.4 lies 1.96 standard errors away.
+    for p in row["equivalent_low"], row["equivalent_high"]:
+        assert abs(0.4 - p) / math.sqrt(p * (1 - p) / 5) == pytest.approx(1.96, abs=1e-3)
+    assert "0.40 [0.12, 0.77]" in as_text(results, summarize_study(results))
+
+
+def test_differences_are_paired_and_skip_failed_runs():
+    results = rows_of(first=[10, 20, 30, 40], b=[9, 18, 27, None]).sample(frac=1, random_state=1)
+    results = results.sort_values("learner", ascending=False)
+    first, second = summarize_study(results).to_dict("records")
+    assert math.isnan(first["shd_difference"])
+    assert (second["shd_difference"], first["seconds"], second["seconds"]) == (-2, 5, 1)
+    assert second["shd_difference_high"] == pytest.approx(-2 + 4.3027 / 3**0.5, abs=1e-4)
+
+
+def test_runs_on_one_truth_count_once():
+    once = rows_of(a=[5, 6, 9], b=[1, 3, 4])
+    twice = pd.concat([once, once.assign(samples=200)], ignore_index=True)
+    assert overall_difference(twice, "shd", "a", "b") == overall_difference(once, "shd", "a", "b")
+
+
+def test_the_verdict_claims_a_winner_only_beyond_chance():
+    assert on_learners(rows_of(a=[5, 6, 9], b=[1, 2, 4])).startswith("b is the best learner")
+    assert "b leads, but not beyond doubt" in on_learners(rows_of(a=[5, 1, 9], b=[1, 3, 4]))
+    assert on_learners(rows_of(a=[1, 2], b=[None, None])) is None
+
+
+def test_the_interval_of_paired_shares_covers_the_difference():
+    rng = np.random.default_rng(0)
+    for up, down in (0.3, 0.1), (0.05, 0.0), (0.5, 0.4):
+        draws = rng.choice([1, -1, 0], (500, 20), p=[up, down, 1 - up - down])
+        found = map(intervals.of_paired_shares, draws)
+        assert np.mean([low <= up - down <= high for _, low, high in found]) > 0.92
