@@ -21,7 +21,7 @@ _NONE = Interval(math.nan, math.nan, math.nan)
 
 def _known(values: ArrayLike) -> NDArray[np.float64]:
     array = np.asarray(values, dtype=float)
-    return array[~np.isnan(array)]
+    return np.compress(~np.isnan(array), array)
 
 
 def of_mean(values: ArrayLike) -> Interval:
@@ -46,11 +46,15 @@ def of_share(flags: ArrayLike) -> Interval:
 
 
 def of_paired_shares(differences: ArrayLike) -> Interval:
-    """Add one pair that differs each way, so that runs which all agree still leave some doubt."""
+    """As Wilson's, the differences that a score test would not reject, to three decimals."""
     known = _known(differences)
-    if not len(known):
+    if not (count := len(known)):
         return _NONE
-    count = len(known) + 2
-    up, down = (float((side.sum() + 1) / count) for side in (known > 0, known < 0))
-    margin = _Z * math.sqrt((up + down - (up - down) ** 2) / count)
-    return Interval(float(known.mean()), max(up - down - margin, -1), min(up - down + margin, 1))
+    up, down = (known > 0).sum(), (known < 0).sum()
+    tried = np.linspace(-1, 1, 2001)
+    # The likeliest chance of a step down, given each difference, solves a quadratic.
+    linear = (2 * count - up + down) * tried - up - down
+    root = np.sqrt(np.maximum(linear**2 + 8 * count * down * tried * (1 - tried), 0))
+    variance = count * ((root - linear) / (2 * count) + tried * (1 - tried))
+    kept = tried[(up - down - count * tried) ** 2 <= _Z**2 * variance + 1e-9]
+    return Interval(float(known.mean()), float(kept.min()), float(kept.max()))

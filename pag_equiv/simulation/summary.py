@@ -70,7 +70,7 @@ def summarize_study(results: pd.DataFrame, measures: Sequence[str] = HEADLINE) -
                 _, row[f"{name}_low"], row[f"{name}_high"] = intervals.of_share(runs[name])
             if paired:
                 of = intervals.of_paired_shares if is_flag(name) else intervals.of_mean
-                compared = [] if runs["learner"].iloc[0] == learners[0] else runs.index
+                compared = runs.index[runs["learner"] != learners[0]]
                 keys = (f"{name}_difference{end}" for end in ("", "_low", "_high"))
                 row |= zip(keys, of(paired[name].loc[compared]), strict=True)
         if "seconds" in runs:

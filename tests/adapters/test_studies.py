@@ -70,7 +70,7 @@ def test_after_a_kill_only_the_missing_runs_are_made(tmp_path):
     results = run_study(counting(calls), **GRID, repeats=2, name="test", out=out)
     assert (len(before), len(calls)) == (3, 5)
     assert results["seconds"][:3].equals(before["seconds"])
-    assert_same(results, run_study(correlated, **GRID, repeats=2))
+    assert_same(results, run_study(correlated, **GRID, repeats=2, name="test"))
 
 
 @pytest.mark.parametrize("lost", [2, 3, 40, 400])
@@ -89,7 +89,7 @@ def test_more_repeats_extend_the_file_and_fewer_leave_it(tmp_path):
     study = partial(run_study, counting(calls), **GRID, name="test", out=out)
     assert [len(study(repeats=repeats)) for repeats in (1, 3, 2)] == [4, 12, 8]
     assert len(calls) == 12
-    assert_same(read_study(out), run_study(correlated, **GRID, repeats=3))
+    assert_same(read_study(out), run_study(correlated, **GRID, repeats=3, name="test"))
 
 
 def test_a_file_saved_again_by_a_spreadsheet_resumes(tmp_path):

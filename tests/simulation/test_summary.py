@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from pag_equiv.adapters.views.studies import as_text, on_learners
 from pag_equiv.simulation import intervals, summarize_study
@@ -51,8 +52,8 @@ def test_the_verdict_claims_a_winner_only_beyond_chance():
 
 
 def test_the_interval_of_paired_shares_covers_the_difference():
-    rng = np.random.default_rng(0)
-    for up, down in (0.3, 0.1), (0.05, 0.0), (0.5, 0.4):
-        draws = rng.choice([1, -1, 0], (500, 20), p=[up, down, 1 - up - down])
-        found = map(intervals.of_paired_shares, draws)
-        assert np.mean([low <= up - down <= high for _, low, high in found]) > 0.92
+    outcomes = [(up, down, 20 - up - down) for up in range(21) for down in range(21 - up)]
+    found = [intervals.of_paired_shares(np.repeat([1, -1, 0], counts)) for counts in outcomes]
+    for up, down in (0.3, 0.1), (0.05, 0.0), (0.5, 0.4), (0.1, 0.7):
+        chances = stats.multinomial.pmf(outcomes, 20, [up, down, 1 - up - down])
+        assert 0.92 < chances @ [low <= up - down <= high for _, low, high in found] < 0.99

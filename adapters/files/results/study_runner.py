@@ -120,7 +120,7 @@ def _truths(
     unused = [name for name, value in shape.items() if value != getattr(RandomTruths, name)]
     if unused := ["nodes"] * (nodes is not None) + unused:
         raise PagEquivError(
-            f"The truth is given, so nothing random has a shape. Leave out {'= and '.join(unused)}=."
+            f"A given truth has its own size and shape. Leave out {'= and '.join(unused)}=."
         )
     return GivenTruth(truth, latents)
 
