@@ -5,6 +5,7 @@ from itertools import combinations
 from hypothesis import strategies as st
 
 import pag_equiv as pe
+from pag_equiv.graph.building import KINDS
 
 AWKWARD = [
     *["NA", "nan", "1", "0", "01", "1.0", "1.5", "TRUE", "=1+1", "+x", "-x", "@x", "'=x", "'a"],
@@ -34,5 +35,5 @@ def graphs(draw, names=NODES, edges=ALL_EDGES, roles=True):
         nodes=nodes,
         latent=[node for node in nodes if role[node] == "l"],
         selection=[node for node in nodes if role[node] == "s"],
-        kind="pag" if circled else draw(st.sampled_from(["mixed", "pag", "cpdag"])),
+        kind=draw(st.sampled_from(["pag", "restricted"] if circled else KINDS)),
     )

@@ -1,5 +1,7 @@
 """What the attributes of nodes and edges mean, in networkx, DOT, GML and GraphML alike."""
 
+import html
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -35,3 +37,8 @@ def stated_token(attributes: Mapping[str, Any]) -> str | None:
     if "token" in attributes:
         return str(attributes["token"]).strip('"')
     return _TYPES.get(str(attributes.get("type")))
+
+
+def unescaped(text: str) -> str:
+    """Expand whole entities only: to a browser, "R&copy" holds one too."""
+    return re.sub(r"&#?\w{1,32};", lambda entity: html.unescape(entity[0]), text)

@@ -2,21 +2,19 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from pag_equiv.equivalence.kinds import has_token
-from pag_equiv.errors import LimitError, PagEquivError
+from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.edges import TOKENS
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 
-from ..source import LineError
+from ..source import LineError, Source
+from .attributes import KIND, is_latent
 from .definition import Clue, Format, Style
 from .draft import Draft
 from .request import Request
-
-MAX_DEPTH = 100
-MAX_EDGES = 5_000_000
+from .statements import Lexeme, Parser
 
 ARROWS = {
     "<->": "<->",
@@ -29,33 +27,41 @@ ARROWS = {
     "<-": "<--",
     "--": "---",
 }
-QUOTED = r'"(?:\\"|[^"])*+"'
+LATENT, SELECTED = {"latent", "unobserved", "u", "l"}, {"selected", "s"}
+_QUOTED = r'"(?:\\"|[^"])*+"'
 START = re.compile(
-    rf"^[^\S\n]*(?:strict\s+)?(dag|mag|pdag|pag|digraph|graph)(?:\s+(?:[\w.]+|{QUOTED}))?\s*\{{",
+    rf"^[^\S\n]*(?:strict\s+)?(dag|mag|pdag|pag|digraph|graph)(?:\s+(?:[\w.]+|{_QUOTED}))?\s*\{{",
     re.IGNORECASE | re.MULTILINE,
 )
 OUR_EDGE = re.compile(rf"(?<=[^\s,;])[^\S\n]+(?:{'|'.join(TOKENS)})[^\S\n]+(?=[^\s,;])")
 _SHORT_EDGE = re.compile(r'[\w"}] *(?:->|<-|--|@->|<-@|@-@|--@|@--) *[\w"{]')
 _KINDS = {"pdag": "cpdag", "pag": "pag", "mag": "mixed"}
+# dagitty reads the circle of `a o-> b` as a node called o, without complaint.
+SHARED_LEXEMES = (
+    r'(?<=[\w"}])[ \t]++(?P<circle>o->|<-o|o-o|--o|o--)[ \t]++(?=[\w"{])'
+    rf"|(?P<space>[\s;]+)|(?P<foreign>-->|<--|---)|(?P<arrow>{'|'.join(ARROWS)})"
+)
 _LEXEME = re.compile(
-    rf"(?P<space>[\s;]+)|(?P<quoted>{QUOTED})|(?P<foreign>-->|<--|---)"
-    rf"|(?P<arrow>{'|'.join(ARROWS)})|(?P<name>(?:(?<![\w.])-)?[\w.]+)|(?P<sign>[{{}}\[\]=,])|.",
+    rf"{SHARED_LEXEMES}|(?P<quoted>{_QUOTED})|(?P<name>(?:(?<![\w.])-)?[\w.]+)"
+    r"|(?P<sign>[{}\[\]=,])|.",
     re.DOTALL,
 )
-# dagitty reads the circle of `a o-> b` as a node called o, without complaint.
-_CIRCLE_AS_NODE = re.compile(r'[\w"}][ \t]+(o->|<-o|o-o|--o|o--)[ \t]+[\w"{]')
-_LATENT, _SELECTED = {"latent", "unobserved", "u", "l"}, {"selected", "s"}
 
 
-class _Lexeme(NamedTuple):
-    kind: str
-    text: str
-    line: int
+def without_quoted(text: str) -> str:
+    """Empty the quotes. Stop at one that is never closed, rather than try each later one."""
+    return re.sub(r'"(?:\\"|[^"])*+("?)', lambda found: '""' if found[1] else found[0], text)
 
 
-def _lexemes(text: str, line: int) -> Iterator[_Lexeme]:
+def _lexemes(text: str, line: int) -> Iterator[Lexeme]:
     for found in _LEXEME.finditer(text):
         kind, word = found.lastgroup, found[0]
+        if kind == "circle":
+            raise LineError(
+                line,
+                f"dagitty writes a circle as @, not as o. Change {found[kind]}, or quote the "
+                'node "o".',
+            )
         if kind in (None, "foreign"):
             raise LineError(
                 line,
@@ -63,127 +69,84 @@ def _lexemes(text: str, line: int) -> Iterator[_Lexeme]:
                 "comments, and a name with other characters needs double quotes.",
             )
         if kind == "quoted":
-            yield _Lexeme(kind, word[1:-1].replace('\\"', '"'), line)
+            yield Lexeme(kind, word[1:-1].replace('\\"', '"'), line)
         elif kind != "space":
-            yield _Lexeme(word if kind == "sign" else str(kind), word, line)
+            yield Lexeme(word if kind == "sign" else str(kind), word, line)
         line += word.count("\n")
-    yield _Lexeme("end", "the end of the file", line)
+    yield Lexeme("end", "the end of the file", line)
 
 
-class _Parser:
-    def __init__(self, text: str, first_line: int, is_dot: bool) -> None:
-        self._is_dot = is_dot
-        self.draft = Draft()
-        self._rest = _lexemes(text, first_line)
-        self.next = next(self._rest)
+def require_on_node(key: Lexeme, is_on_node: bool) -> None:
+    if key.text in LATENT | SELECTED and not is_on_node:
+        raise LineError(
+            key.line,
+            f"[{key.text}] follows an edge or a group, where it marks no node. "
+            f"Give the node a statement of its own: U [{key.text}].",
+        )
 
-    def take(self, *kinds: str, expected: str) -> _Lexeme:
-        taken = self.next
-        if taken.kind not in kinds:
-            raise LineError(taken.line, f"Expected {expected}, but found {taken.text!r}.")
-        self.next = next(self._rest, taken)
-        return taken
 
-    def statements(self, depth: int, closing: str) -> list[str]:
-        """Read up to ``closing``, and return the nodes that were mentioned."""
-        if depth > MAX_DEPTH:
-            raise LimitError(f"Groups are nested more than {MAX_DEPTH} deep. Flatten them.")
-        mentioned: list[str] = []
-        while self.next.kind != closing:
-            mentioned += self._statement(depth)
-        self.take(closing, expected=closing)
-        return list(dict.fromkeys(mentioned))
+def _vet(key: Lexeme, value: Lexeme, is_on_node: bool) -> str | None:
+    if key.text in ("dir", "arrowhead", "arrowtail"):
+        raise LineError(
+            key.line,
+            f"dagitty ignores [{key.text}]. Write the edge as one of {' '.join(ARROWS)}, or start "
+            "the graph with digraph {.",
+        )
+    require_on_node(key, is_on_node)
+    return value.text if key.text in {*LATENT, *SELECTED, "observed", KIND} else None
 
-    def _statement(self, depth: int) -> list[str]:
-        first = self.next
-        if first.kind == "name" and first.text in ("node", "edge", "graph"):
-            raise LineError(first.line, f"{first.text!r} is reserved. Put the name in quotes.")
-        if first.kind in ("name", "quoted"):
-            self.take(first.kind, expected="a node")
-            if self.next.kind == "=":  # a property of the drawing, such as bb
-                self._value()
-                return []
-            self.draft.add_node(first.line, first.text)
-            left = [first.text]
-        else:
-            left = self._operand(depth)
-        mentioned, is_lone_node = left.copy(), first.kind != "{"
-        while self.next.kind == "arrow":
-            arrow = self.take("arrow", expected="an edge")
-            right = self._operand(depth)
-            if len(self.draft.edges) + len(left) * len(right) > MAX_EDGES:
-                raise LimitError(f"The groups expand to more than {MAX_EDGES:,} edges.")
-            for a in left:
-                for b in right:
-                    self.draft.add_edge(arrow.line, a, ARROWS[arrow.text], b)
-            mentioned += right
-            left, is_lone_node = right, False
-        while self.next.kind == "[":
-            self._attributes(first.text if is_lone_node else None)
-        return mentioned
 
-    def _operand(self, depth: int) -> list[str]:
-        taken = self.take("name", "quoted", "{", expected="a node, a group or a closing brace")
-        if taken.kind == "{":
-            return self.statements(depth + 1, "}")
-        self.draft.add_node(taken.line, taken.text)
-        return [taken.text]
+def note_titles(source: Source, before: str) -> None:
+    lines = [(number, line) for number, line in enumerate(before.split("\n"), 1) if line.strip()]
+    for number, line in lines:
+        if re.search("->|<-", line):
+            raise LineError(number, "An edge stands before the graph's header. Move it inside.")
+    source.note_titles(lines)
 
-    def _value(self) -> None:
-        self.take("=", expected="=")
-        self.take("name", "quoted", expected="a value")
 
-    def _attributes(self, node: str | None) -> None:
-        self.take("[", expected="[")
-        while (
-            key := self.take("name", "quoted", ",", "]", expected="an attribute or ]")
-        ).kind != "]":
-            if self.next.kind == "=":
-                self._value()
-            name = key.text.lower()
-            if name in ("dir", "arrowhead", "arrowtail") or (self._is_dot and name == "label"):
-                raise LineError(key.line, "This is a DOT drawing, which is only written, not read.")
-            if name in _LATENT | _SELECTED:
-                if node is None:
-                    raise LineError(
-                        key.line,
-                        f"[{name}] follows an edge or a group, where dagitty ignores it. "
-                        f"Give the node a statement of its own: U [{name}].",
-                    )
-                (self.draft.latent if name in _LATENT else self.draft.selection).append(node)
+def _has_header(request: Request) -> bool:
+    header = START.search(request.text)
+    return header is not None and not header[1].lower().endswith("graph")
 
 
 def _has_short_arrows(request: Request) -> bool:
-    return bool(_SHORT_EDGE.search(OUR_EDGE.sub(";", re.sub(QUOTED, '""', request.text))))
+    return bool(_SHORT_EDGE.search(OUR_EDGE.sub(";", without_quoted(request.text))))
 
 
 def parse(request: Request) -> list[Draft]:
-    source, text = request.source, request.source.text
+    text = request.source.text
     header = START.search(text)
-    before, body = (text[: header.start()], text[header.end() :]) if header else ("", text)
-    for number, line in enumerate(before.split("\n"), 1):
-        if re.search("->|<-", line):
-            raise LineError(number, "An edge stands before the graph's header. Move it inside.")
-        if line.strip():
-            source.note_title(number, line)
-    first_line = text.count("\n", 0, len(text) - len(body)) + 1
-    unquoted = re.sub(QUOTED, lambda found: '""' + "\n" * found[0].count("\n"), body)
-    if trap := _CIRCLE_AS_NODE.search(unquoted):
-        raise LineError(
-            first_line + unquoted.count("\n", 0, trap.start()),
-            f'dagitty writes a circle as @, not as o. Change {trap[1]}, or quote the node "o".',
-        )
-    if not header and re.search(r"\w[ \t]+\w", re.sub(r"\{[^{}]*\}|\[[^\[\]]*\]", ";", unquoted)):
+    start, word = (header.end(), header[1].lower()) if header else (0, "")
+    note_titles(request.source, text[: header.start()] if header else "")
+    if not header:
+        _require_no_spaced_name(text)
+
+    def vet(key: Lexeme, value: Lexeme, is_on_node: bool) -> str | None:
+        if key.text == "label" and word.endswith("graph"):
+            raise LineError(key.line, "dagitty does not name a node by its label. Read it as DOT.")
+        return _vet(key, value, is_on_node)
+
+    parser = Parser(_lexemes(text[start:], text.count("\n", 0, start) + 1), vet, is_dot=False)
+    body = parser.body("}" if header else "end")
+    parser.take("end", expected="the end of the file")
+    draft = Draft(dict.fromkeys(body.nodes), kind=body.settings.get(KIND, _KINDS.get(word)))
+    for node, attributes in body.nodes.items():
+        # As in dagitty, even [latent=0] marks a node.
+        if attributes.keys() & LATENT or is_latent(attributes):
+            draft.latent.append(node)
+        if attributes.keys() & SELECTED:
+            draft.selection.append(node)
+    for line, a, arrow, b, _ in body.links:
+        draft.add_edge(line, a, ARROWS[arrow], b)
+    return [draft]
+
+
+def _require_no_spaced_name(text: str) -> None:
+    if re.search(r"\w[ \t]+\w", re.sub(r"\{[^{}]*\}|\[[^\[\]]*\]", ";", without_quoted(text))):
         raise PagEquivError(
             "With -> for edges, a name with spaces would be read as several nodes. "
             "Write the edges as -->, or quote such names and wrap the text in dag { }."
         )
-    word = header[1].lower() if header else ""
-    parser = _Parser(body, first_line, is_dot=word.endswith("graph"))
-    parser.statements(0, "}" if header else "end")
-    parser.take("end", expected="the end of the file")
-    parser.draft.kind = _KINDS.get(word)
-    return [parser.draft]
 
 
 def render(graph: MixedGraph, _: Style) -> bytes:
@@ -194,7 +157,9 @@ def render(graph: MixedGraph, _: Style) -> bytes:
 
     arrow = {token: arrow for arrow, token in ARROWS.items()}
     mixed = "mag" if has_token(graph, "---") else "dag"
-    lines = [{"pag": "pag", "cpdag": "pdag"}.get(graph.kind, mixed) + " {"]
+    lines = [{"mixed": mixed, "cpdag": "pdag"}.get(graph.kind, "pag") + " {"]
+    if graph.kind not in _KINDS.values():  # dagitty passes over an option that it does not know
+        lines.append(f'{KIND}="{graph.kind}"')
     for node in graph.nodes:
         role = " [latent]" * (node in graph.latent) + " [selected]" * (node in graph.selection)
         lines.append(written(node) + role)
@@ -205,10 +170,7 @@ def render(graph: MixedGraph, _: Style) -> bytes:
 FORMAT = Format(
     name="dagitty",
     title="dagitty's model code",
-    clues={
-        Clue.BLOCK: lambda request: START.search(request.text),
-        Clue.SHORT_ARROWS: _has_short_arrows,
-    },
+    clues={Clue.BLOCK: _has_header, Clue.SHORT_ARROWS: _has_short_arrows},
     parse=parse,
     render=render,
     suffixes=(".dagitty", ".dag"),

@@ -10,7 +10,7 @@ from pag_equiv.graph.mixed_graph import MixedGraph
 from ..source import LineError, Source
 from . import edge_tables
 from .arcs import settle_arcs
-from .dagitty import OUR_EDGE, QUOTED
+from .dagitty import OUR_EDGE, without_quoted
 from .definition import Clue, Format, Style
 from .draft import Draft
 from .request import Request
@@ -24,14 +24,14 @@ def _has_header(request: Request) -> bool:
 
 
 def _has_edges(request: Request) -> bool:
-    unquoted = re.sub(QUOTED, '""', request.text)
+    unquoted = without_quoted(request.text)
     return bool(OUR_EDGE.search(unquoted)) or edge_tables.lacks_numbers(request.rows)
 
 
 def _is_table(request: Request) -> bool:
     if _has_header(request):
         return not _DIRECTIVE.search(request.text)
-    unquoted = re.sub(QUOTED, '""', request.text)
+    unquoted = without_quoted(request.text)
     if _has_edges(request):
         return not OUR_EDGE.search(unquoted)
     return not request.text or bool(re.search(r"[,\t]|\w \w", unquoted))

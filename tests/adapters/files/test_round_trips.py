@@ -40,6 +40,7 @@ def folder(tmp_path_factory):
     ("suffix", "strategy"),
     [
         (".json", graphs()),
+        (".dot", graphs(NAMES)),
         (".edges", graphs(QUOTABLE)),
         (".dagitty", graphs(QUOTABLE)),
         (".txt", graphs(SPACELESS)),
@@ -129,8 +130,6 @@ def test_dot_keeps_circles(tmp_path):
     assert (
         "n0 -> n1 [dir=both, arrowtail=odot, arrowhead=normal];" in (tmp_path / "g.dot").read_text()
     )
-    with pytest.raises(pe.PagEquivError, match="DOT drawing"):
-        read_graph(tmp_path / "g.dot")
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")

@@ -111,7 +111,7 @@ def test_options_add_to_what_the_file_marks(read):
         ("pag {\na o-> b }", "line 2: dagitty writes a circle as @"),
         ("dag {\na --> b }", "line 2: Unexpected '-->'"),
         ("dag { a -> b [latent] }", "statement of its own"),
-        ('digraph { n0 [label="age"] }', "DOT drawing"),
+        ("dag { a -> b [arrowhead=odot] }", "dagitty ignores"),
         ("dag { a-b }", "Unexpected '-'"),
         ("dag { a -> b", "closing brace"),
         ("heart rate -> b", "several nodes"),
