@@ -33,9 +33,12 @@ class Element:
 def root_tag(text: str) -> str | None:
     """Name the first element, if the text is XML and not, say, an edge from a node ``<a>``."""
     found = _ROOT.match(text)
-    if found and (text.lstrip().startswith(("<?", "<!")) or re.search("</|/>", text)):
-        return None if re.match(r"\s*\S+[^\S\n]+[-<o]-[->o][^\S\n]", text) else found[1]
-    return None
+    if found is None or text.lstrip().startswith(("<?", "<!")):
+        return found[1] if found else None
+    if re.match(r"\s*+\S++[^\S\n]++[-<o]-[->o][^\S\n]", text):
+        return None
+    is_closed = text.rstrip().endswith(f"</{found[1]}>")
+    return found[1] if is_closed or found[1].startswith("graph") else None
 
 
 def tree_of(text: str) -> Element:

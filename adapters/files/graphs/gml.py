@@ -1,0 +1,114 @@
+"""GML: lists of keys and values, in square brackets.
+
+networkx's reader is not used: it refuses an edge that repeats and some strings that span lines,
+and it recurses without a limit.
+"""
+
+import re
+from dataclasses import dataclass, field
+
+from pag_equiv.errors import PagEquivError
+
+from ..source import LineError, Source
+from .arcs import settle_arcs
+from .attributes import KIND, is_true, unescaped
+from .definition import Clue, Format
+from .draft import Draft
+from .limits import require_depth
+from .networks import Arc, Vertex, draft_from
+from .request import Request
+
+_PAIR = r'[^\S\n]*+\w++[^\S\n]++(?:"[^"\n]*+"|[\d.]++)'
+_START = re.compile(rf"^(?:{_PAIR})*+[^\S\n]*+graph\s*+\[", re.MULTILINE)
+_PREAMBLE = re.compile(rf"(?:{_PAIR})*+\s*+(?:#.*)?")
+_LEXEME = re.compile(r'\s+|#[^\n]*|(?P<word>"[^"]*+"|[\[\]]|[^\s\[\]"]++)|(?P<stray>")')
+
+
+@dataclass
+class _Record:
+    line: int
+    values: dict[str, str] = field(default_factory=dict)
+    lists: list[tuple[str, "_Record"]] = field(default_factory=list)
+
+    def all(self, key: str) -> list["_Record"]:
+        return [record for name, record in self.lists if name == key]
+
+    def needed(self, key: str) -> str:
+        if key not in self.values:
+            raise LineError(self.line, f"This GML record has no {key}. Add one.")
+        return self.values[key]
+
+
+def _is_gml(request: Request) -> bool:
+    text = request.text
+    return bool(_START.search(text) and re.search(r"\bnode\s*+\[|\bdirected\s++[01]\b", text))
+
+
+def _records(text: str, line: int) -> _Record:
+    path, key = [_Record(line)], None
+    for found in _LEXEME.finditer(text):
+        word = found["word"] or found["stray"]
+        if word is None:
+            pass
+        elif key is None and word == "]" and path[1:]:
+            path.pop()
+        elif key is None and word.isidentifier():
+            key = word
+        elif key is None or word in ("]", '"'):
+            wanted = "a key" if key is None else f"a value for {key[:40]!r}"
+            raise LineError(line, f"Expected {wanted} in GML, but found {word[:40]!r}.")
+        else:
+            if word == "[":
+                require_depth(len(path), "Lists")
+                path[-1].lists.append((key, record := _Record(line)))
+                path.append(record)
+            else:
+                path[-1].values[key] = unescaped(word.strip('"'))
+            key = None
+        line += found[0].count("\n")
+    if key or path[1:]:
+        raise LineError(path[-1].line, "This GML list is not closed. The file may be cut short.")
+    return path[0]
+
+
+def parse(request: Request) -> list[Draft]:
+    source, text = request.source, request.source.text
+    start = found.start() if (found := _START.search(text)) else 0
+    before = list(enumerate(text[:start].split("\n"), 1))
+    source.note_titles([(at, line) for at, line in before if not _PREAMBLE.fullmatch(line)])
+    graphs = _records(text[start:], len(before)).all("graph")
+    if not graphs:
+        raise PagEquivError("The GML has no graph [ ... ]. Write the file again.")
+    return settle_arcs(request, [_draft(source, graph) for graph in graphs])
+
+
+def _draft(source: Source, graph: _Record) -> Draft:
+    vertices = [
+        Vertex(node.line, node.needed("id"), _name(node), node.values) for node in graph.all("node")
+    ]
+    is_directed = is_true(graph.values.get("directed"))
+    arcs = [
+        Arc(e.line, e.needed("source"), e.needed("target"), is_directed, e.values, _arrows(e))
+        for e in graph.all("edge")
+    ]
+    draft = draft_from(vertices, arcs, graph.values.get(KIND))
+    if "directed" not in graph.values and any(token == "---" for _, token, _ in draft.edges):
+        source.note("The edges were read as undirected. If they are arrows, add 'directed 1'.")
+    return draft
+
+
+def _name(node: _Record) -> str:
+    """igraph writes a name where others write a label."""
+    return node.values.get("label") or node.values.get("name") or node.needed("id")
+
+
+def _arrows(edge: _Record) -> tuple[str, str] | None:
+    for drawn in edge.all("graphics"):
+        if "sourceArrow" in drawn.values:
+            return drawn.values["sourceArrow"], drawn.values.get("targetArrow", "none")
+    return None
+
+
+FORMAT = Format(
+    name="gml", title="GML", clues={Clue.LINES: _is_gml}, parse=parse, read_options=("symmetric",)
+)
