@@ -1,6 +1,7 @@
 """Edge lists: our own notation with ``#`` comments, or a table."""
 
 import re
+from collections import Counter
 
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph import notation
@@ -16,6 +17,7 @@ from .draft import Draft
 from .request import Request
 
 _DIRECTIVE = re.compile(r"^#[ ]*(kind|latent|selection)[ ]*:(.*)$", re.MULTILINE)
+_MAX_TITLES = 200
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
 
@@ -46,9 +48,8 @@ def parse(request: Request) -> list[Draft]:
 
 
 def _parse_notation(source: Source) -> Draft:
-    draft = Draft()
-    for number, line in enumerate(source.text.split("\n"), 1):
-        line = line.strip()
+    draft, lines = Draft(), []
+    for number, line in enumerate(map(str.strip, source.text.split("\n")), 1):
         directive = _DIRECTIVE.match(line)
         if directive and directive[1] == "kind":
             draft.kind = directive[2].strip()
@@ -56,7 +57,20 @@ def _parse_notation(source: Source) -> Draft:
             role = draft.latent if directive[1] == "latent" else draft.selection
             role += [name for chain in _chains(number, directive[2]) for name in chain]
         elif not line.startswith("#"):
-            _add_line(source, draft, number, line)
+            lines.append((number, line, _chains(number, line)))
+    mentions = Counter(name for *_, chains in lines for chain in chains for name in chain[::2])
+    titles: list[tuple[int, str]] = []
+    for number, line, chains in lines:
+        is_prose = chains == [[line]] and " " in line and mentions[line] == 1
+        if not is_prose or source.text.count(line) > 1:
+            _add_line(draft, number, line, chains)
+        elif draft.nodes or len(titles) == _MAX_TITLES:
+            raise LineError(
+                number, f"{line[:60]!r} is no edge. Quote a node, or start a note with #."
+            )
+        else:
+            titles.append((number, line))
+    source.note_titles(titles)
     return draft
 
 
@@ -67,15 +81,7 @@ def _chains(number: int, line: str) -> list[list[str]]:
         raise LineError(number, str(error)) from None
 
 
-def _add_line(source: Source, draft: Draft, number: int, line: str) -> None:
-    chains = _chains(number, line)
-    if chains == [[line]] and " " in line and source.text.count(line) == 1:
-        if draft.nodes:
-            raise LineError(
-                number, f"{line[:60]!r} is no edge. Quote a node, or start a note with #."
-            )
-        source.note_title(number, line)
-        return
+def _add_line(draft: Draft, number: int, line: str, chains: list[list[str]]) -> None:
     for chain in chains:
         for name in chain[::2]:
             if re.search(r"\s#|^\d+\. ", name) and format_name(name) not in line:
