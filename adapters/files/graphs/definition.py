@@ -24,7 +24,6 @@ class Clue(IntEnum):
     NUMBERS = auto()
     SHORT_ARROWS = auto()
     EDGES = auto()
-    NOTHING_ELSE = auto()
 
 
 class Style(NamedTuple):

@@ -15,6 +15,7 @@ from ..source import LineError, Source
 from .dagitty import ARROWS
 from .draft import Draft
 from .endpoints import mark_columns, token_from
+from .lookalikes import refuse_data
 
 _TYPES = {token: token for token in TOKENS} | ARROWS
 _TYPES |= {"directed": "-->", "bidirected": "<->", "undirected": "---", "→": "-->", "↔": "<->"}
@@ -146,6 +147,8 @@ def _ends_without_header(table: list[Row], typed: list[int], is_certain: bool) -
     ends = [at for at in range(len(first)) if at not in typed]
     is_an_edge = bool(typed) or any(name in row.cells for row in table[1:] for name in first)
     if len(ends) != 2 or not (is_certain or is_an_edge):
+        if len({tuple(row.cells) for row in table}) * 2 < len(table):  # edges do not repeat
+            refuse_data(len(table), len(first))
         raise LineError(
             line, f"{listing(first, 5)} may be a header or an edge. Start with the header from,to."
         )

@@ -13,6 +13,7 @@ from .. import grids
 from ..source import FilePath, Source
 from .definition import Clue, Format
 from .draft import Draft
+from .lookalikes import refuse_lookalike
 from .registry import BY_NAME, recognise
 from .request import Request
 
@@ -116,8 +117,11 @@ def _read(
 
 
 def format_of(request: Request) -> Format:
-    found = recognise(request, Clue.BYTES if request.format else Clue.NOTHING_ELSE)
-    return found or BY_NAME[str(request.format)]
+    """A binary file is read as what it is, whichever format the caller names."""
+    found = recognise(request, Clue.BYTES)
+    if found is None and not recognise(request, Clue.KEY):
+        refuse_lookalike(request)
+    return found or BY_NAME.get(str(request.format)) or recognise(request) or BY_NAME["matrix"]
 
 
 def _parsed(request: Request, format: Format) -> list[Draft]:

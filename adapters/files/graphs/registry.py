@@ -21,7 +21,7 @@ BY_SUFFIX = {suffix: format for format in BY_NAME.values() for suffix in format.
 CONTAINERS = {suffix for format in BY_NAME.values() for suffix in format.containers}
 
 
-def recognise(request: Request, weakest: Clue = Clue.NOTHING_ELSE) -> Format | None:
+def recognise(request: Request, weakest: Clue = Clue.EDGES) -> Format | None:
     for clue in Clue:
         for format in BY_NAME.values():
             if clue <= weakest and clue in format.clues and format.clues[clue](request):

@@ -1,0 +1,147 @@
+"""Find the labels and the numbers of a matrix in rows of cells."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pag_equiv.errors import PagEquivError
+from pag_equiv.graph.nodes import Node
+
+from ...matrices.arrays import (
+    is_numbering,
+    row_order,
+    square,
+)
+from ...matrices.conventions import Matrix
+from .. import grids
+from ..cells import Row
+from ..numerals import is_numeral, value_of
+from ..source import LineError, Source
+from .lookalikes import refuse_data
+from .request import Request
+
+_CODES = {"-1", "0", "1", "2", "3", "4", "5", "10", "100", "101", "110"}
+
+
+class _Layout(NamedTuple):
+    body: list[Row]
+    columns: list[str] | None = None
+    rows: list[str] | None = None
+
+
+def matrix_in_rows(request: Request) -> tuple[Matrix, list[str] | None]:
+    layout = _layout(grids.without_titles(request.source, request.rows), request.names)
+    body, labels = layout.body, layout.columns or layout.rows
+    if layout.columns and layout.rows:
+        body = [body[at] for at in row_order(layout.rows, layout.columns)]
+    return _values(request.source, body, request.convention), labels
+
+
+def ends_in_numbers(request: Request) -> bool:
+    """Say whether the last row is a matrix's, in case a label or title looks like an edge."""
+    last = next((row.cells for row in reversed(request.rows) if any(row.cells)), [])
+    return len(last) > 2 and not _has_text(last[1:]) and not re.search("[<>]|-[-o]", last[0])
+
+
+def _number(cell: str) -> float | None:
+    """Only codes and the difference from zero matter, so either decimal mark will do."""
+    if cell in (".", "F", "T"):  # as R prints 0, FALSE and TRUE
+        return float(cell == "T")
+    as_comma, as_point = value_of(cell, ","), value_of(cell, ".")
+    return as_comma if as_point is None or ("," in cell and as_comma is not None) else as_point
+
+
+def _has_text(cells: Iterable[str]) -> bool:
+    return any(cell and not is_numeral(cell) for cell in set(cells))
+
+
+def _layout(rows: list[Row], names: Sequence[Node] | None) -> _Layout:
+    """Find the labels: on both sides, in a header, beside the rows, or nowhere."""
+    if _is_bare_with_blanks(rows, names):
+        return _Layout(rows)
+    table = grids.trimmed(rows)
+    header, side = table[0].cells, [row.cells[0] for row in table]
+    height, width = len(side), len(header)
+    beside_labels = [Row(line, cells[1:]) for line, cells in table]
+    if height == width and _are_both_labelled(header, side):
+        return _Layout(beside_labels[1:], header[1:], side[1:])
+    # Where blanks stand for zero, an empty row may be a node's.
+    has_zeros = any(_number(cell) == 0 for cell in {cell for row in table for cell in row.cells})
+    if _is_header(header):
+        body = (
+            table[1:]
+            if has_zeros or height > width
+            else grids.trimmed(rows, keep_empty_rows=True)[1:]
+        )
+        if len(body) == width:
+            return _Layout(body, header)
+    if height == width - 1 and all(side) and _has_text(side) and not _has_text(header[1:]):
+        return _Layout(beside_labels, None, side)
+    if height == width and has_zeros and any(map(is_numeral, header)):
+        return _Layout(table)
+    refuse_data(height, width)
+    raise PagEquivError(
+        f"The table of {height} rows and {width} columns is not a square matrix, with any labels "
+        "in its first row and column. Give each node one row and one column, with 0 for no edge; "
+        "or start a list of edges with the header from,to."
+    )
+
+
+def _is_bare_with_blanks(rows: list[Row], names: Sequence[Node] | None) -> bool:
+    """Numbers around an empty diagonal are a matrix as they stand, unless some may be labels."""
+    if not rows or any(len(cells) != len(rows) or cells[at] for at, (_, cells) in enumerate(rows)):
+        return False
+    if _has_text(cell for row in rows for cell in row.cells):
+        return False
+    top, side = rows[0].cells[1:], [row.cells[0] for row in rows[1:]]
+    if not _are_labels(top, side) or (names and len(names) == len(rows)):
+        return True
+    if set(top) <= _CODES and not names:
+        raise LineError(
+            rows[0].line,
+            "These numbers may be labels or codes. Write 0 in empty cells, or pass names=.",
+        )
+    return False
+
+
+def _are_both_labelled(header: list[str], side: list[str]) -> bool:
+    corner, top, left = header[0], header[1:], side[1:]
+    if not top or _number(corner) == 0 or not all(top) or not all(left):
+        return False
+    if _are_labels(top, left) or (_has_text(top) and _has_text(left)):
+        return True
+    # An empty corner may also be one blank among the numbers of a bare matrix.
+    return not corner and (_has_text(top + left) or len(set(top)) == len(set(left)) == len(top) > 1)
+
+
+def _is_header(cells: list[str]) -> bool:
+    if not all(cells) or _has_text(cells):
+        return all(cells)
+    return len(set(cells)) == len(cells) and (is_numbering(cells) or _number(cells[0]) != 0)
+
+
+def _are_labels(top: list[str], side: list[str]) -> bool:
+    return bool(top) and all(top) and len(set(top)) == len(top) and sorted(top) == sorted(side)
+
+
+def _values(source: Source, body: list[Row], convention: str | None) -> Matrix:
+    known = {cell: _number(cell) for cell in {cell for row in body for cell in row.cells}}
+    has_zeros = 0 in known.values()
+    # pandas writes NaN as a blank, and for lingam NaN is an edge.
+    known[""] = math.nan if convention == "lingam" and has_zeros else 0.0
+    for line, cells in body if None in known.values() else ():
+        for cell in cells:
+            if known[cell] is None:
+                raise LineError(line, f"{cell[:40]!r} is not a number. Use 0 for no edge.")
+    matrix = square([[known[cell] for cell in row.cells] for row in body])
+    blank = np.array([[not cell for cell in row.cells] for row in body])
+    matrix[np.eye(len(matrix), dtype=bool) & blank] = 0
+    np.fill_diagonal(blank, False)
+    if convention != "lingam" and has_zeros and blank.any():
+        source.note(
+            f"Empty cells were read as 0, first on line {body[np.argwhere(blank)[0][0]].line}."
+        )
+    return matrix
