@@ -54,6 +54,9 @@ def test_the_verdict_claims_a_winner_only_beyond_chance():
 def test_the_interval_of_paired_shares_covers_the_difference():
     outcomes = [(up, down, 20 - up - down) for up in range(21) for down in range(21 - up)]
     found = [intervals.of_paired_shares(np.repeat([1, -1, 0], counts)) for counts in outcomes]
-    for up, down in (0.3, 0.1), (0.05, 0.0), (0.5, 0.4), (0.1, 0.7):
-        chances = stats.multinomial.pmf(outcomes, 20, [up, down, 1 - up - down])
-        assert 0.92 < chances @ [low <= up - down <= high for _, low, high in found] < 0.99
+    coverage = [
+        stats.multinomial.pmf(outcomes, 20, [up, down, 1 - up - down])
+        @ [low <= up - down <= high for _, low, high in found]
+        for up, down in [(0.3, 0.1), (0.05, 0.0), (0.5, 0.4), (0.1, 0.7)]
+    ]
+    assert 0.92 < min(coverage) < 0.96
