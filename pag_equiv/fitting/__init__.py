@@ -1,5 +1,6 @@
-"""A graph against data. Importing this loads numpy and pandas."""
+"""A graph against data. Each name is imported when it is first used, with numpy and pandas."""
 
-from .likelihood import Fit, fit
+import lazy_loader
 
-__all__ = ["Fit", "fit"]
+# The names are listed in __init__.pyi.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,2 @@
+from .likelihood import Fit as Fit
+from .likelihood import fit as fit
