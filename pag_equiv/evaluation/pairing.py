@@ -12,6 +12,7 @@ from ..graph.mixed_graph import MixedGraph, require_graph
 from ..graph.nodes import Node
 from .confusion import Counts, confusion, edges_by_pair, ordered_pairs
 from .extended import Chance, TrueMark, chance_baseline, shared_edge_counts, true_marks
+from .names import near_misses
 
 NO_ERROR, MISSING, EXTRA, WRONG_MARKS = "none", "missing", "extra", "wrong marks"
 
@@ -74,7 +75,8 @@ def _compared_graphs(learned: MixedGraph, truth: MixedGraph) -> tuple[MixedGraph
             else "Add the missing nodes to the true graph"
         )
         raise PagEquivError(
-            f"{node_mismatch(learned, truth, ('learned graph', 'true graph'))} {cure}. Nodes are "
+            f"{node_mismatch(learned, truth, ('learned graph', 'true graph'))}"
+            f"{near_misses(learned.observed, truth.observed)} {cure}. Nodes are "
             "matched by name, so give the learned graph the names of the data's columns."
         )
     hides = learned.latent or learned.selection
