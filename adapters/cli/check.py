@@ -26,6 +26,7 @@ def check(files: Sequence[str], as_json: bool, **reading: Any) -> int:
     reader = Reader(reading)
     found = reader.batch(files)
     graphs = reader.marked([graph for _, graph in found])
+    reader.note_unused()
     is_batch = len(files) > 1 or len(found) > 1
     records = []
     for (name, _), graph in zip(found, graphs, strict=True):

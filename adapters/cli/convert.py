@@ -50,6 +50,8 @@ def convert(
     """Write a graph in another format, or as its MAG or PAG."""
     reader = Reader(reading)
     [graph] = reader.marked([reader.one(file)])
+    if not reading["convention"] or out_convention:  # else it may be meant for the output
+        reader.note_unused()
     if to:
         class_of(graph, f"graph in {file}")
         graph = to_mag(graph) if to == "mag" else to_pag(graph)

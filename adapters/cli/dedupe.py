@@ -29,6 +29,7 @@ def dedupe(files: Sequence[str], as_json: bool, report: str | None, **reading: A
     """Group graphs into Markov equivalence classes."""
     reader = Reader(reading)
     names, graphs = _on_common_nodes(reader, reader.batch(files))
+    reader.note_unused()
     classes = deduplicate(shown(graphs, "Graphs", delay=2))
     if as_json:
         records = [class_record(g) | {"files": [names[at] for at in g.indices]} for g in classes]

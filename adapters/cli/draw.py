@@ -4,6 +4,8 @@ from typing import Any
 
 import click
 
+from pag_equiv.evaluation.names import matched_in_case
+
 from . import options
 from .output import examples
 from .reader import Reader
@@ -26,9 +28,11 @@ def draw(file: str, truth: str | None, out: str, **reading: Any) -> None:
 
     reader = Reader(reading)
     graph = reader.one(file)
-    figure = (
-        draw_comparison(graph, reader.truth(truth))
-        if truth
-        else draw_graph(reader.marked([graph])[0])
-    )
+    options.require_truth(truth, reading)
+    if truth:
+        true_graph = matched_in_case(reader.truth(truth), graph.observed, "truth")
+        figure = draw_comparison(graph, true_graph)
+    else:
+        figure = draw_graph(reader.marked([graph])[0])
+    reader.note_unused()
     save_figure(figure, out)

@@ -6,6 +6,7 @@ import click
 
 from pag_equiv.equivalence.model import class_of, require_same_nodes
 from pag_equiv.equivalence.witness import find_witness
+from pag_equiv.evaluation.names import matched_in_case
 from pag_equiv.graph.nodes import reading_order
 
 from . import options
@@ -26,6 +27,8 @@ def equivalent(first: str, second: str, as_json: bool, **reading: Any) -> int:
     """
     reader = Reader(reading)
     one, other = reader.marked([reader.one(first), reader.other(second, "second")])
+    reader.note_unused()
+    other = matched_in_case(other, one.observed, "second graph")
     roles = f"graph in {first}", f"graph in {second}"
     require_same_nodes(one, other, roles)
     class_of(one, roles[0])

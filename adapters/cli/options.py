@@ -1,17 +1,19 @@
 """Options that several commands share."""
 
 import csv
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import click
 
+from pag_equiv.fitting.independence import TESTS
 from pag_equiv.graph.building import KINDS
 
 from ..files.graphs.reading import FORMATS
 from ..files.target import require_folder
 from ..matrices.conventions import CONVENTIONS, SYMMETRIC
+from .output import complain
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -54,6 +56,12 @@ READING: dict[str, dict[str, Any]] = {
     "encoding": {"metavar": "NAME", "help": "The code page of a file that is not Unicode."},
     "sheet": {"metavar": "NAME", "help": "The sheet of a workbook that has several."},
 }
+TABLE: dict[str, dict[str, Any]] = {
+    "columns": {**NAME_LIST, "help": "Use only these columns of the data."},
+    "drop": {**NAME_LIST, "help": "Leave these columns out."},
+    "drop_incomplete": {"is_flag": True, "help": "Leave out the rows with a missing value."},
+    "decimal": {"type": click.Choice([".", ","]), "help": "The data's decimal mark, if in doubt."},
+}
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 extended = click.option("--extended", is_flag=True, help="Add the deeper scores.")
@@ -71,6 +79,11 @@ def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Comma
     return apply
 
 
+table: Any = stacked(
+    *(click.option(f"--{name.replace('_', '-')}", **settings) for name, settings in TABLE.items())
+)
+
+
 def seed(default: int) -> Callable[[Command], Command]:
     return click.option(
         "--seed",
@@ -83,15 +96,14 @@ def seed(default: int) -> Callable[[Command], Command]:
 
 
 ALPHA = click.FloatRange(0, 1, min_open=True, max_open=True)
-_TESTS = ("fisherz", "mv_fisherz", "chisq", "gsq", "kci")
 fci: Any = stacked(
     click.option(
         "--test",
-        type=click.Choice(_TESTS),
+        type=click.Choice(TESTS),
         default="fisherz",
         metavar="NAME",
         show_default=True,
-        help=f"The independence test: {', '.join(_TESTS)}.",
+        help=f"The independence test: {', '.join(TESTS)}.",
     ),
     click.option(
         "--depth",
@@ -138,3 +150,14 @@ def reading(other: str | None = None) -> Callable[[Command], Command]:
         for_other = {**settings, "help": f"As --{name}, for the {other} file alone."}
         options.append(click.option(f"--{other}-{name}", f"other_{name}", **for_other))
     return stacked(*options)
+
+
+def require_truth(truth: str | None, given: Mapping[str, Any], *marks: str) -> None:
+    """Refuse or note the options that describe a truth, if there is none."""
+    if truth is not None:
+        return
+    if any(given[name] for name in marks):
+        flags = " and ".join(f"--{name}" for name in marks)
+        raise click.UsageError(f"{flags} describe the truth, so they need --truth.")
+    if idle := [name for name in READING if given.get(f"other_{name}")]:
+        complain(f"There is no truth, so its {' and '.join(idle)} had no effect.", "note")

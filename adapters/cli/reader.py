@@ -1,47 +1,55 @@
-"""Read a command's graph files as its options direct."""
+"""Read a command's files as its options direct."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pag_equiv.equivalence.model import class_of
 from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.evaluation.names import matched_in_case
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from ..files.graphs.reading import read_graph, read_graphs
+from ..files.graphs.reading import only_graph, read_sharing
 from ..views.flags import with_flags
-from .options import READING
+from .options import READING, TABLE
 from .output import complain, flags_prefixed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# These go to every file that needs them.
+_SHARED = ("convention", "names", "symmetric", "encoding", "sheet")
 
 
 @dataclass
 class Reader:
-    """Reads a command's graph files, and keeps the errors of a batch."""
+    """Keeps the errors of a batch, and which of the shared options some file has used."""
 
     options: Mapping[str, Any]
     errors: dict[str, str] = field(default_factory=dict)
+    _used: set[str] = field(default_factory=set)
 
-    @property
-    def _own(self) -> dict[str, Any]:
-        return {name: self.options[name] for name in READING}
+    def _read(self, path: str, shared: Collection[str], **own: Any) -> list[MixedGraph]:
+        graphs, used = read_sharing(path, {name: self.options[name] for name in shared}, **own)
+        self._used |= used
+        return graphs
+
+    def _all_in(self, path: str) -> list[MixedGraph]:
+        return self._read(path, _SHARED, kind=self.options["kind"], format=self.options["format"])
 
     def one(self, path: str) -> MixedGraph:
-        return read_graph(path, **self._own)
+        return only_graph(path, self._all_in(path))
 
     def other(self, path: str, prefix: str) -> MixedGraph:
         """Read the file that has its own options. Those on coding default to the common ones."""
-        chosen = {name: self.options[f"other_{name}"] for name in READING}
-        chosen["encoding"] = chosen["encoding"] or self.options["encoding"]
-        if not chosen["convention"]:
-            chosen["convention"] = self.options["convention"]
-            chosen["symmetric"] = chosen["symmetric"] or self.options["symmetric"]
-        if self.options["names"] and not chosen["names"]:
-            # They need not fit: a truth has labels of its own, or latent nodes too.
-            with suppress(PagEquivError):
-                return read_graph(path, **chosen | {"names": self.options["names"]})
+        own = {name: self.options[f"other_{name}"] for name in READING}
+        shared = ["encoding"] if own["convention"] else ["encoding", "convention", "symmetric"]
+        if self.options["names"] and not own["names"]:
+            with suppress(PagEquivError):  # they need not fit: a truth may have latent nodes too
+                return only_graph(path, self._read(path, [*shared, "names"], **own))
         with flags_prefixed(prefix):
-            return read_graph(path, **chosen)
+            return only_graph(path, self._read(path, shared, **own))
 
     def truth(self, path: str) -> MixedGraph:
         [graph] = self.marked([self.other(path, "truth")])
@@ -54,7 +62,7 @@ class Reader:
         found = []
         for path in paths:
             try:
-                graphs = read_graphs(path, **self._own)
+                graphs = self._all_in(path)
             except PagEquivError as error:
                 self.fail(path, str(error))
                 continue
@@ -64,6 +72,41 @@ class Reader:
                 (path if len(graphs) == 1 else f"{path}[{at}]", g) for at, g in enumerate(graphs)
             ]
         return found
+
+    def table(self, path: str) -> "pd.DataFrame":
+        """Read it after the graphs: names that one of them needed are not meant for a header."""
+        from ..files.tables.data import read_data, read_table
+
+        options = {name: self.options[name] for name in ("names", "encoding", "sheet", *TABLE)}
+        data = (
+            read_table(path, **options)[0] if "names" in self._used else read_data(path, **options)
+        )
+        self._used |= {"names", "encoding", "sheet"}
+        return data
+
+    def on_table(self, graph: MixedGraph, data: "pd.DataFrame", role: str) -> MixedGraph:
+        """Name the graph's nodes as the columns are, and hide those of columns left out."""
+        graph = graph.relabel({node: str(node) for node in graph.nodes})
+        kept, dropped = (
+            {str(name).casefold() for name in names or ()}
+            for names in (list(data.columns), self.options["drop"])
+        )
+        left_out = [
+            node
+            for node in graph.observed
+            if str(node).casefold() not in kept
+            and (self.options["columns"] or str(node).casefold() in dropped)
+        ]
+        if left_out and kept <= {str(node).casefold() for node in graph.observed}:
+            complain(f"The {role}'s nodes {listing(left_out)} count as latent: no column.", "note")
+            graph = graph.with_latent([*graph.latent, *left_out])
+        return matched_in_case(graph, list(data.columns), role)
+
+    def note_unused(self) -> None:
+        """Call this once all files are read."""
+        for name in () if self.errors else _SHARED:
+            if self.options[name] is not None and name not in self._used:
+                complain(f"--{name} was not used: no file needs it.", "note")
 
     def fail(self, name: str, message: str) -> None:
         self.errors[name] = with_flags(message)

@@ -7,6 +7,7 @@ import click
 
 from pag_equiv.errors import PagEquivError
 from pag_equiv.evaluation import scoring, verdicts
+from pag_equiv.evaluation.names import matched_in_case
 from pag_equiv.progress import shown
 
 from ..views import text
@@ -37,11 +38,13 @@ def score(
     reader = Reader(reading)
     true_graph = reader.truth(truth)
     graphs = reader.batch(learned)
+    reader.note_unused()
     is_batch = len(learned) > 1 or len(graphs) > 1
     scored: list[tuple[str, scoring.Scored]] = []
     for name, graph in shown(graphs, "Scores" if is_batch else None, delay=2):
         try:
-            scored.append((name, scoring.scored(graph, true_graph, extended, progress=True)))
+            matched = matched_in_case(true_graph, graph.observed, "truth")
+            scored.append((name, scoring.scored(graph, matched, extended, progress=True)))
         except PagEquivError as error:
             reader.fail(name, f"{name}: {error}")
     if as_json and is_batch:

@@ -2,13 +2,28 @@
 
 import re
 
-_KEYWORD = re.compile(
-    r"(?<= )(convention|symmetric|names|kind|format|encoding|sheet|decimal|test)="
-    r"(?:'([^']*)'|(?=[.,; ]|$))"
+# These have a twin for a second file, such as --truth-convention.
+_PER_FILE = ("convention", "symmetric", "names", "kind", "format", "encoding", "sheet")
+_OTHERS = (
+    *("decimal", "test", "depth", "columns", "drop", "drop_incomplete", "knowledge", "as_drawn"),
+    *("nodes", "truth", "degree", "hubs", "children", "bidirected", "standardize"),
 )
+_KEYWORD = re.compile(rf"(?<= )({'|'.join(_PER_FILE + _OTHERS)})=(?:'([^']*)'|True|(?=[.,;) ]|$))")
+_PHRASES = {
+    "mark them latent": "mark them with --latent",
+    "acyclify()": "--acyclify",
+    "repair()": "'pag-equiv repair'",
+}
 
 
 def with_flags(message: object, prefix: str = "") -> str:
     """Spell a cure such as ``convention='ggm'`` as it is typed on the command line."""
-    text = str(message).replace("mark them latent", "mark them with --latent")
-    return _KEYWORD.sub(lambda found: f"--{prefix}{found[1]} {found[2] or ''}".rstrip(), text)
+
+    def flag(found: re.Match[str]) -> str:
+        name = prefix * (found[1] in _PER_FILE) + found[1].replace("_", "-")
+        return f"--{name} {found[2] or ''}".rstrip()
+
+    text = str(message)
+    for phrase, spelled in _PHRASES.items():
+        text = text.replace(phrase, spelled)
+    return _KEYWORD.sub(flag, text)
