@@ -7,6 +7,7 @@ from ..equivalence.model import class_of
 from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph, require_graphs
 from ..progress import shown
+from ..reasoning.knowledge import Knowledge
 from .measures import measure_names
 from .pairing import EdgeComparison, Pairing
 from .scoring import score
@@ -15,7 +16,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def compare_edges(learned: MixedGraph, truth: MixedGraph) -> "pd.DataFrame":
+def compare_edges(
+    learned: MixedGraph, truth: MixedGraph, *, knowledge: Knowledge | None = None
+) -> "pd.DataFrame":
     """Return one row for each pair ``a, b`` with an edge in either graph that `score` compares.
 
     ``learned`` and ``true`` hold the token from a to b, or nothing. ``error`` is ``"none"``,
@@ -23,7 +26,9 @@ def compare_edges(learned: MixedGraph, truth: MixedGraph) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    return pd.DataFrame(Pairing(learned, truth).edges, columns=list(EdgeComparison._fields))
+    return pd.DataFrame(
+        Pairing(learned, truth, knowledge=knowledge).edges, columns=list(EdgeComparison._fields)
+    )
 
 
 def score_many(
@@ -31,6 +36,7 @@ def score_many(
     truth: MixedGraph,
     *,
     extended: bool = False,
+    knowledge: Knowledge | None = None,
     progress: bool = False,
 ) -> "pd.DataFrame":
     """Return `score` for each graph as one row, labelled by position or by the mapping's key."""
@@ -41,7 +47,7 @@ def score_many(
     labels, rows = [], []
     for label, graph in shown(labelled, "Scores" if progress else None):
         try:
-            rows.append(dict(score(graph, truth, extended=extended)))
+            rows.append(dict(score(graph, truth, extended=extended, knowledge=knowledge)))
         except PagEquivError as error:
             raise PagEquivError(f"Graph {label!r}: {error}") from error
         labels.append(label)

@@ -1,5 +1,6 @@
 """A learned graph beside the truth: what the measures, the reasons and the pictures share."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from ..errors import PagEquivError
 from ..graph.edges import tokens_from
 from ..graph.mixed_graph import MixedGraph, require_graph
 from ..graph.nodes import Node
+from ..reasoning.knowledge import Knowledge
+from ..reasoning.restricting import ConflictError, restrict
 from .confusion import Counts, confusion, edges_by_pair, ordered_pairs
 from .extended import Chance, TrueMark, chance_baseline, shared_edge_counts, true_marks
 from .names import near_misses
@@ -28,9 +31,18 @@ class EdgeComparison(NamedTuple):
 class Pairing:
     """``marked`` and ``true_pag`` are the two graphs whose marks are compared."""
 
-    def __init__(self, learned: MixedGraph, truth: MixedGraph, progress: bool = False) -> None:
+    def __init__(
+        self,
+        learned: MixedGraph,
+        truth: MixedGraph,
+        progress: bool = False,
+        *,
+        knowledge: Knowledge | None = None,
+    ) -> None:
         self.learned, self.truth, self.progress = learned, truth, progress
         self.marked, self.true_pag = _compared_graphs(learned, truth)
+        if knowledge is not None:
+            self.marked, self.true_pag = _with_knowledge(learned, self.marked, truth, knowledge)
         self.status = model_of(learned).status
         self.shd, self.counts = confusion(self.marked, self.true_pag)
 
@@ -86,3 +98,22 @@ def _compared_graphs(learned: MixedGraph, truth: MixedGraph) -> tuple[MixedGraph
         # An invalid graph has no margin, and its edges at hidden nodes match nothing in the truth.
         class_of(learned, "learned graph, which has hidden nodes,")
     return learned, to_pag(truth)
+
+
+def _with_knowledge(
+    learned: MixedGraph, marked: MixedGraph, truth: MixedGraph, knowledge: Knowledge
+) -> tuple[MixedGraph, MixedGraph]:
+    try:
+        restricted = restrict(truth, knowledge)
+    except ConflictError as error:
+        reasons = "; ".join(map(str, error.statements)) or "its class needs selection"
+        raise PagEquivError(
+            f"No MAG of the true class obeys the knowledge: {reasons}. Correct the knowledge, or "
+            "score without it."
+        ) from None
+    if learned.kind == "restricted" and not learned.latent and not learned.selection:
+        return learned, restricted
+    if learned.kind != "pag" and model_of(learned).status != INVALID:
+        with suppress(ConflictError):  # so that each member of the true class scores perfectly
+            marked = restrict(learned, knowledge)
+    return marked, restricted

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..errors import UndefinedError
 from ..graph.mixed_graph import MixedGraph
+from ..reasoning.knowledge import Knowledge
 from .confusion import Counts
 from .measures import MEASURES, RATIOS, measure_names
 from .pairing import Pairing
@@ -67,20 +68,26 @@ class Score(Mapping[str, Any]):
 
 
 def score(
-    learned: MixedGraph, truth: MixedGraph, extended: bool = False, *, progress: bool = False
+    learned: MixedGraph,
+    truth: MixedGraph,
+    extended: bool = False,
+    *,
+    knowledge: Knowledge | None = None,
+    progress: bool = False,
 ) -> Score:
     """Compare a learned graph with the PAG of the truth. docs/scores.md defines each measure.
 
     A valid DAG, ADMG, MAG or CPDAG is turned into its PAG first, so every member of the true class
     scores perfectly. The marks of a PAG, or of an invalid graph, are taken as they stand.
     ``extended`` adds the deeper measures, and ``progress`` a bar for when they take long.
+    With ``knowledge``, marks are compared with those of ``restrict(truth, knowledge)``.
 
     >>> truth = MixedGraph.from_text("A --> B <-- U --> C", latent=["U"])
     >>> result = score(MixedGraph.from_text("A o-o B o-o C"), truth)
     >>> result["equivalent"], result["shd"], result["adjacency_f1"]
     (False, 2, 1.0)
     """
-    return measured(Pairing(learned, truth, progress), extended)
+    return measured(Pairing(learned, truth, progress, knowledge=knowledge), extended)
 
 
 def measured(pair: Pairing, extended: bool) -> Score:
@@ -100,6 +107,12 @@ class Scored(NamedTuple):
     score: Score
 
 
-def scored(learned: MixedGraph, truth: MixedGraph, extended: bool, progress: bool) -> Scored:
-    pair = Pairing(learned, truth, progress)
+def scored(
+    learned: MixedGraph,
+    truth: MixedGraph,
+    extended: bool,
+    progress: bool,
+    knowledge: Knowledge | None = None,
+) -> Scored:
+    pair = Pairing(learned, truth, progress, knowledge=knowledge)
     return Scored(pair, measured(pair, extended))

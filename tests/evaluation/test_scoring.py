@@ -71,3 +71,16 @@ def test_a_true_node_that_was_not_learned_suggests_marking_it():
 def test_a_cycle_in_the_truth_is_named():
     with pytest.raises(pe.InvalidGraphError, match=r"true graph.*A --> B --> C --> A"):
         pe.score(G("A; B; C"), G("A --> B --> C --> A"))
+
+
+def test_a_restricted_graph_is_scored_by_its_class_unless_the_knowledge_is_given():
+    truth, knowledge = G("A --> B --> C"), pe.Knowledge([["A"], ["B"], ["C"]])
+    right, bolder = G("A o-> B --> C", kind="restricted"), truth.with_kind("restricted")
+    assert [pe.score(graph, truth)["shd"] for graph in (right, bolder)] == [0, 0]
+    graphs = [right, bolder, truth, pe.to_pag(truth), G("A --> B <-- C")]
+    table = pe.score_many(graphs, truth, knowledge=knowledge)
+    assert list(table["shd"]) == [0, 1, 0, 2, 1]
+    assert list(table["equivalent"]) == [True] * 4 + [False]
+    assert list(pe.compare_edges(bolder, truth, knowledge=knowledge)["true"]) == ["o->", "-->"]
+    with pytest.raises(pe.PagEquivError, match="true class obeys the knowledge: A --> C is req"):
+        pe.score(right, truth, knowledge=pe.Knowledge(required=[("A", "C")]))
