@@ -19,7 +19,7 @@ from ..evaluation.tables import Table
 from ..graph.mixed_graph import MixedGraph, bits_of, require_graph
 from .coefficients import parameters_of
 from .gaussian import Matrix, Part, implied_covariance
-from .sample import Sample
+from .sample import Sample, sample_for
 
 _TITLE = "Linear Gaussian fit of a Markov equivalence class"
 _MEANINGS = {
@@ -118,7 +118,7 @@ class Fit:
         )
 
 
-def fit(g: MixedGraph, data: pd.DataFrame) -> Fit:
+def fit(g: MixedGraph, data: pd.DataFrame, *, drop_incomplete: bool = False) -> Fit:
     """Fit the graph's class to the data by maximum likelihood, as a linear Gaussian model.
 
     Parameters
@@ -127,6 +127,8 @@ def fit(g: MixedGraph, data: pd.DataFrame) -> Fit:
         A valid graph of any kind. Latent and selection nodes are projected away.
     data
         A numeric column for each observed node, matched by name. Other columns are not used.
+    drop_incomplete
+        Leave out the rows in which one of those columns has a missing value.
 
     Examples
     --------
@@ -137,7 +139,7 @@ def fit(g: MixedGraph, data: pd.DataFrame) -> Fit:
     True
     """
     require_graph(g)
-    return fit_sample(g, Sample(data, g.observed))
+    return fit_sample(g, sample_for(g.observed, data, drop_incomplete))
 
 
 def fit_sample(graph: MixedGraph, sample: Sample) -> Fit:

@@ -1,5 +1,6 @@
 """What a linear Gaussian fit needs from a table: its correlations, scales and number of rows."""
 
+import warnings
 from collections.abc import Hashable, Iterable
 from math import log, pi
 
@@ -7,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from ..checks import require_frame
-from ..errors import PagEquivError, listing
+from ..errors import Note, PagEquivError, listing
 from ..graph.bitsets import components, members, set_of
 from ..graph.masks import Masks
-from ..graph.nodes import Node, as_nodes, canonical_order, reading_order, require_distinct
+from ..graph.nodes import Node, as_nodes, canonical_order, reading_order
 from .gaussian import Matrix, Part, fit_district, fit_undirected
+from .tables import Table, coded, complete_rows
 
 # Below this eigenvalue of the correlations, rounding would decide the likelihood.
 SINGULAR = 1e-10
+FEW_VALUES = 5
 
 
 class Sample:
@@ -23,7 +26,9 @@ class Sample:
     def __init__(self, data: pd.DataFrame, nodes: Iterable[Node] | None = None) -> None:
         require_frame(data)
         self.nodes = tuple(canonical_order(as_nodes(data.columns if nodes is None else nodes)))
-        values = _checked_values(data, self.nodes)
+        table = _checked(data, self.nodes)
+        values = np.ascontiguousarray(table.values)  # sums then round alike for any layout
+        self.seeming_codes = _seeming_codes(table)
         self.rows = len(values)
         centred = values - values.mean(axis=0)
         # Dividing first keeps the squares of very large or very small values finite.
@@ -34,8 +39,11 @@ class Sample:
         self.correlation: Matrix = standard.T @ standard / self.rows
         sizes, directions = np.linalg.eigh(self.correlation)
         if sizes[0] < SINGULAR:
-            involved = abs(directions[:, 0]) > 1e-4
-            _refuse(self.nodes, involved, "determine one another, so their covariance is singular")
+            table.refuse(
+                abs(directions[:, 0]) > 1e-4,
+                "determine one another, so their covariance is singular",
+                "Leave one out with drop=",
+            )
         self.least_misfit = float(np.log(sizes).sum())
         self._parts: dict[Hashable, Part] = {}
 
@@ -61,6 +69,22 @@ class Sample:
         return -(self.rows * (len(self.nodes) * (log(2 * pi) + 1) + log_determinant) + deviance) / 2
 
 
+def sample_for(nodes: tuple[Node, ...], data: pd.DataFrame, drop_incomplete: bool) -> Sample:
+    """Return the sample for a public call, with a `Note` on what the caller should check."""
+    require_frame(data)
+    if drop_incomplete and set(nodes) <= set(data.columns):
+        data = complete_rows(data[list(nodes)])
+    sample = Sample(data, nodes)
+    if sample.seeming_codes:
+        warnings.warn(
+            f"The columns {listing(sample.seeming_codes)} take at most {FEW_VALUES} values, and "
+            "are fitted as measurements. If they code categories, use check_independences.",
+            Note,
+            stacklevel=3,
+        )
+    return sample
+
+
 def obstacle_to_fit(data: pd.DataFrame, nodes: Iterable[Node] | None = None) -> str | None:
     """Say why no graph on these nodes (by default, all columns) can be fitted, if none can."""
     try:
@@ -70,38 +94,39 @@ def obstacle_to_fit(data: pd.DataFrame, nodes: Iterable[Node] | None = None) -> 
     return None
 
 
-def _refuse(nodes: Iterable[Node], faulty: Iterable[bool], fault: str, cure: str = "") -> None:
-    if columns := reading_order(v for v, bad in zip(nodes, faulty, strict=True) if bad):
-        cure = cure or "Leave one out with drop=, and learn the graph without it"
-        raise PagEquivError(f"The columns {listing(columns)} {fault}. {cure}.")
-
-
-def _checked_values(data: pd.DataFrame, nodes: tuple[Node, ...]) -> Matrix:
-    if not nodes:
-        raise PagEquivError("There is nothing to fit: give at least one observed node.")
+def _checked(data: pd.DataFrame, nodes: tuple[Node, ...]) -> Table:
     if absent := reading_order(set(nodes) - set(data.columns)):
         raise PagEquivError(
             f"The data have no column {listing(absent)}; they have {listing(data.columns)}. Nodes "
             "are matched to columns by name: rename them, or mark unmeasured nodes as latent."
         )
-    table = data[list(nodes)]
-    require_distinct(list(table.columns), "Column names")
-    _refuse(
-        nodes,
-        [dtype.kind not in "iuf" for dtype in table.dtypes],
-        "are not measurements, and a linear Gaussian fit takes no categories",
+    used = data[list(nodes)]
+    table = coded(used)
+    table.refuse(
+        table.is_category | [dtype.kind == "b" for dtype in used.dtypes],
+        "hold categories, and a linear Gaussian fit needs measurements",
         "Test the graph with check_independences, or leave them out with drop=",
     )
-    values = table.to_numpy(dtype=float, na_value=np.nan)
+    values = table.values
     missing = np.isnan(values)
-    complete = int((~missing.any(axis=1)).sum())
-    cure = f"Fill them in, or keep the {complete:,} complete rows with drop_incomplete=True"
-    _refuse(nodes, missing.any(axis=0), "have missing values", cure)
-    _refuse(nodes, np.isinf(values).any(axis=0), "hold infinity", "Drop those rows")
+    table.refuse(missing.all(axis=0), "are empty", "Leave them out with drop=")
+    table.refuse(
+        missing.any(axis=0),
+        f"have missing values, and {(~missing.any(axis=1)).sum():,} of {len(values):,} rows are "
+        "complete",
+        "Fill them in, or pass drop_incomplete=True",
+    )
+    table.refuse(np.isinf(values).any(axis=0), "hold infinity", "Drop those rows")
     if len(values) <= len(nodes):
         raise PagEquivError(
             f"The data have {len(values)} rows, and a fit of {len(nodes)} columns needs at least "
             f"{len(nodes) + 1}. Add rows, or leave columns out with drop=."
         )
-    _refuse(nodes, (values == values[0]).all(axis=0), "are constant", "Leave them out with drop=")
-    return values
+    table.refuse((values == values[0]).all(axis=0), "are constant", "Leave them out with drop=")
+    return table
+
+
+def _seeming_codes(table: Table) -> list[Node]:
+    whole = np.flatnonzero((table.values == table.values.round()).all(axis=0))
+    most = min(FEW_VALUES, len(table.values) // 4)
+    return [table.names[at] for at in whole if len(np.unique(table.values[:, at])) <= most]

@@ -165,3 +165,23 @@ def test_a_table_that_allows_no_fit(data, message):
 
 def test_a_table_that_allows_a_fit():
     assert obstacle_to_fit(DATA) is None
+
+
+def test_incomplete_rows_are_dropped_on_request_and_only_for_the_graphs_columns():
+    data = DATA.assign(C=DATA.C.where(DATA.index > 4), unused=np.nan)
+    with pytest.warns(pe.Note, match="Dropped 5 of 200"):
+        assert fit(CONFOUNDED, data, drop_incomplete=True).bic == fit(CONFOUNDED, DATA[5:]).bic
+
+
+def test_numbers_that_may_code_categories_get_a_note():
+    with pytest.warns(pe.Note, match="columns 'B' take at most 5 values"):
+        fit(CONFOUNDED, DATA.assign(B=DATA.index % 3, C=(DATA.C * 10).round()))
+
+
+def test_a_restricted_graph_is_fitted_by_its_class_and_its_member_keeps_its_marks():
+    pag = G("A o-o B o-o C")
+    for knowledge in pe.Knowledge(required=[("B", "A")]), pe.Knowledge([["C"], ["B"]]):
+        restricted = pe.restrict(pag, knowledge)
+        result = fit(restricted, DATA)
+        assert result.bic == fit(pag, DATA).bic
+        assert "B --> A" in str(result.member)
