@@ -1,2 +1,3 @@
 from .likelihood import Fit as Fit
 from .likelihood import fit as fit
+from .refining import refine as refine
