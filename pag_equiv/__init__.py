@@ -9,6 +9,7 @@ from .equivalence.reduced_sets import reduced_parametrizing_sets
 from .equivalence.validity import Diagnosis, diagnose, is_mag, is_pag
 from .equivalence.witness import Witness, find_witness
 from .errors import InvalidGraphError, LimitError, Note, PagEquivError, Problem
+from .evaluation.adjustments import tally_adjustments
 from .evaluation.comparisons import compare_edges, score_many
 from .evaluation.deduplication import GraphClass, deduplicate
 from .evaluation.ensembles import Ensemble
@@ -70,6 +71,7 @@ __all__ = [
     "score",
     "score_many",
     "tail",
+    "tally_adjustments",
     "to_mag",
     "to_pag",
     "visible_edges",
