@@ -9,6 +9,7 @@ import click
 from pag_equiv import __version__
 from pag_equiv.errors import PagEquivError
 
+from .adjust import adjust
 from .check import check
 from .convert import convert
 from .dedupe import dedupe
@@ -24,7 +25,7 @@ from .study import study
 @click.group(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=examples("demo", "score learned.txt truth.txt --latent U1,U2", "dedupe runs/*.txt"),
-    commands=[demo, score, equivalent, dedupe, check, convert, draw, evaluate, study],
+    commands=[demo, score, equivalent, dedupe, check, convert, draw, evaluate, adjust, study],
 )
 @click.version_option(__version__, prog_name="pag-equiv", message="%(prog)s %(version)s")
 def cli() -> None:

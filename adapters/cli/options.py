@@ -18,11 +18,15 @@ from .output import complain
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
+def split_names(values: Sequence[str]) -> list[str]:
+    rows = csv.reader((" ".join(value.splitlines()) for value in values), skipinitialspace=True)
+    return [name.strip() for row in rows for name in row if name.strip()]
+
+
 def _names(
     _context: click.Context, _option: click.Parameter, values: Sequence[str]
 ) -> list[str] | None:
-    rows = csv.reader((" ".join(value.splitlines()) for value in values), skipinitialspace=True)
-    return [name.strip() for row in rows for name in row if name.strip()] or None
+    return split_names(values) or None
 
 
 def _report_path(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:

@@ -35,11 +35,11 @@ class Reader:
         self._used |= used
         return graphs
 
-    def _all_in(self, path: str) -> list[MixedGraph]:
+    def all_in(self, path: str) -> list[MixedGraph]:
         return self._read(path, _SHARED, kind=self.options["kind"], format=self.options["format"])
 
     def one(self, path: str) -> MixedGraph:
-        return only_graph(path, self._all_in(path))
+        return only_graph(path, self.all_in(path))
 
     def other(self, path: str, prefix: str) -> MixedGraph:
         """Read the file that has its own options. Those on coding default to the common ones."""
@@ -62,7 +62,7 @@ class Reader:
         found = []
         for path in paths:
             try:
-                graphs = self._all_in(path)
+                graphs = self.all_in(path)
             except PagEquivError as error:
                 self.fail(path, str(error))
                 continue
@@ -81,7 +81,7 @@ class Reader:
         data = (
             read_table(path, **options)[0] if "names" in self._used else read_data(path, **options)
         )
-        self._used |= {"names", "encoding", "sheet"}
+        self._used |= options.keys()
         return data
 
     def on_table(self, graph: MixedGraph, data: "pd.DataFrame", role: str) -> MixedGraph:
@@ -107,6 +107,9 @@ class Reader:
         for name in () if self.errors else _SHARED:
             if self.options[name] is not None and name not in self._used:
                 complain(f"--{name} was not used: no file needs it.", "note")
+        for name in TABLE:
+            if self.options.get(name) and name not in self._used:
+                complain(f"--{name.replace('_', '-')} was not used: there are no data.", "note")
 
     def fail(self, name: str, message: str) -> None:
         self.errors[name] = with_flags(message)
