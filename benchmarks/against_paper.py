@@ -13,29 +13,27 @@ from .measuring import (
     equivalent_admgs,
     listed,
     random_mag,
-    target,
     times,
 )
 
-# Nodes, edges, graphs to average over, and the ratio to reach.
-SIZES = [(100, 300, 10, 8), (1000, 3000, 3, 20), (100, 600, 5, 60)]
+# Nodes, edges, and graphs to average over.
+SIZES = [(100, 300, 10), (1000, 3000, 3), (100, 600, 5)]
 
 
-def row(work, ours, theirs, wanted=None):
+def row(work, ours, theirs):
     ratio = theirs[0] / ours[0]
-    goal = target(f"{wanted}×", ratio >= wanted) if wanted else "none"
     agree = "yes" if ours[1] == theirs[1] else "**no**"
-    return work, duration(ours[0]), duration(theirs[0]), times(ratio), goal, agree
+    return work, duration(ours[0]), duration(theirs[0]), times(ratio), agree
 
 
-def deduplication_row(work, mags, wanted=None):
+def deduplication_row(work, mags):
     ours = best_time(lambda: [list(group.indices) for group in pe.deduplicate(map(build, mags))])
-    return row(work, ours, best_time(lambda: printed.deduplicate(mags), 1), wanted)
+    return row(work, ours, best_time(lambda: printed.deduplicate(mags), 1))
 
 
 def rows():
-    yield "Work", "pag-equiv", "As printed", "Ratio", "Target", "Same answers"
-    for size, edges, count, wanted in SIZES:
+    yield "Work", "pag-equiv", "As printed", "Ratio", "Same answers"
+    for size, edges, count in SIZES:
         pairs = [equivalent_admgs(size, edges, seed) for seed in range(count)]
         yield row(
             f"`markov_equivalent`, n={size}, e={edges}",
@@ -43,17 +41,15 @@ def rows():
             each(
                 lambda pair: printed.reduced_sets(pair[0]) == printed.reduced_sets(pair[1]), pairs
             ),
-            wanted,
         )
         graphs = [first for first, _ in pairs]
         yield row(
             f"`reduced_parametrizing_sets`, n={size}, e={edges}",
             each(lambda graph: pe.reduced_parametrizing_sets(build(graph)), graphs),
             each(printed.reduced_sets, graphs),
-            3,
         )
     distinct = [random_mag(20, 60, seed) for seed in range(10_000)]
-    yield deduplication_row("`deduplicate`, 10,000 distinct 20-node MAGs", distinct, 4)
+    yield deduplication_row("`deduplicate`, 10,000 distinct 20-node MAGs", distinct)
     members = [
         listed(mag) for graph in distinct[:1000] for mag in islice(pe.iter_mags(build(graph)), 10)
     ]

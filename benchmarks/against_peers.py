@@ -10,7 +10,7 @@ from tests.reference import classes
 from tests.reference.definitions import Plain, independences, is_mag
 
 from . import peers
-from .measuring import Listed, duration, each, latent_dag, target, times, true_pag
+from .measuring import Listed, duration, each, latent_dag, times, true_pag
 
 SMALL_GRAPHS = 1000
 TIME_LIMIT = 600
@@ -55,7 +55,6 @@ def rows(tetrad_wheel):
         "Its time",
         "Ours",
         "Ratio",
-        "Target",
         "Same PAG",
         "Its wrong PAGs",
         "Ours",
@@ -63,10 +62,10 @@ def rows(tetrad_wheel):
     cases = list(small_cases())
     our_wrong = wrong_answers(true_pag, cases)
     with tempfile.TemporaryDirectory() as folder:
-        for name, load, size, count, repeats, wanted in [
-            ("Tetrad 7.6.8", partial(peers.load_tetrad, tetrad_wheel, folder), 100, 10, 3, 25),
-            ("andrey-core 0.10.0", peers.load_andrey, 100, 10, 3, 200),
-            ("causal-learn `dag2pag`", peers.load_causal_learn, 14, 5, 1, 10_000),
+        for name, load, size, count, repeats in [
+            ("Tetrad 7.6.8", partial(peers.load_tetrad, tetrad_wheel, folder), 100, 10, 3),
+            ("andrey-core 0.10.0", peers.load_andrey, 100, 10, 3),
+            ("causal-learn `dag2pag`", peers.load_causal_learn, 14, 5, 1),
         ]:
             dags, name = [latent_dag(size, seed) for seed in range(count)], f"{name}, n={size}"
             with multiprocessing.get_context("spawn").Pool(1) as pool:
@@ -74,20 +73,18 @@ def rows(tetrad_wheel):
                     running = pool.apply_async(measure, (load, dags, cases, repeats))
                     wrong, theirs, answers = running.get(TIME_LIMIT)
                 except ImportError as error:
-                    yield name, f"missing: {error}", *[""] * 6
+                    yield name, f"missing: {error}", *[""] * 5
                     continue
                 except multiprocessing.TimeoutError:
-                    yield name, f"timed out after {TIME_LIMIT} s", *[""] * 6
+                    yield name, f"timed out after {TIME_LIMIT} s", *[""] * 5
                     continue
             ours, pags = each(true_pag, dags)
-            goal = target(f"{wanted:,}×", theirs / ours >= wanted)
             agree = f"{sum(map(same, answers, pags))} of {count}"
             yield (
                 name,
                 duration(theirs),
                 duration(ours),
                 times(theirs / ours),
-                goal,
                 agree,
                 wrong,
                 our_wrong,

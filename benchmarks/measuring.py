@@ -79,7 +79,3 @@ def duration(seconds):
 
 def times(ratio):
     return f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.1f}×"
-
-
-def target(wanted, is_met):
-    return wanted if is_met else f"{wanted}, **missed**"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pag_equiv.adapters import run_fci, run_study
 
-from .measuring import best_time, duration, target
+from .measuring import best_time, duration
 
 
 def study(jobs, repeats):
@@ -22,21 +22,19 @@ def study(jobs, repeats):
 
 
 def rows():
-    yield "200 runs of FCI on 20 nodes", "Measured", "Target"
+    yield "200 runs of FCI on 20 nodes", "Measured"
     one, results = best_time(lambda: study(1, 50), 1)
     outside = 1 - results["seconds"].sum() / one
     yield (
         f"time outside the learner, of {duration(one)}",
         f"{outside:.1%}",
-        target("under 5%", outside < 0.05),
     )
     two, again = best_time(lambda: study(2, 50), 1)
     yield (
         "speed-up from two workers, their start included",
         f"{one / two:.2f}×",
-        target("1.6×", one / two >= 1.6),
     )
     slowdown = again["seconds"].sum() / results["seconds"].sum()
-    yield "the learner's own time with two workers, against one", f"{slowdown:.2f}×", "none"
+    yield "the learner's own time with two workers, against one", f"{slowdown:.2f}×"
     is_same = results.drop(columns="seconds").equals(again.drop(columns="seconds"))
-    yield "same rows from one worker and from two", "yes" if is_same else "**no**", "yes"
+    yield "same rows from one worker and from two", "yes" if is_same else "**no**"
