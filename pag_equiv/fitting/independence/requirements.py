@@ -34,6 +34,9 @@ def checked_table(data: pd.DataFrame, test: str, drop_incomplete: bool = False) 
     table.refuse(levels < 2, "are constant", "Remove them with drop=")
     if test in _LINEAR and len(table.names) > 1 and len(values) < 4:
         raise PagEquivError(f"The data have {len(values)} rows, and the test needs at least 4.")
+    if len(values) < len(table.names):
+        message = "The data have more columns than rows. If the table is on its side, transpose it."
+        warnings.warn(message, Note, stacklevel=2)
     if test in _COUNTING:
         _require_few_levels(table, levels, np.ones(len(levels), dtype=bool))
         redundancy.check_categories(table, [True] * len(levels))
