@@ -1,53 +1,19 @@
 """causal-learn's FCI as a learner: a function from a DataFrame to a `MixedGraph`."""
 
 import copy
-import io
-import sys
-import threading
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, TextIO
+from typing import Any
 
 import pandas as pd
 from causallearn.graph.GraphNode import GraphNode
-from causallearn.search.ConstraintBased.FCI import fci
 
-from pag_equiv.checks import real, whole
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 
 from ..matrices.arrays import from_numpy
-from .independence import REGISTERED, prepared
-
-
-class _StableName(str):
-    """causal-learn's R10 follows the order of a set of nodes, and so of their names' hashes.
-
-    Python salts those in each process. With this hash, every worker gets the same graph.
-    """
-
-    __slots__ = ()
-
-    def __hash__(self) -> int:
-        return zlib.crc32(self.encode(errors="replace"))
-
-
-_silence_lock = threading.Lock()
-_replaced_stdout: list[TextIO] = []
-
-
-@contextmanager
-def _silence() -> Iterator[None]:
-    """Like ``redirect_stdout``, but right when threads leave in another order than they came."""
-    with _silence_lock:
-        _replaced_stdout.append(sys.stdout)
-        sys.stdout = io.StringIO()
-    try:
-        yield
-    finally:
-        with _silence_lock:
-            sys.stdout = _replaced_stdout.pop()
+from .independence import prepared
+from .running import checked_options, quietly, watched
+from .stages import marks_of_fci
+from .working_graph import StableName
 
 
 def run_fci(
@@ -58,39 +24,27 @@ def run_fci(
     depth: int = -1,
     background_knowledge: Any = None,
     drop_incomplete: bool = False,
+    progress: bool = False,
 ) -> MixedGraph:
     """Run FCI without its printing, and return its output, legal or not, on the data's columns.
 
-    ``test`` is one of `TESTS`, or a registered one; ``depth`` bounds the conditioning sets (-1 for
-    no bound), and ``background_knowledge`` is causal-learn's, on nodes named as the columns are.
+    ``test`` is one of `TESTS`, or a name given to causal-learn's ``register_ci_test``. ``depth``
+    bounds the conditioning sets of the adjacency search (-1 for no bound). ``drop_incomplete``
+    drops the rows with a missing value. With ``progress``, a long run counts its tests on stderr.
     Use ``functools.partial`` to fix these for `bootstrap` or `run_study`.
+
+    ``background_knowledge`` is causal-learn's, on nodes named as the columns are.
     """
-    alpha, depth = real("alpha", alpha), whole("depth", int(real("depth", depth)), -1)
-    if not 0 < alpha < 1:
-        raise PagEquivError(f"alpha must lie between 0 and 1, not {alpha!r}.")
+    alpha, depth = checked_options(alpha, depth)
     table, p_value = prepared(data, test, drop_incomplete)
-    names = [_StableName(column) for column in data.columns]
-    knowledge = background_knowledge and _on_stable_names(background_knowledge, names)
-    try:
-        with _silence():
-            graph, _ = fci(
-                table.values,
-                REGISTERED,
-                alpha,
-                depth,
-                background_knowledge=knowledge,
-                show_progress=False,
-                node_names=names,
-                p_value=p_value,
-            )
-    except PagEquivError:
-        raise
-    except (ValueError, ArithmeticError, AssertionError) as error:
-        raise PagEquivError(f"causal-learn's FCI failed with the test {test!r}: {error}") from error
-    return from_numpy(graph.graph, names=list(data.columns), convention="causal-learn", kind="pag")
+    names = list(map(str, table.names))
+    rules = background_knowledge and _on_stable_names(background_knowledge, names)
+    with quietly(f"FCI with the test {test!r}"), watched(p_value, progress) as p_value:
+        marks = marks_of_fci(table, p_value, alpha, depth, rules)
+    return from_numpy(marks, names=table.names, convention="causal-learn", kind="pag")
 
 
-def _on_stable_names(knowledge: Any, names: list[_StableName]) -> Any:
+def _on_stable_names(knowledge: Any, names: list[str]) -> Any:
     rules = knowledge.forbidden_rules_specs | knowledge.required_rules_specs
     nodes = [*knowledge.tier_value_map, *(node for rule in rules for node in rule)]
     if unknown := sorted({node.get_name() for node in nodes if node.get_name() not in names}):
@@ -100,7 +54,7 @@ def _on_stable_names(knowledge: Any, names: list[_StableName]) -> Any:
         )
     rehashed = copy.copy(knowledge)
     rehashed.tier_value_map = {
-        GraphNode(_StableName(node.get_name())): tier
+        GraphNode(StableName(node.get_name())): tier
         for node, tier in knowledge.tier_value_map.items()
     }
     return rehashed

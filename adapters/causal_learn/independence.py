@@ -38,3 +38,7 @@ def prepared(data: pd.DataFrame, test: str, drop_incomplete: bool) -> tuple[Tabl
         require_test(test)
     table = checked_table(data, test, drop_incomplete)
     return table, CIT(table.values, test) if is_users else named_test(test, table)
+
+
+def as_causallearn_test(table: Table, p_value: PValue) -> Any:
+    return CIT(table.values, REGISTERED, p_value=p_value)
