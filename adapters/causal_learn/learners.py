@@ -1,0 +1,114 @@
+"""causal-learn's PC, GES and BOSS as learners. They assume that nothing is hidden."""
+
+import random
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from causallearn.search.ConstraintBased.PC import pc
+from causallearn.search.PermutationBased.BOSS import boss
+from causallearn.search.ScoreBased.GES import ges
+
+from pag_equiv.checks import whole
+from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.fitting.independence.mixed import categories_of
+from pag_equiv.fitting.independence.requirements import checked_table
+from pag_equiv.fitting.tables import Table, coded, complete_rows
+from pag_equiv.graph.mixed_graph import MixedGraph
+
+from ..matrices.arrays import from_numpy
+from .independence import REGISTERED, prepared
+from .running import checked_options, quietly, watched
+from .working_graph import StableName
+
+_BIC, _BDEU = "local_score_BIC_from_cov", "local_score_BDeu"
+_global_state = threading.Lock()
+
+
+def run_pc(
+    data: pd.DataFrame,
+    *,
+    test: str = "fisherz",
+    alpha: float = 0.05,
+    depth: int = -1,
+    drop_incomplete: bool = False,
+    progress: bool = False,
+) -> MixedGraph:
+    """Run stable PC, and return its CPDAG, legal or not. The options are those of `run_fci`."""
+    alpha, depth = checked_options(alpha, depth)
+    table, p_value = prepared(data, test, drop_incomplete)
+    with quietly(f"PC with the test {test!r}"), watched(p_value, progress) as p_value:
+        found = pc(
+            table.values,
+            alpha,
+            REGISTERED,
+            show_progress=False,
+            node_names=_names(table),
+            max_k=None if depth == -1 else depth,
+            p_value=p_value,
+        )
+    return _cpdag(found.G, table)
+
+
+def run_ges(data: pd.DataFrame, *, drop_incomplete: bool = False) -> MixedGraph:
+    """Run GES, with the BDeu score if every column is a category, and else with BIC."""
+    table, score = _scored(data, drop_incomplete)
+    if len(table.names) == 1:
+        return MixedGraph(nodes=table.names, kind="cpdag")
+    with quietly("GES"):
+        return _cpdag(ges(table.values, score, node_names=_names(table))["G"], table)
+
+
+def run_boss(data: pd.DataFrame, *, seed: int = 0, drop_incomplete: bool = False) -> MixedGraph:
+    """Run BOSS, with the score chosen as in `run_ges`. ``seed`` fixes the order of its moves."""
+    table, score = _scored(data, drop_incomplete)
+    if len(table.names) == 1:
+        return MixedGraph(nodes=table.names, kind="cpdag")
+    with quietly("BOSS"), _seeded(whole("seed", seed)):
+        return _cpdag(boss(table.values, score, verbose=False, node_names=_names(table)), table)
+
+
+def _scored(data: pd.DataFrame, drop_incomplete: bool) -> tuple[Table, str]:
+    """Return the checked table, and the name of the score that suits it."""
+    data = complete_rows(data) if drop_incomplete else data
+    table = coded(data)
+    table.refuse(
+        np.isnan(table.values).any(axis=0),
+        f"have missing values, and {len(data.dropna()):,} of {len(data):,} rows are complete",
+        "Keep those rows with drop_incomplete=True, or leave the columns out with drop=",
+    )
+    is_category = categories_of(table)
+    if is_category.all():
+        if len(table.names) == 2:  # its prior on structures would be the logarithm of 0
+            raise PagEquivError("causal-learn's BDeu score needs three columns. Use PC or FCI.")
+        return checked_table(data, "chisq"), _BDEU
+    if table.is_category.any():
+        raise PagEquivError(
+            f"The columns {listing(table.names_where(table.is_category))} are categories, and "
+            f"{listing(table.names_where(~is_category))} are not. causal-learn has no score for "
+            "both. Use PC or FCI with test='mixed', or leave one sort out with drop=."
+        )
+    return checked_table(data, "fisherz"), _BIC
+
+
+@contextmanager
+def _seeded(seed: int) -> Iterator[None]:
+    """BOSS shuffles with the global generator."""
+    with _global_state:
+        state = random.getstate()
+        random.seed(seed)
+        try:
+            yield
+        finally:
+            random.setstate(state)
+
+
+def _names(table: Table) -> list[str]:
+    return list(map(StableName, table.names))
+
+
+def _cpdag(graph: Any, table: Table) -> MixedGraph:
+    return from_numpy(graph.graph, names=table.names, convention="causal-learn", kind="cpdag")
