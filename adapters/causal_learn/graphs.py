@@ -27,6 +27,8 @@ _NOTE = "pag_equiv"
 
 def _unwrapped(result: Any) -> tuple[Any, str | None]:
     """Return the graph inside a search's result, and the kind that the search implies."""
+    if isinstance(result, GeneralGraph) and result.attributes.get(_NOTE) == "restricted":
+        return result, "restricted"
     if isinstance(result, tuple) and len(result) == 2 and isinstance(result[0], GeneralGraph):
         return result[0], "pag"
     inner = result.get("G") if isinstance(result, dict) else getattr(result, "G", None)
@@ -99,6 +101,6 @@ def to_causallearn(graph: MixedGraph) -> Any:
     exported = Dag(nodes) if is_dag else GeneralGraph(nodes)
     exported.graph = encode(graph, "causal-learn").astype(int)
     exported.dpath[:] = [[other in above[name] for other in graph.nodes] for name in graph.nodes]
-    exported.pag, exported.pattern = graph.kind == "pag", graph.kind == "cpdag"
+    exported.pag, exported.pattern = graph.kind in ("pag", "restricted"), graph.kind == "cpdag"
     exported.attributes[_NOTE] = kind_to_state(graph)
     return exported
