@@ -1,19 +1,23 @@
 """causal-learn's FCI as a learner: a function from a DataFrame to a `MixedGraph`."""
 
-import copy
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
-from causallearn.graph.GraphNode import GraphNode
+from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 
-from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.errors import PagEquivError
+from pag_equiv.fitting.independence import PValue
+from pag_equiv.fitting.independence.named import prepared
+from pag_equiv.fitting.tables import Table
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.reasoning.knowledge import ban_on
+from pag_equiv.reasoning.restricting import require_knowledge
 
-from ..matrices.arrays import from_numpy
-from .independence import prepared
-from .running import checked_options, quietly, watched
+from .informed import informed_fci, note_disagreements
+from .knowledge import knowledge_from_causallearn, on_stable_names
+from .running import as_graph, checked_options, quietly, watched
 from .stages import marks_of_fci
-from .working_graph import StableName
 
 
 def run_fci(
@@ -33,28 +37,40 @@ def run_fci(
     drops the rows with a missing value. With ``progress``, a long run counts its tests on stderr.
     Use ``functools.partial`` to fix these for `bootstrap` or `run_study`.
 
-    ``background_knowledge`` is causal-learn's, on nodes named as the columns are.
+    With ``background_knowledge``, the result is a restricted graph, and each disagreement with the
+    data gives a `Note`. A `Knowledge` adds only the marks that follow from it. causal-learn's own
+    ``BackgroundKnowledge``, on nodes named as the columns are, gives causal-learn's marks.
     """
     alpha, depth = checked_options(alpha, depth)
     table, p_value = prepared(data, test, drop_incomplete)
-    names = list(map(str, table.names))
-    rules = background_knowledge and _on_stable_names(background_knowledge, names)
     with quietly(f"FCI with the test {test!r}"), watched(p_value, progress) as p_value:
-        marks = marks_of_fci(table, p_value, alpha, depth, rules)
-    return from_numpy(marks, names=table.names, convention="causal-learn", kind="pag")
+        if background_knowledge is None:
+            return as_graph(marks_of_fci(table, p_value, alpha, depth, None), table, "pag")
+        if isinstance(background_knowledge, BackgroundKnowledge):
+            rules = on_stable_names(background_knowledge, table.names)
+            graph = as_graph(marks_of_fci(table, p_value, alpha, depth, rules), table, "restricted")
+            disagreements = list(_overruled(table, p_value, alpha, depth, rules))
+        else:
+            require_knowledge(background_knowledge, MixedGraph(nodes=table.names))
+            graph, disagreements = informed_fci(table, p_value, alpha, depth, background_knowledge)
+    note_disagreements(disagreements)
+    return graph
 
 
-def _on_stable_names(knowledge: Any, names: list[str]) -> Any:
-    rules = knowledge.forbidden_rules_specs | knowledge.required_rules_specs
-    nodes = [*knowledge.tier_value_map, *(node for rule in rules for node in rule)]
-    if unknown := sorted({node.get_name() for node in nodes if node.get_name() not in names}):
-        raise PagEquivError(
-            f"The background knowledge names {listing(unknown)}, which the data lack. "
-            "Name its nodes as the columns are named."
-        )
-    rehashed = copy.copy(knowledge)
-    rehashed.tier_value_map = {
-        GraphNode(StableName(node.get_name())): tier
-        for node, tier in knowledge.tier_value_map.items()
-    }
-    return rehashed
+def _overruled(
+    table: Table, p_value: PValue, alpha: float, depth: int, rules: Any
+) -> Iterator[str]:
+    """causal-learn settles a disagreement in silence. A second search, without it, finds them."""
+    try:
+        knowledge = knowledge_from_causallearn(rules, nodes=table.names)
+    except PagEquivError as error:
+        yield f"no data could obey it. {str(error).removesuffix('.')}"
+        return
+    graph, disagreements = informed_fci(table, p_value, alpha, depth, knowledge)
+    yield from disagreements
+    for a, _, b in graph.edges:
+        if (one := ban_on(knowledge, a, b)) and (other := ban_on(knowledge, b, a)):
+            yield (
+                f"{one} and {other}, so causal-learn deleted an edge that the tests keep. "
+                "A pag_equiv.Knowledge would keep it as <->"
+            )

@@ -3,16 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-import pandas as pd
-from causallearn.utils.cit import CIT, CIT_Base, _custom_ci_tests, register_ci_test
+from causallearn.utils.cit import CIT, CIT_Base, register_ci_test
 
 from pag_equiv.fitting.independence import PValue
-from pag_equiv.fitting.independence.named import named_test, require_test
-from pag_equiv.fitting.independence.requirements import checked_table
+from pag_equiv.fitting.independence.named import REGISTERED
 from pag_equiv.fitting.tables import Table
-
-# A name of our own, so that a plain call of causal-learn keeps its own tests.
-REGISTERED = "pag_equiv"
 
 
 class _Given(CIT_Base):  # type: ignore[misc]
@@ -28,17 +23,11 @@ class _Given(CIT_Base):  # type: ignore[misc]
         return self.p_value(x, y, condition_set)
 
 
-register_ci_test(REGISTERED, _Given)
-
-
-def prepared(data: pd.DataFrame, test: str, drop_incomplete: bool) -> tuple[Table, PValue]:
-    """Return the checked table, and the test on it: one of `TESTS`, or one the user registered."""
-    is_users = isinstance(test, str) and test != REGISTERED and test in _custom_ci_tests
-    if not is_users:
-        require_test(test)
-    table = checked_table(data, test, drop_incomplete)
-    return table, CIT(table.values, test) if is_users else named_test(test, table)
+def registered_name() -> str:
+    """Return the name under which a search finds the test that it is given as ``p_value``."""
+    register_ci_test(REGISTERED, _Given)
+    return REGISTERED
 
 
 def as_causallearn_test(table: Table, p_value: PValue) -> Any:
-    return CIT(table.values, REGISTERED, p_value=p_value)
+    return CIT(table.values, registered_name(), p_value=p_value)

@@ -15,13 +15,13 @@ from causallearn.search.ScoreBased.GES import ges
 from pag_equiv.checks import whole
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.fitting.independence.mixed import categories_of
+from pag_equiv.fitting.independence.named import prepared
 from pag_equiv.fitting.independence.requirements import checked_table
 from pag_equiv.fitting.tables import Table, coded, complete_rows
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from ..matrices.arrays import from_numpy
-from .independence import REGISTERED, prepared
-from .running import checked_options, quietly, watched
+from .independence import registered_name
+from .running import as_graph, checked_options, quietly, watched
 from .working_graph import StableName
 
 _BIC, _BDEU = "local_score_BIC_from_cov", "local_score_BDeu"
@@ -44,7 +44,7 @@ def run_pc(
         found = pc(
             table.values,
             alpha,
-            REGISTERED,
+            registered_name(),
             show_progress=False,
             node_names=_names(table),
             max_k=None if depth == -1 else depth,
@@ -111,4 +111,4 @@ def _names(table: Table) -> list[str]:
 
 
 def _cpdag(graph: Any, table: Table) -> MixedGraph:
-    return from_numpy(graph.graph, names=table.names, convention="causal-learn", kind="cpdag")
+    return as_graph(graph.graph, table, "cpdag")

@@ -8,12 +8,16 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
-from typing import TextIO
+from typing import Any, TextIO
 
 from pag_equiv.checks import real, whole
 from pag_equiv.errors import Note, PagEquivError
 from pag_equiv.fitting.independence import PValue
+from pag_equiv.fitting.tables import Table
+from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.progress import shown
+
+from ..matrices.arrays import from_numpy
 
 _SECONDS_TO_COUNTER = 2
 _SECONDS_TO_ADVICE = 5
@@ -27,6 +31,10 @@ def checked_options(alpha: float, depth: int) -> tuple[float, int]:
     if not 0 < real("alpha", alpha) < 1:
         raise PagEquivError(f"alpha must lie between 0 and 1, not {alpha!r}.")
     return float(alpha), whole("depth", int(depth) if real("depth", depth) % 1 == 0 else depth, -1)
+
+
+def as_graph(marks: Any, table: Table, kind: str) -> MixedGraph:
+    return from_numpy(marks, names=table.names, convention="causal-learn", kind=kind)
 
 
 @contextmanager

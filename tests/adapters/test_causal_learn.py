@@ -97,8 +97,8 @@ def test_the_learner_takes_depth_and_background_knowledge():
     direct = fci(
         data.to_numpy(), background_knowledge=knowledge, node_names=list("ABC"), show_progress=False
     )
-    assert (
-        run_fci(data, background_knowledge=knowledge) == from_causallearn(direct) != run_fci(data)
+    assert run_fci(data, background_knowledge=knowledge) == from_causallearn(
+        direct, kind="restricted"
     )
     with pytest.raises(pe.PagEquivError, match="knowledge names 'C'"):
         run_fci(data[["A", "B"]], background_knowledge=knowledge)

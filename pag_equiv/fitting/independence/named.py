@@ -1,7 +1,10 @@
 """From a test's name to its p-values on one table."""
 
+import sys
 from collections.abc import Sequence
 from functools import lru_cache
+
+import pandas as pd
 
 from ...errors import PagEquivError, listing
 from ..tables import Table
@@ -10,6 +13,10 @@ from .counts import count_test
 from .gaussian import fisher_z, testwise_fisher_z
 from .kernels import kernel_test
 from .mixed import degenerate_gaussian
+from .requirements import checked_table
+
+# These tests go to causal-learn under this name, so that a plain call of it keeps its own.
+REGISTERED = "pag_equiv"
 
 _UNUSABLE = {
     "mc_fisherz": "needs a model of the missing values that only causal-learn's MVPC makes",
@@ -17,7 +24,19 @@ _UNUSABLE = {
 }
 
 
-def require_test(name: object) -> None:
+def prepared(data: pd.DataFrame, test: str, drop_incomplete: bool = False) -> tuple[Table, PValue]:
+    """Return the checked table, and the test on it: one of `TESTS`, or one the user registered."""
+    cit = sys.modules.get("causallearn.utils.cit")  # whoever registers a test has imported it
+    registered = [name for name in getattr(cit, "_custom_ci_tests", ()) if name != REGISTERED]
+    if cit is not None and test in registered:
+        table = checked_table(data, test, drop_incomplete)
+        return table, cit.CIT(table.values, test)
+    _require_test(test)
+    table = checked_table(data, test, drop_incomplete)
+    return table, named_test(test, table)
+
+
+def _require_test(name: object) -> None:
     if not isinstance(name, str) or name not in TESTS:
         fault = _UNUSABLE.get(str(name), "is unknown")
         raise PagEquivError(f"The test {name!r} {fault}. Choose one of {listing(TESTS)}.")
@@ -25,7 +44,6 @@ def require_test(name: object) -> None:
 
 def named_test(name: str, table: Table) -> PValue:
     """Return the test on a table from `checked_table`."""
-    require_test(name)
     if name == "fisherz":
         return fisher_z(table)  # as quick to work out as to look up
     if name == "mv_fisherz":

@@ -9,6 +9,10 @@ from ...graph.nodes import Node
 class UntestableError(PagEquivError):
     """Other independences may still be testable on the same table."""
 
+    def __init__(self, fault: str, cure: str = "") -> None:
+        super().__init__(f"{fault} {cure}".rstrip())
+        self.fault = fault
+
 
 def untestable(
     names: Sequence[Node], x: int, y: int, given: Sequence[int], cause: str
@@ -16,6 +20,6 @@ def untestable(
     condition = f" given {listing(names[at] for at in given)}" if len(given) else ""
     cure = "condition on fewer with depth=" if len(given) else "add rows"
     return UntestableError(
-        f"Cannot test {names[x]!r} against {names[y]!r}{condition}: {cause}. "
-        f"Leave a column out with drop=, or {cure}."
+        f"Cannot test {names[x]!r} against {names[y]!r}{condition}: {cause}.",
+        f"Leave a column out with drop=, or {cure}.",
     )

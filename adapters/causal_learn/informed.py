@@ -1,0 +1,122 @@
+"""FCI that claims no more than its knowledge says, and tells where the data disagree.
+
+The tests come first, and the knowledge then narrows their class. It never removes an edge.
+"""
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from pag_equiv.equivalence.model import INVALID
+from pag_equiv.equivalence.validity import diagnose
+from pag_equiv.errors import Note, listing
+from pag_equiv.fitting.independence import PValue
+from pag_equiv.fitting.tables import Table
+from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.reasoning.knowledge import REQUIRED, Knowledge, Statement, ban_on
+from pag_equiv.reasoning.members import why_selection
+from pag_equiv.reasoning.restricting import ConflictError, restrict
+
+from . import stages
+from .running import as_graph
+from .sound_marks import find_arrowheads
+from .stages import ARROWHEAD, CIRCLE, TAIL
+
+# The mark that a statement asks for at [a, b].
+Demands = dict[tuple[int, int], tuple[int, Statement]]
+
+
+def informed_fci(
+    table: Table, p_value: PValue, alpha: float, depth: int, knowledge: Knowledge
+) -> tuple[MixedGraph, list[str]]:
+    """Return a restricted graph, and a clause for each disagreement, in which knowledge wins."""
+    place = {name: at for at, name in enumerate(table.names)}
+    required = {frozenset(map(place.get, pair)): pair for pair in knowledge.required}
+    doubted: dict[Statement, str] = {}
+
+    def keeping_required(x: int, y: int, given: Sequence[int]) -> float:
+        pair = required.get(frozenset((x, y)))
+        if pair is None:
+            return p_value(x, y, given)
+        if (statement := Statement(REQUIRED, *pair)) not in doubted and p_value(
+            x, y, given
+        ) > alpha:
+            condition = f" given {listing(table.names[at] for at in given)}" if given else ""
+            doubted[statement] = f"{statement}, but the two test as independent{condition}"
+        return 0.0
+
+    search = stages.adjacency_search(table, keeping_required if required else p_value, alpha, depth)
+    with search.graph as graph:
+        find_arrowheads(search)
+        disagreements = list(doubted.values())
+        found = as_graph(graph.graph, table, "pag")
+        demands = _demands(knowledge, table, graph.graph)
+        if diagnose(found).status == INVALID or why_selection(found):
+            disagreements += _local_conflicts(graph.graph, demands)
+        else:
+            try:
+                return restrict(found, knowledge), disagreements
+            except ConflictError:
+                disagreements += _conflicts(found, demands)
+        for end, (mark, _) in demands.items():
+            graph.graph[end] = mark
+        graph.changed()
+        while stages.rules_1_to_3(search) or stages.rules_8_to_10(graph):
+            pass
+        return as_graph(graph.graph, table, "restricted"), disagreements
+
+
+def note_disagreements(clauses: Iterable[str]) -> None:
+    for clause in clauses:
+        warnings.warn(f"The data and the knowledge disagree: {clause}.", Note, stacklevel=3)
+
+
+def _demands(knowledge: Knowledge, table: Table, marks: np.ndarray) -> Demands:
+    demands: Demands = {}
+    required = set(knowledge.required)
+    for v, w in np.argwhere(marks).tolist():
+        a, b = table.names[v], table.names[w]
+        if (a, b) in required:
+            demands[v, w] = TAIL, Statement(REQUIRED, a, b)
+        elif (b, a) in required:
+            demands[v, w] = ARROWHEAD, Statement(REQUIRED, b, a)
+        elif ban := ban_on(knowledge, a, b):
+            demands[v, w] = ARROWHEAD, ban
+    return demands
+
+
+def _conflicts(found: MixedGraph, demands: Demands) -> Iterator[str]:
+    """Name minimal sets of statements that no member obeys, until the rest can be obeyed."""
+    left = {(s.kind == REQUIRED, s.a, s.b): s for _, s in demands.values()}
+    while True:
+        forbidden, required = (
+            [(a, b) for is_required, a, b in left if is_required == wanted]
+            for wanted in (False, True)
+        )
+        try:
+            restrict(found, Knowledge(forbidden=forbidden, required=required))
+        except ConflictError as error:
+            yield _clause([left.pop((s.kind == REQUIRED, s.a, s.b)) for s in error.statements])
+        else:
+            return
+
+
+def _local_conflicts(marks: np.ndarray, demands: Demands) -> list[str]:
+    """With no class to ask, name what overrules a mark or adds a collider."""
+    groups = [[s] for end, (mark, s) in demands.items() if marks[end] not in (mark, CIRCLE)]
+    added = {
+        end: s for end, (mark, s) in demands.items() if (mark, marks[end]) == (ARROWHEAD, CIRCLE)
+    }
+    for b in sorted({b for b, _ in added}):
+        into = [a for a in range(len(marks)) if (b, a) in added or marks[b, a] == ARROWHEAD]
+        for a, c in combinations(into, 2):
+            if not marks[a, c]:
+                groups.append([added[b, end] for end in (a, c) if (b, end) in added])
+    return list(dict.fromkeys(map(_clause, filter(None, groups))))
+
+
+def _clause(statements: Sequence[Statement]) -> str:
+    these = "that" if len(statements) == 1 else "these together"
+    return f"{' and '.join(map(str, statements))}, but the tests' orientations rule {these} out"
