@@ -1,11 +1,11 @@
 """Tables of data, with the same tolerance as graph files."""
 
 from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
 
 import pandas as pd
 
 from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.evaluation.names import near_misses
 from pag_equiv.fitting.tables import complete_rows
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes, require_distinct
 
@@ -97,13 +97,9 @@ def _chosen(labels: Sequence[Node], columns: Nodes | None, drop: Nodes | None) -
     kept, dropped = ([str(name) for name in as_nodes(given)] for given in (columns, drop))
     require_distinct(kept, "The chosen columns")
     if unknown := [name for name in kept + dropped if name not in place]:
-        folded = {name.casefold(): name for name in place}
-        near = [
-            folded[m] for name in unknown for m in get_close_matches(name.casefold(), folded, 1)
-        ]
-        hint = f"Did you mean {listing(near)}? " if near else ""
         raise PagEquivError(
-            f"It has no column {listing(unknown)}. {hint}Its columns are {listing(labels)}."
+            f"It has no column {listing(unknown)}. Its columns are {listing(labels)}."
+            f"{near_misses(unknown, place)}"
         )
     places = range(len(labels)) if columns is None else [place[name] for name in kept]
     left_out = {place[name] for name in dropped}
