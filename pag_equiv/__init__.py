@@ -21,6 +21,7 @@ from .reasoning.adjustment import Adjustment, find_adjustment, is_adjustment_set
 from .reasoning.ancestral_relations import ancestral_relations
 from .reasoning.knowledge import Knowledge
 from .reasoning.members import count_mags, iter_mags
+from .reasoning.repairing import repair
 from .reasoning.restricting import restrict
 from .reasoning.visibility import visible_edges
 
@@ -67,6 +68,7 @@ __all__ = [
     "markov_equivalent",
     "parametrizing_sets",
     "reduced_parametrizing_sets",
+    "repair",
     "restrict",
     "score",
     "score_many",

@@ -76,6 +76,8 @@ def class_of(graph: MixedGraph, role: str = "graph") -> Model:
         bits = bits_of(graph)
         if graph.kind != "mixed" and not bits.circled and not any(bits.masks.neighbours):
             more += " If it is one graph and not a class, pass kind='mixed'."
+        if graph.kind != "mixed":
+            more += " To go on with the nearest legal PAG, use repair()."
         raise InvalidGraphError(
             f"The {role} is not legal, so it defines no class. {shown}{more}", model.problems
         )

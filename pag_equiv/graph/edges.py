@@ -2,10 +2,10 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from .nodes import Node
+from .nodes import Node, reading_order
 
 TAIL, ARROWHEAD, CIRCLE = "-", ">", "o"
 
@@ -56,3 +56,14 @@ class Edge(NamedTuple):
 def tokens_from(node: Node, edges: Iterable[Edge]) -> str:
     """Write the edges of one pair as seen from one of its nodes, such as ``"--> <->"``."""
     return " ".join(sorted(token if a == node else MIRRORED[token] for a, token, _ in edges))
+
+
+def tokens_by_pair(edges: Sequence[Edge]) -> dict[tuple[Node, Node], str]:
+    """Return the edges of each adjacent pair, as seen from the node that is read first."""
+    nodes = reading_order({node for a, _, b in edges for node in (a, b)})
+    rank = {node: at for at, node in enumerate(nodes)}
+    pairs: dict[tuple[Node, Node], list[Edge]] = {}
+    for edge in edges:
+        a, _, b = edge
+        pairs.setdefault((a, b) if rank[a] < rank[b] else (b, a), []).append(edge)
+    return {pair: tokens_from(pair[0], joining) for pair, joining in pairs.items()}
