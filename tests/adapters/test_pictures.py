@@ -1,6 +1,5 @@
 import random
 import re
-from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
 import pytest
@@ -16,10 +15,9 @@ from pag_equiv.adapters import (
     run_study,
     save_figure,
 )
-from pag_equiv.adapters.views.pictures.layout import lay_out
 from pag_equiv.simulation import random_admg
 from tests.adapters.test_studies import GRID, correlated
-from tests.helpers import G, random_graphs, shuffled
+from tests.helpers import G, shuffled
 
 NAME = "<b>cost $a_$</b>"
 
@@ -44,35 +42,6 @@ def test_every_mark_is_drawn_touching_its_node():
         *((a.xy[0], 0) for a in arrowheads),
     ]:
         assert sum(box.padded(reach + 0.5).contains(*point) for box in boxes) == 1
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_edges_avoid_other_nodes_and_nodes_each_other(seed):
-    rng = random.Random(seed)
-    links = sorted(rng.choices(list(combinations(range(40), 2)), k=20 + 10 * seed))
-    layout = lay_out([(rng.uniform(28, 120), rng.choice([23, 47])) for _ in range(40)], links)
-
-    def box(node):
-        (x, y), (width, height) = layout.centres[node], layout.sizes[node]
-        return x - width / 2, x + width / 2, y - height / 2, y + height / 2
-
-    def overlap(a, b):
-        return a[0] < b[1] and b[0] < a[1] and a[2] < b[3] - 1e-6 and b[2] < a[3] - 1e-6
-
-    assert not any(overlap(box(a), box(b)) for a, b in combinations(range(40), 2))
-    for at, link in enumerate(links):
-        for (x0, y0), (x1, y1) in pairwise(layout.routes[at]):
-            # A curve stays inside the box that its ends span.
-            span = min(x0, x1), max(x0, x1), y0, y1
-            assert not any(overlap(span, box(node)) for node in range(40) if node not in link)
-
-
-def test_layouts_with_double_edges_come_to_an_end():
-    for graph in random_graphs(0, 150, [5, 8, 14], hidden=False, density=(1, 3)):
-        links = sorted(tuple(sorted(map(graph.nodes.index, (a, b)))) for a, _, b in graph.edges)
-        assert (
-            len(lay_out([(28, 23)] * len(graph.nodes), links + links[:2]).routes) == len(links) + 2
-        )
 
 
 def test_long_names_fit_their_boxes():

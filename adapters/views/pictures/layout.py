@@ -1,25 +1,29 @@
 """A layered layout in points, with y growing downwards.
 
-fast-sugiyama chooses the layers and the order in each, with a slot wherever an edge passes a layer.
-It knows no node sizes, so positions are worked out here. Edges bend only between layers, where
-there are no nodes, and each has its own port on a node, so that marks never overlap.
+Nodes get a layer, then an order within it, with a slot wherever an edge passes a layer, and then a
+position. Edges bend only between layers, where there are no nodes, and each has its own port on a
+node, so that marks never overlap.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import count, islice, pairwise
+from itertools import count, pairwise
+from random import Random
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
-from fast_sugiyama import from_edges
 from scipy.optimize import isotonic_regression
 
-Point = tuple[float, float]
-Link = tuple[int, int]
+from .layering import Link, assign_layers
+from .ordering import order_blocks
 
-_PORT_GAP, _NODE_GAP, _SLOT_GAP, _PART_GAP = 13, 22, 9, 28
-_LEAST_LAYER_GAP, _MOST_LAYER_GAP = 44, 130
+Point = tuple[float, float]
+
+_PORT_GAP, _NODE_GAP, _SLOT_GAP, _PART_GAP = 12, 15, 8, 26
+_LEAST_LAYER_GAP, _MOST_LAYER_GAP, _LEAST_REACH = 40, 84, 250
+_EFFORT = 130  # links, over all the tries at one part
 
 
 @dataclass
@@ -40,8 +44,11 @@ class Layout:
         self.height = max(self.height, top + part.height)
 
 
-def lay_out(sizes: Sequence[Point], links: Sequence[Link]) -> Layout:
-    """Place nodes of at least these sizes. Links run from a lower number to a higher, downwards."""
+def lay_out(sizes: Sequence[Point], links: Sequence[Link], free: Collection[Link] = ()) -> Layout:
+    """Place nodes of at least these sizes. Each route runs downwards.
+
+    Links run from a lower number to a higher, which lies below unless the link is ``free``.
+    """
     graph: nx.Graph[int] = nx.Graph(links)
     graph.add_nodes_from(range(len(sizes)))
     groups = sorted(map(sorted, nx.connected_components(graph)), key=lambda g: (-len(g), g))
@@ -49,11 +56,15 @@ def lay_out(sizes: Sequence[Point], links: Sequence[Link]) -> Layout:
         _lay_out_part(
             {v: sizes[v] for v in group},
             {at: link for at, link in enumerate(links) if link[0] in group},
+            free,
         )
         for group in groups
     ]
-    area = sum((part.width + _PART_GAP) * (part.height + _PART_GAP) for part in parts)
-    shelf_width = max([360, 1.3 * area**0.5, *(part.width for part in parts)])
+    areas = [(part.width + _PART_GAP) * (part.height + _PART_GAP) for part in parts]
+    widest = max((part.width for part in parts), default=0)
+    # Small parts go beneath one that fills the page, where they do not shrink it.
+    one_fills = max(areas, default=0) > 0.7 * sum(areas)
+    shelf_width = max(360, widest, 0 if one_fills else 1.2 * sum(areas) ** 0.5)
     whole, left, top = Layout(), 0.0, 0.0
     for part in parts:
         if left + part.width > shelf_width:
@@ -63,44 +74,53 @@ def lay_out(sizes: Sequence[Point], links: Sequence[Link]) -> Layout:
     return whole
 
 
+class _Arrangement(NamedTuple):
+    """The layers, with negative numbers for slots, and each link's chain down through them."""
+
+    cost: float
+    layers: list[list[int]]
+    chains: list[list[int]]
+
+
+def _arrange(
+    widths: list[float], links: list[Link], free: Collection[Link], rng: Random
+) -> _Arrangement:
+    layer_of = dict(enumerate(assign_layers([w + _NODE_GAP for w in widths], links, free, rng)))
+    block_of = {node: node for node in layer_of}
+    fresh_slots, fresh_blocks, chains = count(-1, -1), count(len(widths)), []
+    for link in links:
+        top, bottom = sorted(link, key=layer_of.__getitem__)
+        slots = {next(fresh_slots): at for at in range(layer_of[top] + 1, layer_of[bottom])}
+        if slots:
+            layer_of |= slots
+            block_of |= dict.fromkeys(slots, next(fresh_blocks))
+        chains.append([top, *slots, bottom])
+    segments = [(layer_of[a], block_of[a], block_of[b]) for c in chains for a, b in pairwise(c)]
+    rank, crossings = order_blocks(next(fresh_blocks), segments, rng)
+    layers: list[list[int]] = [[] for _ in set(layer_of.values())]
+    for vertex in sorted(layer_of, key=lambda v: rank[block_of[v]]):
+        layers[layer_of[vertex]].append(vertex)
+    return _Arrangement(crossings + len(segments) / 3, layers, chains)
+
+
 def _layers(
-    nodes: list[int], links: Mapping[int, Link]
+    sizes: Mapping[int, Point], links: Mapping[int, Link], free: Collection[Link]
 ) -> tuple[list[list[int]], dict[int, list[int]]]:
-    """Return the layers, with negative numbers for slots, and each link's chain through them."""
+    """Return the best of a few arrangements. Their number is fixed, so that a picture is too."""
+    nodes = list(sizes)
     if not links:
         return [nodes], {}
     local = {node: at for at, node in enumerate(nodes)}
-    # fast-sugiyama can loop for ever on a double edge, so it is given each link once.
-    distinct = dict.fromkeys((local[a], local[b]) for a, b in links.values())
-    [(places, _, _, steps)] = from_edges(list(distinct), check_layout=False)
+    pairs = [(local[a], local[b]) for a, b in links.values()]
+    loose = {(local[a], local[b]) for a, b in links.values() if (a, b) in free}
+    widths = [width for width, _ in sizes.values()]
+    tries = max(1, min(len(links) // 5, _EFFORT // len(links)))
+    _, layers, chains = min(_arrange(widths, pairs, loose, Random(seed)) for seed in range(tries))
 
-    def named(vertex: int | str) -> int:
-        return nodes[int(vertex)] if int(vertex) < len(nodes) else -int(vertex)
+    def named(vertices: list[int]) -> list[int]:
+        return [nodes[v] if v >= 0 else v for v in vertices]
 
-    layers: dict[float, list[int]] = defaultdict(list)
-    for vertex, (_, y) in sorted(places, key=lambda place: (-place[1][1], place[1][0], place[0])):
-        layers[y].append(named(vertex))
-    after = {named(a): named(b) for a, b in steps or ()}
-    slots_of: dict[Link, list[int]] = {}
-    for a, b in steps or ():
-        chain = [named(a), named(b)]
-        if chain[0] >= 0:
-            while chain[-1] < 0:
-                chain.append(after[chain[-1]])
-            slots_of[chain[0], chain[-1]] = chain[1:-1]
-    layer_of = {vertex: layer for layer in layers.values() for vertex in layer}
-    fresh = count(min(0, *layer_of) - 1, -1)
-    chains, taken = {}, set()
-    for at, link in links.items():
-        slots = slots_of[link]
-        if link in taken:  # the second edge of a pair runs beside the first
-            twins = list(islice(fresh, len(slots)))
-            for slot, twin in zip(slots, twins, strict=True):
-                layer_of[slot].insert(layer_of[slot].index(slot), twin)
-            slots = twins
-        taken.add(link)
-        chains[at] = [link[0], *slots, link[1]]
-    return list(layers.values()), chains
+    return list(map(named, layers)), dict(zip(links, map(named, chains), strict=True))
 
 
 def _spread(
@@ -116,7 +136,7 @@ def _spread(
     offsets = []
     for layer in layers:
         gaps = [
-            (width[a] + width[b]) / 2 + (_SLOT_GAP, _SLOT_GAP + 4, _NODE_GAP)[(a >= 0) + (b >= 0)]
+            (width[a] + width[b]) / 2 + (_SLOT_GAP, _SLOT_GAP + 3, _NODE_GAP)[(a >= 0) + (b >= 0)]
             for a, b in pairwise(layer)
         ]
         offsets.append(np.cumsum([0, *gaps]) - sum(gaps) / 2)
@@ -125,20 +145,29 @@ def _spread(
         for layer, row in zip(layers, offsets, strict=True)
         for v, at in zip(layer, row, strict=True)
     }
-    sweep = list(zip(layers, offsets, strict=True))
-    for layer, offset in (sweep + sweep[::-1]) * 20 if chains else ():
+    spans = [
+        (row[0] - width[layer[0]] / 2, row[-1] + width[layer[-1]] / 2)
+        for layer, row in zip(layers, offsets, strict=True)
+    ]
+    # Layers may shift, but hardly beyond the widest, or a large picture would lean and spread.
+    reach = max(_LEAST_REACH, 1.02 * max(right - left for left, right in spans) / 2)
+    sweep = list(zip(layers, offsets, spans, strict=True))
+    for layer, offset, (left, right) in (sweep + sweep[::-1]) * 20 if chains else ():
         weights = np.array([sum(strength for _, strength in pulls[v]) for v in layer])
         wanted = (
             np.array([sum(x[w] * strength for w, strength in pulls[v]) for v in layer]) / weights
         )
-        placed = isotonic_regression(wanted - offset, weights=weights).x + offset
+        shifts = isotonic_regression(wanted - offset, weights=weights).x
+        placed = shifts.clip(-reach - left, reach - right) + offset
         x.update(zip(layer, placed.tolist(), strict=True))
     left = min(x[v] - width[v] / 2 for v in x)
     return {v: at - left for v, at in x.items()}
 
 
-def _lay_out_part(sizes: Mapping[int, Point], links: Mapping[int, Link]) -> Layout:
-    layers, chains = _layers(list(sizes), links)
+def _lay_out_part(
+    sizes: Mapping[int, Point], links: Mapping[int, Link], free: Collection[Link]
+) -> Layout:
+    layers, chains = _layers(sizes, links, free)
     ports: dict[tuple[int, int], list[int]] = defaultdict(list)  # by node and end of the chain
     for at, chain in chains.items():
         ports[chain[0], 0].append(at)
@@ -157,7 +186,7 @@ def _lay_out_part(sizes: Mapping[int, Point], links: Mapping[int, Link]) -> Layo
         bottom = top + max(sizes[v][1] if v >= 0 else 0 for v in layer)
         band |= dict.fromkeys(layer, (top, bottom))
         # An edge that goes far sideways needs more room, or it lies flat among others.
-        top = bottom + min(_MOST_LAYER_GAP, _LEAST_LAYER_GAP + 0.13 * max(drift[v] for v in layer))
+        top = bottom + min(_MOST_LAYER_GAP, _LEAST_LAYER_GAP + 0.1 * max(drift[v] for v in layer))
 
     part = Layout(width=max(x[v] + width[v] / 2 for v in x), height=bottom)
     for node in sizes:

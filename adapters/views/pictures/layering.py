@@ -1,0 +1,124 @@
+"""Which layer each node takes: short edges, in a shape that suits a page.
+
+A linear program finds the shortest edges when every link points down. Annealing then turns
+links that may point either way, and thins wide layers.
+"""
+
+import math
+from collections.abc import Collection, Sequence
+from random import Random
+
+import numpy as np
+from scipy.optimize import linprog
+
+Link = tuple[int, int]
+
+# In points: what a passing edge takes of a layer, a layer's usual height, and a page's width.
+_SLOT, _PITCH, _PAGE = 8, 80, 560
+# This many points of overflow cost as much as one more layer on one edge.
+_OVERFLOW = 25
+_MOVES_A_NODE, _HEAT, _MOST_PUSHED = 90, 0.7, 12
+
+
+def assign_layers(
+    widths: Sequence[float], links: Sequence[Link], free: Collection[Link], rng: Random
+) -> list[int]:
+    """Return each node's layer. Linked nodes never share one; links not ``free`` point down."""
+    layers = _shortest(len(widths), links)
+    if len(widths) > 3:
+        # Turned links allow shorter edges, which the program finds better than single moves do.
+        layers = _Annealing(layers, widths, links, free).run(rng, _HEAT)
+        turned = [(a, b) if layers[a] < layers[b] else (b, a) for a, b in links]
+        layers = _Annealing(_shortest(len(widths), turned), widths, links, free).run(rng, _HEAT / 2)
+    used = sorted(set(layers))
+    return [used.index(layer) for layer in layers]
+
+
+def _shortest(count: int, links: Sequence[Link]) -> list[int]:
+    rises = np.zeros((len(links), count))
+    for row, (a, b) in zip(rises, links, strict=True):
+        row[a], row[b] = 1, -1
+    # The matrix is totally unimodular, so the simplex method ends on whole numbers.
+    found = linprog(-rises.sum(axis=0), rises, -np.ones(len(links)), method="highs-ds").x
+    assert found is not None  # links without a cycle can always point down
+    return [round(layer) for layer in found]
+
+
+class _Annealing:
+    """The cost is the edges' total length, and whatever sticks out of a box shaped like a page."""
+
+    def __init__(
+        self,
+        layers: list[int],
+        widths: Sequence[float],
+        links: Sequence[Link],
+        free: Collection[Link],
+    ) -> None:
+        self.layers, self.widths = layers, widths
+        # Each neighbour, with 1 if it must lie below, -1 if above, and 0 if either will do.
+        self.near: list[list[tuple[int, int]]] = [[] for _ in widths]
+        for a, b in links:
+            side = (a, b) not in free
+            self.near[a].append((b, side))
+            self.near[b].append((a, -side))
+        self.length = sum(abs(layers[a] - layers[b]) for a, b in links)
+        total = sum(widths) + _SLOT * (self.length - len(links))
+        self.room = max(_PAGE, math.sqrt(total * _PITCH))
+        self.load: dict[int, float] = {}
+        for node, layer in enumerate(layers):
+            self._fill(layer, layer + 1, widths[node])
+        for a, b in links:
+            self._fill(min(layers[a], layers[b]) + 1, max(layers[a], layers[b]), _SLOT)
+
+    def _fill(self, start: int, stop: int, width: float) -> None:
+        for layer in range(start, stop):
+            self.load[layer] = self.load.get(layer, 0) + width
+
+    def _cost(self) -> float:
+        over = [load - self.room for load in self.load.values() if load > self.room]
+        depth = max(self.layers) - min(self.layers) + 1
+        too_deep = max(0, depth - 1.3 * self.room / _PITCH)
+        return self.length + (sum(over) + max(over, default=0)) / _OVERFLOW + too_deep + depth / 4
+
+    def _move(self, node: int, new: int) -> None:
+        old, self.layers[node] = self.layers[node], new
+        self._fill(old, old + 1, -self.widths[node])
+        self._fill(new, new + 1, self.widths[node])
+        for other, _ in self.near[node]:
+            there = self.layers[other]
+            self.length += abs(new - there) - abs(old - there)
+            self._fill(min(old, there) + 1, max(old, there), -_SLOT)
+            self._fill(min(new, there) + 1, max(new, there), _SLOT)
+
+    def _proposal(self, node: int, step: int) -> list[int]:
+        """Return the nodes that take this step: it pushes others on, and a leap goes alone."""
+        layers = self.layers
+        if abs(step) > 1:
+            gaps = ((layers[other] - layers[node] - step, side) for other, side in self.near[node])
+            return [node] if all(gap and gap * side >= 0 for gap, side in gaps) else []
+        moved = [node]
+        for v in moved:
+            moved += {w for w, _ in self.near[v] if layers[w] == layers[v] + step} - set(moved)
+            if len(moved) > _MOST_PUSHED:
+                return []
+        return moved
+
+    def run(self, rng: Random, heat: float) -> list[int]:
+        cost = least = self._cost()
+        best, moves = list(self.layers), _MOVES_A_NODE * len(self.layers)
+        for left in range(moves, 0, -1):
+            step = rng.choice((-3, -2, -1, -1, 1, 1, 2, 3))
+            if not (moved := self._proposal(rng.randrange(len(best)), step)):
+                continue
+            before = self.length, dict(self.load)
+            for node in moved:
+                self._move(node, self.layers[node] + step)
+            if (new := self._cost()) <= cost + rng.expovariate(1) * heat * left / moves:
+                cost = new
+                if cost < least:
+                    least, best = cost, list(self.layers)
+            else:
+                self.length, self.load = before
+                for node in moved:
+                    self.layers[node] -= step
+        return best
