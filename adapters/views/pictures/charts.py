@@ -1,45 +1,81 @@
-"""Charts of an ensemble and of a study."""
+"""Charts of an ensemble."""
 
 import textwrap
-from collections.abc import Sequence
-from itertools import cycle
+from collections.abc import Iterable
 
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from pag_equiv.evaluation.ensembles import Ensemble
-from pag_equiv.evaluation.measures import MEASURES
-from pag_equiv.graph.edges import TOKENS
-from pag_equiv.simulation.summary import setting_columns, summarize_study
+from pag_equiv.evaluation.ensembles import Ensemble, OrderedPair
+from pag_equiv.graph.edges import MIRRORED, TOKENS
+from pag_equiv.graph.mixed_graph import bits_of
 
-from .canvas import BLUE, INK, ORANGE, PALETTE, Picture, house_style, printable, text_width
+from .canvas import BLUE, INK, ORANGE, Picture, house_style, printable, text_width
+from .studies import draw_study as draw_study
 
 MOST_CLASSES, MOST_PAIRS = 20, 60
 
+Shares = dict[OrderedPair, dict[str, float]]
+
 
 def draw_ensemble(ensemble: Ensemble) -> Figure:
-    """Draw how often each class came up, and a heat map of each edge type on each pair."""
-    votes = ensemble.edge_frequencies()
-    shares: dict[tuple[str, str], dict[str, float]] = {}
-    for a, b, edge, share in zip(*(votes[c] for c in ("a", "b", "edge", "frequency")), strict=True):
-        shares.setdefault((printable(a), printable(b)), {})[edge] = share
-    pairs = sorted(shares, key=lambda pair: -round(sum(shares[pair].values()), 9))[:MOST_PAIRS]
+    """Draw how often each class came up, and a heat map of each edge type on each pair.
+
+    If all classes came up equally often, their bars would say nothing, and are left out.
+    """
+    if len({group.count for group in ensemble.classes}) == 1:
+        return draw_edge_shares(ensemble)
+    shares = _shares(ensemble, None)
     with house_style():
-        labels = ["\n".join(textwrap.wrap(f"{a}, {b}", 44)) for a, b in pairs]
-        lines = max((label.count("\n") + 1 for label in labels), default=1)
-        rows = max(len(pairs) * max(1, 0.7 * lines), min(len(ensemble.classes), MOST_CLASSES))
-        margin = max(
-            (text_width(line) for label in labels for line in label.split("\n")), default=0
-        )
-        figure = Picture(figsize=(8 + margin / 72, 2 + 0.24 * rows), layout="constrained")
+        figure = _figure(shares, 8, min(len(ensemble.classes), MOST_CLASSES))
         left, right = figure.subplots(1, 2, width_ratios=(2, 3))
         _draw_classes(left, ensemble)
-        _draw_heat_map(right, labels, [shares[pair] for pair in pairs])
-        right.set_title(_heading("Edges on each pair a, b", len(pairs), len(shares)), loc="left")
+        _draw_heat_map(right, shares, "No graph has an edge.")
     return figure
+
+
+def draw_edge_shares(ensemble: Ensemble, pairs: Iterable[OrderedPair] | None = None) -> Figure:
+    """Draw a heat map of each edge type on the commonest pairs, or on these pairs as given."""
+    shares = _shares(ensemble, pairs)
+    with house_style():
+        figure = _figure(shares, 5.5, 0)
+        if_empty = "No graph has an edge." if pairs is None else "There is no pair to show."
+        _draw_heat_map(figure.subplots(), shares, if_empty)
+    return figure
+
+
+def _shares(ensemble: Ensemble, pairs: Iterable[OrderedPair] | None) -> Shares:
+    votes = ensemble.edge_frequencies()
+    shares: Shares = {}
+    for a, b, edge, share in zip(*(votes[c] for c in ("a", "b", "edge", "frequency")), strict=True):
+        shares.setdefault((a, b), {})[edge] = share
+    if pairs is None:
+        return dict(sorted(shares.items(), key=lambda row: -round(sum(row[1].values()), 9)))
+    chosen = {}
+    for a, b in pairs:
+        bits_of(ensemble.classes[0].pag).index.set_of((a, b))  # refuses an unknown node
+        turned = {_mirrored(edge): share for edge, share in shares.get((b, a), {}).items()}
+        chosen[a, b] = shares.get((a, b), turned)
+    return chosen
+
+
+def _mirrored(edge: str) -> str:
+    return " ".join(sorted(MIRRORED[token] for token in edge.split()))
+
+
+def _labels(shares: Shares) -> list[list[str]]:
+    shown = list(shares)[:MOST_PAIRS]
+    return [textwrap.wrap(f"{printable(a)}, {printable(b)}", 44) for a, b in shown]
+
+
+def _figure(shares: Shares, inches: float, least_rows: int) -> Figure:
+    labels = _labels(shares)
+    rows = max(len(labels) * max(1, 0.7 * max(map(len, labels), default=1)), least_rows)
+    margin = max((text_width(line) for label in labels for line in label), default=0)
+    height = (2 if least_rows else 1.2) + 0.24 * rows
+    return Picture(figsize=(inches + margin / 72, height), layout="constrained")
 
 
 def _heading(title: str, shown: int, total: int) -> str:
@@ -79,10 +115,11 @@ def _draw_classes(axes: Axes, ensemble: Ensemble) -> None:
     axes.figure.legend(handles=[valid, invalid], loc="outside lower left", ncols=2, frameon=False)
 
 
-def _draw_heat_map(axes: Axes, labels: list[str], rows: list[dict[str, float]]) -> None:
+def _draw_heat_map(axes: Axes, shares: Shares, if_empty: str) -> None:
+    rows = list(shares.values())[:MOST_PAIRS]
     if not rows:
         axes.set_axis_off()
-        axes.text(0.5, 0.5, "No graph has an edge.", ha="center")
+        axes.text(0.5, 0.5, if_empty, ha="center")
         return
     seen = {edge for row in rows for edge in row}
     edges = [token for token in TOKENS if token in seen] + sorted(seen - set(TOKENS))
@@ -108,53 +145,6 @@ def _draw_heat_map(axes: Axes, labels: list[str], rows: list[dict[str, float]]) 
         [*(edge.replace(" ", "\n") for edge in edges), "none"],
         family="monospace",
     )
-    axes.set_yticks(range(len(labels)), labels)
+    axes.set_yticks(range(len(rows)), ["\n".join(label) for label in _labels(shares)])
+    axes.set_title(_heading("Edges on each pair a, b", len(rows), len(shares)), loc="left")
     axes.set_xlabel("edge from a to b")
-
-
-def draw_study(
-    results: pd.DataFrame,
-    measures: Sequence[str] = ("shd", "adjacency_f1", "arrowhead_f1", "equivalent"),
-) -> Figure:
-    """Draw each mean score against sample size with its 95% interval, one line a setting."""
-    summary = summarize_study(results, measures).sort_values("samples", kind="stable")
-    others = [name for name in setting_columns(results) if name != "samples"]
-    varied = [name for name in others if summary[name].nunique(dropna=False) > 1] or others
-    lines = list(summary.groupby(varied, dropna=False, sort=False))
-    sizes = sorted(set(summary["samples"]))
-    columns = min(2, len(measures))
-    rows = -(-len(measures) // columns)
-    with house_style():
-        figure = Picture(figsize=(8, 2.7 * rows + 0.3 + 0.11 * len(lines)))
-        for at, measure in enumerate(measures, 1):
-            axes = figure.add_subplot(
-                rows, columns, at, xscale="log", xlabel="samples", title=measure
-            )
-            looks = zip(lines, cycle(PALETTE), cycle("osD^v"), strict=False)
-            for place, ((values, line), colour, marker) in enumerate(looks):
-                # Nudge the lines apart, so that their intervals do not hide one another.
-                nudge = max(sizes[-1] / sizes[0], 2) ** (
-                    0.1 * (place - (len(lines) - 1) / 2) / max(len(lines), 4)
-                )
-                label = ", ".join(
-                    f"{name} {printable(value)}" for name, value in zip(varied, values, strict=True)
-                )
-                axes.errorbar(
-                    line["samples"] * nudge,
-                    line[measure],
-                    line[f"{measure}_margin"].fillna(0),
-                    color=colour,
-                    marker=marker,
-                    markersize=4,
-                    capsize=2,
-                    label=label,
-                )
-            axes.set_xticks(sizes, [f"{size:,}" for size in sizes])
-            axes.minorticks_off()
-            axes.set_xlim(sizes[0] / 1.4, sizes[-1] * 1.4)
-            is_count = measure not in MEASURES or MEASURES[measure].scale == "count"
-            axes.set_ylim(0 if is_count else -0.03, None if is_count else 1.03)
-        figure.set_layout_engine("constrained", hspace=0.08, wspace=0.05)
-        handles, labels = axes.get_legend_handles_labels()
-        figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False)
-    return figure
