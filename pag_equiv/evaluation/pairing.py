@@ -40,6 +40,7 @@ class Pairing:
         knowledge: Knowledge | None = None,
     ) -> None:
         self.learned, self.truth, self.progress = learned, truth, progress
+        self.knowledge = knowledge
         self.marked, self.true_pag = _compared_graphs(learned, truth)
         if knowledge is not None:
             self.marked, self.true_pag = _with_knowledge(learned, self.marked, truth, knowledge)

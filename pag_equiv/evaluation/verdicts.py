@@ -12,8 +12,8 @@ from .scoring import Score, Scored
 from .tables import Table
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def on_score(scored: Scored, subject: str = "The learned graph") -> str:

@@ -1,0 +1,52 @@
+"""Repairs, with an account of what they changed."""
+
+from collections.abc import Sequence
+
+from ..equivalence.model import INVALID, model_of
+from ..graph.mixed_graph import MixedGraph
+from ..reasoning.knowledge import Knowledge, among
+from ..reasoning.repairing import Change, as_compared, changed_pairs
+from ..reasoning.restricting import ConflictError, contradicted, restrict
+from .verdicts import counted
+
+
+def changes_between(before: MixedGraph, after: MixedGraph) -> list[Change]:
+    """A PAG's marks count as they stand. Writing a valid DAG as its PAG is no change."""
+    if before.kind in ("mixed", "cpdag") or before.latent or before.selection:
+        before = as_compared(before)
+    if before.kind == "cpdag":
+        edges = [(a, token.replace("---", "o-o"), b) for a, token, b in before.edges]
+        before = MixedGraph(edges, nodes=before.nodes)
+    return changed_pairs(before, after)
+
+
+def on_repairs(sizes: Sequence[int], unit: str = "graph") -> str:
+    """``sizes`` holds the number of changed pairs for each graph."""
+    if not (changed := [size for size in sizes if size]):
+        return f"Repair changed none of {counted(len(sizes), unit)}."
+    return (
+        f"Repair changed {len(changed):,} of {counted(len(sizes), unit)}, by "
+        f"{sum(changed) / len(changed):.1f} edges on average and {max(changed):,} at most."
+    )
+
+
+def obeying(graph: MixedGraph, knowledge: Knowledge | None) -> MixedGraph | None:
+    """Return the graph's PAG, restricted by any knowledge; ``None`` if only repair gives one."""
+    if model_of(graph).status == INVALID:
+        return None
+    try:
+        return as_compared(graph) if knowledge is None else restrict(graph, knowledge)
+    except ConflictError:
+        return None
+
+
+def conflicts(graph: MixedGraph, knowledge: Knowledge, limit: int) -> list[str]:
+    """Return statements that no member obeys together; for an invalid graph, those it breaks."""
+    knowledge = among(knowledge, graph.observed)
+    if model_of(graph).status == INVALID:
+        return list(map(str, contradicted(graph, knowledge)))
+    try:
+        restrict(graph, knowledge, limit=limit)
+    except ConflictError as error:
+        return list(map(str, error.statements)) or ["every MAG of its class needs selection"]
+    return []
