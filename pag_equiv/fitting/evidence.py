@@ -1,0 +1,138 @@
+"""What a table says about each of many classes, as plain values that outlast the table."""
+
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import pandas as pd
+
+from ..equivalence.classes import fingerprint
+from ..errors import Note, PagEquivError
+from ..evaluation.verdicts import counted
+from ..graph.edges import format_name
+from ..graph.mixed_graph import MixedGraph
+from ..graph.nodes import Node
+from .claims import check_independences
+from .likelihood import Fit, fit_sample
+from .sample import Sample
+
+# A class fits badly if its test against the complete graph gives a smaller p-value.
+BAD_FIT = 0.01
+OPTIMISM = "The p-values are optimistic on the data that the graph was learned from."
+
+
+class Goodness(NamedTuple):
+    """The totals of a `Fit`."""
+
+    bic: float
+    deviance: float
+    df: int
+    p_value: float
+    converged: bool
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Goodness":
+        return cls(*(getattr(fit, name) for name in cls._fields))
+
+    def verdict(self) -> str:
+        if not self.df:
+            return "It claims no independence, so any data fit it."
+        return "It fits the data badly." if self.p_value < BAD_FIT else "It fits the data."
+
+    def sentence(self, subject: str = "It", is_best: bool = False) -> str:
+        if not self.df:
+            return f"{subject} claims no independence, so any data fit it (BIC {self.bic:,.1f})."
+        p_value = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.3f}"
+        totals = f"deviance {self.deviance:,.1f} on {self.df:,} df, {p_value}, BIC {self.bic:,.1f}"
+        totals += "" if self.converged else "; the fit did not converge"
+        if self.p_value >= BAD_FIT:
+            return f"{subject} fits the data as a linear Gaussian model ({totals})."
+        return (
+            f"{'Even the best class' if is_best else subject} fits badly ({totals}): edges are "
+            "missing or wrong, or the data are not linear and Gaussian."
+        )
+
+
+class Claim(NamedTuple):
+    x: Node
+    y: Node
+    given: tuple[Node, ...]
+    p_value: float
+    adjusted_p_value: float
+
+    def __str__(self) -> str:
+        given = f" | {', '.join(map(format_name, self.given))}" if self.given else ""
+        return f"{format_name(self.x)} ⊥ {format_name(self.y)}{given}"
+
+
+class Doubts(NamedTuple):
+    """The independences that a test rejects, worst first, among those ``tested``."""
+
+    test: str
+    tested: int
+    rejected: tuple[Claim, ...]
+
+    def sentence(self) -> str:
+        return (
+            f"The data reject {len(self.rejected) or 'none'} of its "
+            f"{counted(self.tested, 'independence')} ({self.test}, at 5% after Holm's correction)."
+        )
+
+
+@dataclass
+class Evidence:
+    """Both mappings go by fingerprint. ``obstacle`` says why nothing was fitted."""
+
+    fits: dict[str, Goodness] = field(default_factory=dict)
+    doubts: dict[str, Doubts] = field(default_factory=dict)
+    obstacle: str | None = None
+
+    def fit_of(self, graph: MixedGraph) -> Goodness | None:
+        return self.fits.get(fingerprint(graph))
+
+    def doubts_on(self, graph: MixedGraph) -> Doubts | None:
+        return self.doubts.get(fingerprint(graph))
+
+    def rank_of(self, graph: MixedGraph) -> tuple[float, int]:
+        """Lower is better: BIC, or without it the rejected claims and then the edges."""
+        if fit := self.fit_of(graph):
+            return fit.bic, 0
+        doubts = self.doubts_on(graph)
+        return len(doubts.rejected) if doubts else 0, len(graph.edges)
+
+
+class Examiner:
+    """Adds what one table says about valid graphs on its columns to the ``evidence``."""
+
+    def __init__(self, data: pd.DataFrame, test: str | None, evidence: Evidence) -> None:
+        has_categories = any(dtype.kind not in "iuf" for dtype in data.dtypes)
+        self._data, self.evidence = data, evidence
+        self._test = test or ("mixed" if has_categories else "fisherz")
+        self._sample = None
+        if test not in (None, "fisherz", "mv_fisherz"):
+            evidence.obstacle = f"A fit assumes linear Gaussian data, and the test {test} does not."
+            return
+        try:
+            self._sample, evidence.obstacle = Sample(data), None
+        except PagEquivError as error:
+            evidence.obstacle = str(error)
+
+    def fit(self, graph: MixedGraph) -> None:
+        if self._sample is not None and (key := fingerprint(graph)) not in self.evidence.fits:
+            with warnings.catch_warnings(action="ignore", category=Note):  # `converged` says it
+                fit = fit_sample(graph, self._sample)
+            self.evidence.fits[key] = Goodness.of(fit)
+
+    def test(self, graph: MixedGraph) -> None:
+        if (key := fingerprint(graph)) in self.evidence.doubts:
+            return
+        claims = check_independences(graph, self._data, test=self._test)
+        rows = claims.loc[claims["rejected"], list(Claim._fields)].itertuples(index=False)
+        rejected = tuple(Claim(*row) for row in rows)
+        self.evidence.doubts[key] = Doubts(self._test, int(claims["p_value"].count()), rejected)
+
+    def test_if_possible(self, graph: MixedGraph) -> None:
+        """A learner may have taken a table that no test does, and its result must stand."""
+        with suppress(PagEquivError), warnings.catch_warnings(action="ignore", category=Note):
+            self.test(graph)
