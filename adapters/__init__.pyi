@@ -1,11 +1,15 @@
 from .causal_learn.fci import run_fci as run_fci
 from .causal_learn.graphs import from_causallearn as from_causallearn
 from .causal_learn.graphs import to_causallearn as to_causallearn
+from .causal_learn.knowledge import knowledge_from_causallearn as knowledge_from_causallearn
+from .causal_learn.knowledge import knowledge_to_causallearn as knowledge_to_causallearn
+from .causal_learn.named import learner_named as learner_named
 from .dask import dask_cluster as dask_cluster
 from .files.graphs.reading import read_graph as read_graph
 from .files.graphs.reading import read_graphs as read_graphs
 from .files.graphs.writing import write_graph as write_graph
 from .files.graphs.writing import write_graphs as write_graphs
+from .files.knowledge import read_knowledge as read_knowledge
 from .files.results.evaluation_folder import EvaluationFolder as EvaluationFolder
 from .files.results.evaluation_folder import read_evaluation as read_evaluation
 from .files.results.study_results import read_study as read_study

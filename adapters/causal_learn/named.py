@@ -1,0 +1,67 @@
+"""The learners that a study knows by name, and the user's own as ``module:function``."""
+
+import sys
+from functools import partial, reduce
+from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
+
+from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.fitting.refining import refine
+from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.pipeline.learners import Learner, failure
+from pag_equiv.reasoning.repairing import repair
+
+from .fci import run_fci
+from .learners import run_boss, run_ges, run_pc
+
+
+def repaired_fci(data: pd.DataFrame, *, test: str, depth: int, alpha: float = 0.05) -> MixedGraph:
+    return repair(run_fci(data, test=test, alpha=alpha, depth=depth))
+
+
+def refined_fci(data: pd.DataFrame, *, test: str, depth: int, alpha: float = 0.05) -> MixedGraph:
+    return refine(run_fci(data, test=test, alpha=alpha, depth=depth), data)
+
+
+_BY_TESTS: dict[str, Learner] = {
+    "fci": run_fci,
+    "fci+repair": repaired_fci,
+    "fci+refine": refined_fci,
+    "pc": run_pc,
+}
+_BY_SCORE: dict[str, Learner] = {"ges": run_ges, "boss": run_boss}
+
+
+def learner_named(name: str, *, test: str = "fisherz", depth: int = -1) -> Learner:
+    """Return ``fci``, ``fci+repair``, ``fci+refine``, ``pc``, ``ges``, ``boss`` or your own.
+
+    ``test`` and ``depth`` go to the first four. Your own is named ``module:function``, and its
+    module may lie in the working directory.
+    """
+    if name in _BY_TESTS:
+        return partial(_BY_TESTS[name], test=test, depth=depth)
+    if name in _BY_SCORE:
+        return _BY_SCORE[name]
+    module, _, function = name.partition(":")
+    if not module or not function:
+        raise PagEquivError(
+            f"Unknown learner {name!r}. Use one of {listing([*_BY_TESTS, *_BY_SCORE])}, or name "
+            "your own as module:function."
+        )
+    if (here := str(Path.cwd())) not in sys.path:
+        sys.path.append(here)  # last, so that no file here can stand in for a library
+    try:
+        found = reduce(getattr, function.split("."), import_module(module.removesuffix(".py")))
+    except Exception as error:  # the user's module may raise anything
+        raise PagEquivError(
+            f"Cannot load the learner {name!r} ({failure(error)}). Its module must be installed, "
+            "or lie in this folder."
+        ) from error
+    if not callable(found):
+        raise PagEquivError(
+            f"The learner {name!r} is no function. Name one that takes a DataFrame."
+        )
+    learner: Learner = found
+    return learner
