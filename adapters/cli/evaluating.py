@@ -8,7 +8,6 @@ import click
 
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from ..views import records, text
 from . import options
 from .options import Command
 from .output import echo, echo_json
@@ -27,13 +26,11 @@ def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
             show_default=True,
             help="Also run on N resamples of the rows.",
         ),
-        click.option(
-            "--alpha",
-            type=options.ALPHA,
-            default=0.05,
-            show_default=True,
-            help="The level of each test.",
+        options.several(
+            "--alpha", options.ALPHA, "0.05", "The level of each test; several are ranked."
         ),
+        options.repair,
+        click.option("--refine", is_flag=True, help="Improve each graph by its likelihood."),
         options.seed(seed),
         options.fci,
         click.option(
@@ -52,14 +49,19 @@ def run(
 
     from ..causal_learn.fci import run_fci
     from ..files.results.evaluation_folder import EvaluationFolder
+    from ..views import evaluations
 
     with options.workers(given["jobs"], given["scheduler"]) as jobs:
         result = evaluate(
             data,
-            partial(run_fci, test=given["test"], alpha=given["alpha"], depth=given["depth"]),
+            partial(run_fci, test=given["test"], depth=given["depth"]),
             truth=truth,
             bootstrap=given["bootstrap"],
             seed=given["seed"],
+            options={"alpha": given["alpha"]},
+            knowledge=given.get("knowledge"),
+            repair=given["repair"],
+            refine=given["refine"],
             extended=given["extended"],
             store=EvaluationFolder(given["out"]) if given["out"] else None,
             source=source,
@@ -67,9 +69,9 @@ def run(
             progress=True,
         )
     if given["as_json"]:
-        echo_json(records.evaluation_record(result))
+        echo_json(evaluations.as_record(result))
     else:
-        echo(text.of_evaluation(result))
+        echo(evaluations.as_text(result))
     if given["report"]:
         from ..views.reports.writing import write_report
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from pag_equiv.equivalence.member_search import DEAD_ENDS
 from pag_equiv.fitting.independence import TESTS
 from pag_equiv.graph.building import KINDS
 
@@ -29,7 +30,7 @@ def _names(
     return split_names(values) or None
 
 
-def _report_path(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+def report_path(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
     if path is not None:
         # A forgotten value would otherwise overwrite the input file that follows.
         if not path.lower().endswith((".html", ".htm")):
@@ -69,8 +70,19 @@ TABLE: dict[str, dict[str, Any]] = {
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 extended = click.option("--extended", is_flag=True, help="Add the deeper scores.")
+knowledge = click.option("--knowledge", metavar="FILE", help="What is known of the edges.")
+repair = click.option(
+    "--repair", is_flag=True, help="Make each graph legal, by the fewest changes."
+)
+limit = click.option(
+    "--limit",
+    type=click.IntRange(0),
+    default=DEAD_ENDS,
+    metavar="N",
+    help="The dead ends that an exact search with knowledge may meet.",
+)
 report = click.option(
-    "--report", metavar="OUT.html", callback=_report_path, help="Also write a report, as one file."
+    "--report", metavar="OUT.html", callback=report_path, help="Also write a report, as one file."
 )
 
 
@@ -96,6 +108,19 @@ def seed(default: int) -> Callable[[Command], Command]:
         metavar="N",
         show_default=True,
         help="Seeds every random choice.",
+    )
+
+
+def several(flag: str, each: Any, default: str | None, text: str) -> Callable[[Command], Command]:
+    def parse(
+        context: click.Context, option: click.Parameter, value: str | None
+    ) -> list[Any] | None:
+        if value is None:
+            return None
+        return [each.convert(part.strip(), option, context) for part in value.split(",")]
+
+    return click.option(
+        flag, default=default, callback=parse, metavar="N,N", show_default=True, help=text
     )
 
 
@@ -160,8 +185,7 @@ def require_truth(truth: str | None, given: Mapping[str, Any], *marks: str) -> N
     """Refuse or note the options that describe a truth, if there is none."""
     if truth is not None:
         return
-    if any(given[name] for name in marks):
-        flags = " and ".join(f"--{name}" for name in marks)
-        raise click.UsageError(f"{flags} describe the truth, so they need --truth.")
+    if flags := [f"--{name}" for name in marks if given[name]]:
+        raise click.UsageError(f"Options on the truth, such as {flags[0]}, need --truth.")
     if idle := [name for name in READING if given.get(f"other_{name}")]:
         complain(f"There is no truth, so its {' and '.join(idle)} had no effect.", "note")

@@ -18,7 +18,7 @@ CAVEAT = (
 
 def _on_answer(inquiry: Inquiry) -> str | None:
     if inquiry.adjustment is None or inquiry.given is None:
-        return inquiry.adjustment and with_flags(inquiry.adjustment)
+        return with_flags(inquiry.adjustment) if inquiry.adjustment else None
     named = set_text(inquiry.given)
     if inquiry.objection is None:
         return f"valid: adjusting for {named} gives the total effect."
@@ -48,7 +48,7 @@ def as_text(inquiry: Inquiry) -> str:
     table = Table(("effect of", "on", "adjusted for", "estimate", "low", "high"), rows)
     return paragraphs(
         _on_answer(inquiry),
-        inquiry.tally and _on_tally(inquiry.tally),
+        _on_tally(inquiry.tally) if inquiry.tally else None,
         paragraphs(table.text(), CAVEAT) if rows else None,
     )
 

@@ -7,11 +7,16 @@ _PER_FILE = ("convention", "symmetric", "names", "kind", "format", "encoding", "
 _OTHERS = (
     *("decimal", "test", "depth", "columns", "drop", "drop_incomplete", "knowledge", "as_drawn"),
     *("nodes", "truth", "degree", "hubs", "children", "bidirected", "standardize"),
+    "repair",
+    "limit",
+    "penalty",
+    "budget",
 )
 _KEYWORD = re.compile(rf"(?<= )({'|'.join(_PER_FILE + _OTHERS)})=(?:'([^']*)'|True|(?=[.,;) ]|$))")
 _PHRASES = {
     "mark them latent": "mark them with --latent",
     "acyclify()": "--acyclify",
+    "call repair on the graph first": "pass --repair",
     "repair()": "'pag-equiv repair'",
 }
 

@@ -1,6 +1,6 @@
 """Results as plain values, for JSON."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pag_equiv.equivalence.classes import fingerprint
 from pag_equiv.equivalence.validity import diagnose
@@ -9,9 +9,6 @@ from pag_equiv.evaluation.scoring import Score, Scored
 from pag_equiv.graph.mixed_graph import MixedGraph
 
 from ..files.graphs.json_graphs import as_record
-
-if TYPE_CHECKING:
-    from pag_equiv.pipeline import Evaluation
 
 
 def diagnosis_record(graph: MixedGraph) -> dict[str, Any]:
@@ -41,29 +38,4 @@ def class_record(group: GraphClass) -> dict[str, Any]:
         "fingerprint": fingerprint(group.first) if group.valid else None,
         "pag": as_record(group.pag),
         "problems": [problem._asdict() for problem in group.problems],
-    }
-
-
-def evaluation_record(result: "Evaluation") -> dict[str, Any]:
-    ensemble, scores = result.ensemble, result.class_scores
-    places = [number - 1 for number in result.resamples] or [0]
-    classes = [
-        class_record(group)
-        | {
-            "indices": [places[index] for index in group.indices],
-            "score": score_record(scores[at]) if scores else None,
-        }
-        for at, group in enumerate(ensemble.classes)
-    ]
-    return {
-        "settings": dict(result.settings),
-        "rows": result.settings.rows,
-        "learned": graph_record(result.learned),
-        "score": result.score and score_record(result.score),
-        "classes": classes,
-        "consensus": graph_record(ensemble.consensus),
-        "central": ensemble.central and ensemble.classes.index(ensemble.central),
-        "edges": ensemble.edge_frequencies().to_dict("records"),
-        "failures": [failure._asdict() for failure in result.failures],
-        "notes": result.notes,
     }

@@ -65,24 +65,32 @@ def _estimate(row: Mapping[Any, Any], name: str) -> str:
     return f"{mean:{sign}.2f} ± {margin:.2f}" if margin == margin else f"{mean:{sign}.2f}"
 
 
+def _table(summary: pd.DataFrame, rows: pd.DataFrame, shown: Mapping[str, str]) -> Table:
+    """``shown`` maps columns of the summary to their headings."""
+    settings = _settings_in(summary)
+    if learners_of(summary)[1:]:  # the table is wide, so settings that never vary stand above it
+        settings = [name for name in settings if summary[name].nunique(dropna=False) > 1]
+
+    def entry(row: Mapping[Any, Any], name: str) -> object:
+        if name in settings:
+            return str(row[name]) if isinstance(row[name], float) else row[name]
+        return _estimate(row, name) if name.removesuffix("_difference") in HEADLINE else row[name]
+
+    cells = [[entry(row, name) for name in (*settings, *shown)] for row in rows.to_dict("records")]
+    return Table([*settings, *shown.values()], cells)
+
+
 def study_table(summary: pd.DataFrame) -> Table:
     """Return the summary with each mean and its interval in one cell."""
-    settings, learners = _settings_in(summary), learners_of(summary)
-    shown = {name: name for name in HEADLINE}
-    if learners[1:]:  # the table is wide, so settings that never vary stand above it
-        settings = [name for name in settings if summary[name].nunique(dropna=False) > 1]
-        shown = {"shd": "shd", "shd_difference": f"shd - {learners[0]}"} | shown
-    counts = ["runs", "invalid", "failed"]
-    rows = [
-        [
-            *(str(row[name]) if isinstance(row[name], float) else row[name] for name in settings),
-            *(row[name] for name in counts),
-            *(_estimate(row, name) for name in shown),
-            row["seconds"],
-        ]
-        for row in summary.to_dict("records")
-    ]
-    return Table([*settings, *counts, *shown.values(), "seconds"], rows)
+    shown = {name: name for name in ("runs", "invalid", "failed", "shd")}
+    if (learners := learners_of(summary))[1:]:
+        shown["shd_difference"] = f"shd - {learners[0]}"
+    return _table(summary, summary, shown | {name: name for name in (*HEADLINE, "seconds")})
+
+
+def difference_table(summary: pd.DataFrame) -> Table:
+    others = summary[summary["learner"] != learners_of(summary)[0]]
+    return _table(summary, others, {f"{name}_difference": name for name in HEADLINE})
 
 
 def on_constants(summary: pd.DataFrame) -> str | None:

@@ -1,7 +1,6 @@
 """Results as text for a terminal."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.evaluation import verdicts
@@ -9,9 +8,6 @@ from pag_equiv.evaluation.deduplication import GraphClass
 from pag_equiv.evaluation.scoring import Scored
 
 from .flags import with_flags
-
-if TYPE_CHECKING:  # it loads pandas, which the quick commands do without
-    from pag_equiv.pipeline import Evaluation
 
 
 def paragraphs(*parts: str | None) -> str:
@@ -36,20 +32,7 @@ def of_score(scored: Scored) -> str:
     return paragraphs(verdicts.on_score(scored), str(scored.score), "\n".join(reasons))
 
 
-def of_evaluation(result: "Evaluation") -> str:
-    on_all = of_score(result.scored) if result.scored else f"It is {diagnose(result.learned)}"
-    parts = [result.subject, f"Learned from all rows: {result.learned}\n{with_flags(on_all)}"]
-    if result.resamples:
-        ensemble = result.ensemble
-        agreed = f"consensus ({ensemble.consensus_status}): {ensemble.consensus}"
-        if ensemble.central:
-            agreed += (
-                f"\nmost central valid graph: class {ensemble.classes.index(ensemble.central) + 1}"
-            )
-        parts += [
-            "\n".join([result.on_resamples, *map(with_flags, result.causes)]),
-            verdicts.class_table(ensemble.classes, result.class_scores).text(),
-            of_classes(ensemble.classes),
-            agreed,
-        ]
-    return paragraphs(*parts)
+def bullets(heading: str, items: Sequence[object], most: int | None = None) -> str:
+    lines = [f"- {item}" for item in items[:most]]
+    more = [f"- and {len(items) - len(lines):,} more"] * (len(items) > len(lines))
+    return "\n".join([heading, *lines, *more])

@@ -1,19 +1,28 @@
 """The main job: run a learner on a table and its resamples, group the results and score them."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from itertools import product
+from typing import Any
 
 import pandas as pd
 
 from ..checks import require_frame, whole
-from ..errors import Note, PagEquivError
+from ..errors import Note, PagEquivError, listing
 from ..evaluation.pairing import Pairing
+from ..fitting.evidence import Examiner
+from ..fitting.independence import TESTS
+from ..fitting.sample import obstacle_to_fit
 from ..graph.mixed_graph import MixedGraph
-from .learners import Learner, described
-from .result import Evaluation, concluded
-from .runs import Method, on_all_rows, on_resample
+from ..reasoning.knowledge import Knowledge
+from ..reasoning.restricting import require_knowledge
+from . import wording
+from .concluding import concluded, ranked
+from .learners import Learner, described, keywords_of, option_values, require_callable, takes
+from .result import Evaluation
+from .runs import Method, kept_notes, on_resample
 from .settings import Settings, digest_of, versions_in_use
 from .store import NoStore, Store, Work
 from .workers import as_finished
@@ -26,6 +35,10 @@ def evaluate(
     truth: MixedGraph | None = None,
     bootstrap: int = 0,
     seed: int = 0,
+    options: Mapping[str, Any] | None = None,
+    knowledge: Knowledge | None = None,
+    repair: bool = False,
+    refine: bool = False,
     extended: bool = False,
     store: Store | None = None,
     name: str | None = None,
@@ -42,6 +55,13 @@ def evaluate(
         on which it raises is counted, and the others stand.
     truth, extended
         A graph to score against, and whether to add the deeper measures.
+    options
+        Values to try for the learner's keywords, such as ``{"alpha": [0.01, 0.05]}``. Each is run
+        on all rows, and the best goes on to the resamples.
+    knowledge
+        It restricts each graph, and goes to a learner that has a ``background_knowledge`` keyword.
+    repair, refine
+        Whether each graph is then made legal, and improved on its own rows.
     store
         Where to save each result as it finishes: ``adapters.EvaluationFolder("run")``. What it
         already holds is not run again.
@@ -56,10 +76,14 @@ def evaluate(
             f"Expected a store, not {type(store).__name__}. "
             "Pass store=pag_equiv.adapters.EvaluationFolder(path)."
         )
+    learner, levels = _with_options(learner, options or {})
     description = described(learner, name)
+    arguments = {k: v for k, v in description.arguments.items() if k not in levels}
+    if isinstance(own := keywords_of(learner).get("background_knowledge"), Knowledge):
+        knowledge, arguments["background_knowledge"] = knowledge or own, None
     settings = Settings(
         learner=description.name,
-        arguments=description.arguments,
+        arguments=arguments,
         defaults=description.defaults,
         bootstrap=whole("bootstrap", bootstrap),
         seed=whole("seed", seed),
@@ -69,27 +93,67 @@ def evaluate(
         versions=versions_in_use(),
         source=source,
         extended=bool(extended),
+        options=levels,
+        knowledge=knowledge,
+        repair=bool(repair),
+        refine=bool(refine),
     )
-    method, store = Method(learner), store or NoStore()
     with _errors_named(source):
-        if truth is not None:  # find a mismatch of names before the long part
-            Pairing(MixedGraph(nodes=data.columns), truth)
+        _require_usable(data, settings, truth)
+    store = store or NoStore()
     with store.resumed(Work(settings, truth)) as work:
-        if work.learned is None:
-            with _errors_named(source):
-                work.learned, work.notes = on_all_rows(method, data, progress)
-        for note in work.notes:
-            warnings.warn(note, Note, stacklevel=2)
-        store.save(work)
-        missing = [at for at in range(settings.bootstrap) if at not in work.resamples]
-        learn = partial(on_resample, method, data, settings.seed)
-        for at, outcome in as_finished(learn, missing, jobs, "Resamples" if progress else None):
-            work.resamples[at] = outcome
-            store.add(at, outcome)
-        result = concluded(work, progress)
-        store.save(work)
+        result = _completed(work, Method(learner, settings), data, store, jobs, progress)
     if result.failures and not result.resamples:
-        raise PagEquivError(f"The learner failed on every resample. {' '.join(result.causes[:3])}")
+        causes = " ".join(wording.causes(result)[:3])
+        raise PagEquivError(f"The learner failed on every resample. {causes}")
+    return result
+
+
+def _with_options(
+    learner: Learner, options: Mapping[str, Any]
+) -> tuple[Learner, dict[str, list[Any]]]:
+    """Fix the options that have one value, and return the others."""
+    require_callable(learner)
+    if unknown := [key for key in options if not takes(learner, key)]:
+        raise PagEquivError(f"The learner has no keyword {listing(unknown)}. Leave the option out.")
+    grid = {key: option_values(key, values) for key, values in sorted(options.items())}
+    fixed = {key: values[0] for key, values in grid.items() if not values[1:]}
+    return partial(learner, **fixed), {k: v for k, v in grid.items() if k not in fixed}
+
+
+def _require_usable(data: pd.DataFrame, settings: Settings, truth: MixedGraph | None) -> None:
+    """Find what does not go together before the long part."""
+    columns = MixedGraph(nodes=data.columns)
+    if settings.knowledge is not None:
+        require_knowledge(settings.knowledge, columns)
+    if truth is not None:
+        Pairing(columns, truth, knowledge=settings.knowledge)
+    if settings.refine and (obstacle := obstacle_to_fit(settings.rows_used(data))):
+        raise PagEquivError(f"Refining needs a linear Gaussian fit. {obstacle}")
+
+
+def _completed(
+    work: Work, method: Method, data: pd.DataFrame, store: Store, jobs: int | None, progress: bool
+) -> Evaluation:
+    settings = work.settings
+    test = settings.arguments.get("test")
+    examiner = Examiner(settings.rows_used(data), test if test in TESTS else None, work.evidence)
+    if not work.levels:
+        names = list(settings.options)
+        grid = [dict(zip(names, each, strict=True)) for each in product(*settings.options.values())]
+        with _errors_named(settings.source), kept_notes(work.notes):
+            levels = [(options, method.at(options)(data, progress)) for options in grid]
+        work.levels = ranked(levels, work, examiner)
+    for note in work.notes:
+        warnings.warn(note, Note, stacklevel=3)
+    store.save(work)
+    missing = [at for at in range(settings.bootstrap) if at not in work.resamples]
+    learn = partial(on_resample, method.at(work.levels[0][0]), data)
+    for at, outcome in as_finished(learn, missing, jobs, "Resamples" if progress else None):
+        work.resamples[at] = outcome
+        store.add(at, outcome)
+    result = concluded(work, examiner, progress)
+    store.save(work, result.best)
     return result
 
 

@@ -1,7 +1,7 @@
 """What a learner is, and how saved results recognise it."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -100,3 +100,14 @@ def require_lasting(name: str, work: str) -> str:
 def failure(error: BaseException) -> str:
     """Say on one line why a learner gave no graph."""
     return " ".join(f"{type(error).__name__}: {error}".split())
+
+
+def option_values(name: str, values: Any) -> list[Any]:
+    is_one = isinstance(values, str) or not isinstance(values, Iterable)
+    listed = [v.item() if hasattr(v, "item") else v for v in ([values] if is_one else values)]
+    if not listed or not all(isinstance(v, str | int | float | None) and v == v for v in listed):
+        raise PagEquivError(
+            f"{name} needs one or more numbers or strings, not {values!r}. "
+            "Fix any other argument with functools.partial."
+        )
+    return sorted(set(listed), key=lambda v: (v is None, isinstance(v, str), v))

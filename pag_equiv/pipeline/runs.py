@@ -1,57 +1,73 @@
 """One run of an evaluation's method, on all rows or on a resample."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from ..equivalence.model import require_same_nodes
 from ..errors import Note, PagEquivError
+from ..evaluation.repairs import obeying
+from ..fitting.refining import refine
 from ..graph.mixed_graph import MixedGraph
+from ..reasoning.repairing import repair
 from .learners import Learner, failure, keywords_of
 from .resampling import resample
+from .settings import Settings
 from .store import Outcome
 from .workers import timed
 
 
 @dataclass(frozen=True)
 class Method:
-    """The way from a table to a graph."""
+    """The way from a table to a graph: the learner, then knowledge, repair and refinement."""
 
     learner: Learner
+    settings: Settings
+
+    def at(self, options: Mapping[str, Any]) -> "Method":
+        return replace(self, learner=partial(self.learner, **options))
 
     def __call__(self, data: pd.DataFrame, progress: bool = False) -> Outcome:
-        learner = self.learner
-        if progress and "progress" in keywords_of(learner):
-            learner = partial(learner, progress=True)
-        columns = MixedGraph(nodes=data.columns)
-        graph, _ = timed(learner, data.copy())  # a learner may change its table
-        require_same_nodes(graph, columns, ("learner's graph", "table"))
-        return Outcome(graph)
+        settings, knowledge = self.settings, self.settings.knowledge
+        extras = {"progress": progress, "background_knowledge": knowledge}
+        taken = {k: v for k, v in extras.items() if v and k in keywords_of(self.learner)}
+        raw, _ = timed(
+            partial(self.learner, **taken), data.copy()
+        )  # a learner may change its table
+        require_same_nodes(raw, MixedGraph(nodes=data.columns), ("learner's graph", "table"))
+        if knowledge is not None:
+            raw = obeying(raw, knowledge) or raw
+        graph = repaired = repair(raw, knowledge, progress=progress) if settings.repair else raw
+        if settings.refine:
+            rows = settings.rows_used(data)
+            graph = refine(graph, rows, knowledge=knowledge, seed=settings.seed, progress=progress)
+        return Outcome(graph, raw, repaired)
 
 
-def on_all_rows(method: Method, data: pd.DataFrame, progress: bool) -> tuple[Outcome, list[str]]:
-    """Return the notes too, so that they are saved with the graph."""
+@contextmanager
+def kept_notes(notes: list[str]) -> Iterator[None]:
+    """Gather the notes, to save them with the graph. After an error, give them at once."""
     caught: list[warnings.WarningMessage] = []
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", Note)
-            outcome = method(data, progress)
-        notes = [str(each.message) for each in caught if issubclass(each.category, Note)]
-        caught = [each for each in caught if not issubclass(each.category, Note)]
+            yield
+        notes += dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, Note))
+        caught = [w for w in caught if not issubclass(w.category, Note)]
     finally:
-        for each in caught:
-            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
-    return outcome, list(dict.fromkeys(notes))
+        for w in caught:
+            warnings.warn_explicit(w.message, w.category, w.filename, w.lineno)
 
 
-def on_resample(
-    method: Method, data: pd.DataFrame, seed: int, number: int
-) -> tuple[int, Outcome | str]:
+def on_resample(method: Method, data: pd.DataFrame, number: int) -> tuple[int, Outcome | str]:
     try:
         with warnings.catch_warnings(action="ignore", category=Note):  # all rows have had theirs
-            return number, method(resample(data, seed, number))
+            return number, method(resample(data, method.settings.seed, number))
     except PagEquivError as error:
         return number, " ".join(str(error).split())
     except (Exception, SystemExit) as error:  # one bad resample must not lose the rest

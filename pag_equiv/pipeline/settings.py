@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..reasoning.knowledge import Knowledge
+
 
 @dataclass(frozen=True, eq=False)
 class Settings(Mapping[str, Any]):
@@ -26,6 +28,10 @@ class Settings(Mapping[str, Any]):
     versions: dict[str, str]
     source: str | None = None
     extended: bool = False
+    options: dict[str, list[Any]] = field(default_factory=dict)
+    knowledge: Knowledge | None = None
+    repair: bool = False
+    refine: bool = False
     # The learner's own defaults: an argument that a later release adds is no change of settings.
     defaults: dict[str, Any] = field(default_factory=dict, repr=False)
 
@@ -49,12 +55,17 @@ class Settings(Mapping[str, Any]):
             return f"FCI ({self['test']}, alpha {self['alpha']})"
         return self.learner
 
+    def rows_used(self, data: pd.DataFrame) -> pd.DataFrame:
+        """Return the rows that the learner sees."""
+        return data.dropna() if self.arguments.get("drop_incomplete") else data
+
     def deciding(self, beside: "Settings") -> dict[str, Any]:
         """Return what the graphs depend on, for comparing with other settings."""
         unstated = {name: self.defaults.get(name) for name in beside.arguments}
         for name in unstated.keys() - self.arguments.keys() - self.defaults.keys():
             unstated[name] = beside.defaults.get(name)
-        own = {"learner": self.learner, "seed": self.seed}
+        own: dict[str, Any] = {"learner": self.learner, "seed": self.seed, "options": self.options}
+        own |= {"knowledge": repr(self.knowledge), "repair": self.repair, "refine": self.refine}
         data = {"rows": self.rows, "columns": self.columns, "data digest": self.digest}
         arguments = {
             f"the learner's {name}" if name in own | data else name: value

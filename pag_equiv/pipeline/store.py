@@ -2,28 +2,35 @@
 
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
+from ..fitting.evidence import Evidence
 from ..graph.mixed_graph import MixedGraph
 from .settings import Settings
 
 
 class Outcome(NamedTuple):
-    """One run of the learner."""
+    """One run: its final graph, the learner's own, and that after any repair."""
 
     graph: MixedGraph
+    raw: MixedGraph
+    repaired: MixedGraph
 
 
 @dataclass
 class Work:
     """All that took data or time to find. An `Evaluation` follows from this alone.
 
-    ``resamples`` maps each number, from 0, to its outcome or to why the learner failed.
+    ``levels`` holds the runs on all rows, best first, each with its values of the options.
+    ``medians`` goes by the number of resamples. ``resamples`` maps each number, from 0, to its
+    outcome or to why the learner failed.
     """
 
     settings: Settings
     truth: MixedGraph | None
-    learned: Outcome | None = None
+    levels: list[tuple[dict[str, Any], Outcome]] = field(default_factory=list)
+    evidence: Evidence = field(default_factory=Evidence)
+    medians: dict[int, MixedGraph] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     resamples: dict[int, Outcome | str] = field(default_factory=dict)
 
@@ -33,8 +40,8 @@ class Store(Protocol):
     def resumed(self, fresh: Work) -> AbstractContextManager[Work]:
         """Hold the store, and give ``fresh`` what was saved under the same settings."""
 
-    def save(self, work: Work) -> None:
-        """Keep everything."""
+    def save(self, work: Work, best: MixedGraph | None = None) -> None:
+        """Keep everything, and at the end the graph to believe."""
 
     def add(self, number: int, outcome: Outcome | str) -> None:
         """Keep one more resample."""
@@ -46,7 +53,7 @@ class NoStore:
     def resumed(self, fresh: Work) -> AbstractContextManager[Work]:
         return nullcontext(fresh)
 
-    def save(self, work: Work) -> None:
+    def save(self, work: Work, best: MixedGraph | None = None) -> None:
         pass
 
     def add(self, number: int, outcome: Outcome | str) -> None:

@@ -13,8 +13,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from pag_equiv.errors import PagEquivError
+from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.pipeline.concluding import concluded
 from pag_equiv.pipeline.learners import require_lasting
-from pag_equiv.pipeline.result import Evaluation, concluded
+from pag_equiv.pipeline.result import Evaluation
 from pag_equiv.pipeline.settings import Settings
 from pag_equiv.pipeline.store import Outcome, Work
 
@@ -27,7 +29,8 @@ from . import journal
 from .evaluation_records import Record
 
 SETTINGS, FINDINGS = "settings.json", "findings.json"
-LEARNED, RESAMPLES = "learned.json", "resamples.jsonl"
+LEARNED, BEST, RESAMPLES = "learned.json", "best.json", "resamples.jsonl"
+FILES = SETTINGS, FINDINGS, LEARNED, BEST, RESAMPLES
 
 
 class EvaluationFolder:
@@ -53,7 +56,7 @@ class EvaluationFolder:
             ) from None
         with journal.sole_writer(self._path / RESAMPLES, "evaluation"):
             saved = self._load()
-            if saved is None or (saved.learned is None and not saved.resamples):
+            if saved is None or (not saved.levels and not saved.resamples):
                 deciding = json.dumps(settings.deciding(settings), sort_keys=True)
                 self._run, self._earlier = hashlib.sha256(deciding.encode()).hexdigest()[:12], None
                 yield fresh
@@ -76,14 +79,16 @@ class EvaluationFolder:
                 warnings.warn(note, FileNote, stacklevel=2)
         return versions
 
-    def save(self, work: Work) -> None:
-        if self._earlier is not None:  # asking for fewer resamples takes none away
-            planned = max(work.settings.bootstrap, self._earlier.bootstrap)
-            work = replace(work, settings=replace(work.settings, bootstrap=planned))
-        assert work.learned is not None
+    def save(self, work: Work, best: MixedGraph | None = None) -> None:
+        if self._earlier is not None and self._earlier.bootstrap > work.settings.bootstrap:
+            # Asking for fewer resamples takes none away, and leaves the conclusion from them all.
+            settings = replace(work.settings, bootstrap=self._earlier.bootstrap)
+            work, best = replace(work, settings=settings), None
         write_whole(self._path / SETTINGS, _lines_of(records.settings_record(work, self._run)))
         write_whole(self._path / FINDINGS, _lines_of(records.findings_record(work, self._run)))
-        write_whole(self._path / LEARNED, json_graphs.render([work.learned.graph]).encode())
+        write_whole(self._path / LEARNED, json_graphs.render([work.levels[0][1].graph]).encode())
+        if best is not None:
+            write_whole(self._path / BEST, json_graphs.render([best]).encode())
         # This also drops a torn line, and puts the rest in order.
         lines = (self._line(at, work.resamples[at]) for at in sorted(work.resamples))
         write_whole(self._path / RESAMPLES, b"".join(lines))
@@ -96,7 +101,7 @@ class EvaluationFolder:
 
     def _load(self) -> Work | None:
         if not (self._path / SETTINGS).exists():
-            for name in FINDINGS, LEARNED, RESAMPLES:
+            for name in FILES:
                 if (self._path / name).exists():
                     raise PagEquivError(
                         f"{self._path}: It has a {name}, and no {SETTINGS} to say of what. "
@@ -125,7 +130,7 @@ class EvaluationFolder:
 def read_evaluation(path: FilePath) -> Evaluation:
     """Read what `pipeline.evaluate` has saved in a folder, finished or not. No data are needed."""
     work = EvaluationFolder(path)._load()
-    if work is None or work.learned is None:
+    if work is None or not work.levels:
         raise PagEquivError(
             f"{path}: It holds no evaluation. Name the folder that 'pag-equiv evaluate --out' made."
         )

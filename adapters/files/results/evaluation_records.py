@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from pag_equiv.fitting.evidence import Claim, Doubts, Evidence, Goodness
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.pipeline.settings import Settings
 from pag_equiv.pipeline.store import Outcome, Work
+from pag_equiv.reasoning.knowledge import Knowledge
 
 from ..graphs import resamples
 from ..graphs.json_graphs import as_record, graph_of
@@ -22,30 +24,69 @@ def _optional_graph(record: Record | None) -> MixedGraph | None:
 
 
 def _outcome_record(outcome: Outcome) -> Record:
-    return {"graph": as_record(outcome.graph)}
+    """The earlier stages are written only where they differ from the next."""
+    record = {"graph": as_record(outcome.graph)}
+    if outcome.repaired != outcome.graph:
+        record["unrefined"] = as_record(outcome.repaired)
+    if outcome.raw != outcome.repaired:
+        record["unrepaired"] = as_record(outcome.raw)
+    return record
 
 
 def _outcome(record: Record) -> Outcome:
-    return Outcome(graph_of(record["graph"]))
+    graph = graph_of(record["graph"])
+    repaired = _optional_graph(record.get("unrefined")) or graph
+    return Outcome(graph, _optional_graph(record.get("unrepaired")) or repaired, repaired)
+
+
+def knowledge_record(knowledge: Knowledge | None) -> Record | None:
+    parts = "tiers", "forbidden", "required", "forbidden_within"
+    return {part: getattr(knowledge, part) for part in parts} if knowledge else None
 
 
 def settings_record(work: Work, run: str) -> Record:
     header = {"format": FORMAT, "version": VERSION, "run": run}
-    return header | vars(work.settings) | {"truth": _optional_record(work.truth)}
+    knowledge, truth = knowledge_record(work.settings.knowledge), _optional_record(work.truth)
+    return header | vars(work.settings) | {"knowledge": knowledge, "truth": truth}
 
 
 def work_of(record: Record) -> Work:
     fields = {k: v for k, v in record.items() if k not in ("format", "version", "run", "truth")}
+    fields["knowledge"] = record["knowledge"] and Knowledge(**record["knowledge"])
     return Work(Settings(**fields), _optional_graph(record["truth"]))
 
 
+def doubts_record(doubts: Doubts) -> Record:
+    return doubts._asdict() | {"rejected": [claim._asdict() for claim in doubts.rejected]}
+
+
+def _doubts(record: Record) -> Doubts:
+    claims = (Claim(**claim | {"given": tuple(claim["given"])}) for claim in record["rejected"])
+    return Doubts(record["test"], record["tested"], tuple(claims))
+
+
 def findings_record(work: Work, run: str) -> Record:
-    assert work.learned is not None
-    return {"run": run, "learned": _outcome_record(work.learned), "notes": work.notes}
+    evidence = work.evidence
+    return {
+        "run": run,
+        "all_rows": [{"options": options, **_outcome_record(o)} for options, o in work.levels],
+        "notes": work.notes,
+        "medians": {str(size): as_record(graph) for size, graph in sorted(work.medians.items())},
+        "obstacle_to_fit": evidence.obstacle,
+        "fits": {key: fit._asdict() for key, fit in sorted(evidence.fits.items())},
+        "doubts": {key: doubts_record(doubts) for key, doubts in sorted(evidence.doubts.items())},
+    }
 
 
 def add_findings(work: Work, record: Record) -> None:
-    work.learned, work.notes = _outcome(record["learned"]), list(map(str, record["notes"]))
+    work.levels = [(dict(level["options"]), _outcome(level)) for level in record["all_rows"]]
+    work.notes = list(map(str, record["notes"]))
+    work.medians = {int(size): graph_of(graph) for size, graph in record["medians"].items()}
+    work.evidence = Evidence(
+        {key: Goodness(**fit) for key, fit in record["fits"].items()},
+        {key: _doubts(doubts) for key, doubts in record["doubts"].items()},
+        record["obstacle_to_fit"],
+    )
 
 
 def resample_record(number: int, outcome: Outcome | str, run: str) -> Record:

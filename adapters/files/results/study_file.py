@@ -27,12 +27,6 @@ from .study_results import (
     written,
 )
 
-# What the studies of version 1 had no choice about.
-_FIXED_IN_VERSION_1: dict[str, Any] = {
-    **{"hubs": False, "children": 2, "bidirected": 0.0, "truth": None},
-    **{"noise": "gaussian", "mechanism": "linear", "categories": None},
-}
-
 
 class StudyFile:
     """Each row records its own learner beside the design, so that learners can be added."""
@@ -91,7 +85,7 @@ class StudyFile:
         wanted, labels = dict(self._recorded), {}
         keys = [(record["settings"], self._saved_label(record)) for record in records]
         for text, saved in dict.fromkeys(keys):
-            found = _FIXED_IN_VERSION_1 | settings_in(text)
+            found = settings_in(text)
             self.measures = found.get("measures") or _measures_of_version_1(self._design.extended)
             labels[text, saved] = label = self._label_now(saved, str(found.get("learner")))
             recorded = self._recorded.setdefault(label, str(found.get("learner")))

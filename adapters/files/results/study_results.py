@@ -28,6 +28,14 @@ VERSIONS = ("1", "2")
 TRAILING_COLUMNS = ["settings", "format"]
 _TEXT_COLUMNS = ("learner", "status", "error", *GRAPH_COLUMNS, "settings")
 
+# The key under which a frame of rows carries its study's settings, in `attrs`.
+SETTINGS = "pag_equiv_study"
+# What the studies of version 1 had no choice about.
+_FIXED_IN_VERSION_1: dict[str, Any] = {
+    **{"hubs": False, "children": 2, "bidirected": 0.0, "truth": None},
+    **{"noise": "gaussian", "mechanism": "linear", "categories": None},
+}
+
 Record = dict[str, str]
 
 
@@ -112,23 +120,28 @@ def label_of(learner: str) -> str:
 
 def settings_in(cell: str) -> dict[str, Any]:
     try:
-        return dict(json.loads(cell))
+        return _FIXED_IN_VERSION_1 | dict(json.loads(cell))
     except (ValueError, TypeError):
         return {}
 
 
-def as_frame(columns: Sequence[str], records: Sequence[Record]) -> pd.DataFrame:
+def as_frame(
+    columns: Sequence[str], records: Sequence[Record], settings: Mapping[str, Any]
+) -> pd.DataFrame:
     kept = [name for name in columns if name not in TRAILING_COLUMNS]
     rows = [
         [record[name] if name in _TEXT_COLUMNS else typed(record[name]) for name in kept]
         for record in records
     ]
-    return pd.DataFrame(rows, columns=kept)
+    frame = pd.DataFrame(rows, columns=kept)
+    frame.attrs[SETTINGS] = dict(settings)
+    return frame
 
 
 def read_study(path: FilePath) -> pd.DataFrame:
     """Read the rows that `run_study` saved."""
-    return as_frame(*read_records(path))
+    columns, records = read_records(path)
+    return as_frame(columns, records, settings_in(records[0]["settings"]) if records else {})
 
 
 def study_graphs(row: Mapping[str, Any]) -> tuple[MixedGraph | None, MixedGraph]:

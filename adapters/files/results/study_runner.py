@@ -11,7 +11,7 @@ import pandas as pd
 from pag_equiv.checks import real, whole
 from pag_equiv.errors import Note, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.pipeline.learners import Learner, name_of, require_callable, takes
+from pag_equiv.pipeline.learners import Learner, name_of, option_values, require_callable, takes
 from pag_equiv.pipeline.workers import as_finished
 from pag_equiv.simulation.studies import Design, Entrant, perform, study_measures
 from pag_equiv.simulation.truths import GivenTruth, RandomTruths
@@ -80,9 +80,11 @@ def run_study(
         "bidirected": real("bidirected", bidirected),
     }
     design = Design(
-        _truths(truth, nodes, [whole("latents", v) for v in _grid("latents", latents)], shape),
-        [whole("samples", value, 2) for value in _grid("samples", samples)],
-        {key: _grid(key, values) for key, values in sorted((options or {}).items())},
+        _truths(
+            truth, nodes, [whole("latents", v) for v in option_values("latents", latents)], shape
+        ),
+        [whole("samples", value, 2) for value in option_values("samples", samples)],
+        {key: option_values(key, values) for key, values in sorted((options or {}).items())},
         whole("seed", seed),
         bool(standardize),
         noise,
@@ -107,7 +109,7 @@ def run_study(
                 file.append(run, records[run])
         if file and missing:
             file.replace(records)
-    return as_frame(columns, [records[run] for run in runs])
+    return as_frame(columns, [records[run] for run in runs], design.settings())
 
 
 def _truths(
@@ -116,7 +118,9 @@ def _truths(
     if truth is None:
         if nodes is None:
             raise PagEquivError("A study needs nodes= for random truths, or a graph as truth=.")
-        return RandomTruths([whole("nodes", v, 1) for v in _grid("nodes", nodes)], latents, **shape)
+        return RandomTruths(
+            [whole("nodes", v, 1) for v in option_values("nodes", nodes)], latents, **shape
+        )
     unused = [name for name, value in shape.items() if value != getattr(RandomTruths, name)]
     if unused := ["nodes"] * (nodes is not None) + unused:
         raise PagEquivError(
@@ -144,14 +148,3 @@ def _entrants(
     if idle := [key for key in options if not any(key in e.options for e in entrants.values())]:
         warnings.warn(f"No learner takes {listing(idle)}, so it has no effect.", Note, stacklevel=3)
     return entrants
-
-
-def _grid(name: str, values: Any) -> list[Any]:
-    is_one = isinstance(values, str) or not isinstance(values, Iterable)
-    listed = [v.item() if hasattr(v, "item") else v for v in ([values] if is_one else values)]
-    if not listed or not all(isinstance(v, str | int | float | None) and v == v for v in listed):
-        raise PagEquivError(
-            f"{name} needs one or more numbers or strings, not {values!r}. "
-            "Fix any other argument with functools.partial."
-        )
-    return sorted(set(listed), key=lambda v: (v is None, isinstance(v, str), v))

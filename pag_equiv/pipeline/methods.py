@@ -1,0 +1,65 @@
+"""A paragraph for a methods section, made from an evaluation's settings."""
+
+from ..evaluation.verdicts import counted
+from ..reasoning.knowledge import Knowledge
+from .findings import MEDIAN, Findings
+from .settings import Settings
+from .wording import options_text, sentences
+
+_TESTS = {
+    "fisherz": "Fisher's z test",
+    "mv_fisherz": "Fisher's z test on the complete rows of each test",
+    "chisq": "the chi-squared test",
+    "gsq": "the G test",
+    "mixed": "the degenerate Gaussian likelihood-ratio test",
+    "kci": "the kernel conditional independence test",
+}
+
+
+def _learner(settings: Settings) -> str:
+    if settings.learner != "run_fci":
+        return settings.learner + f" ({options_text(settings.arguments)})" * bool(
+            settings.arguments
+        )
+    test, depth = settings["test"], settings["depth"]
+    return (
+        f"FCI (causal-learn {settings.versions['causal-learn']}) with {_TESTS.get(test, test)} at "
+        f"alpha {settings['alpha']} and {'no limit on depth' if depth < 0 else f'depth {depth}'}"
+    )
+
+
+def _known(knowledge: Knowledge) -> str:
+    groups = (
+        (knowledge.tiers, "tier"),
+        (knowledge.forbidden, "forbidden edge"),
+        (knowledge.required, "required edge"),
+    )
+    parts = " and ".join(counted(len(group), noun) for group, noun in groups if group)
+    return f"Background knowledge gave {parts or 'nothing'}."
+
+
+def methods(found: Findings) -> str:
+    settings, choice, knowledge = found.settings, found.choice, found.settings.knowledge
+    tried = options_text({name: ", ".join(map(str, v)) for name, v in settings.options.items()})
+    runs = len(found.resamples) + len(found.failures)
+    failed = f", of which {len(found.failures):,} failed" * bool(found.failures)
+    if choice and choice.among > 1:
+        chosen = "Of all legal graphs found, that with the least linear Gaussian BIC is reported."
+    elif choice and choice.origin == MEDIAN:
+        chosen = "We report their median: the legal PAG of least total SHD that a search found."
+    else:
+        chosen = ""
+    return sentences(
+        f"We ran {_learner(settings)} on {settings.rows:,} rows of {len(settings.columns)} "
+        "variables.",
+        f"That setting ranked first among {tried}." * bool(tried),
+        _known(knowledge) if knowledge else None,
+        "Illegal output was replaced by the nearest legal PAG that a search found."
+        * settings.repair,
+        "Each graph was refined by a search on its penalised linear Gaussian likelihood."
+        * settings.refine,
+        f"This was repeated on {counted(runs, 'bootstrap resample')}{failed}." * bool(runs),
+        chosen,
+        f"The analysis used pag-equiv {settings.versions['pag-equiv']} with seed {settings.seed}; "
+        f"the data's SHA-256 digest begins {settings.digest.partition(':')[2][:12]}.",
+    )

@@ -1,0 +1,135 @@
+"""An evaluation in sentences and tables, for a terminal, a notebook and a page alike."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from ..equivalence.validity import diagnose
+from ..evaluation import repairs, verdicts
+from ..evaluation.stability import FIRM
+from ..evaluation.tables import Table
+from ..evaluation.verdicts import counted
+from ..fitting.ranking import with_fits
+from .findings import ALL_ROWS, MEDIAN, Choice, Findings
+
+
+def sentences(*parts: str | None) -> str:
+    return " ".join(filter(None, parts))
+
+
+def options_text(options: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} {value}" for name, value in options.items())
+
+
+def subject(found: Findings) -> str:
+    settings = found.settings
+    return (
+        f"{settings.title} on {settings.source or 'the data'}: "
+        f"{settings.rows:,} rows of {len(settings.columns)} variables."
+    )
+
+
+def on_learned(found: Findings) -> str:
+    label = "The graph learned from all rows"
+    if found.scored:
+        return verdicts.on_score(found.scored, label)
+    return f"{label} is {diagnose(found.learned).status}."
+
+
+def on_unfinished(found: Findings) -> str | None:
+    done, planned = len(found.resamples) + len(found.failures), found.settings.bootstrap
+    return f"Only {done:,} of the {planned:,} resamples have run." if done < planned else None
+
+
+def on_repairs(found: Findings) -> str | None:
+    return repairs.on_repairs(found.repair_sizes, "resample") if found.repair_sizes else None
+
+
+def on_resamples(found: Findings) -> str:
+    good, failed = len(found.resamples), len(found.failures)
+    classes = verdicts.on_classes(found.ensemble.classes, "resample", found.true_resamples)
+    return sentences(
+        on_unfinished(found),
+        f"The learner failed on {failed:,} of {good + failed:,} resamples." * bool(failed),
+        classes * bool(good),
+        f"Frequencies are shares of the {good:,} that gave a graph." * bool(good and failed),
+        on_repairs(found),
+    )
+
+
+def causes(found: Findings) -> list[str]:
+    """Each cause of failure once, commonest first."""
+    counts = Counter(cause for _, cause in found.failures).most_common()
+    return [f"{counted(count, 'resample')} failed: {cause}" for cause, count in counts]
+
+
+def class_table(found: Findings) -> Table:
+    table = verdicts.class_table(found.ensemble.classes, found.class_scores)
+    return with_fits(table, found.class_fits)
+
+
+def on_levels(found: Findings) -> str | None:
+    if not found.levels:
+        return None
+    first, groups = found.levels[0], {level.group for level in found.levels if level.is_legal}
+    basis = "BIC" if first.fit else "fewest rejected claims"
+    how = f"Ranked by {basis}," if groups else "With no legal graph to rank,"
+    return (
+        f"{len(found.levels)} settings gave "
+        f"{counted(len(groups), 'legal class', 'legal classes')}. "
+        f"{how} {options_text(first.options)} comes first, and is used from here on."
+    )
+
+
+def level_table(found: Findings) -> Table:
+    rows = [
+        (
+            *map(str, options.values()),
+            group,
+            is_legal,
+            len(graph.edges),
+            doubts and len(doubts.rejected),
+        )
+        for options, graph, group, is_legal, _, doubts in found.levels
+    ]
+    header = (*found.levels[0].options, "class", "legal", "edges", "rejected")
+    return with_fits(Table(header, rows), [level.fit for level in found.levels])
+
+
+def on_choice(found: Findings) -> str:
+    """Say how the graph to believe was chosen."""
+    if (choice := found.choice) is None:
+        fault = "is not legal" + " or does not obey the knowledge" * bool(found.settings.knowledge)
+        return f"There is no graph to believe yet: the one learned {fault}. Pass repair=True."
+    median = (
+        f"the median of {counted(len(found.resamples), 'resample')}, the legal graph nearest to "
+        "them all"
+    )
+    origin = {ALL_ROWS: "the graph learned from all rows", MEDIAN: median}.get(
+        choice.origin, "the graph learned from one of the resamples"
+    )
+    rank = f"Of the {choice.among:,} legal classes found, it has the best BIC on all rows."
+    obeys = "It obeys the knowledge." * bool(found.settings.knowledge)
+    return sentences(f"The graph to believe is {origin}.", rank * (choice.among > 1), obeys)
+
+
+def on_fit(choice: Choice) -> str:
+    fit = choice.fit and choice.fit.sentence(is_best=choice.among > 1)
+    return sentences(fit, choice.doubts and choice.doubts.sentence())
+
+
+def on_stability(choice: Choice) -> str | None:
+    if not (edges := [row for row in choice.stability if row.edge]):
+        return None
+    return (
+        f"Of its {counted(len(edges), 'edge')}, {sum(row.is_adjacency_firm for row in edges)} came "
+        f"up in at least {FIRM:.0%} of the resamples, and "
+        f"{sum(row.agreeing >= FIRM for row in edges)} did so with the same marks."
+    )
+
+
+def verdict(found: Findings) -> str:
+    if (choice := found.choice) is None:
+        return on_choice(found)
+    on_truth = choice.scored and verdicts.on_score(choice.scored, "It")
+    return sentences(on_choice(found), on_fit(choice), on_stability(choice), on_truth)
