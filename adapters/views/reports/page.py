@@ -4,6 +4,7 @@ import base64
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
+from itertools import count
 
 import jinja2
 from markupsafe import Markup
@@ -29,6 +30,7 @@ class Section:
     tables: Sequence[Table] = ()
     points: Sequence[str] = ()
     definitions: dict[str, str] = field(default_factory=dict)
+    folded: Sequence["Section"] = ()
 
 
 @dataclass
@@ -62,5 +64,7 @@ def write_page(path: FilePath, page: Page) -> None:
     )
     environment.filters["unbroken"] = _unbroken
     template = environment.from_string((files(__package__) / "page.html").read_text("utf-8"))
-    filled = template.render(**vars(page), image=_image, version=__version__)
+    filled = template.render(
+        **vars(page), image=_image, next_number=count(1).__next__, version=__version__
+    )
     write_whole(path, filled.encode(errors="backslashreplace"))

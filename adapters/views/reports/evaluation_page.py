@@ -1,0 +1,155 @@
+"""An evaluation's report: the graph to believe first, then the reasons to doubt it."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from pag_equiv.evaluation import verdicts
+from pag_equiv.evaluation.stability import FIRM, stability_table
+from pag_equiv.evaluation.tables import Table
+from pag_equiv.evaluation.verdicts import counted
+from pag_equiv.fitting.evidence import OPTIMISM
+from pag_equiv.pipeline import Evaluation, wording
+from pag_equiv.pipeline.findings import ALL_ROWS, Choice
+from pag_equiv.pipeline.methods import methods
+
+from ..flags import with_flags
+from ..pictures.graphs import draw_graph
+from . import sections
+from .glossary import BIC, MARKS, definitions_for
+from .page import Page, Section
+
+MOST_ROWS = 25
+
+
+def of_evaluation(result: Evaluation) -> Page:
+    choice = result.choice
+    parts = [
+        _graph(result),
+        *(_fit(result, choice) if choice else ()),
+        *(_doubts(choice) if choice and result.resamples else ()),
+        *_changes(result),
+        *_truth(result),
+        *_levels(result),
+        *_resamples(result),
+        Section("Methods", methods(result), points=[with_flags(note) for note in result.notes]),
+    ]
+    verdict = wording.sentences(
+        wording.on_choice(result),
+        wording.on_unfinished(result),
+        choice and choice.fit and choice.fit.verdict(),
+        choice and wording.on_stability(choice),
+    )
+    title = f"The causal graph of {result.settings.source or 'the data'}"
+    return Page(title, with_flags(verdict), wording.subject(result), parts)
+
+
+def _graph(result: Evaluation) -> Section:
+    if result.best is None:
+        picture = partial(draw_graph, result.learned)
+        points = sections.faults({"It": result.learned})
+        return Section("The graph learned from all rows", MARKS, picture, points=points)
+    stability = result.ensemble if result.resamples else None
+    picture = partial(draw_graph, result.best, stability=stability)
+    edges = Section("Its edges as text", points=list(map(str, result.best.edges)))
+    return Section("The graph to believe", MARKS, picture, folded=[edges] * bool(edges.points))
+
+
+def _fit(result: Evaluation, choice: Choice) -> Iterator[Section]:
+    if choice.fit:
+        unfitted = None
+    elif result.obstacle_to_fit:
+        unfitted = f"It was not fitted. {with_flags(result.obstacle_to_fit)}"
+    else:
+        unfitted = "It is fitted once all resamples have run."
+    tested = OPTIMISM if choice.fit or choice.doubts else None
+    text = wording.sentences(unfitted, wording.on_fit(choice), tested)
+    rejected = choice.doubts.rejected if choice.doubts else ()
+    rows = [(str(claim), claim.adjusted_p_value) for claim in rejected]
+    section = _shortened(
+        "How well it fits", text, Table(("rejected independence", "corrected p"), rows)
+    )
+    section.definitions = {"BIC": BIC} if choice.fit else {}
+    if rejected:
+        section.definitions["A ⊥ B | C"] = "The graph says that A and B are independent given C."
+    yield section
+
+
+def _shortened(title: str, text: str, table: Table) -> Section:
+    """Show a table's first rows, and fold the rest."""
+    first, rest = (
+        table._replace(rows=rows) for rows in (table.rows[:MOST_ROWS], table.rows[MOST_ROWS:])
+    )
+    folded = [Section(counted(len(rest.rows), "more row"), tables=[rest])] * bool(rest.rows)
+    return Section(title, text, tables=[first] * bool(first.rows), folded=folded)
+
+
+def _doubts(choice: Choice) -> Iterator[Section]:
+    shaky = [row for row in choice.stability if row.agreeing < FIRM]
+    edges = [row for row in shaky if not row.is_adjacency_firm]
+    marks = [row for row in shaky if row.is_adjacency_firm]
+    share = f"fewer than {FIRM:.0%} of the resamples agree with the graph"
+    for title, rows, text in (
+        ("Edges in doubt", edges, f"On whether these pairs have an edge, {share}."),
+        ("Marks in doubt", marks, f"These edges are firm, but on their marks {share}."),
+    ):
+        none = f"None: on each, at least {FIRM:.0%} of the resamples agree with the graph."
+        yield _shortened(title, text if rows else none, stability_table(rows))
+
+
+def _changes(result: Evaluation) -> Iterator[Section]:
+    settings, choice = result.settings, result.choice
+    if settings.repair:
+        text = f"Repair changed {counted(len(result.repairs), 'edge')} of the graph from all rows."
+        text = wording.sentences(text, wording.on_repairs(result))
+        yield Section("What repair changed", text, points=list(map(str, result.repairs)))
+    if settings.knowledge and choice:
+        count = counted(len(choice.from_knowledge), "edge")
+        text = f"The knowledge settles marks on {count} that the data alone would leave open."
+        yield Section(
+            "What the knowledge changed", text, points=list(map(str, choice.from_knowledge))
+        )
+    if settings.refine:
+        text = (
+            f"Refining changed {counted(len(result.refinements), 'edge')} of the graph from all "
+            "rows."
+        )
+        listed = Section("The changes", points=list(map(str, result.refinements)))
+        yield Section("What refining changed", text, folded=[listed] * bool(listed.points))
+
+
+def _truth(result: Evaluation) -> Iterator[Section]:
+    choice = result.choice
+    if (scored := choice.scored if choice else result.scored) is None:
+        return
+    text = verdicts.on_score(scored, "The graph")
+    if choice and choice.origin != ALL_ROWS and result.score:
+        text += (
+            f" The graph learned from all rows has {counted(result.score['shd'], 'wrong edge')}."
+        )
+    yield sections.comparison("Against the truth", scored.pair, text)
+    yield from sections.errors(scored.pair)
+    yield sections.tabled("Scores", *scored.score._tables())
+
+
+def _levels(result: Evaluation) -> Iterator[Section]:
+    if text := wording.on_levels(result):
+        yield Section("The settings that were tried", text, tables=[wording.level_table(result)])
+
+
+def _resamples(result: Evaluation) -> Iterator[Section]:
+    if not result.settings.bootstrap:
+        return
+    ensemble, folded = result.ensemble, []
+    if result.resamples:
+        table, graphs = wording.class_table(result), sections.numbered(ensemble)
+        points = [f"{label}: {graph}" for label, graph in graphs.items()]
+        folded = [
+            Section(
+                "Every class", tables=[table], points=points, definitions=definitions_for(table)
+            )
+        ]
+        folded += sections.illegal(graphs)
+    text = wording.sentences(wording.on_resamples(result), sections.on_equal_classes(ensemble))
+    yield Section(
+        "The resamples", text, points=list(map(with_flags, wording.causes(result))), folded=folded
+    )
