@@ -1,5 +1,6 @@
 """The adjust command."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -27,7 +28,7 @@ from .reader import Reader
 @click.option("--given", metavar="A,B", help="Check this set; '' is the empty one.")
 @click.option("--as-drawn", is_flag=True, help="Assume no confounding beyond what the graph draws.")
 @click.option("--data", metavar="FILE", help="Also estimate the linear effect on this table.")
-@options.stacked(options.as_json, options.table, options.reading())
+@options.stacked(options.repair, options.as_json, options.table, options.reading())
 def adjust(
     graph: str,
     x: str,
@@ -71,7 +72,13 @@ def adjust(
 
 def _graphs(reader: Reader, path: str) -> tuple[MixedGraph | None, list[MixedGraph]]:
     """Return the graph to answer on, if there is just one, and the graphs to count among."""
-    graphs = reader.marked(reader.all_in(path))
+    if Path(path).expanduser().is_dir():
+        from ..files.results.evaluation_folder import read_evaluation
+
+        result = read_evaluation(path)
+        one = result.best or reader.repaired([result.learned])[0]
+        return one, reader.repaired(result.graphs, result.settings.knowledge)
+    graphs = reader.repaired(reader.marked(reader.all_in(path)))
     if not graphs:
         raise PagEquivError(f"{path}: The file holds no graph.")
     return (None, graphs) if graphs[1:] else (graphs[0], [])

@@ -11,16 +11,18 @@ from .reader import Reader
 
 @click.command(
     epilog=examples(
-        "evaluate data.csv --bootstrap 100 --jobs 2",
+        "evaluate data.csv --refine",
+        "evaluate data.csv --knowledge knowledge.txt --bootstrap 100 --repair --jobs 2 --out run",
+        "evaluate data.csv --alpha 0.01,0.05,0.1",
         "evaluate data.csv --truth dag.txt --latent U1,U2 --report report.html",
     )
 )
 @click.argument("data")
 @click.option("--truth", metavar="FILE", help="A graph to score against.")
 @evaluating.flags(bootstrap=0, seed=0)
-@options.stacked(options.table, options.reading("truth"))
+@options.stacked(options.knowledge, options.table, options.reading("truth"))
 def evaluate(data: str, truth: str | None, **given: Any) -> None:
-    """Run FCI on a table of data, and report classes and, given a truth, scores."""
+    """Run FCI on a table, and give the graph to believe, its fit and its stability."""
     # The data have no kind or format of their own, so here those options describe the truth.
     for name in "kind", "format":
         given[f"other_{name}"] = given[f"other_{name}"] or given[name]
@@ -28,5 +30,6 @@ def evaluate(data: str, truth: str | None, **given: Any) -> None:
     reader = Reader(given)
     true_graph = reader.truth(truth) if truth else None
     table = reader.table(data)
+    given["knowledge"] = reader.knowledge(list(table.columns))
     reader.note_unused()
     evaluating.run(table, data, true_graph and reader.on_table(true_graph, table, "truth"), given)

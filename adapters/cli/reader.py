@@ -1,14 +1,22 @@
 """Read a command's files as its options direct."""
 
+import warnings
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from pag_equiv.equivalence.model import class_of
-from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.evaluation.names import matched_in_case
+from pag_equiv.equivalence.member_search import DEAD_ENDS
+from pag_equiv.equivalence.model import INVALID, class_of, model_of, node_mismatch
+from pag_equiv.errors import Note, PagEquivError, listing
+from pag_equiv.evaluation.names import matched_in_case, near_misses
+from pag_equiv.evaluation.repairs import changes_between, on_repairs
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.graph.nodes import Node
+from pag_equiv.progress import shown
+from pag_equiv.reasoning.knowledge import Knowledge
+from pag_equiv.reasoning.repairing import repair
 
 from ..files.graphs.reading import only_graph, read_sharing
 from ..views.flags import with_flags
@@ -22,21 +30,39 @@ if TYPE_CHECKING:
 _SHARED = ("convention", "names", "symmetric", "encoding", "sheet")
 
 
+def _note(message: str) -> None:
+    """As a warning, a note comes once however many graphs call for it."""
+    warnings.warn(message, Note, stacklevel=2)
+
+
 @dataclass
 class Reader:
     """Keeps the errors of a batch, and which of the shared options some file has used."""
 
     options: Mapping[str, Any]
     errors: dict[str, str] = field(default_factory=dict)
-    _used: set[str] = field(default_factory=set)
+    used: set[str] = field(default_factory=set)
 
     def _read(self, path: str, shared: Collection[str], **own: Any) -> list[MixedGraph]:
         graphs, used = read_sharing(path, {name: self.options[name] for name in shared}, **own)
-        self._used |= used
+        self.used |= used
         return graphs
 
     def all_in(self, path: str) -> list[MixedGraph]:
-        return self._read(path, _SHARED, kind=self.options["kind"], format=self.options["format"])
+        graphs = self._read(path, _SHARED, kind=self.options["kind"], format=self.options["format"])
+        if self.options.get("knowledge") and not self.options["kind"]:
+            return [self._with_marks_of_knowledge(graph) for graph in graphs]
+        return graphs
+
+    def _with_marks_of_knowledge(self, graph: MixedGraph) -> MixedGraph:
+        """Few formats can say that a PAG's extra marks come from knowledge, but the user has."""
+        if graph.kind != "pag" or model_of(graph).status != INVALID:
+            return graph
+        restricted = graph.with_kind("restricted")
+        if model_of(restricted, self.options.get("limit", DEAD_ENDS)).status == INVALID:
+            return graph
+        _note("A PAG with more marks than its class implies was read as a restricted graph.")
+        return restricted
 
     def one(self, path: str) -> MixedGraph:
         return only_graph(path, self.all_in(path))
@@ -79,9 +105,9 @@ class Reader:
 
         options = {name: self.options[name] for name in ("names", "encoding", "sheet", *TABLE)}
         data = (
-            read_table(path, **options)[0] if "names" in self._used else read_data(path, **options)
+            read_table(path, **options)[0] if "names" in self.used else read_data(path, **options)
         )
-        self._used |= options.keys()
+        self.used |= options.keys()
         return data
 
     def on_table(self, graph: MixedGraph, data: "pd.DataFrame", role: str) -> MixedGraph:
@@ -98,17 +124,58 @@ class Reader:
             and (self.options["columns"] or str(node).casefold() in dropped)
         ]
         if left_out and kept <= {str(node).casefold() for node in graph.observed}:
-            complain(f"The {role}'s nodes {listing(left_out)} count as latent: no column.", "note")
+            _note(f"The {role}'s nodes {listing(left_out)} count as latent: they have no column.")
             graph = graph.with_latent([*graph.latent, *left_out])
         return matched_in_case(graph, list(data.columns), role)
+
+    def on_common_nodes(
+        self, found: list[tuple[str, MixedGraph]]
+    ) -> tuple[list[str], list[MixedGraph]]:
+        """Keep the graphs over the commonest set of nodes, and report the others as bad files."""
+        marked = self.marked([graph for _, graph in found])
+        sizes = Counter(frozenset(graph.observed) for graph in marked)
+        usual = max(
+            marked, key=lambda graph: sizes[frozenset(graph.observed)], default=MixedGraph()
+        )
+        names, graphs = [], []
+        for (name, _), graph in zip(found, marked, strict=True):
+            if set(graph.observed) == set(usual.observed):
+                names.append(name)
+                graphs.append(graph)
+            else:
+                mismatch = node_mismatch(graph, usual, ("file", "rest of the batch"))
+                self.fail(
+                    name,
+                    f"{name}: {mismatch}{near_misses(graph.observed, usual.observed)} Rename its "
+                    "nodes, or use --latent.",
+                )
+        return names, graphs
+
+    def knowledge(self, nodes: Collection[Node]) -> Knowledge | None:
+        if (path := self.options["knowledge"]) is None or not nodes:
+            return None
+        from ..files.knowledge import read_knowledge
+
+        self.used.add("encoding")
+        return read_knowledge(path, nodes=nodes, encoding=self.options["encoding"])
+
+    def repaired(
+        self, graphs: Sequence[MixedGraph], knowledge: Knowledge | None = None
+    ) -> list[MixedGraph]:
+        """Apply --repair, and say what it changed."""
+        if not self.options["repair"] or not graphs:
+            return list(graphs)
+        legal = [repair(g, knowledge, progress=True) for g in shown(graphs, "Repairs", delay=2)]
+        complain(on_repairs([len(each) for each in map(changes_between, graphs, legal)]), "note")
+        return legal
 
     def note_unused(self) -> None:
         """Call this once all files are read."""
         for name in () if self.errors else _SHARED:
-            if self.options[name] is not None and name not in self._used:
+            if self.options[name] is not None and name not in self.used:
                 complain(f"--{name} was not used: no file needs it.", "note")
         for name in TABLE:
-            if self.options.get(name) and name not in self._used:
+            if self.options.get(name) and name not in self.used:
                 complain(f"--{name.replace('_', '-')} was not used: there are no data.", "note")
 
     def fail(self, name: str, message: str) -> None:
@@ -119,20 +186,21 @@ class Reader:
         return [{"file": name, "error": message} for name, message in self.errors.items()]
 
     def marked(self, graphs: Sequence[MixedGraph]) -> list[MixedGraph]:
-        """Apply --latent and --selection to the graphs that have those nodes; one must."""
+        """Apply --latent and --selection to the graphs that have those nodes, and --acyclify."""
         latent, selection = self.options["latent"] or [], self.options["selection"] or []
         known = dict.fromkeys(str(node) for graph in graphs for node in graph.nodes)
         if graphs and (unknown := [name for name in latent + selection if name not in known]):
             raise PagEquivError(
                 f"Cannot mark {listing(unknown)}: no such node. The nodes are {listing(known)}."
             )
-        if not latent and not selection:
-            return list(graphs)
-        return [
+        marked = [
             graph.with_latent(
                 [v for v in graph.nodes if v in graph.latent or str(v) in latent]
             ).with_selection(
                 [v for v in graph.nodes if v in graph.selection or str(v) in selection]
             )
+            if latent or selection
+            else graph
             for graph in graphs
         ]
+        return marked

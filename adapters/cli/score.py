@@ -25,7 +25,14 @@ from .reader import Reader
 )
 @click.argument("learned", nargs=-1, required=True)
 @click.argument("truth")
-@options.stacked(options.extended, options.as_json, options.report, options.reading("truth"))
+@options.stacked(
+    options.knowledge,
+    options.repair,
+    options.extended,
+    options.as_json,
+    options.report,
+    options.reading("truth"),
+)
 def score(
     learned: Sequence[str],
     truth: str,
@@ -38,13 +45,23 @@ def score(
     reader = Reader(reading)
     true_graph = reader.truth(truth)
     graphs = reader.batch(learned)
+    if graphs:
+        true_graph = matched_in_case(true_graph, graphs[0][1].observed, "truth")
+    knowledge = reader.knowledge(true_graph.observed)
     reader.note_unused()
+    # A graph on other nodes than the truth's gets its error from the score.
+    fitting = [
+        at for at, (_, g) in enumerate(graphs) if set(g.observed) == set(true_graph.observed)
+    ]
+    for at, legal in zip(
+        fitting, reader.repaired([graphs[at][1] for at in fitting], knowledge), strict=True
+    ):
+        graphs[at] = graphs[at][0], legal
     is_batch = len(learned) > 1 or len(graphs) > 1
     scored: list[tuple[str, scoring.Scored]] = []
     for name, graph in shown(graphs, "Scores" if is_batch else None, delay=2):
         try:
-            matched = matched_in_case(true_graph, graph.observed, "truth")
-            scored.append((name, scoring.scored(graph, matched, extended, progress=True)))
+            scored.append((name, scoring.scored(graph, true_graph, extended, True, knowledge)))
         except PagEquivError as error:
             reader.fail(name, f"{name}: {error}")
     if as_json and is_batch:
@@ -57,7 +74,7 @@ def score(
     elif scored:
         echo(text.of_score(scored[0][1]))
     if report and scored:
-        from ..views.reports import contents, page
+        from ..views.reports import graph_pages, page
 
-        page.write_page(report, contents.of_scores(scored, truth, list(reader.errors.values())))
+        page.write_page(report, graph_pages.of_scores(scored, truth, list(reader.errors.values())))
     return 2 if reader.errors else 0
