@@ -1,35 +1,42 @@
 """The study command."""
 
-from collections.abc import Callable
-from functools import partial
+import warnings
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from . import options
-from .options import Command
 from .output import complain, echo, echo_json, examples
+from .reader import Reader
 
-
-def _several(flag: str, each: Any, default: str, text: str) -> Callable[[Command], Command]:
-    def parse(context: click.Context, option: click.Parameter, value: str) -> list[Any]:
-        return [each.convert(part.strip(), option, context) for part in value.split(",")]
-
-    return click.option(
-        flag, default=default, callback=parse, metavar="N,N", show_default=True, help=text
-    )
+_DESIGN = (
+    *("samples", "repeats", "seed", "degree", "hubs", "children", "bidirected", "noise"),
+    *("mechanism", "categories", "standardize", "extended", "time_limit", "out"),
+)
 
 
 @click.command(
     epilog=examples(
         "study --nodes 10,20 --latents 2 --samples 500,5000 --alpha 0.01,0.05 \\\n"
-        "      --repeats 50 --seed 1 --jobs 2 --out results.csv"
+        "      --repeats 50 --seed 1 --jobs 2 --out results.csv",
+        "study --truth dag.txt --latents 1 --learner fci,fci+refine,pc,mine:learn",
     )
 )
-@_several("--nodes", click.IntRange(1), "10", "Observed nodes.")
-@_several("--latents", click.IntRange(0), "2", "Hidden confounders.")
-@_several("--samples", click.IntRange(4), "1000", "Rows of data.")
-@_several("--alpha", options.ALPHA, "0.05", "The level of each test.")
+@click.option(
+    "--learner",
+    **options.NAME_LIST,
+    help="Any of fci (the default), fci+repair, fci+refine, pc, ges, boss, and module:function.",
+)
+@click.option("--truth", metavar="FILE", help="Use this graph instead of random ones.")
+@options.several(
+    "--nodes", click.IntRange(1), None, "Observed nodes of random truths; by default 10."
+)
+@options.several(
+    "--latents", click.IntRange(0), None, "Hidden nodes; by default 2, or with --truth none."
+)
+@options.several("--samples", click.IntRange(4), "1000", "Rows of data.")
+@options.several("--alpha", options.ALPHA, "0.05", "The level of each test.")
 @click.option(
     "--repeats",
     type=click.IntRange(1),
@@ -46,35 +53,42 @@ def _several(flag: str, each: Any, default: str, text: str) -> Callable[[Command
     show_default=True,
     help="The mean degree among observed nodes.",
 )
-@click.option("--standardize", is_flag=True, help="Scale each column to variance 1.")
+@click.option("--hubs", is_flag=True, help="Give a few nodes most of the edges.")
+@click.option("--children", type=click.IntRange(2), default=2, metavar="N", help="Of each latent.")
 @click.option(
-    "--time-limit", type=float, metavar="SECONDS", help="Stop a run of FCI after this long."
+    "--bidirected", type=float, default=0.0, metavar="P", help="The chance that an edge is <->."
 )
+@click.option(
+    "--noise", default="gaussian", metavar="NAME", help="gaussian, uniform, laplace or exponential."
+)
+@click.option("--mechanism", default="linear", metavar="NAME", help="linear or nonlinear.")
+@click.option("--categories", type=click.IntRange(2), metavar="N", help="Levels of each column.")
+@click.option("--standardize", is_flag=True, help="Scale each column to variance 1.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop a learner after this long.")
 @click.option(
     "-o", "--out", metavar="OUT.csv", help="Save each row here, and run only those that it lacks."
 )
-@options.stacked(options.fci, options.extended, options.as_json, options.report)
-def study(
-    alpha: list[float],
-    test: str,
-    depth: int,
-    jobs: int,
-    scheduler: str | None,
-    as_json: bool,
-    report: str | None,
-    **design: Any,
-) -> None:
-    """Score FCI on simulated data, over a grid of settings."""
+@options.stacked(options.fci, options.extended, options.as_json, options.report, options.reading())
+def study(truth: str | None, as_json: bool, report: str | None, **given: Any) -> None:
+    """Compare learners on simulated data, over a grid of settings."""
     from pag_equiv.simulation import summarize_study
 
-    from ..causal_learn.fci import run_fci
+    from ..causal_learn.named import learner_named
     from ..files.results.study_runner import run_study
     from ..views import studies
 
-    learner = partial(run_fci, test=test, depth=depth)
-    with options.workers(jobs, scheduler) as workers:
+    design = {name: given[name] for name in _DESIGN} | _truths(truth, given)
+    is_default = click.get_current_context().get_parameter_source("test") == ParameterSource.DEFAULT
+    test = "chisq" if given["categories"] and is_default else given["test"]
+    learners = {
+        name: learner_named(name, test=test, depth=given["depth"])
+        for name in given["learner"] or ["fci"]
+    }
+    if given["alpha"] == [0.05]:  # the user has asked nothing of a learner that takes no level
+        warnings.filterwarnings("ignore", "No learner takes")
+    with options.workers(given["jobs"], given["scheduler"]) as jobs:
         results = run_study(
-            learner, options={"alpha": alpha}, jobs=workers, progress=True, **design
+            learners, options={"alpha": given["alpha"]}, jobs=jobs, progress=True, **design
         )
     summary = summarize_study(results)
     if errors := [error for error in results["error"] if error]:
@@ -84,10 +98,20 @@ def study(
     else:
         echo(studies.as_text(results, summary))
     if report:
-        from ..views.reports import contents, page
+        from ..views.reports.writing import write_report
 
-        subject = (
-            f"FCI ({test}) on linear Gaussian data from random DAGs of mean degree "
-            f"{design['degree']:g}, with seed {design['seed']}."
+        write_report(results, report)
+
+
+def _truths(path: str | None, given: dict[str, Any]) -> dict[str, Any]:
+    options.require_truth(path, given, "latent", "selection", *options.READING)
+    if path is None:
+        return {"nodes": given["nodes"] or 10, "latents": given["latents"] or 2}
+    if given["latent"] and given["latents"]:
+        raise click.UsageError(
+            "--latent fixes the hidden nodes, and --latents draws them. Give one."
         )
-        page.write_page(report, contents.of_study(results, subject))
+    reader = Reader(given)
+    [truth] = reader.marked([reader.one(path)])
+    reader.note_unused()
+    return {"truth": truth, "nodes": given["nodes"], "latents": given["latents"] or 0}

@@ -1,0 +1,58 @@
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from pag_equiv.adapters import read_study, study_graphs
+
+FORMATS = Path(__file__).parents[1] / "data/formats"
+
+
+def test_every_named_learner_and_one_s_own_run_on_the_same_data(run, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    Path("my_method.py").write_text(
+        "import pag_equiv as pe\ndef learn(data):\n    return pe.MixedGraph(nodes=data.columns)"
+    )
+    names = ["fci", "fci+repair", "fci+refine", "pc", "ges", "boss", "my_method:learn"]
+    command = (
+        f"study --truth truth.txt --latents 1 --repeats 2 --learner {','.join(names)} -o r.csv"
+    )
+    code, out, _ = run(command)
+    rows = read_study("r.csv")
+    assert (code, list(rows["learner"]), set(rows["error"])) == (0, names * 2, {""})
+    assert list(rows["learned_kind"][:7]) == ["pag"] * 3 + ["cpdag"] * 3 + ["mixed"]
+    assert {study_graphs(row)[1].latent for _, row in rows.iterrows()} == {frozenset("U")}
+    assert "shd - fci" in out
+    assert json.loads(run(f"{command} --json").out)["summary"][-1]["shd_difference"] > 0
+
+
+def test_a_released_study_takes_another_learner(run):
+    shutil.copy(FORMATS / "study-1-command.csv", "r.csv")
+    before, command = read_study("r.csv"), "study --nodes 4 --latents 1 --samples 100 --repeats 2"
+    assert run(f"{command} --learner fci,pc -o r.csv").code == 0
+    assert read_study("r.csv")[::2].reset_index(drop=True).equals(before)
+    assert "other settings: learner" in run(f"{command} --depth 1 -o r.csv").err
+
+
+def test_categories_are_tested_as_such(run):
+    assert run("study --nodes 4 --categories 2 --repeats 1 -o r.csv").code == 0
+    assert "test='chisq'" in Path("r.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--truth truth.txt --latents 4", "Ask for 3 latents at most"),
+        ("--truth truth.txt --latent U --latents 1", "Give one"),
+        ("--truth truth.txt --nodes 5", "Leave out --nodes"),
+        ("--latent U", "need --truth"),
+        ("--learner fic", "'fci+refine'"),
+        ("--learner nowhere:learn", "No module named 'nowhere'"),
+    ],
+)
+def test_bad_studies(run, monkeypatch, arguments, message):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    code, _, err = run(f"study {arguments}")
+    assert (code, message in err) == (2, True)
