@@ -17,19 +17,43 @@ from .demo import demo
 from .draw import draw
 from .equivalent import equivalent
 from .evaluate import evaluate
+from .fit import fit
 from .output import complain, examples, spell_out_missing_signs
+from .refine import refine
+from .repair import repair
+from .report import report
 from .score import score
 from .study import study
 
+TASKS = {
+    "I have a table": [evaluate, fit, refine, adjust],
+    "I have graphs": [check, repair, equivalent, dedupe, score, convert],
+    "I have a method": [study],
+    "Show me": [demo, report, draw],
+}
+
+
+class _ByTask(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for task, commands in TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl([(f"{c.name:10}", c.get_short_help_str(100)) for c in commands])
+
 
 @click.group(
+    cls=_ByTask,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog=examples("demo", "score learned.txt truth.txt --latent U1,U2", "dedupe runs/*.txt"),
-    commands=[demo, score, equivalent, dedupe, check, convert, draw, evaluate, adjust, study],
+    epilog=examples(
+        "demo",
+        "evaluate data.csv --bootstrap 100 --repair --out run --report run.html",
+        "adjust run smoking cough --data data.csv",
+        "score learned.txt truth.txt --latent U1,U2",
+    ),
+    commands=[command for commands in TASKS.values() for command in commands],
 )
 @click.version_option(__version__, prog_name="pag-equiv", message="%(prog)s %(version)s")
 def cli() -> None:
-    """Compare, deduplicate and score causal graphs with hidden variables."""
+    """From a table to a causal graph that you can defend, with hidden variables."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

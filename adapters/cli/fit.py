@@ -1,0 +1,45 @@
+"""The fit command."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from pag_equiv.fitting.independence import TESTS
+
+from . import options
+from .output import echo, echo_json, examples
+from .reader import Reader
+
+
+@click.command(
+    epilog=examples("fit one.txt other.txt data.csv", "fit run/resamples.jsonl data.csv --repair")
+)
+@click.argument("graphs", nargs=-1, required=True)
+@click.argument("data")
+@click.option(
+    "--test",
+    type=click.Choice(TESTS),
+    metavar="NAME",
+    help="The independence test. By default fisherz, or mixed if there are categories.",
+)
+@options.stacked(options.repair, options.as_json, options.table, options.reading())
+def fit(graphs: Sequence[str], data: str, test: str | None, as_json: bool, **given: Any) -> int:
+    """Rank the graphs' classes by BIC, and list the independences that the data reject."""
+    from pag_equiv.fitting import rank_classes
+
+    from ..views import fits
+
+    reader = Reader(given)
+    names, found = reader.on_common_nodes(reader.batch(graphs))
+    if not found:
+        return 2
+    table = reader.table(data)
+    reader.note_unused()
+    found = reader.repaired([reader.on_table(graph, table, "graph") for graph in found])
+    ranking = rank_classes(found, table, test=test, progress=True)
+    if as_json:
+        echo_json(fits.as_record(ranking, names) | {"errors": reader.error_records()})
+    else:
+        echo(fits.as_text(ranking, names))
+    return 2 if reader.errors else 0
