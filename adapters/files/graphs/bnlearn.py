@@ -25,7 +25,9 @@ def _is_model_string(request: Request) -> bool:
     if first is None or OUR_EDGE.search(request.text):
         return False
     is_row_of_numbers = re.fullmatch(r"[-\d.,\s]+", first[1]) and re.search(r"[\s,]", first[1])
-    return not is_row_of_numbers and (first.end() >= end or request.text[first.end()] == "[")
+    goes_on = request.text.startswith("[", first.end())
+    is_whole_or_has_parents = request.text.endswith("]", 0, end) or "|" in request.text
+    return not is_row_of_numbers and (first.end() >= end or (goes_on and is_whole_or_has_parents))
 
 
 def parse(request: Request) -> list[Draft]:

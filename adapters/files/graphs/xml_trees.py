@@ -7,6 +7,7 @@ from xml.parsers import expat
 from pag_equiv.errors import PagEquivError
 
 from ..source import LineError
+from .dagitty import OUR_EDGE
 from .limits import require_depth
 
 _PROLOGUE = r"\s*+(?:(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*)?>)\s*+)*+"
@@ -35,10 +36,10 @@ def root_tag(text: str) -> str | None:
     found = _ROOT.match(text)
     if found is None or text.lstrip().startswith(("<?", "<!")):
         return found[1] if found else None
-    if re.match(r"\s*+\S++[^\S\n]++[-<o]-[->o][^\S\n]", text):
-        return None
+    if found[1].startswith("graph") and not OUR_EDGE.search(text.lstrip().partition("\n")[0][:50]):
+        return found[1]
     is_closed = text.rstrip().endswith(f"</{found[1]}>")
-    return found[1] if is_closed or found[1].startswith("graph") else None
+    return found[1] if is_closed and not OUR_EDGE.search(text) else None
 
 
 def tree_of(text: str) -> Element:

@@ -38,8 +38,13 @@ def test_bnlearns_model_string(read, text):
     assert read(text) == G("sun --> leaf area <-- CO2")
 
 
-def test_brackets_in_the_notation_are_no_model_string(read):
+def test_brackets_in_names_are_no_model_string(read):
     assert read("[a] --> [b]") == G('"[a]" --> "[b]"')
+    assert read("\t[a]\t[b]\n[a]\t0\t1\n[b]\t0\t0") == G('"[a]" --> "[b]"')
+
+
+def test_tags_in_the_notation_are_no_xml(read):
+    assert read("<b>x</b>; y\ny --> <b>x</b>") == G('y --> "<b>x</b>"')
 
 
 WIDE = np.eye(30, k=1)
