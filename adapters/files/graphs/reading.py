@@ -1,5 +1,6 @@
 """Read graph files. The format is recognised from the content; a matrix's convention never is."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -156,7 +157,7 @@ def _unused(request: Request, format: Format) -> dict[str, str]:
 def _note_similar_names(source: Source, drafts: list[Draft]) -> None:
     spellings = defaultdict(list)
     for name in dict.fromkeys(str(node) for draft in drafts for node in draft.nodes):
-        spellings["".join(name.casefold().split())].append(name)
+        spellings["".join(unicodedata.normalize("NFKC", name).casefold().split())].append(name)
     if similar := [" and ".join(map(repr, alike)) for alike in spellings.values() if alike[1:]]:
         rest = f"; and {len(similar) - 10:,} more" if similar[10:] else ""
         source.note(

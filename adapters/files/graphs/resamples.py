@@ -19,7 +19,7 @@ _MARK = re.compile(rf'"format"\s*:\s*"{RECORD_FORMAT}"')
 def _is_marked(request: Request) -> bool:
     """Look at the bytes, since a torn line may not decode."""
     opening = request.source.content[:10_000].replace(b"\0", b"").decode("ascii", "ignore")
-    return opening.lstrip().startswith("{") and bool(_MARK.search(opening))
+    return bool(re.search(r"(?m)^[ \t]*\{", opening) and _MARK.search(opening))
 
 
 def resample_records(source: Source) -> list[dict[str, Any]]:

@@ -19,7 +19,7 @@ _NODE_TYPES = ("MEASURED", "LATENT")
 
 
 def _has_edge_set(request: Request) -> bool:
-    return bool(re.match(r"\s*\{", request.text) and re.search(r'"edgesSet"\s*:', request.text))
+    return bool(re.search(r'"edgesSet"\s*:\s*\[', request.text))
 
 
 def parse(request: Request) -> list[Draft]:
@@ -47,7 +47,7 @@ def _objects(holder: Any, key: str) -> list[dict[str, Any]]:
 
 def _constant(value: Any, by_ordinal: tuple[str, ...]) -> str:
     if not isinstance(value, dict):
-        return str(value)[:40]
+        return str(value).strip().upper()[:40]
     ordinal = value.get("ordinal")
     is_known = type(ordinal) is int and 0 <= ordinal < len(by_ordinal)
     return by_ordinal[value["ordinal"]] if is_known else f"ordinal {str(ordinal)[:40]}"
@@ -92,7 +92,7 @@ def _add_edge(draft: Draft, edge: dict[str, Any]) -> None:
     for share in shares:
         value = share.get("probability")
         is_high = isinstance(value, int | float) and value > 0.5
-        if is_high and _constant(share.get("edgeType"), ("nil",)) == "nil":
+        if is_high and _constant(share.get("edgeType"), ("NIL",)) == "NIL":
             draft.seldom.append(draft.edges[-1])
 
 

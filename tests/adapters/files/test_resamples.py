@@ -68,3 +68,8 @@ def test_a_last_line_torn_anywhere_is_passed_over(tmp_path, padding):
 def test_a_bad_line_is_named(tmp_path, second, message):
     with pytest.raises(PagEquivError, match=f"line 2: .*{message}"):
         read_graphs(saved(tmp_path, line(1, FIRST) + second))
+
+
+def test_a_stray_first_line_is_named_too(tmp_path):
+    with pytest.raises(PagEquivError, match="line 1: Not valid JSON"):
+        read_graphs(saved(tmp_path, "# run 7\n" + line(1, FIRST)))

@@ -104,6 +104,7 @@ def test_xml_in_the_encoding_that_it_declares(read):
         (text() + "-" * 80 + "\n3. sun --> moss", "line 9: An edge stands below"),
         (as_tetrad_json(G("a --> b", selection="b"), True), "nodeType of 'b', ordinal 2"),
         (as_tetrad_json(GRAPH).replace("CIRCLE", "STAR"), "the endpoint STAR"),
+        ("```json\n" + as_tetrad_json(GRAPH), "line 1: Not valid JSON"),
         ('{"edgesSet": []}', '"nodes" is a list'),
         (
             as_tetrad_xml(GRAPH).replace("; root", "; stem"),
