@@ -161,3 +161,14 @@ def test_symmetric_on_codes_for_marks_gets_a_note():
 def test_a_covariance_matrix_is_called_one():
     with pytest.raises(pe.PagEquivError, match="covariance or correlation matrix"):
         from_numpy([[1, 0.3], [0.3, 1]])
+
+
+@pytest.mark.parametrize("text", ["A o-> B --> C; A o-o D", "A --> B --- C"])
+@pytest.mark.parametrize("convention", ["causal-learn", "pcalg-pag"])
+def test_a_restricted_graph_keeps_its_kind(text, convention):
+    graph = G(text, kind="restricted")
+    assert from_pandas(to_pandas(graph, convention), convention=convention) == graph
+    first, second = to_pandas(graph, convention, split=True)
+    assert from_pandas(first, convention=convention, bidirected=second) == graph
+    array = to_numpy(graph, convention)
+    assert from_numpy(array, names=graph.nodes, convention=convention, kind="restricted") == graph

@@ -125,6 +125,13 @@ def test_formulas_stay_text_in_spreadsheets(tmp_path):
     assert (tmp_path / "g.csv").read_text().splitlines()[0] == '"","\'=1+1","\'@A"'
 
 
+@pytest.mark.parametrize("suffix", [".json", ".txt", ".dagitty", ".edges", ".dot"])
+@pytest.mark.parametrize("text", ["A o-> B --> C", "A --> B", "A --- B"])
+def test_a_restricted_graph_keeps_its_kind(tmp_path, suffix, text):
+    write_graph(G(text, kind="restricted"), tmp_path / f"g{suffix}")
+    assert read_graph(tmp_path / f"g{suffix}") == G(text, kind="restricted")
+
+
 def test_dot_keeps_circles(tmp_path):
     write_graph(G("A o-> B"), tmp_path / "g.dot")
     assert (
