@@ -102,7 +102,8 @@ def test_as_the_first_release_wrote_it(read):
 def test_names_that_no_label_holds_read_back(tmp_path):
     graph = pe.MixedGraph(nodes=["a\rb", "a\0", "e\u0301", "\xe9", "end\\", "&lt;", "n0", "\\N"])
     write_graph(graph, tmp_path / "g.dot")
-    assert read_graph(tmp_path / "g.dot").nodes == graph.nodes
+    with pytest.warns(FileNote, match="differ only"):  # the two ways to write one accent
+        assert read_graph(tmp_path / "g.dot").nodes == graph.nodes
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")
