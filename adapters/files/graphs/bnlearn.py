@@ -41,9 +41,8 @@ def parse(request: Request) -> list[Draft]:
                 f"Cannot read {text[at : at + 40]!r} in bnlearn's model string. Write each node "
                 "as [node] or [node|parent:parent].",
             )
-        if (name := family[1].strip()) in draft.nodes:
-            raise LineError(line, f"The node {name!r} is listed twice. Remove one.")
-        draft.add_node(line, name)
+        name = family[1].strip()
+        draft.declare_node(line, name)
         families.append((line, name, family[2].split(":") if family[2] else []))
         at, line = family.end(), line + family[0].count("\n")
     if not families:

@@ -61,9 +61,8 @@ def parse(request: Request) -> list[Draft]:
     for line, words in nodes:
         if not _is_node(words):
             raise LineError(line, "Write a node as NAME STATUS, and an empty line below the last.")
-        if (name := _name(words[0])) in draft.nodes:
-            raise LineError(line, f"The node {name!r} is listed twice. Remove one.")
-        draft.add_node(line, name)
+        name = _name(words[0])
+        draft.declare_node(line, name)
         draft.latent += [name] * ("U" in words[1])
         draft.selection += [name] * ("S" in words[1])
     for line, words in edges:

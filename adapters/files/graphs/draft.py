@@ -24,6 +24,12 @@ class Draft:
             raise LineError(line, "A node has an empty name. Name it.")
         self.nodes[name] = None
 
+    def declare_node(self, line: int, name: str) -> None:
+        """Add a node from a list that may name each only once."""
+        if name in self.nodes:
+            raise LineError(line, f"The node {name!r} is listed twice. Remove one.")
+        self.add_node(line, name)
+
     def add_edge(self, line: int, a: str, token: str | None, b: str) -> None:
         """Add an edge, or without a token a bare arc from ``a`` to ``b``."""
         if a == b:

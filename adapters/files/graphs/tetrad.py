@@ -99,9 +99,7 @@ def _nodes(lines: _Lines, separator: str) -> Draft:
         for entry in filter(None, map(str.strip, line.split(separator))):
             role = {"()": draft.latent, "[]": draft.selection}.get(entry[0] + entry[-1])
             name = entry if role is None else entry[1:-1].strip()
-            if name in draft.nodes:
-                raise LineError(number, f"The node {name!r} is listed twice. Remove one.")
-            draft.add_node(number, name)
+            draft.declare_node(number, name)
             if role is not None:
                 role.append(name)
     return draft

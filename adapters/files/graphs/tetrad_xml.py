@@ -2,7 +2,6 @@
 
 from pag_equiv.errors import PagEquivError
 
-from ..source import LineError
 from .bootstraps import note_seldom
 from .definition import Clue, Format
 from .draft import Draft
@@ -21,9 +20,7 @@ def parse(request: Request) -> list[Draft]:
         raise PagEquivError("Tetrad's XML has one <variables> and one <edges>. Save it again.")
     for variable in root.all("variables")[0].children:
         name = " ".join(variable.text.split())
-        if name in draft.nodes:
-            raise LineError(variable.line, f"The node {name!r} is listed twice. Remove one.")
-        draft.add_node(variable.line, name)
+        draft.declare_node(variable.line, name)
     for edge in root.all("edges")[0].children:
         add_edge(draft, edge.line, " ".join(edge.text.split()), "<variables>")
     return note_seldom(request.source, [draft])
