@@ -19,8 +19,9 @@ from pag_equiv.progress import shown
 
 from ..matrices.arrays import from_numpy
 
-_SECONDS_TO_COUNTER = 2
-_SECONDS_TO_ADVICE = 5
+# The advice comes first, so that it does not land on the counter's line.
+_SECONDS_TO_ADVICE = 3
+_SECONDS_TO_COUNTER = 3.5
 
 _silence_lock = threading.Lock()
 _replaced_stdout: list[TextIO] = []
@@ -73,7 +74,6 @@ def watched(p_value: PValue, progress: bool) -> Iterator[PValue]:
 
     def counted(x: int, y: int, given: Sequence[int]) -> float:
         nonlocal advise_at
-        next(ticks)
         if time.monotonic() >= advise_at:
             advise_at = float("inf")
             warnings.warn(
@@ -82,6 +82,7 @@ def watched(p_value: PValue, progress: bool) -> Iterator[PValue]:
                 Note,
                 stacklevel=2,
             )
+        next(ticks)
         return p_value(x, y, given)
 
     try:
