@@ -108,7 +108,7 @@ def _numbers_are_header(source: Source, table: list[Row], has_names: bool) -> bo
     if not all(labels) or len(set(labels)) < len(labels):
         return False
     if not first[0]:
-        index = _beneath(table, 0)
+        index = [cell.removesuffix(".0") for cell in _beneath(table, 0)]
         are_words = all(map(is_word, index)) and len(set(index)) == len(index)
         if len(index) > 1 and (are_words or is_numbering(index)):
             return True

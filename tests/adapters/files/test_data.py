@@ -140,6 +140,7 @@ def test_incomplete_rows_are_dropped_on_request(read):
         '"20";"7"\n1;2\n3;4',
         '"20" "7"\n"1" 1 2\n"2" 3 4',
         ",20,7\n0,1,2\n1,3,4",
+        ",20,7\n1.0,1,2\n2.0,3,4",
     ],
 )
 def test_a_header_of_numbers(read, text):
