@@ -115,7 +115,7 @@ def _numbers_are_header(source: Source, table: list[Row], has_names: bool) -> bo
     stands_out = _are_whole_above_fractions(labels, body)
     if is_numbering(labels) and (stands_out or not has_names):
         # 0,1,2 is how pandas writes unnamed columns, but among whole numbers it may be data.
-        if not any(re.search("[.,eE]", c) and not is_word(c) for _, cells in body for c in cells):
+        if all(_WHOLE.fullmatch(cell) for _, cells in body for cell in cells):
             raise LineError(line, _IN_DOUBT)
         return True
     if stands_out:

@@ -42,7 +42,7 @@ def test_however_it_was_saved(read, text, encoding):
 def test_columns_without_a_header(read):
     assert read("1.5 2\n3 4").to_dict("list") == {"X1": [1.5, 3], "X2": [2, 4]}
     assert read("0,1\n1,1", names=["A", "B"]).to_dict("list") == {"A": [0, 1], "B": [1, 1]}
-    assert list(read("0,1\n0.5,1.5")) == ["0", "1"]
+    assert list(read("0,1\n0.5,1.5")) == list(read("0,1\n7,NA")) == ["0", "1"]
 
 
 def test_missing_values_become_nan(read):
