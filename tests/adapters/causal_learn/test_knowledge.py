@@ -147,6 +147,10 @@ def test_on_few_rows_and_any_knowledge_the_result_contradicts_no_statement():
         with warnings.catch_warnings(action="ignore"):
             learned = run_fci(data, background_knowledge=knowledge)
         assert (learned.kind, contradicted(learned, knowledge)) == ("restricted", [])
+        if seed % 4 == 0:
+            repaired = pe.repair(learned, knowledge)
+            assert pe.diagnose(repaired).status == "valid"
+            assert obeys(pe.to_mag(repaired), knowledge)
 
 
 def test_knowledge_about_other_names_is_refused():
