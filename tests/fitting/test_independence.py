@@ -11,7 +11,6 @@ from scipy import stats
 
 import pag_equiv as pe
 from benchmarks import mixed_test
-from pag_equiv.fitting import independence
 from pag_equiv.fitting.independence.named import named_test
 from pag_equiv.fitting.tables import coded
 
@@ -98,6 +97,6 @@ def test_a_random_test_repeats_and_leaves_the_global_generator_alone():
     assert on(values, "rcit")(0, 1, [2]) == first
 
 
-def test_the_module_of_names_imports_no_large_library():
-    code = f"import runpy, sys; runpy.run_path({independence.__file__!r}); print(*sys.modules)"
+def test_the_names_come_without_a_large_library():
+    code = "import sys; from pag_equiv.fitting.independence import TESTS; print(*sys.modules)"
     assert "pandas" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()
