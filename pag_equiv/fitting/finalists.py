@@ -17,8 +17,10 @@ from .gaussian import Matrix, solve
 from .orders import TIE
 from .sample import Sample
 
-# How many classes to fit from one list of graphs, and how many of the best to climb from.
-FITTED, CLIMBED = 30, 3
+# How many classes to fit from the shortlist, and at each step of a climb.
+SHORTLISTED, NEIGHBOURS = 30, 10
+# How many of the best classes to climb from, and how many steps they have in all.
+CLIMBS, STEPS = 3, 12
 
 
 class Finalist(NamedTuple):
@@ -42,10 +44,10 @@ class Finalists:
         climbed: set[float] = set()
         if not any((start := self._start.mag).neighbours):
             shortlist = [(start.parents, start.siblings), *shortlist]
-        for current in self._ranked(shortlist)[:CLIMBED]:
-            while current.score not in climbed:
+        for current in self._ranked(shortlist, SHORTLISTED)[:CLIMBS]:
+            while current.score not in climbed and len(climbed) < STEPS:
                 climbed.add(current.score)
-                for other in self._ranked(self._neighbours(current.mag))[:1]:
+                for other in self._ranked(self._neighbours(current.mag), NEIGHBOURS)[:1]:
                     if other.score < current.score - TIE:
                         current = other
         best = self._start
@@ -63,14 +65,14 @@ class Finalists:
             self._classes[key] = Finalist(mag, score, deviance + log(self._sample.rows) * edges)
         return self._classes[key]._replace(mag=mag)
 
-    def _ranked(self, graphs: list[tuple[Table, Table]]) -> list[Finalist]:
+    def _ranked(self, graphs: list[tuple[Table, Table]], count: int) -> list[Finalist]:
         """Fit the first classes among these ancestral graphs, and return them best first."""
         found: dict[float, Finalist] = {}
-        for parents, siblings in graphs[: 5 * FITTED]:
+        for parents, siblings in graphs[: 5 * count]:
             graph = Masks(parents, transpose(parents), siblings, [0] * len(parents))
             finalist = self._fitted(project(graph, graph.ancestry()))
             found.setdefault(round(finalist.score, 3), finalist)
-            if len(found) == FITTED:
+            if len(found) == count:
                 break
         return [found[score] for score in sorted(found)]
 
