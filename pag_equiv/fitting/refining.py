@@ -19,12 +19,13 @@ from .annealing import Annealer
 from .candidates import Estimator
 from .families import Families
 from .finalists import Finalists
-from .orders import best_dag
+from .orders import TIE, best_dag
 from .sample import Sample, sample_for
 
 PENALTY = 2.0
 MOVES_A_NODE = 1000
-RUNS = 8
+# The first run begins at the start, the last few at the best graph so far, and the rest at DAGs.
+RUNS, REHEATS = 12, 4
 
 
 def refine(
@@ -103,13 +104,15 @@ def _search(
 ) -> Masks:
     estimator = Estimator(families)
     annealer = Annealer(estimator, rng)
+    best = current = estimator.candidate(start.parents)
     for run in shown(range(RUNS), "Refining" if progress else None):
-        if run == 0:
-            parents = start.parents
-        else:
-            order = (
-                start.ancestry().order if run == 1 else rng.sample(range(start.size), start.size)
-            )
-            parents = best_dag(families, order)
-        annealer.run(estimator.candidate(parents), budget // RUNS)
+        if run >= RUNS - REHEATS:
+            current = best
+        elif run:
+            size = start.size
+            order = start.ancestry().order if run == 1 else rng.sample(range(size), size)
+            current = estimator.candidate(best_dag(families, order))
+        found = annealer.run(current, budget // RUNS)
+        if found.estimate < best.estimate - TIE:
+            best = found
     return Finalists(sample, estimator, start).winner(annealer.shortlist())
