@@ -147,7 +147,9 @@ def fit_sample(graph: MixedGraph, sample: Sample) -> Fit:
     try:
         pag = class_of(graph).pag
     except InvalidGraphError as error:
-        cure = "To fit the nearest legal PAG, call repair on the graph first."
+        if graph.kind != "mixed":  # its error names the cure already
+            raise
+        cure = "To go on with the nearest legal PAG, use repair()."
         raise InvalidGraphError(f"{error} {cure}", error.problems) from None
     if bits_of(graph).index.observed != sample.nodes:
         raise ValueError("The sample was taken for other nodes than the graph's.")

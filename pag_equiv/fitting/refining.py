@@ -14,7 +14,8 @@ from ..graph.mixed_graph import MixedGraph, bits_of, on_margin, require_graph
 from ..graph.nodes import Node
 from ..progress import shown
 from ..reasoning.knowledge import Knowledge, ban_on
-from ..reasoning.restricting import require_knowledge, restrict
+from ..reasoning.repairing import repair
+from ..reasoning.restricting import restrict
 from .annealing import Annealer
 from .candidates import Estimator
 from .families import Families
@@ -48,7 +49,7 @@ def refine(
     Parameters
     ----------
     g
-        The start.
+        Any graph, legal or not. The start is ``repair(g, knowledge)``.
     data
         A numeric column for each observed node, matched by name. Other columns are not used.
     knowledge
@@ -76,10 +77,8 @@ def refine(
     if not 0 < real("penalty", penalty) < inf:
         raise PagEquivError(f"penalty must be above 0, where 1 gives BIC; got {penalty!r}.")
     budget = MOVES_A_NODE * len(g.observed) if budget is None else whole("budget", budget)
-    if knowledge is not None:
-        require_knowledge(knowledge, g)
     sample = sample_for(g.observed, data, drop_incomplete)
-    start = bits_of(to_mag(g if knowledge is None else restrict(g, knowledge))).masks
+    start = bits_of(to_mag(repair(g, knowledge, progress=progress))).masks
     price = float(penalty) * log(sample.rows)
     families = Families(sample, price, *_allowed_and_required(knowledge, sample.nodes))
     found = on_margin(g, _search(sample, families, start, budget, rng, progress), "mixed")

@@ -135,9 +135,11 @@ def test_a_fit_that_stops_early_says_so(graph, monkeypatch):
         assert not fit(graph, DATA).converged
 
 
-def test_an_invalid_graph_is_sent_to_repair():
-    with pytest.raises(pe.InvalidGraphError, match=r"cycle.*repair") as caught:
-        fit(G("A --> B --> C --> A"), DATA)
+@pytest.mark.parametrize("text", ["A --> B --> C --> A", "A o-> B o-o C"])
+def test_an_invalid_graph_is_sent_to_repair(text):
+    with pytest.raises(pe.InvalidGraphError) as caught:
+        fit(G(text), DATA)
+    assert str(caught.value).count("repair") == 1
     assert caught.value.problems
 
 

@@ -98,6 +98,21 @@ def test_the_result_is_legal_and_no_worse_than_the_start_by_either_score():
         assert score(after, 3) <= score(before, 3)
 
 
+def test_any_start_is_repaired_and_the_result_obeys_even_false_knowledge():
+    rng, tokens = random.Random(1), ["-->", "<--", "<->", "---", "o->", "o-o"]
+    for seed in range(9):
+        data = simulate_data(random_admg(5, 6, seed=seed), 200, seed=seed)
+        pairs = rng.sample(list(combinations(data.columns, 2)), 4)
+        start = pe.MixedGraph([(a, rng.choice(tokens), b) for a, b in pairs], nodes=data.columns)
+        knowledge = random_knowledge(start.nodes, rng) if seed % 3 else None
+        found = refine(start, data, knowledge=knowledge, budget=300)
+        assert pe.diagnose(found).status == "valid"
+        before, after = fit(pe.repair(start, knowledge), data), fit(found, data)
+        assert after.bic <= before.bic
+        assert score(after) <= score(before)
+        assert not knowledge or all(obeys(mag, knowledge) for mag in pe.iter_mags(found))
+
+
 def test_an_edge_that_bic_wants_and_the_penalty_does_not_stays_if_the_start_has_it():
     data = with_covariance([[1, 0.09], [0.09, 1]], "AB", 1000)  # the edge gains 8.1
     assert not refine(G("A; B"), data, budget=10).edges
