@@ -118,33 +118,6 @@ class MemberSearch(Propagation):
             and first_difference(mag, self._mag) is None
         )
 
-    def shared_marks(self) -> Marks | None:
-        """Add and return the marks that all members share; ``None`` if there is no member."""
-        if (first := self.find()) is None:
-            return None
-        usual = first.arrowheads()
-        varies = [0] * first.size
-        circles = circles_of(self.marks)
-
-        def is_unsettled(end: End) -> bool:
-            return not varies[end[0]] >> end[1] & 1
-
-        def unusual(at: int, other: int) -> bool:
-            return not usual[at] >> other & 1
-
-        # Each member is steered away from the first, and so settles many circles at once.
-        for at, other in filter(is_unsettled, circles.copy()):
-            if not self.marks.circle_near(at) >> other & 1:
-                continue
-            mag = self.find([(at, other, unusual(at, other))], circles, unusual)
-            if mag is None:
-                self.add([(at, other, not unusual(at, other))])
-            else:
-                for v, row in enumerate(mag.arrowheads()):
-                    varies[v] |= row ^ usual[v]
-                circles.sort(key=is_unsettled, reverse=True)
-        return self.marks.copy()
-
     def conflict(self, demands: Sequence[Sequence[Mark]]) -> list[int]:
         """Of demands that no member meets, return a set that has no needless one, by position."""
         needed: list[int] = []

@@ -9,7 +9,7 @@ mark remembers the choices that it rests on, which tells a search how far to go 
 from collections import defaultdict
 from collections.abc import Iterable
 
-from ..graph.bitsets import lowest, members
+from ..graph.bitsets import lowest, members, union
 from .marks import Marks
 
 # An end of an edge: the node that it is at, and the other node.
@@ -126,7 +126,7 @@ class Propagation:
         """A circle of the PAG at b, on a discriminating path that ends b, y, is a tail."""
         marks, why = self.marks, self._why
         doubtful = self.pag.circle_far(y) & ~marks.tail_far[y]
-        if not doubtful or not (parents := marks.parents(y)):
+        if not doubtful or not (parents := marks.parents(y)) & union(marks.head_far, doubtful):
             return
         stack = []
         for q in members(parents):

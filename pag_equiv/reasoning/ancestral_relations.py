@@ -22,6 +22,7 @@ from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node
 from .mark_changes import MovingMag
 from .members import pag_with_members
+from .settling import settled
 
 
 def ancestral_relations(
@@ -40,7 +41,7 @@ def ancestral_relations(
     model = class_of(graph)
     search = model.search(undirected) if model.extra else None
     if search:
-        pag = search.shared_marks() or pag
+        pag = settled(search) or pag
     walks, reference = UncoveredWalks(pag), member(model.pag)
     names = bits_of(graph).index.observed
     relations = {}

@@ -13,6 +13,7 @@ from ..errors import LimitError, PagEquivError
 from ..graph.bitsets import NodeSet, components, key_of, lowest, members, set_of, union
 from ..graph.mixed_graph import MixedGraph, bits_of, on_margin
 from .mark_changes import MovingMag
+from .settling import settled
 
 
 def pag_with_members(graph: MixedGraph, undirected: bool) -> Marks:
@@ -42,7 +43,7 @@ def shared_marks(graph: MixedGraph) -> Marks:
     model = class_of(graph)
     if not model.extra:
         return model.pag
-    return model.search(any(model.mag.neighbours)).shared_marks() or model.pag
+    return settled(model.search(any(model.mag.neighbours))) or model.pag
 
 
 def _visit(mag: MovingMag, circles: list[End], undirected: bool) -> Iterator[int]:

@@ -14,6 +14,7 @@ from ..graph.mixed_graph import MixedGraph, bits_of, on_margin
 from ..graph.nodes import NodeIndex, reading_order
 from .knowledge import REQUIRED, Knowledge, Statement, ban_on, names_in
 from .members import why_selection
+from .settling import settled
 
 
 class ConflictError(PagEquivError):
@@ -92,7 +93,7 @@ def restrict(graph: MixedGraph, knowledge: Knowledge, *, limit: int = DEAD_ENDS)
     search = model.search(undirected=False, limit=limit)
     start = len(search.trail)
     if search.add(mark for marks in demands.values() for mark in marks) is None and (
-        shared := search.shared_marks()
+        shared := settled(search)
     ):
         return on_margin(graph, shared.masks(), "restricted", shared.circled())
     search.undo(start)
