@@ -3,7 +3,7 @@
 A PAG is legal when the member that Zhang's Theorem 2 picks is a MAG whose PAG is the one given.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -51,10 +51,6 @@ class Model:
         search = MemberSearch(self.pag, self.mag, undirected, limit)
         search.add(self.extra)
         return search
-
-    def skeleton(self) -> Hashable:
-        """Return a cheap value that equivalent graphs share."""
-        return tuple(self.mag.adjacent())
 
 
 def model_of(graph: MixedGraph, limit: int = DEAD_ENDS) -> Model:

@@ -1,10 +1,11 @@
 """Group graphs by Markov equivalence class."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of, require_same_nodes
+from ..equivalence.numbering import Numbering
 from ..errors import Problem
 from ..graph.mixed_graph import MixedGraph, require_graphs
 from .tables import Table
@@ -83,22 +84,17 @@ def deduplicate(graphs: Iterable[MixedGraph]) -> Classes:
         2      1      0.333  yes    A o-> B; C o-> B
     """
     groups: list[tuple[MixedGraph, list[int]]] = []
-    by_skeleton: dict[Hashable, int | None] = {}
-    by_key: dict[Hashable, int] = {}
+    classes = Numbering()
+    invalid: dict[MixedGraph, int] = {}
     total = 0
     for position, graph in enumerate(require_graphs(graphs)):
         if groups:
             require_same_nodes(groups[0][0], graph, ("first graph", f"graph at index {position}"))
         model = model_of(graph)
-        number = len(groups)
         if model.status == INVALID:
-            number = by_key.setdefault(graph, number)
-        # A PAG is worked out only once a second graph has the same skeleton.
-        elif (earlier := by_skeleton.setdefault(skeleton := model.skeleton(), number)) != number:
-            if earlier is not None:
-                by_key[model_of(groups[earlier][0]).pag.key()] = earlier
-                by_skeleton[skeleton] = None
-            number = by_key.setdefault(model.pag.key(), number)
+            number = invalid.setdefault(graph, len(groups))
+        else:
+            number = classes.number(model, len(groups))
         if number == len(groups):
             groups.append((graph, []))
         groups[number][1].append(position)

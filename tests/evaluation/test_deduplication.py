@@ -1,9 +1,12 @@
 import gc
+import random
+from collections import defaultdict
 
 import pytest
 
 import pag_equiv as pe
-from tests.helpers import G
+from tests.helpers import G, discriminating_path, random_graph, with_one_edge_changed
+from tests.reference.definitions import independences
 
 
 def test_classes_come_largest_first_with_ties_by_first_appearance():
@@ -63,3 +66,16 @@ def test_names_stay_text_in_a_notebook():
     page = pe.deduplicate([pe.MixedGraph([("<b>", "-->", "B")])])._repr_html_()
     assert "&lt;b&gt;" in page
     assert "<b>" not in page
+
+
+def test_classes_that_share_a_skeleton_or_their_colliders_are_told_apart():
+    rng = random.Random(0)
+    for mag in discriminating_path(2, "-->"), pe.to_mag(random_graph(rng, 6, 9)):
+        graphs = [with_one_edge_changed(with_one_edge_changed(mag, rng), rng) for _ in range(150)]
+        graphs = [graph for graph in graphs if pe.is_mag(graph)]
+        by_independences = defaultdict(list)
+        for position, graph in enumerate(graphs):
+            by_independences[independences(graph)].append(position)
+        found = sorted(list(group.indices) for group in pe.deduplicate(graphs))
+        assert found == sorted(by_independences.values())
+        assert 2 < len(found) < len(graphs) / 2
