@@ -14,6 +14,7 @@ from .evaluation.comparisons import compare_edges, score_many
 from .evaluation.deduplication import GraphClass, deduplicate
 from .evaluation.ensembles import Ensemble
 from .evaluation.scoring import Score, score
+from .graph.cyclic import acyclify
 from .graph.edges import Edge
 from .graph.mixed_graph import MixedGraph
 from .graph.relatives import ancestors, anterior, barren, descendants, districts
@@ -45,6 +46,7 @@ __all__ = [
     "Problem",
     "Score",
     "Witness",
+    "acyclify",
     "ancestors",
     "ancestral_relations",
     "anterior",

@@ -74,6 +74,8 @@ def class_of(graph: MixedGraph, role: str = "graph") -> Model:
             more += " If it is one graph and not a class, pass kind='mixed'."
         if graph.kind != "mixed":
             more += " To go on with the nearest legal PAG, use repair()."
+        elif len(bits.masks.ancestry().order) < bits.masks.size:
+            more += " If the cycles are meant, use acyclify() for a graph with their independences."
         raise InvalidGraphError(
             f"The {role} is not legal, so it defines no class. {shown}{more}", model.problems
         )
