@@ -1,7 +1,7 @@
 """Which layer each node takes: short edges, in a shape that suits a page.
 
-A linear program finds the shortest edges when every link points down. Annealing then turns
-links that may point either way, and thins wide layers.
+A linear program finds the shortest edges when every link points down. Annealing then turns links
+that may point either way, and thins wide layers.
 """
 
 import math
@@ -29,7 +29,9 @@ def assign_layers(
         # Turned links allow shorter edges, which the program finds better than single moves do.
         layers = _Annealing(layers, widths, links, free).run(rng, _HEAT)
         turned = [(a, b) if layers[a] < layers[b] else (b, a) for a, b in links]
-        layers = _Annealing(_shortest(len(widths), turned), widths, links, free).run(rng, _HEAT / 2)
+        search = _Annealing(_shortest(len(widths), turned), widths, links, free)
+        search.split_wide_layers(rng)
+        layers = search.run(rng, _HEAT)
     used = sorted(set(layers))
     return [used.index(layer) for layer in layers]
 
@@ -64,6 +66,7 @@ class _Annealing:
         self.length = sum(abs(layers[a] - layers[b]) for a, b in links)
         total = sum(widths) + _SLOT * (self.length - len(links))
         self.room = max(_PAGE, math.sqrt(total * _PITCH))
+        self.deepest = 1.3 * self.room / _PITCH
         self.load: dict[int, float] = {}
         for node, layer in enumerate(layers):
             self._fill(layer, layer + 1, widths[node])
@@ -77,7 +80,7 @@ class _Annealing:
     def _cost(self) -> float:
         over = [load - self.room for load in self.load.values() if load > self.room]
         depth = max(self.layers) - min(self.layers) + 1
-        too_deep = max(0, depth - 1.3 * self.room / _PITCH)
+        too_deep = max(0, depth - self.deepest)
         return self.length + (sum(over) + max(over, default=0)) / _OVERFLOW + too_deep + depth / 4
 
     def _move(self, node: int, new: int) -> None:
@@ -90,15 +93,31 @@ class _Annealing:
             self._fill(min(old, there) + 1, max(old, there), -_SLOT)
             self._fill(min(new, there) + 1, max(new, there), _SLOT)
 
-    def _proposal(self, node: int, step: int) -> list[int]:
-        """Return the nodes that take this step: it pushes others on, and a leap goes alone."""
+    def split_wide_layers(self, rng: Random) -> None:
+        """Make the picture deeper while it is too wide, which moves of a few nodes cannot do."""
+        for _ in range(round(self.deepest) - len(set(self.layers))):
+            widest = max(self.load, key=self.load.__getitem__)
+            if self.load[widest] <= self.room:
+                break
+            for node, layer in enumerate(self.layers):
+                if layer > widest or (layer == widest and rng.random() < 0.5):
+                    self._move(node, layer + 1)
+
+    def _proposal(self, node: int, step: int, pulls: bool) -> list[int]:
+        """Return the nodes that take this step.
+
+        A leap goes alone. A single step pushes on those in its way, and may pull leaves along.
+        """
         layers = self.layers
         if abs(step) > 1:
             gaps = ((layers[other] - layers[node] - step, side) for other, side in self.near[node])
             return [node] if all(gap and gap * side >= 0 for gap, side in gaps) else []
         moved = [node]
         for v in moved:
-            moved += {w for w, _ in self.near[v] if layers[w] == layers[v] + step} - set(moved)
+            for w, _ in self.near[v]:
+                follows = len(self.near[w]) == 1 and pulls
+                if (follows or layers[w] == layers[v] + step) and w not in moved:
+                    moved.append(w)
             if len(moved) > _MOST_PUSHED:
                 return []
         return moved
@@ -108,7 +127,7 @@ class _Annealing:
         best, moves = list(self.layers), _MOVES_A_NODE * len(self.layers)
         for left in range(moves, 0, -1):
             step = rng.choice((-3, -2, -1, -1, 1, 1, 2, 3))
-            if not (moved := self._proposal(rng.randrange(len(best)), step)):
+            if not (moved := self._proposal(rng.randrange(len(best)), step, pulls=left % 4 > 0)):
                 continue
             before = self.length, dict(self.load)
             for node in moved:

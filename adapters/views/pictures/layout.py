@@ -5,7 +5,7 @@ position. Edges bend only between layers, where there are no nodes, and each has
 node, so that marks never overlap.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count, pairwise
@@ -113,7 +113,8 @@ def _layers(
     local = {node: at for at, node in enumerate(nodes)}
     pairs = [(local[a], local[b]) for a, b in links.values()]
     loose = {(local[a], local[b]) for a, b in links.values() if (a, b) in free}
-    widths = [width for width, _ in sizes.values()]
+    ports = Counter(end for link in links.values() for end in enumerate(link))
+    widths = [max(sizes[v][0], _PORT_GAP * max(ports[0, v], ports[1, v])) for v in nodes]
     tries = max(1, min(len(links) // 5, _EFFORT // len(links)))
     _, layers, chains = min(_arrange(widths, pairs, loose, Random(seed)) for seed in range(tries))
 

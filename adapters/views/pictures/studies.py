@@ -105,13 +105,13 @@ def _lines(summary: pd.DataFrame, settings: list[str]) -> list[_Line]:
     return lines
 
 
-def _reach(rows: pd.DataFrame, measure: str) -> list["pd.Series[float]"]:
+def _reach(rows: pd.DataFrame, measure: str) -> list[list[float]]:
     """Return how far the interval goes below and above each mean."""
     if f"{measure}_low" in rows:
         sides = rows[measure] - rows[f"{measure}_low"], rows[f"{measure}_high"] - rows[measure]
     else:
         sides = rows[f"{measure}_margin"], rows[f"{measure}_margin"]
-    return [side.fillna(0).clip(lower=0) for side in sides]
+    return [side.fillna(0).clip(lower=0).tolist() for side in sides]
 
 
 def _axis_title(measure: str) -> str:
@@ -134,7 +134,9 @@ def _draw_lines(axes: Axes, lines: Sequence[_Line], measure: str, sizes: Sequenc
         # Nudge the lines apart, so that their intervals do not hide one another.
         aside = 0.1 * (place - (len(lines) - 1) / 2) / max(len(lines), 4)
         x = rows["samples"] * max(sizes[-1] / sizes[0], 2) ** aside
-        axes.errorbar(x, rows[measure], _reach(rows, measure), label="line", **look)
+        axes.errorbar(
+            x.to_numpy(), rows[measure].to_numpy(), _reach(rows, measure), label="line", **look
+        )
     axes.set_xticks(sizes, [f"{size:,}" for size in sizes])
     axes.minorticks_off()
     axes.set_xlim(sizes[0] / 1.4, sizes[-1] * 1.4)
@@ -146,7 +148,7 @@ def _draw_points(axes: Axes, lines: Sequence[_Line], measure: str, labelled: boo
         if rows[measure].isna().all():
             beside = axes.get_yaxis_transform()
             axes.text(0.03, place, "no value", va="center", color="#666666", transform=beside)
-        axes.errorbar(rows[measure], [place], xerr=_reach(rows, measure), **look)
+        axes.errorbar(rows[measure].to_numpy(), [place], xerr=_reach(rows, measure), **look)
     axes.set_yticks(range(len(lines)), [line.label if labelled else "" for line in lines])
     axes.set(xlabel=_axis_title(measure), ylim=(len(lines) - 0.5, -0.5))
     axes.set_xlim(*_limits(measure, lines, axes.get_xlim()[1]))
