@@ -3,15 +3,13 @@
 import io
 import sys
 import threading
-import time
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 from typing import Any, TextIO
 
 from pag_equiv.checks import real, whole
-from pag_equiv.errors import Note, PagEquivError
+from pag_equiv.errors import PagEquivError
 from pag_equiv.fitting.independence import PValue
 from pag_equiv.fitting.tables import Table
 from pag_equiv.graph.mixed_graph import MixedGraph
@@ -19,9 +17,7 @@ from pag_equiv.progress import shown
 
 from ..matrices.arrays import from_numpy
 
-# The advice comes first, so that it does not land on the counter's line.
-_SECONDS_TO_ADVICE = 3
-_SECONDS_TO_COUNTER = 3.5
+_SECONDS_TO_COUNTER = 3
 
 _silence_lock = threading.Lock()
 _replaced_stdout: list[TextIO] = []
@@ -65,23 +61,14 @@ def quietly(search: str) -> Iterator[None]:
 
 @contextmanager
 def watched(p_value: PValue, progress: bool) -> Iterator[PValue]:
-    """Count the tests of a long run on stderr, and say once how to shorten it."""
+    """Count the tests of a long run on stderr, and say how to shorten it."""
     if not progress:
         yield p_value
         return
-    ticks = iter(shown(count(), "Independence tests", delay=_SECONDS_TO_COUNTER))
-    advise_at = time.monotonic() + _SECONDS_TO_ADVICE
+    label = "Still testing; a small --depth (depth=) shortens this"
+    ticks = iter(shown(count(), label, delay=_SECONDS_TO_COUNTER))
 
     def counted(x: int, y: int, given: Sequence[int]) -> float:
-        nonlocal advise_at
-        if time.monotonic() >= advise_at:
-            advise_at = float("inf")
-            warnings.warn(
-                "The search is still running. Its time grows exponentially with the number of a "
-                "column's neighbours. To shorten it, pass a small depth=, such as 3.",
-                Note,
-                stacklevel=2,
-            )
         next(ticks)
         return p_value(x, y, given)
 

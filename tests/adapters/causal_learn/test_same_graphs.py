@@ -92,10 +92,8 @@ def test_a_long_run_shows_that_it_is_alive(monkeypatch, capsys):
     quiet = run_fci(data, progress=True)
     assert capsys.readouterr() == ("", "")
     monkeypatch.setattr(running, "_SECONDS_TO_COUNTER", 0)
-    monkeypatch.setattr(running, "_SECONDS_TO_ADVICE", 0)
-    with pytest.warns(pe.Note, match="still running.*depth=") as notes:
-        assert run_fci(data, progress=True) == quiet
-    assert (len(notes), "Independence tests" in capsys.readouterr().err) == (1, True)
+    assert run_fci(data, progress=True) == quiet
+    assert "--depth" in capsys.readouterr().err
 
 
 def test_a_run_leaves_no_graph_behind():
