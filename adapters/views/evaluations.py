@@ -3,7 +3,6 @@
 from typing import Any
 
 from pag_equiv.equivalence.validity import diagnose
-from pag_equiv.evaluation.verdicts import counted
 from pag_equiv.fitting.evidence import OPTIMISM
 from pag_equiv.pipeline import Evaluation, wording
 
@@ -17,13 +16,15 @@ from .text import bullets, of_classes, of_score, paragraphs
 def _on_all_rows(result: Evaluation) -> list[str]:
     on_all = of_score(result.scored) if result.scored else f"It is {diagnose(result.learned)}"
     parts = [f"Learned from all rows: {result.learned}\n{with_flags(on_all)}"]
+    if result.learned_fit and result.resamples:
+        parts.append(result.learned_fit.sentence())
     steps = (
         ("Repair", result.settings.repair, result.repairs),
         ("Refining", result.settings.refine, result.refinements),
     )
     for step, was_asked, changes in steps:
         if was_asked:
-            parts.append(bullets(f"{step} changed {counted(len(changes), 'edge')} of it.", changes))
+            parts.append(bullets(wording.on_step(step, changes), changes))
     return parts
 
 
@@ -44,7 +45,7 @@ def _on_resamples(result: Evaluation) -> list[str]:
 
 
 def conclusion(result: Evaluation) -> str:
-    verdict = with_flags(wording.verdict(result))
+    verdict = with_flags("\n".join(wording.verdict(result)))
     if (choice := result.choice) is None:
         return verdict
     claims = rejected_claims(choice.doubts) if choice.doubts else []

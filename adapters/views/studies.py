@@ -1,6 +1,6 @@
 """A study in words and as a table."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -80,9 +80,9 @@ def _table(summary: pd.DataFrame, rows: pd.DataFrame, shown: Mapping[str, str]) 
     return Table([*settings, *shown.values()], cells)
 
 
-def study_table(summary: pd.DataFrame) -> Table:
+def study_table(summary: pd.DataFrame, counts: Sequence[str] = ("invalid", "failed")) -> Table:
     """Return the summary with each mean and its interval in one cell."""
-    shown = {name: name for name in ("runs", "invalid", "failed", "shd")}
+    shown = {name: name for name in ("runs", *counts, "shd")}
     if (learners := learners_of(summary))[1:]:
         shown["shd_difference"] = f"shd - {learners[0]}"
     return _table(summary, summary, shown | {name: name for name in (*HEADLINE, "seconds")})

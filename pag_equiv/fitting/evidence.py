@@ -38,7 +38,7 @@ class Goodness(NamedTuple):
     def verdict(self) -> str:
         if not self.df:
             return "It claims no independence, so any data fit it."
-        return "It fits the data badly." if self.p_value < BAD_FIT else "It fits the data."
+        return "It fits the data badly." if self.p_value < BAD_FIT else "The data do not reject it."
 
     def sentence(self, subject: str = "It", is_best: bool = False) -> str:
         if not self.df:

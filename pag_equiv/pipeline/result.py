@@ -35,7 +35,7 @@ class Evaluation(Findings):
             None if is_best else wording.on_learned(self),
             wording.on_resamples(self),
             *wording.causes(self),
-            wording.verdict(self),
+            *wording.verdict(self),
             str(self.best or self.learned),
         ]
         return list(filter(None, parts))

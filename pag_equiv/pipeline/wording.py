@@ -1,7 +1,7 @@
 """An evaluation in sentences and tables, for a terminal, a notebook and a page alike."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from typing import Any
 
 from ..equivalence.validity import diagnose
@@ -34,6 +34,12 @@ def on_learned(found: Findings) -> str:
     if found.scored:
         return verdicts.on_score(found.scored, label)
     return f"{label} is {diagnose(found.learned).status}."
+
+
+def on_step(step: str, changes: Sized) -> str:
+    if not len(changes):
+        return f"{step} left the graph from all rows as it was."
+    return f"{step} changed {counted(len(changes), 'edge')} of the graph from all rows."
 
 
 def on_unfinished(found: Findings) -> str | None:
@@ -128,8 +134,15 @@ def on_stability(choice: Choice) -> str | None:
     )
 
 
-def verdict(found: Findings) -> str:
+def verdict(found: Findings) -> list[str]:
+    """The conclusion, one point a line."""
     if (choice := found.choice) is None:
-        return on_choice(found)
-    on_truth = choice.scored and verdicts.on_score(choice.scored, "It")
-    return sentences(on_choice(found), on_fit(choice), on_stability(choice), on_truth)
+        return [on_choice(found)]
+    points = (
+        on_choice(found),
+        choice.fit and choice.fit.sentence(is_best=choice.among > 1),
+        choice.doubts and choice.doubts.sentence(),
+        on_stability(choice),
+        choice.scored and verdicts.on_score(choice.scored, "It"),
+    )
+    return list(filter(None, points))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from pathlib import PurePath
 
 from pag_equiv.evaluation import verdicts
 from pag_equiv.evaluation.stability import FIRM, stability_table
@@ -39,7 +40,7 @@ def of_evaluation(result: Evaluation) -> Page:
         choice and choice.fit and choice.fit.verdict(),
         choice and wording.on_stability(choice),
     )
-    title = f"The causal graph of {result.settings.source or 'the data'}"
+    title = f"The causal graph of {PurePath(result.settings.source or 'the data').name}"
     return Page(title, with_flags(verdict), wording.subject(result), parts)
 
 
@@ -99,20 +100,17 @@ def _doubts(choice: Choice) -> Iterator[Section]:
 def _changes(result: Evaluation) -> Iterator[Section]:
     settings, choice = result.settings, result.choice
     if settings.repair:
-        text = f"Repair changed {counted(len(result.repairs), 'edge')} of the graph from all rows."
-        text = wording.sentences(text, wording.on_repairs(result))
+        text = wording.sentences(
+            wording.on_step("Repair", result.repairs), wording.on_repairs(result)
+        )
         yield Section("What repair changed", text, points=list(map(str, result.repairs)))
     if settings.knowledge and choice:
-        count = counted(len(choice.from_knowledge), "edge")
-        text = f"The knowledge settles marks on {count} that the data alone would leave open."
-        yield Section(
-            "What the knowledge changed", text, points=list(map(str, choice.from_knowledge))
-        )
+        points = list(map(str, choice.from_knowledge))
+        text = f"It settles marks on {counted(len(points), 'edge')} that the data alone leave open."
+        text = text if points else "The data alone give the same marks."
+        yield Section("What the knowledge changed", text, points=points)
     if settings.refine:
-        text = (
-            f"Refining changed {counted(len(result.refinements), 'edge')} of the graph from all "
-            "rows."
-        )
+        text = wording.on_step("Refining", result.refinements)
         listed = Section("The changes", points=list(map(str, result.refinements)))
         yield Section("What refining changed", text, folded=[listed] * bool(listed.points))
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pag_equiv.errors import PagEquivError
 from pag_equiv.evaluation.pairing import Pairing
-from pag_equiv.evaluation.tables import Table
+from pag_equiv.evaluation.tables import Table, cell
 from pag_equiv.evaluation.verdicts import counted
 from pag_equiv.simulation.studies import FAILED, TIMEOUT
 from pag_equiv.simulation.summary import HEADLINE, learners_of, setting_columns, summarize_study
@@ -28,13 +28,12 @@ def of_study(results: pd.DataFrame) -> Page:
         results = results.copy()
         results.insert(len(setting_columns(results)), "learner", "The learner")
     summary = summarize_study(results)
-    learners, table = learners_of(results), studies.study_table(summary)
-    title = (
-        "Scores against sample size" if results["samples"].nunique() > 1 else "Scores by learner"
+    learners, table = learners_of(results), studies.study_table(summary, counts=())
+    scores = sections.tabled(
+        "Scores", table, text=f"{studies.on_constants(summary) or ''} {studies.INTERVALS}"
     )
-    scores = sections.tabled("Scores", table, text=studies.on_constants(summary) or "")
     parts = [
-        Section(title, studies.INTERVALS, partial(draw_study, results, (*HEADLINE, "seconds"))),
+        _charts(results),
         scores,
         *_differences(summary),
         _failures(results),
@@ -44,6 +43,18 @@ def of_study(results: pd.DataFrame) -> Page:
     on_runs, on_learners = studies.on_runs(summary), studies.on_learners(results)
     heading = f"{', '.join(learners)} on simulated data"
     return Page(heading, on_learners or on_runs, on_runs if on_learners else "", parts)
+
+
+def _charts(results: pd.DataFrame) -> Section:
+    """A measure that is the same everywhere gets a sentence, and no chart."""
+    varied = [name for name in (*HEADLINE, "seconds") if results[name].nunique() > 1]
+    sentences = ["Each point is a mean over the repeats, with its 95% interval."] * bool(varied)
+    for name in HEADLINE:
+        if name not in varied and len(values := results[name].dropna()):
+            sentences.append(f"In every run, {name} is {cell(values.iloc[:1].tolist()[0])}.")
+    title = "Scores against sample size" if results["samples"].nunique() > 1 else "Mean scores"
+    picture = partial(draw_study, results, varied) if varied else None
+    return Section(title, " ".join(sentences), picture)
 
 
 def _differences(summary: pd.DataFrame) -> Iterator[Section]:
