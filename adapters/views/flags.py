@@ -11,6 +11,7 @@ _OTHERS = (
     "limit",
     "penalty",
     "budget",
+    "around",
 )
 _KEYWORD = re.compile(rf"(?<= )({'|'.join(_PER_FILE + _OTHERS)})=(?:'([^']*)'|True|(?=[.,;) ]|$))")
 _PHRASES = {
