@@ -3,6 +3,9 @@ from .causal_learn.graphs import from_causallearn as from_causallearn
 from .causal_learn.graphs import to_causallearn as to_causallearn
 from .causal_learn.knowledge import knowledge_from_causallearn as knowledge_from_causallearn
 from .causal_learn.knowledge import knowledge_to_causallearn as knowledge_to_causallearn
+from .causal_learn.learners import run_boss as run_boss
+from .causal_learn.learners import run_ges as run_ges
+from .causal_learn.learners import run_pc as run_pc
 from .causal_learn.named import learner_named as learner_named
 from .dask import dask_cluster as dask_cluster
 from .files.graphs.reading import read_graph as read_graph

@@ -4,27 +4,36 @@ from typing import Any
 
 import click
 
-from pag_equiv.equivalence.classes import to_pag
+from pag_equiv.evaluation.repairs import changes_between
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.reasoning.knowledge import Knowledge
+from pag_equiv.reasoning.repairing import repair
 
 from . import evaluating
-from .output import echo, examples
+from .output import examples
 
 DEMO_MODEL = (
     "smoking --> tar; tar --> cough; tar <-> fitness; exercise --> fitness; "
     "fitness --> sleep; cough --> sleep; cough <-> fever; infection --> fever"
 )
 DEMO_ROWS = 500
+DEMO_KNOWLEDGE = Knowledge([["exercise"], ["fitness"], ["sleep"]], required=[("smoking", "tar")])
 
 
 @click.command(epilog=examples("demo", "demo --report demo.html"))
 @evaluating.flags(bootstrap=40, seed=1)
 def demo(**given: Any) -> None:
-    """Evaluate FCI on data simulated from a small model with hidden confounders."""
+    """Go through the whole story on data simulated from a small model."""
+    from pag_equiv.pipeline.effects import inquire
     from pag_equiv.simulation import simulate_data
 
-    truth = MixedGraph.from_text(DEMO_MODEL)
-    if not given["as_json"]:
-        echo(f"True ADMG: {truth}\nTrue PAG:  {to_pag(truth)}\n")
+    from ..views import story
+
+    truth, knowledge = MixedGraph.from_text(DEMO_MODEL), DEMO_KNOWLEDGE
     data = simulate_data(truth, DEMO_ROWS, seed=given["seed"])
-    evaluating.run(data, "simulated data", truth, given)
+    result = evaluating.evaluated(data, "simulated data", truth, given)
+    best = result.best or result.learned
+    informed = repair(best, knowledge)
+    inquiry = inquire(informed, (), ["tar"], ["sleep"], data=data)
+    on_effect = story.of_effect(knowledge, changes_between(best, informed), inquiry)
+    evaluating.show(result, given, f"{story.of_evaluation(result, truth)}\n\n{on_effect}")

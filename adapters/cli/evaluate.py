@@ -32,4 +32,5 @@ def evaluate(data: str, truth: str | None, **given: Any) -> None:
     table = reader.table(data)
     given["knowledge"] = reader.knowledge(list(table.columns))
     reader.note_unused()
-    evaluating.run(table, data, true_graph and reader.on_table(true_graph, table, "truth"), given)
+    true_graph = true_graph and reader.on_table(true_graph, table, "truth")
+    evaluating.show(evaluating.evaluated(table, data, true_graph, given), given)

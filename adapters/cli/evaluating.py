@@ -15,6 +15,8 @@ from .output import echo, echo_json
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pag_equiv.pipeline import Evaluation
+
 
 def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
     return options.stacked(
@@ -42,17 +44,16 @@ def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
     )
 
 
-def run(
+def evaluated(
     data: "pd.DataFrame", source: str, truth: MixedGraph | None, given: Mapping[str, Any]
-) -> None:
+) -> "Evaluation":
     from pag_equiv.pipeline import evaluate
 
     from ..causal_learn.fci import run_fci
     from ..files.results.evaluation_folder import EvaluationFolder
-    from ..views import evaluations
 
     with options.workers(given["jobs"], given["scheduler"]) as jobs:
-        result = evaluate(
+        return evaluate(
             data,
             partial(run_fci, test=given["test"], depth=given["depth"]),
             truth=truth,
@@ -68,10 +69,15 @@ def run(
             jobs=jobs,
             progress=True,
         )
+
+
+def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None) -> None:
+    from ..views import evaluations
+
     if given["as_json"]:
         echo_json(evaluations.as_record(result))
     else:
-        echo(evaluations.as_text(result))
+        echo(text or evaluations.as_text(result))
     if given["report"]:
         from ..views.reports.writing import write_report
 

@@ -34,10 +34,10 @@ def inquire(
     x: Sequence[Node],
     y: Sequence[Node],
     *,
-    given: Sequence[Node] | None,
-    as_drawn: bool,
-    data: pd.DataFrame | None,
-    progress: bool,
+    given: Sequence[Node] | None = None,
+    as_drawn: bool = False,
+    data: pd.DataFrame | None = None,
+    progress: bool = False,
 ) -> Inquiry:
     adjustment = objection = tally = None
     asked = None if given is None else frozenset(given)

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -129,6 +130,7 @@ def test_demo_is_seeded_and_lets_no_printing_of_fci_through(run):
     # FCI prints each visible edge on a line of its own.
     assert not [line for line in out.splitlines() if line.split()[1:2] == ["-->"]]
     assert run("demo --bootstrap 5").out == out
+    assert re.findall(r"^(\d)\. ", out, re.M) == list("12345")
 
 
 def test_study(run):
@@ -190,3 +192,9 @@ def test_a_code_page_without_the_independence_sign_gets_one_in_ascii(run, monkey
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(written, "cp1252"))
     run("equivalent right.txt chain.json")
     assert "A _||_ C holds in right.txt" in written.getvalue().decode("cp1252")
+
+
+def test_draw_a_neighbourhood(run):
+    assert run("draw chain.json --around A -o part.svg").code == 0
+    names = re.findall(r">(\w|\+1)</text>", Path("part.svg").read_text())
+    assert {"A", "B", "+1"} == set(names)
