@@ -26,7 +26,7 @@ def evaluate(data: str, truth: str | None, **given: Any) -> None:
     # The data have no kind or format of their own, so here those options describe the truth.
     for name in "kind", "format":
         given[f"other_{name}"] = given[f"other_{name}"] or given[name]
-    options.require_truth(truth, given, "latent", "selection")
+    options.require_truth(truth, given, "latent", "selection", "acyclify")
     reader = Reader(given)
     true_graph = reader.truth(truth) if truth else None
     table = reader.table(data)

@@ -173,6 +173,7 @@ def reading(other: str | None = None) -> Callable[[Command], Command]:
         click.option(
             "--selection", **NAME_LIST, help=f"Nodes of {whose} that were conditioned on."
         ),
+        click.option("--acyclify", is_flag=True, help=f"Join each cycle of {whose} by <-> edges."),
         *(click.option(f"--{name}", **settings) for name, settings in READING.items()),
     ]
     for name, settings in READING.items() if other else ():

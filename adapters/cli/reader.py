@@ -12,6 +12,7 @@ from pag_equiv.equivalence.model import INVALID, class_of, model_of, node_mismat
 from pag_equiv.errors import Note, PagEquivError, listing
 from pag_equiv.evaluation.names import matched_in_case, near_misses
 from pag_equiv.evaluation.repairs import changes_between, on_repairs
+from pag_equiv.graph.cyclic import acyclify
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 from pag_equiv.progress import shown
@@ -203,4 +204,6 @@ class Reader:
             else graph
             for graph in graphs
         ]
+        if self.options["acyclify"]:
+            return [acyclify(graph) if graph.kind == "mixed" else graph for graph in marked]
         return marked

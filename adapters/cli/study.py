@@ -104,7 +104,7 @@ def study(truth: str | None, as_json: bool, report: str | None, **given: Any) ->
 
 
 def _truths(path: str | None, given: dict[str, Any]) -> dict[str, Any]:
-    options.require_truth(path, given, "latent", "selection", *options.READING)
+    options.require_truth(path, given, "latent", "selection", "acyclify", *options.READING)
     if path is None:
         return {"nodes": given["nodes"] or 10, "latents": given["latents"] or 2}
     if given["latent"] and given["latents"]:

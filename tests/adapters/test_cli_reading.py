@@ -95,3 +95,12 @@ def test_an_option_that_no_file_needs_gets_one_note(run):
     assert run("dedupe right.txt chain.json --convention pcalg-pag").err == (
         "pag-equiv: note: --convention was not used: no file needs it.\n"
     )
+
+
+def test_a_truth_with_a_cycle(run):
+    write_graph(TRUTH, "own.edges")
+    Path("cyclic.csv").write_text("from,to\na,c\nb,c\nc,d\nd,a\n")
+    assert "--acyclify" in run("score own.edges cyclic.csv").err
+    record = json.loads(run("score own.edges cyclic.csv --acyclify --json").out)
+    assert record["counts"]["adjacency"] == {"tp": 3, "fp": 0, "fn": 3}
+    assert run("study --truth cyclic.csv --acyclify --repeats 1").code == 0
