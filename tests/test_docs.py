@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import pag_equiv as pe
-from pag_equiv import adapters, pipeline, simulation
+from pag_equiv import adapters, fitting, pipeline, simulation
 from pag_equiv.adapters.cli import main
 from pag_equiv.adapters.views.reports.glossary import definitions_for
 from pag_equiv.evaluation.tables import Table
@@ -35,9 +35,10 @@ def run_command(line):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_code_blocks(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(shutil.copytree(ROOT / "examples/data", tmp_path / "work"))
+    monkeypatch.syspath_prepend(Path.cwd())
     names = {}
     for language, code in re.findall(
-        r"^```(\w*)\n(.*?)^```$", page.read_text("utf-8"), re.S | re.M
+        r"^```([\w .]*)\n(.*?)^```$", page.read_text("utf-8"), re.S | re.M
     ):
         if language == "python":
             exec(code, names)
@@ -54,7 +55,16 @@ def test_code_blocks(page, tmp_path, monkeypatch, capsys):
             for line, printed in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", code, re.M):
                 capsys.readouterr()
                 run_command(line)
-                assert capsys.readouterr() == (printed, "")
+                out, err = capsys.readouterr()
+                # Three dots stand for any text.
+                assert re.fullmatch(".*".join(map(re.escape, printed.split("..."))), out, re.S), out
+                assert "pag-equiv:" not in err
+        elif language.startswith("file "):
+            assert Path(language.removeprefix("file ")).read_text("utf-8") == code
+        elif language == "diagram":
+            assert all(
+                Path(ROOT, "adapters", name).is_dir() for name in re.findall(r"files/\w+", code)
+            )
         elif language == "json":
             Path("block.json").write_text(code)
             assert adapters.read_graphs("block.json")
@@ -72,7 +82,9 @@ def test_links_lead_somewhere(page):
         file, _, anchor = target.partition("#")
         assert (page.parent / file).exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", (page.parent / file).read_text("utf-8"), re.M)
+            headings = re.findall(
+                r"^#+ (.*)", (page.parent / (file or page.name)).read_text("utf-8"), re.M
+            )
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
@@ -84,7 +96,7 @@ def test_docstring_examples():
 
 def test_every_public_name_is_in_the_reference():
     reference = (ROOT / "docs/api.md").read_text("utf-8")
-    for package in pe, pipeline, simulation, adapters:
+    for package in pe, fitting, pipeline, simulation, adapters:
         for name in package.__all__:
             assert getattr(package, name).__doc__
             assert re.search(rf"`{name}\b", reference), name
@@ -109,3 +121,9 @@ def test_every_measure_is_defined_in_the_docs_and_in_reports():
 def test_examples(script, expected, capsys):
     runpy.run_path(str(ROOT / "examples" / script))
     assert expected in capsys.readouterr().out
+
+
+def test_the_walk_through_s_table_is_what_its_script_makes(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / "examples/clinic.py"))
+    assert Path("clinic.csv").read_text() == (ROOT / "examples/data/clinic.csv").read_text()
