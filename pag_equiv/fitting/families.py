@@ -5,10 +5,11 @@ from math import exp, log
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf
+from scipy.linalg.blas import dtrsm
+from scipy.linalg.lapack import dpotrf, dtrtri
 
 from ..graph.bitsets import NodeSet, Table, members
-from .gaussian import Matrix, regression_error, solve
+from .gaussian import Matrix, regression_error
 from .sample import Sample
 
 # Entries in each cache. This bounds the memory, and changes no result.
@@ -31,7 +32,6 @@ class Families:
         self.price, self.allowed, self.required = price, allowed, required
         # An edge pays its price when it explains this share of the variance that is left.
         self.least_share = 1 - exp(-price / self.rows)
-        self._identity = np.eye(self.size)
         self.family = lru_cache(REMEMBERED)(self._family)
         self.misfit = lru_cache(REMEMBERED)(self._misfit)
         self.residual = lru_cache(8 * REMEMBERED // self.size)(self._residual)
@@ -43,7 +43,7 @@ class Families:
         """
         among &= self.allowed[node]
         parents = start & among | self.required[node]
-        while True:
+        for _ in range(4 * self.size):  # rounding could drop and add one parent for ever
             _, worth_dropping, worth_adding = self.family(node, parents)
             if worth_dropping:
                 parents ^= worth_dropping
@@ -53,24 +53,26 @@ class Families:
                     parents |= 1 << other
                     break
             else:
-                return parents
+                break
+        return parents
 
     def _family(self, node: int, parents: NodeSet) -> Family:
         places = members(parents)
         covariances, variances, worth_dropping = self.correlation[node], np.ones(self.size), 0
         if places:
             rows = self.correlation.take(places, 0)
-            inverse = solve(rows.take(places, 1), self._identity[: len(places), : len(places)])
-            slopes = inverse @ rows
-            own = slopes[:, node]
-            covariances = covariances - own @ rows
-            variances = 1 - (slopes * rows).sum(axis=0)
+            # Unlike an inverse, the factor stays accurate when columns nearly copy one another.
+            factor, _ = dpotrf(rows.take(places, 1), lower=True)
+            whitened = dtrsm(1.0, factor, rows, lower=True)
+            covariances = covariances - whitened[:, node] @ whitened
+            variances = 1 - (whitened * whitened).sum(axis=0)
             variances[places] = 1
-            losses = zip((own * own / inverse.diagonal()).tolist(), places, strict=True)
+            inverse, _ = dtrtri(factor, lower=True)
+            slopes = whitened[:, node] @ inverse
+            losses = zip((slopes**2 / (inverse**2).sum(axis=0)).tolist(), places, strict=True)
             optional = [pair for pair in losses if not self.required[node] >> pair[1] & 1]
             loss, weakest = min(optional, default=(0, -1))
-            # The slack keeps rounding from dropping and adding one parent for ever.
-            if optional and loss < 0.999 * self.least_share * (loss + covariances[node]):
+            if optional and loss < self.least_share * (loss + covariances[node]):
                 worth_dropping = 1 << weakest
         left = float(covariances[node])
         gains = covariances * covariances / variances

@@ -172,3 +172,13 @@ def test_progress_shows_only_on_request(capsys):
 def test_bad_options(options, message):
     with pytest.raises(pe.PagEquivError, match=message):
         refine(CONFOUNDED, DATA, **options)
+
+
+def test_columns_that_nearly_copy_others():
+    for seed in range(4):
+        data = simulate_data(random_admg(4, 5, seed=seed), 500, seed=seed, standardize=True)
+        noise = 3e-5 * np.random.default_rng(seed).standard_normal(data.shape)
+        data = data.join((data + noise).add_prefix("copy of "))
+        start = pe.MixedGraph(nodes=data.columns)
+        joined = {frozenset((a, b)) for a, _, b in refine(start, data, budget=600).edges}
+        assert joined >= {frozenset((f"X{i}", f"copy of X{i}")) for i in range(1, 5)}
