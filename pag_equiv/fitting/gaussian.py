@@ -10,13 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dposv
 
-from ..graph.bitsets import NodeSet, members
+from ..graph.bitsets import NodeSet, members, union
 from ..graph.masks import Masks
 
 Matrix = NDArray[np.float64]
 
 TOLERANCE = 1e-12
 MAX_SWEEPS = 5000
+# In random districts, a second maximum showed only well above this deviance a row.
+BAD_MISFIT = 1.0
 
 
 class Part(NamedTuple):
@@ -48,13 +50,35 @@ def regression_error(correlation: Matrix, node: int, given: NodeSet) -> Matrix:
 
 
 def fit_district(correlation: Matrix, mag: Masks, district: NodeSet) -> Part:
-    """Fit by residual iterative conditional fitting (Drton and Richardson 2004).
-
-    It starts from least squares. Each step regresses one node on its parents and on its siblings'
-    entries of Ω⁻¹ε, taken over the district's other nodes, and never lowers the likelihood.
+    """Climb from least squares. A district that fits very badly may have several maxima, and
+    gets further starts: multiples of least squares, since those depend on no column's units.
     """
     nodes = members(district)
     errors = np.array([regression_error(correlation, v, mag.parents[v]) for v in nodes])
+    best = _climb(correlation, mag, nodes, errors.copy())
+    if len(nodes) == 1 or not (parents := union(mag.parents, district)):
+        return best
+    saturated = _log_determinant(correlation, district | parents)
+    if best.misfit - saturated + _log_determinant(correlation, parents & ~district) > BAD_MISFIT:
+        own = np.eye(len(correlation))[nodes]
+        for multiple in 0, -2, 3:
+            other = _climb(correlation, mag, nodes, own + multiple * (errors - own))
+            if other.misfit < best.misfit - TOLERANCE**0.5:
+                best = other
+    return best
+
+
+def _log_determinant(correlation: Matrix, nodes: NodeSet) -> float:
+    places = members(nodes)
+    return float(np.linalg.slogdet(correlation.take(places, 0).take(places, 1))[1])
+
+
+def _climb(correlation: Matrix, mag: Masks, nodes: list[int], errors: Matrix) -> Part:
+    """Residual iterative conditional fitting (Drton and Richardson 2004), in place on ``errors``.
+
+    Each step regresses one node on its parents and on its siblings' entries of Ω⁻¹ε, taken over
+    the district's other nodes, and never lowers the likelihood.
+    """
     variances = ((errors @ correlation) * errors).sum(axis=1)
     misfit = float(np.log(variances).sum())
     if len(nodes) == 1:

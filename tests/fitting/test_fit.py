@@ -187,3 +187,15 @@ def test_a_restricted_graph_is_fitted_by_its_class_and_its_member_keeps_its_mark
         result = fit(restricted, DATA)
         assert result.bic == fit(pag, DATA).bic
         assert "B --> A" in str(result.member)
+
+
+@pytest.mark.parametrize(("seed", "edges", "gain"), [(449, 12, 0.63), (607, 10, 0.275)])
+def test_a_very_bad_graph_gets_the_higher_of_two_maxima(seed, edges, gain, monkeypatch):
+    graph = random_admg(7, edges, seed=seed, bidirected=0.7)
+    data = simulate_data(random_admg(7, 14, seed=seed + 999), 1000, seed=seed)
+    best = fit(graph, data)
+    observed = data.cov(ddof=0).to_numpy()
+    reached = log_likelihood(best.covariance.to_numpy(), observed, 1000)
+    assert best.log_likelihood == pytest.approx(reached)
+    monkeypatch.setattr(gaussian, "BAD_MISFIT", np.inf)
+    assert fit(graph, data).deviance - best.deviance == pytest.approx(1000 * gain, abs=5)
