@@ -168,7 +168,8 @@ def _read_pag_with_hint(graph: MixedGraph) -> Model:
     if model.status != INVALID:
         return model
     try:
-        if _read_restricted(graph, DEAD_ENDS).status == INVALID:
+        # A hint is not worth a long search.
+        if _read_restricted(graph, limit=1000).status == INVALID:
             return model
     except LimitError:
         return model

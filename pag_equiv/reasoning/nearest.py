@@ -8,7 +8,7 @@ Nothing is random, and nodes are taken in the order of their names.
 
 from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
-from itertools import count
+from itertools import count, repeat
 from operator import attrgetter
 
 from ..graph.bitsets import set_of, union
@@ -26,17 +26,20 @@ def improved(
     judge: Judge, best: Candidate, effort: int, label: str | None, floor: int = 0
 ) -> Candidate:
     """Return the best candidate that the search finds. None has less regret than ``floor``."""
-    # A candidate takes time in proportion to the graph's size.
-    thorough = effort * min(max(6000 // (best.mag.size or 1), 100), 500)
     settled: set[Pair] = set()
 
+    def unsettled() -> Iterator[Pair]:
+        settled.clear()
+        while left := set(best.losses) - settled:
+            yield min(left, key=lambda pair: (-best.faults[pair], pair))
+
     def steps() -> Iterator[tuple[Pair, int]]:
-        for tries in 0, thorough:
-            if tries and best.regret <= floor:
-                return
-            settled.clear()
-            while left := set(best.losses) - settled:
-                yield min(left, key=lambda pair: (-best.faults[pair], pair)), tries
+        yield from zip(unsettled(), repeat(0))
+        if best.regret > floor:
+            # A candidate takes time in proportion to the graph's size, so large graphs get fewer.
+            size = best.mag.size
+            tries = effort * min(max(6000 // size, 100), 500)
+            yield from zip(unsettled(), repeat(tries, effort * max(size // 3, 6)), strict=False)
 
     for fault, tries in shown(steps(), label):
         cluster = _cluster(judge, fault, best.losses)

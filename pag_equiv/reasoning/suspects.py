@@ -10,6 +10,8 @@ from .judging import Candidate, Judge
 from .tallies import Pair
 
 EDGES = ("-->", "<--", "<->")
+# At a hub, or in a dense graph, nearly every pair is near a fault.
+MOST_EDITS = 150
 # Tokens that give the same MAG.
 _PLAIN = {"o->": "-->", "<-o": "<--", "--o": "-->", "o--": "<--"}
 
@@ -36,7 +38,7 @@ def edits_near(judge: Judge, current: Candidate, faults: Sequence[Pair], most: i
             token = judge.obeying(a, token if v < w else MIRRORED.get(token, token), b)
             if (plain := _PLAIN.get(token, token)) != _PLAIN.get(drawn, drawn):
                 edits.setdefault((a, b, plain), (a, b, token))
-    return list(edits.values())
+    return list(edits.values())[:MOST_EDITS]
 
 
 def cycles_in(current: Candidate, faults: Sequence[Pair]) -> list[list[int]]:
@@ -57,8 +59,10 @@ def _cycle(current: Candidate, a: int, b: int) -> list[int]:
 
 def _beside(judge: Judge, current: Candidate, a: int, b: int) -> Iterator[Suspect]:
     adjacent, mag, tally = current.drawing.adjacent, current.mag, judge.tally
-    for v, other in (a, b), (b, a):
-        for w in members(adjacent[v] | tally.favourite.adjacent[v] | 1 << other):
+    yield a, b, (token_at(tally.favourite, a, b), ABSENT, *EDGES)
+    # The end with fewer edges goes first, as a hub's could use up all the edits.
+    for v, other in sorted([(a, b), (b, a)], key=lambda ends: adjacent[ends[0]].bit_count()):
+        for w in members(adjacent[v] | tally.favourite.adjacent[v]):
             yield v, w, (token_at(tally.favourite, v, w), ABSENT, *EDGES)
         # An edge that shields a triple frees its marks.
         for w in members(adjacent[other] & ~adjacent[v] & ~(1 << v)):
