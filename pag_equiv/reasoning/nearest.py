@@ -18,8 +18,10 @@ from .judging import Candidate, Judge
 from .suspects import cycles_in, edits_near
 from .tallies import VOTE, Pair
 
-# How many faults are worked on together.
-CLUSTER = 3
+
+def _together(candidate: Candidate) -> int:
+    """Say how many faults are worked on at once. A small graph can afford more."""
+    return max(24 // candidate.mag.size, 3)
 
 
 def improved(
@@ -42,7 +44,7 @@ def improved(
             yield from zip(unsettled(), repeat(tries, effort * max(size // 3, 6)), strict=False)
 
     for fault, tries in shown(steps(), label):
-        cluster = _cluster(judge, fault, best.losses)
+        cluster = _cluster(judge, best, fault)
         found = _explored(judge, best, cluster, tries)
         if found.regret < best.regret:
             changed = _ends([pair for pair, _ in found.faults.items() ^ best.faults.items()])
@@ -61,11 +63,11 @@ def _around(judge: Judge, pairs: Sequence[Pair]) -> int:
     return _ends(pairs) | union(judge.tally.favourite.adjacent, _ends(pairs))
 
 
-def _cluster(judge: Judge, first: Pair, faults: Sequence[Pair]) -> list[Pair]:
+def _cluster(judge: Judge, current: Candidate, first: Pair) -> list[Pair]:
     """Return a fault and the nearest others, in steps of at most one edge."""
     cluster = [first]
-    while len(cluster) < CLUSTER:
-        others = sorted(set(faults) - set(cluster))
+    while len(cluster) < _together(current):
+        others = sorted(set(current.losses) - set(cluster))
         regions = _ends(cluster), _around(judge, cluster)
         near = next((p for region in regions for p in others if _ends([p]) & region), None)
         if near is None:
@@ -94,7 +96,7 @@ def _explored(judge: Judge, best: Candidate, cluster: list[Pair], tries: int) ->
             continue
         open_faults = [p for p in current.losses if current.faults[p] > elsewhere.get(p, 0)]
         focus = sorted(open_faults, key=lambda pair: (pair in pairs, pair not in cluster, pair))
-        for edit in edits_near(judge, current, focus, CLUSTER):
+        for edit in edits_near(judge, current, focus, _together(current)):
             edits = done | {edit}
             if edit[:2] in pairs or edits in tried or judge.tally.least_regret(*edit) > allowance:
                 continue
