@@ -10,7 +10,7 @@ from collections.abc import Mapping
 
 from ..equivalence.marks import Marks
 from ..graph.bitsets import members
-from ..graph.edges import CIRCLE, MIRRORED, TOKENS, marks_of, token_of
+from ..graph.edges import ARROWHEAD, CIRCLE, MIRRORED, TAIL, TOKENS, marks_of, token_of
 from ..graph.nodes import Node, NodeIndex
 from .drawings import ABSENT, edited, token_at
 
@@ -20,7 +20,10 @@ Pair = tuple[int, int]
 
 # One vote outweighs all that decides a tie.
 VOTE = 1 << 32
+# Of FCI's marks, arrowheads are the most often wrong, so a tie should not add one.
+_NEW_MARK = {CIRCLE: 1, TAIL: 2, ARROWHEAD: 3}
 
+# What a drawn edge can turn out to be in the PAG.
 _RIGHT, _LEFT = ("-->", "o->", "--o", "o-o"), ("<--", "<-o", "o--", "o-o")
 _IN_A_PAG = {
     ABSENT: (ABSENT,),
@@ -62,17 +65,18 @@ class Tally:
         self._costs: dict[tuple[int, int, str], int] = {}
 
     def cost(self, a: int, b: int, token: str) -> int:
-        """Return the regret in `VOTE`s. Ties go to fewer changed adjacencies, and then marks."""
+        """Return the regret in `VOTE`s. Ties go to changed marks before changed adjacencies."""
         if (cost := self._costs.get((a, b, token))) is None:
             seen = self._votes.get((a, b)) or Counter({ABSENT: self.size})
             best = token_at(self.favourite, a, b)
             if token and best:
-                change = sum(x != y for x, y in zip(marks_of(token), marks_of(best), strict=True))
+                ends = zip(marks_of(token), marks_of(best), strict=True)
+                change = sum(_NEW_MARK[new] for new, old in ends if new != old)
             elif token:
                 # An edge that shields a triple is a likelier oversight than one from afar.
-                change = 5 if self.voted[a] & self.voted[b] or seen[token] else 8
+                change = 7 if self.voted[a] & self.voted[b] or seen[token] else 10
             else:
-                change = 5 if best else 0
+                change = 7 if best else 0
             cost = self._costs[a, b, token] = (seen[best] - seen[token]) * VOTE + change
         return cost
 
