@@ -107,11 +107,10 @@ def _explored(judge: Judge, best: Candidate, cluster: list[Pair], tries: int) ->
             # An edit that changes nothing yet may still open the way, but it waits its turn.
             is_old = (outcome := frozenset(new.faults.items())) in outcomes
             outcomes.add(outcome)
+            depth = (len(edits) + is_old) * judge.tally.size * VOTE
             # Few edits come first. A cycle overstates the regret, and is quick to deal with.
             weight = 1 if cycles_in(new, new.losses) else 3
-            rank = 10 * (len(edits) + is_old) * judge.tally.size * VOTE + weight * (
-                new.cost - fixed_regret * VOTE
-            )
+            rank = 10 * depth + weight * (new.cost - fixed_regret * VOTE)
             heappush(queue, (rank, next(order), new, edits))
     return best
 

@@ -30,7 +30,7 @@ def repair(
     """Return the legal PAG nearest to the graph by SHD; for a valid graph, its own PAG.
 
     This is a search. The result is always legal, and the same for the same graph, but a nearer one
-    may exist. ``effort`` multiplies the number of candidates that it may try.
+    may exist. A higher ``effort`` lets it try more candidates.
 
     With ``knowledge``, return the nearest PAG that has an obeying member, restricted. A restricted
     graph is then compared with restricted candidates. ``limit`` is that of `restrict`.
