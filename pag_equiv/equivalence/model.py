@@ -35,6 +35,7 @@ class Model:
     mag: Masks
     _pag: Marks | None = None
     extra: Sequence[Mark] = ()
+    limit: int = DEAD_ENDS
 
     @property
     def pag(self) -> Marks:
@@ -46,20 +47,24 @@ class Model:
         """Return a member with the extra marks, and without undirected edges if there is one."""
         return self.mag if self.extra or not any(self.mag.neighbours) else member(self.pag)
 
-    def search(self, undirected: bool, limit: int = DEAD_ENDS) -> MemberSearch:
+    def search(self, undirected: bool, limit: int | None = None) -> MemberSearch:
         """Begin a search among the members that have the extra marks."""
-        search = MemberSearch(self.pag, self.mag, undirected, limit)
+        search = MemberSearch(
+            self.pag, self.mag, undirected, self.limit if limit is None else limit
+        )
         search.add(self.extra)
         return search
 
 
 def model_of(graph: MixedGraph, limit: int = DEAD_ENDS) -> Model:
-    """Read a graph once. ``limit`` bounds the search that a restricted graph needs."""
+    """Read a graph once. ``limit`` bounds a restricted graph's searches, and stays raised."""
     bits = bits_of(graph)
     if not isinstance(model := bits.model, Model):
         is_restricted = graph.kind == "restricted"
         model = _read_restricted(graph, limit) if is_restricted else _READERS[graph.kind](graph)
         bits.model = model
+    if limit > model.limit:
+        model.limit = limit
     return model
 
 

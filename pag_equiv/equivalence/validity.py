@@ -26,6 +26,7 @@ def diagnose(graph: MixedGraph, *, limit: int = DEAD_ENDS) -> Diagnosis:
 
     ``"incomplete"`` is a PAG that rules R5-R10 turn into a valid one. It is treated as that PAG.
     A restricted graph takes a search, and more than ``limit`` dead ends raise `LimitError`.
+    A higher limit also holds for later searches among this graph's members.
 
     >>> print(diagnose(MixedGraph.from_text("A --> B --> C --> A")))
     invalid

@@ -23,13 +23,17 @@ def pag_with_members(graph: MixedGraph, undirected: bool) -> Marks:
     return class_of(graph).pag
 
 
+def a_member(graph: MixedGraph) -> str:
+    return "MAG of this class" + (" with these marks" if class_of(graph).extra else "")
+
+
 def why_selection(graph: MixedGraph) -> str | None:
     """Say so in a sentence, if every member has an undirected edge."""
     for v, neighbours in enumerate(class_of(graph).plain_member().neighbours):
         if neighbours:
             edge = written(bits_of(graph).index, [v, lowest(neighbours)], ["---"])
             return (
-                f"Every MAG of this class has undirected edges, such as {edge}, which stand for "
+                f"Every {a_member(graph)} has undirected edges, such as {edge}, which stand for "
                 "selection."
             )
     return None

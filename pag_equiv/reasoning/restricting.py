@@ -13,7 +13,7 @@ from ..graph.edges import MIRRORED
 from ..graph.mixed_graph import MixedGraph, bits_of, on_margin
 from ..graph.nodes import NodeIndex, reading_order
 from .knowledge import REQUIRED, Knowledge, Statement, ban_on, names_in
-from .members import why_selection
+from .members import a_member, why_selection
 from .settling import settled
 
 
@@ -89,7 +89,7 @@ def restrict(graph: MixedGraph, knowledge: Knowledge, *, limit: int = DEAD_ENDS)
     demands = demands_on(knowledge, index, adjacent)
     for statement, [(v, w, _)] in demands.items():
         if not adjacent[v] >> w & 1:
-            raise _conflict([statement], ", but the two are not adjacent")
+            raise _conflict(graph, [statement], ", but the two are not adjacent")
     search = model.search(undirected=False, limit=limit)
     start = len(search.trail)
     if search.add(mark for marks in demands.values() for mark in marks) is None and (
@@ -98,13 +98,13 @@ def restrict(graph: MixedGraph, knowledge: Knowledge, *, limit: int = DEAD_ENDS)
         return on_margin(graph, shared.masks(), "restricted", shared.circled())
     search.undo(start)
     statements = list(demands)
-    raise _conflict([statements[at] for at in search.conflict(list(demands.values()))])
+    raise _conflict(graph, [statements[at] for at in search.conflict(list(demands.values()))])
 
 
-def _conflict(statements: list[Statement], detail: str = "") -> ConflictError:
+def _conflict(graph: MixedGraph, statements: list[Statement], detail: str = "") -> ConflictError:
     these = "this statement" if len(statements) == 1 else "these statements together"
     return ConflictError(
-        f"The graph and the knowledge conflict. No MAG of its class obeys {these}: "
+        f"The graph and the knowledge conflict. No {a_member(graph)} obeys {these}: "
         f"{'; '.join(map(str, statements))}{detail}. Correct the knowledge, or let repair() find "
         "the nearest graph that obeys it.",
         statements,

@@ -111,3 +111,10 @@ def test_an_invalid_restricted_graph_is_explained(text, message):
 def test_hidden_nodes_leave_the_marks_among_the_others():
     graph = G("A --> B --> U --> C", latent="U", kind="restricted")
     assert list(map(str, pe.iter_mags(graph))) == ["A --> B; B --> C"]
+
+
+def test_marks_that_only_a_search_can_refute_and_its_limit():
+    graph = G("A o-> B o-o C o-> D o-o B; C <-> E o-o D", kind="restricted")
+    with pytest.raises(pe.LimitError, match=r"Raise limit= .* of diagnose\(\)"):
+        pe.diagnose(graph, limit=0)
+    assert "has the marks of A o-> B and C <-> E." in str(pe.diagnose(graph))

@@ -105,3 +105,11 @@ def test_contradictions_are_read_from_an_illegal_graph_as_it_stands():
         "A is in an earlier tier than C",
     ]
     assert not contradicted(G("A --- B", kind="cpdag"), pe.Knowledge(required=[("B", "A")]))
+
+
+def test_marks_that_no_local_rule_gives_take_a_search_which_has_a_limit():
+    graph = G("A o-o B o-o C o-o D o-o A o-o C o-o E o-o D o-o B")
+    tiers = pe.Knowledge(["E", "C"])
+    with pytest.raises(pe.LimitError, match=r"more than 0 dead ends\. Raise limit="):
+        pe.restrict(graph, tiers, limit=0)
+    assert ("D", "-->", "A") in pe.restrict(graph, tiers).edges
