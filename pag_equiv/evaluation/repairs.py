@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..equivalence.classes import to_mag
 from ..equivalence.model import INVALID, model_of
 from ..graph.mixed_graph import MixedGraph
 from ..reasoning.knowledge import Knowledge, among
@@ -41,10 +42,12 @@ def obeying(graph: MixedGraph, knowledge: Knowledge | None) -> MixedGraph | None
 
 
 def conflicts(graph: MixedGraph, knowledge: Knowledge, limit: int) -> list[str]:
-    """Return statements that no member obeys together; for an invalid graph, those it breaks."""
+    """Return statements that no member obeys together; for one graph, those that its MAG breaks."""
     knowledge = among(knowledge, graph.observed)
     if model_of(graph).status == INVALID:
         return list(map(str, contradicted(graph, knowledge)))
+    if graph.kind == "mixed":
+        return list(map(str, contradicted(to_mag(graph), knowledge)))
     try:
         restrict(graph, knowledge, limit=limit)
     except ConflictError as error:

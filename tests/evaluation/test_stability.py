@@ -27,5 +27,5 @@ def test_only_a_different_claim_counts_as_a_change():
 def test_conflicts_of_legal_and_illegal_graphs():
     knowledge = pe.Knowledge(required=[("B", "A")])
     assert conflicts(G("A o-o B o-o C"), knowledge, 100) == []
-    for graph in G("A o-> B <-o C"), G("A o-> B o-o C"):
+    for graph in G("A o-> B <-o C"), G("A o-> B o-o C"), G("A --> B --> C"):
         assert conflicts(graph, knowledge, 100) == ["B --> A is required"]
