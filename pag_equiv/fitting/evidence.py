@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..equivalence.classes import fingerprint
-from ..errors import Note, PagEquivError
+from ..errors import Note, PagEquivError, listing
 from ..evaluation.verdicts import counted
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph
@@ -110,6 +110,7 @@ class Examiner:
         self._data, self.evidence = data, evidence
         self._test = test or ("mixed" if has_categories else "fisherz")
         self._sample = None
+        self.caveat: str | None = None
         if test not in (None, "fisherz", "mv_fisherz"):
             evidence.obstacle = f"A fit assumes linear Gaussian data, and the test {test} does not."
             return
@@ -117,6 +118,11 @@ class Examiner:
             self._sample, evidence.obstacle = Sample(data), None
         except PagEquivError as error:
             evidence.obstacle = str(error)
+        if self._sample is not None and (codes := self._sample.seeming_codes):
+            self.caveat = (
+                f"The columns {listing(codes)} take few values, and are fitted as measurements. "
+                "If they code categories, pass test='mixed' or test='chisq'."
+            )
 
     def fit(self, graph: MixedGraph) -> None:
         if self._sample is not None and (key := fingerprint(graph)) not in self.evidence.fits:

@@ -1,5 +1,6 @@
 """Which of several classes do the data support?"""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import nan
@@ -10,7 +11,7 @@ import pandas as pd
 from ..checks import require_frame
 from ..equivalence.classes import fingerprint
 from ..equivalence.model import class_of
-from ..errors import PagEquivError, listing
+from ..errors import Note, PagEquivError, listing
 from ..evaluation.deduplication import GraphClass, deduplicate
 from ..evaluation.names import near_misses
 from ..evaluation.tables import Table, html_of
@@ -101,6 +102,8 @@ def rank_classes(
         )
     evidence = Evidence()
     examiner = Examiner(data[nodes], test, evidence)
+    if examiner.caveat:
+        warnings.warn(examiner.caveat, Note, stacklevel=2)
     for group in shown(valid, "Fits" if progress else None, delay=2):
         examiner.fit(group.pag)
         examiner.test(group.pag)

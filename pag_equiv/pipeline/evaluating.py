@@ -98,8 +98,7 @@ def evaluate(
         repair=bool(repair),
         refine=bool(refine),
     )
-    with _errors_named(source):
-        _require_usable(data, settings, truth)
+    _require_usable(data, settings, truth)
     store = store or NoStore()
     with store.resumed(Work(settings, truth)) as work:
         result = _completed(work, Method(learner, settings), data, store, jobs, progress)
@@ -123,13 +122,16 @@ def _with_options(
 
 def _require_usable(data: pd.DataFrame, settings: Settings, truth: MixedGraph | None) -> None:
     """Find what does not go together before the long part."""
-    columns = MixedGraph(nodes=data.columns)
+    with _errors_named(settings.source):
+        columns = MixedGraph(nodes=data.columns)
+        if truth is not None:
+            Pairing(columns, truth)
+        if settings.refine and (obstacle := obstacle_to_fit(settings.rows_used(data))):
+            raise PagEquivError(f"Refining needs a linear Gaussian fit. {obstacle}")
     if settings.knowledge is not None:
         require_knowledge(settings.knowledge, columns)
-    if truth is not None:
-        Pairing(columns, truth, knowledge=settings.knowledge)
-    if settings.refine and (obstacle := obstacle_to_fit(settings.rows_used(data))):
-        raise PagEquivError(f"Refining needs a linear Gaussian fit. {obstacle}")
+        if truth is not None:
+            Pairing(columns, truth, knowledge=settings.knowledge)
 
 
 def _completed(
@@ -143,6 +145,7 @@ def _completed(
         grid = [dict(zip(names, each, strict=True)) for each in product(*settings.options.values())]
         with _errors_named(settings.source), kept_notes(work.notes):
             levels = [(options, method.at(options)(data, progress)) for options in grid]
+        work.notes += filter(None, [examiner.caveat])
         work.levels = ranked(levels, work, examiner)
     for note in work.notes:
         warnings.warn(note, Note, stacklevel=3)

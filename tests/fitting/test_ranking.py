@@ -40,3 +40,8 @@ def test_bad_input():
         rank_classes(GRAPHS[2:3], data)
     with pytest.raises(pe.PagEquivError, match="'A' and 'a'"):
         rank_classes(GRAPHS, data.rename(columns={"A": "a"}))
+
+
+def test_codes_are_fitted_only_with_a_note():
+    with pytest.warns(pe.Note, match="test='mixed'"):
+        rank_classes([TRUTH], simulate_data(TRUTH, 100, seed=1, categories=2))
