@@ -7,7 +7,7 @@ import pandas as pd
 
 from pag_equiv.evaluation.tables import Table
 from pag_equiv.evaluation.verdicts import counted
-from pag_equiv.simulation.summary import HEADLINE, learners_of, overall_difference
+from pag_equiv.simulation.summary import HEADLINE, learners_of, on_common_data, overall_difference
 
 from .text import paragraphs
 
@@ -34,23 +34,35 @@ def on_runs(summary: pd.DataFrame) -> str:
 
 def on_learners(results: pd.DataFrame) -> str | None:
     """Say which learner is nearest to the truth, and by how much."""
-    means = results["shd"].astype(float).groupby(results["learner"], sort=False).mean().dropna()
-    if len(means) < 2:
+    if len(learners := learners_of(results)) < 2:
         return None
+    lost = results["shd"].isna().groupby(results["learner"], sort=False).agg(["sum", "size"])
+    failures = [
+        f"{name} gave no graph in {count:,} of {counted(size, 'run')}."
+        for name, (count, size) in zip(learners, lost.to_numpy().tolist(), strict=True)
+        if count
+    ]
+    common = on_common_data(results, "shd")
+    means = common["shd"].astype(float).groupby(common["learner"], sort=False).mean()
+    if len(means) < 2:
+        return " ".join(["No two learners can be compared on the same data.", *failures])
     best, *others = map(str, means.sort_values(kind="stable").index)
-    gaps = {other: overall_difference(results, "shd", other, best) for other in others}
-    is_clear = all(gap.low > 0 for gap in gaps.values())
-    claim = "is the best learner here" if is_clear else "leads, but not beyond doubt"
+    gaps = {other: overall_difference(common, "shd", other, best) for other in others}
+    tied = [other for other, gap in gaps.items() if abs(gap.estimate) < 1e-9]
+    if tied:
+        claim = f"and {' and '.join(tied)} are level"
+    elif all(gap.low > 0 for gap in gaps.values()):
+        claim = "is the best learner here"
+    else:
+        claim = "leads, but not beyond doubt"
     sentences = [f"{best} {claim}: on average, {means[best]:.1f} pairs of nodes have a wrong edge."]
     for other, (gap, low, high) in gaps.items():
-        if gap != gap:
-            sentences.append(f"{other} gave no graph on the same data.")
-            continue
         interval = f"95% interval {low:.1f} to {high:.1f}" if low == low else "one truth only"
-        doubt = "" if low > 0 else ", which may be chance"
-        more = f"{abs(gap):.1f} {'more' if gap >= 0 else 'fewer'}"
-        sentences.append(f"On the same data {other} has {more} ({interval}){doubt}.")
-    return " ".join(sentences)
+        more = f"{abs(gap):.1f} {'more' if gap >= 0 else 'fewer'} ({interval})"
+        doubt = "" if low > 0 or high < 0 else ", which may be chance"
+        sentences += [f"On the same data {other} has {more}{doubt}."] * (other not in tied)
+    scope = ["This counts only the data on which all of them gave one."] * bool(failures)
+    return " ".join(sentences + failures + scope)
 
 
 def _estimate(row: Mapping[Any, Any], name: str) -> str:

@@ -27,12 +27,22 @@ def is_flag(measure: str) -> bool:
     return measure in MEASURES and MEASURES[measure].scale == "flag"
 
 
+def _place(results: pd.DataFrame) -> list[Any]:
+    return [results[name] for name in (*setting_columns(results), "repeat") if name != "learner"]
+
+
+def on_common_data(results: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """Keep the data on which all learners have a value, so that failing on hard ones cannot win."""
+    known = results[results[measure].notna()]
+    present = known["learner"].groupby(_place(known), dropna=False).transform("size")
+    return known[present == known["learner"].nunique()]
+
+
 def differences(results: pd.DataFrame, measure: str, baseline: str) -> "pd.Series[float]":
     """Return each row's value less that of the baseline on the same data."""
-    place = [results[name] for name in (*setting_columns(results), "repeat") if name != "learner"]
     values = results[measure].astype(float)
     own = values.where(results["learner"] == baseline)
-    return values - own.groupby(place, dropna=False).transform("first")
+    return values - own.groupby(_place(results), dropna=False).transform("first")
 
 
 def overall_difference(results: pd.DataFrame, measure: str, learner: str, other: str) -> Interval:
