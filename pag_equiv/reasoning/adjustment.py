@@ -13,8 +13,9 @@ from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node, Nodes, reading_order
 from ..graph.walks import open_path
-from .effects import CautiousCriterion, Criterion
+from .effects import Criterion
 from .members import why_selection
+from .restricted_effects import CautiousCriterion
 
 NO_EFFECT, ADJUST, UNKNOWN = "no effect", "adjust", "unknown"
 

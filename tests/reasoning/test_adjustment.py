@@ -122,6 +122,11 @@ def test_a_restricted_graph_s_marks_are_used_soundly():
     assert gained > 20
 
 
+def test_a_later_tier_has_no_effect_by_way_of_a_third_node():
+    graph = pe.restrict(G("A o-o B o-o C o-o A"), pe.Knowledge([["A"], ["B"]]))
+    assert pe.find_adjustment(graph, "B", "A").answer == "no effect"
+
+
 def test_tiers_can_make_an_effect_estimable():
     chain = G("A o-o X o-o Y")
     assert pe.find_adjustment(chain, "X", "Y").answer == "unknown"
