@@ -16,6 +16,7 @@ from ..fitting.evidence import Examiner
 from ..fitting.independence import TESTS
 from ..fitting.sample import obstacle_to_fit
 from ..graph.mixed_graph import MixedGraph
+from ..graph.nodes import as_nodes
 from ..reasoning.knowledge import Knowledge
 from ..reasoning.restricting import require_knowledge
 from . import wording
@@ -88,7 +89,7 @@ def evaluate(
         bootstrap=whole("bootstrap", bootstrap),
         seed=whole("seed", seed),
         rows=len(data),
-        columns=list(map(str, data.columns)),
+        columns=list(as_nodes(data.columns)),
         digest=digest_of(data),
         versions=versions_in_use(),
         source=source,

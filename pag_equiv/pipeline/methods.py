@@ -17,7 +17,7 @@ _TESTS = {
 
 
 def _learner(settings: Settings) -> str:
-    if settings.learner != "run_fci":
+    if not settings.is_fci:
         return settings.learner + f" ({options_text(settings.arguments)})" * bool(
             settings.arguments
         )

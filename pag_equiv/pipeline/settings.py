@@ -23,7 +23,7 @@ class Settings(Mapping[str, Any]):
     bootstrap: int
     seed: int
     rows: int
-    columns: list[str]
+    columns: list[str | int]
     digest: str
     versions: dict[str, str]
     source: str | None = None
@@ -49,9 +49,13 @@ class Settings(Mapping[str, Any]):
         return len(self._flat())
 
     @property
+    def is_fci(self) -> bool:
+        return self.learner == "run_fci" and {"test", "alpha", "depth"} <= self.arguments.keys()
+
+    @property
     def title(self) -> str:
         """The learner, as a reader would name it."""
-        if self.learner == "run_fci":
+        if self.is_fci:
             return f"FCI ({self['test']}, alpha {self['alpha']})"
         return self.learner
 

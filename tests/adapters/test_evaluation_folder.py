@@ -149,3 +149,25 @@ def test_its_files_are_ordinary_graph_files(tmp_path):
     result = saved(tmp_path)
     assert read_graphs(tmp_path / "learned.json") == [result.learned]
     assert pe.deduplicate(read_graphs(tmp_path / "resamples.jsonl")) == result.ensemble.classes
+
+
+def test_columns_named_by_numbers_are_not_those_named_by_text(tmp_path):
+    saved(tmp_path, data=DATA.set_axis(range(4), axis=1), truth=None)
+    with pytest.raises(pe.PagEquivError, match="other settings: columns"):
+        saved(tmp_path, data=DATA.set_axis(list("0123"), axis=1), truth=None, bootstrap=8)
+
+
+def test_a_run_without_the_truth_leaves_it_in_the_folder(tmp_path):
+    saved(tmp_path)
+    assert saved(tmp_path, truth=None).score is None
+    assert read_evaluation(tmp_path).truth == TRUTH
+
+
+def test_an_unfinished_extension_has_no_best_graph_yet(tmp_path):
+    def interrupted(data, level=0.3):
+        raise KeyboardInterrupt
+
+    saved(tmp_path)
+    with pytest.raises(KeyboardInterrupt):
+        saved(tmp_path, interrupted, bootstrap=9)
+    assert "best.json" not in files_in(tmp_path)

@@ -39,7 +39,7 @@ class EvaluationFolder:
     def __init__(self, path: FilePath) -> None:
         self._path = Path(path).expanduser()
         self._run = ""
-        self._earlier: Settings | None = None
+        self._earlier: Work | None = None
 
     def __repr__(self) -> str:
         return f"EvaluationFolder({str(self._path)!r})"
@@ -61,7 +61,7 @@ class EvaluationFolder:
                 self._run, self._earlier = hashlib.sha256(deciding.encode()).hexdigest()[:12], None
                 yield fresh
                 return
-            earlier = self._earlier = saved.settings
+            earlier, self._earlier = saved.settings, saved
             journal.require_same_settings(
                 self._path, "an evaluation", earlier.deciding(settings), settings.deciding(earlier)
             )
@@ -80,15 +80,18 @@ class EvaluationFolder:
         return versions
 
     def save(self, work: Work, best: MixedGraph | None = None) -> None:
-        if self._earlier is not None and self._earlier.bootstrap > work.settings.bootstrap:
-            # Asking for fewer resamples takes none away, and leaves the conclusion from them all.
-            settings = replace(work.settings, bootstrap=self._earlier.bootstrap)
-            work, best = replace(work, settings=settings), None
+        # Asking for less takes nothing away: not the truth, resamples, or their conclusion.
+        earlier = self._earlier or work
+        work = replace(work, truth=work.truth or earlier.truth)
+        if (planned := earlier.settings.bootstrap) > work.settings.bootstrap:
+            work, best = replace(work, settings=replace(work.settings, bootstrap=planned)), None
         write_whole(self._path / SETTINGS, _lines_of(records.settings_record(work, self._run)))
         write_whole(self._path / FINDINGS, _lines_of(records.findings_record(work, self._run)))
         write_whole(self._path / LEARNED, json_graphs.render([work.levels[0][1].graph]).encode())
         if best is not None:
             write_whole(self._path / BEST, json_graphs.render([best]).encode())
+        elif len(work.resamples) < work.settings.bootstrap:
+            (self._path / BEST).unlink(missing_ok=True)  # it was the best of fewer
         # This also drops a torn line, and puts the rest in order.
         lines = (self._line(at, work.resamples[at]) for at in sorted(work.resamples))
         write_whole(self._path / RESAMPLES, b"".join(lines))
