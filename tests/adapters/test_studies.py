@@ -318,3 +318,20 @@ def test_on_a_dask_cluster(tmp_path, capsys):
     assert main([*command, str(tmp_path / "here.csv")]) == 0
     assert_same(read_study(tmp_path / "dask.csv"), read_study(tmp_path / "here.csv"))
     assert "0 failed" in capsys.readouterr().out
+
+
+def test_a_study_may_be_torn_anywhere_in_its_first_row(tmp_path):
+    header, row, *_ = (ROOT / "tests/data/formats/study-1.csv").read_bytes().splitlines(True)
+    for kept in range(1, len(row) - 1, 5):
+        (tmp_path / "r.csv").write_bytes(header + row[:kept])
+        with pytest.warns(FileNote, match="Line 2 was cut short"):
+            assert read_study(tmp_path / "r.csv").empty
+
+
+def test_a_spreadsheet_s_own_words_for_false(tmp_path):
+    stored = ROOT / "tests/data/formats/study-1.csv"
+    (tmp_path / "r.csv").write_text(stored.read_text().replace(",False,", ",FALSCH,"))
+    assert read_study(tmp_path / "r.csv").equals(read_study(stored))
+    (tmp_path / "r.csv").write_text(stored.read_text().replace(",False,", ",nope,"))
+    with pytest.raises(pe.PagEquivError, match="line 2: 'nope' is no value of equivalent"):
+        read_study(tmp_path / "r.csv")

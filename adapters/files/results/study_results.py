@@ -9,12 +9,14 @@ import csv
 import io
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from pag_equiv.errors import PagEquivError
+from pag_equiv.evaluation.measures import MEASURES
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 from pag_equiv.simulation.studies import GRAPH_COLUMNS
@@ -34,6 +36,11 @@ SETTINGS = "pag_equiv_study"
 _FIXED_IN_VERSION_1: dict[str, Any] = {
     **{"hubs": False, "children": 2, "bidirected": 0.0, "truth": None},
     **{"noise": "gaussian", "mechanism": "linear", "categories": None},
+}
+# A spreadsheet saves these two words in its own language.
+_TRANSLATED = {
+    **dict.fromkeys(["wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"], "True"),
+    **dict.fromkeys(["falsch", "faux", "falso", "onwaar"], "False"),
 }
 
 Record = dict[str, str]
@@ -62,12 +69,20 @@ def as_lines(rows: Iterable[Iterable[str]]) -> bytes:
     return out.getvalue().encode(errors="backslashreplace")
 
 
+def _without_torn_row(source: Source) -> Source:
+    """A kill may have split a row anywhere, even inside a quote or a character."""
+    whole, end, last = source.content.rpartition(b"\n")
+    if not whole.startswith(b"nodes,") or not last.strip() or re.search(rb'}",\d+\r?$', last):
+        return source
+    line = whole.count(b"\n") + 2
+    source.note(f"Line {line} was cut short, and does not count as a run.")
+    return Source(source.name, whole + end)
+
+
 def read_records(path: FilePath) -> tuple[list[str], list[Record]]:
     source = Source.open(path)
     with source.named_errors():
-        if not source.content.endswith(b"\n") and source.content.startswith(b"nodes,"):
-            # A kill may have split a character.
-            source = Source(source.name, source.content.decode(errors="ignore").encode())
+        source = _without_torn_row(source)
         header, *rows = [row for row in grids.read_rows(source) if any(row.cells)] or [Row(1, [])]
         if header.cells[-2:] != TRAILING_COLUMNS:
             raise PagEquivError("This is not a study's results. Choose another file.")
@@ -88,9 +103,20 @@ def read_records(path: FilePath) -> tuple[list[str], list[Record]]:
                 )
         columns = header.cells
         records = [dict(zip(columns, cells, strict=True)) for _, cells in rows]
+        for (line, _), record in zip(rows, records, strict=True):
+            _restore_measures(line, record)
         if "truth_latent" not in columns:
             return _from_version_1(columns, records)
     return columns, records
+
+
+def _restore_measures(line: int, record: Record) -> None:
+    for name in MEASURES.keys() & record.keys() - {"status"}:
+        record[name] = _TRANSLATED.get(record[name].lower(), record[name])
+        if isinstance(typed(record[name]), str):
+            raise LineError(
+                line, f"{record[name]!r} is no value of {name}. Remove the row to run it again."
+            )
 
 
 def _from_version_1(columns: list[str], records: list[Record]) -> tuple[list[str], list[Record]]:
