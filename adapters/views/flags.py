@@ -13,7 +13,6 @@ _OTHERS = (
     "budget",
     "around",
 )
-_KEYWORD = re.compile(rf"(?<= )({'|'.join(_PER_FILE + _OTHERS)})=(?:'([^']*)'|True|(?=[.,;) ]|$))")
 _PHRASES = {
     "mark them latent": "mark them with --latent",
     "acyclify()": "--acyclify",
@@ -24,14 +23,19 @@ _PHRASES = {
 }
 
 
+_QUOTED = r"""(?<!\w)(?:"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')(?!\w)"""
+_KEYWORD = rf"(?<= )({'|'.join(_PER_FILE + _OTHERS)})=(?:'([^']*)'|True|(?=[.,;) ]|$))"
+# What stands in quotes is a user's name, and stays as it is.
+_CURE = re.compile("|".join([_KEYWORD, *map(re.escape, _PHRASES), _QUOTED]))
+
+
 def with_flags(message: object, prefix: str = "") -> str:
     """Spell a cure such as ``convention='ggm'`` as it is typed on the command line."""
 
-    def flag(found: re.Match[str]) -> str:
+    def spelled(found: re.Match[str]) -> str:
+        if found[1] is None:
+            return _PHRASES.get(found[0], found[0])
         name = prefix * (found[1] in _PER_FILE) + found[1].replace("_", "-")
         return f"--{name} {found[2] or ''}".rstrip()
 
-    text = str(message)
-    for phrase, spelled in _PHRASES.items():
-        text = text.replace(phrase, spelled)
-    return _KEYWORD.sub(flag, text)
+    return _CURE.sub(spelled, str(message))
