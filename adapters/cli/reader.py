@@ -11,13 +11,12 @@ from pag_equiv.equivalence.member_search import DEAD_ENDS
 from pag_equiv.equivalence.model import INVALID, class_of, model_of, node_mismatch
 from pag_equiv.errors import Note, PagEquivError, listing
 from pag_equiv.evaluation.names import matched_in_case, near_misses
-from pag_equiv.evaluation.repairs import changes_between, on_repairs
+from pag_equiv.evaluation.repairs import changes_between, made_legal, on_repairs
 from pag_equiv.graph.cyclic import acyclify
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 from pag_equiv.progress import shown
 from pag_equiv.reasoning.knowledge import Knowledge
-from pag_equiv.reasoning.repairing import repair
 
 from ..files.graphs.reading import only_graph, read_sharing
 from ..views.flags import with_flags
@@ -166,7 +165,7 @@ class Reader:
         """Apply --repair, and say what it changed."""
         if not self.options["repair"] or not graphs:
             return list(graphs)
-        legal = [repair(g, knowledge, progress=True) for g in shown(graphs, "Repairs", delay=2)]
+        legal = [made_legal(graph, knowledge) for graph in shown(graphs, "Repairs", delay=2)]
         complain(on_repairs([len(each) for each in map(changes_between, graphs, legal)]), "note")
         return legal
 

@@ -6,8 +6,9 @@ from ..equivalence.classes import to_mag
 from ..equivalence.model import INVALID, model_of
 from ..graph.mixed_graph import MixedGraph
 from ..reasoning.knowledge import Knowledge, among
-from ..reasoning.repairing import Change, as_compared, changed_pairs
+from ..reasoning.repairing import Change, as_compared, changed_pairs, repair
 from ..reasoning.restricting import ConflictError, contradicted, restrict
+from .ensembles import Ensemble
 from .verdicts import counted
 
 
@@ -53,3 +54,10 @@ def conflicts(graph: MixedGraph, knowledge: Knowledge, limit: int) -> list[str]:
     except ConflictError as error:
         return list(map(str, error.statements)) or ["every MAG of its class needs selection"]
     return []
+
+
+def made_legal(graph: MixedGraph, knowledge: Knowledge | None) -> MixedGraph:
+    """As `repair`, but a restricted graph keeps its marks even if its knowledge is not at hand."""
+    if knowledge is None and graph.kind == "restricted":
+        return obeying(graph, None) or Ensemble([graph], progress=True).median
+    return repair(graph, knowledge, progress=True)

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -6,6 +7,7 @@ from pag_equiv.adapters import write_graph, write_graphs
 from pag_equiv.graph.edges import Edge
 from pag_equiv.simulation import LinearGaussian
 from tests.evaluation.test_adjustments import CONFOUNDED, GRAPHS
+from tests.helpers import G
 
 MODEL = LinearGaussian(CONFOUNDED, seed=1)
 
@@ -60,3 +62,16 @@ def test_many_graphs_are_counted(adjust):
 def test_bad_questions(adjust, arguments, message):
     code, _, err = adjust(arguments)
     assert (code, message in err) == (2, True)
+
+
+def test_knowledge_is_taken_and_repair_keeps_its_marks(adjust):
+    Path("k.txt").write_text("tier: A\ntier: B")
+    assert adjust("chain.json B C").out.startswith("unknown")
+    assert adjust("chain.json B C --knowledge k.txt").out.startswith("adjust")
+    write_graph(G("A o-> B --> C", kind="restricted"), "known.json")
+    assert adjust("known.json B C --repair").out.startswith("adjust")
+
+
+def test_a_folder_takes_the_options_that_a_file_does(adjust, run):
+    run("evaluate data.csv --out run")
+    assert "assumes no selection" in adjust("run X Y --selection A").err
