@@ -10,7 +10,7 @@ import pandas as pd
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.fitting.refining import refine
 from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.pipeline.learners import Learner, failure
+from pag_equiv.pipeline.learners import Learner, failure, takes
 from pag_equiv.reasoning.repairing import repair
 
 from .fci import run_fci
@@ -34,14 +34,15 @@ _BY_TESTS: dict[str, Learner] = {
 _BY_SCORE: dict[str, Learner] = {"ges": run_ges, "boss": run_boss}
 
 
-def learner_named(name: str, *, test: str = "fisherz", depth: int = -1) -> Learner:
+def learner_named(name: str, *, test: str | None = None, depth: int | None = None) -> Learner:
     """Return ``fci``, ``fci+repair``, ``fci+refine``, ``pc``, ``ges``, ``boss`` or your own.
 
-    ``test`` and ``depth`` go to the first four. Your own is named ``module:function``, and its
-    module may lie in the working directory.
+    ``test`` and ``depth`` go to each that takes them. Your own is named ``module:function``,
+    and its module may lie in the working directory.
     """
-    if name in _BY_TESTS:
-        return partial(_BY_TESTS[name], test=test, depth=depth)
+    given = {key: value for key, value in (("test", test), ("depth", depth)) if value is not None}
+    if name in _BY_TESTS:  # a saved study knows these by their arguments, the defaults included
+        return partial(_BY_TESTS[name], **{"test": "fisherz", "depth": -1} | given)
     if name in _BY_SCORE:
         return _BY_SCORE[name]
     module, _, function = name.partition(":")
@@ -64,4 +65,5 @@ def learner_named(name: str, *, test: str = "fisherz", depth: int = -1) -> Learn
             f"The learner {name!r} is no function. Name one that takes a DataFrame."
         )
     learner: Learner = found
-    return learner
+    taken = {key: value for key, value in given.items() if takes(learner, key)}
+    return partial(learner, **taken) if taken else learner

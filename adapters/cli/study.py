@@ -64,7 +64,12 @@ _DESIGN = (
 @click.option("--mechanism", default="linear", metavar="NAME", help="linear or nonlinear.")
 @click.option("--categories", type=click.IntRange(2), metavar="N", help="Levels of each column.")
 @click.option("--standardize", is_flag=True, help="Scale each column to variance 1.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop a learner after this long.")
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(0, min_open=True),
+    metavar="SECONDS",
+    help="Stop a learner after this long.",
+)
 @click.option(
     "-o", "--out", metavar="OUT.csv", help="Save each row here, and run only those that it lacks."
 )
@@ -73,17 +78,11 @@ def study(truth: str | None, as_json: bool, report: str | None, **given: Any) ->
     """Compare learners on simulated data, over a grid of settings."""
     from pag_equiv.simulation import summarize_study
 
-    from ..causal_learn.named import learner_named
     from ..files.results.study_runner import run_study
     from ..views import studies
 
     design = {name: given[name] for name in _DESIGN} | _truths(truth, given)
-    is_default = click.get_current_context().get_parameter_source("test") == ParameterSource.DEFAULT
-    test = "chisq" if given["categories"] and is_default else given["test"]
-    learners = {
-        name: learner_named(name, test=test, depth=given["depth"])
-        for name in given["learner"] or ["fci"]
-    }
+    learners = _learners(given)
     if given["alpha"] == [0.05]:  # the user has asked nothing of a learner that takes no level
         warnings.filterwarnings("ignore", "No learner takes")
     with options.workers(given["jobs"], given["scheduler"]) as jobs:
@@ -101,6 +100,23 @@ def study(truth: str | None, as_json: bool, report: str | None, **given: Any) ->
         from ..views.reports.writing import write_report
 
         write_report(results, report)
+
+
+def _learners(given: dict[str, Any]) -> dict[str, Any]:
+    from pag_equiv.pipeline.learners import takes
+
+    from ..causal_learn.named import learner_named
+
+    source = click.get_current_context().get_parameter_source
+    typed = {
+        name: given[name] for name in ("test", "depth") if source(name) != ParameterSource.DEFAULT
+    }
+    settings: dict[str, Any] = ({"test": "chisq"} if given["categories"] else {}) | typed
+    learners = {name: learner_named(name, **settings) for name in given["learner"] or ["fci"]}
+    for flag in typed:
+        if others := [name for name, learner in learners.items() if not takes(learner, flag)]:
+            complain(f"--{flag} does not apply to {', '.join(others)}.", "note")
+    return learners
 
 
 def _truths(path: str | None, given: dict[str, Any]) -> dict[str, Any]:

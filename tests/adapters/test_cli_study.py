@@ -56,3 +56,11 @@ def test_bad_studies(run, monkeypatch, arguments, message):
     monkeypatch.setattr(sys, "path", list(sys.path))
     code, _, err = run(f"study {arguments}")
     assert (code, message in err) == (2, True)
+
+
+def test_the_test_goes_to_each_learner_that_takes_it_and_the_others_get_a_note(run, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    Path("telling.py").write_text("def learn(data, test='none'):\n    raise ValueError(test)")
+    err = run("study --nodes 4 --repeats 1 --learner telling:learn,ges --test mixed").err
+    assert "ValueError: mixed" in err
+    assert "--test does not apply to ges." in err
