@@ -10,6 +10,7 @@ from itertools import islice, pairwise
 
 from pag_equiv.errors import PagEquivError
 
+from . import quotes
 from .cells import Row, clean, require_cells
 from .numerals import is_numeral
 from .source import LineError, Source
@@ -48,11 +49,31 @@ def _delimiter(text: str) -> str:
 
     def agreement(delimiter: str) -> int:
         rows = _split(text, delimiter, most=60)
+        if delimiter != " " and rows and rows[-1].line > len(rows):
+            start = "\n".join(text.split("\n", rows[-1].line)[: rows[-1].line])
+            if quotes.has_open_quote(start, delimiter):  # it hides the rows that would agree
+                rows = _split(start.replace('"', ""), delimiter, most=60)
         widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
         # R leaves the corner out of a header, and a title may have any width.
         return max((n + (len(rows[0].cells) == w - 1 > 1) for w, n in widths.items()), default=0)
 
     return max("\t;,| ", key=agreement)
+
+
+def _delimited(text: str) -> tuple[str, str]:
+    if stated := re.match(r'"?sep=([^\w"\n])"?\n', text):  # Excel's way to name the delimiter
+        return "\n" + text[stated.end() :], stated[1]
+    return text, _delimiter(text)
+
+
+def check_quotes(source: Source, rows: list[Row]) -> None:
+    """Call this once the file is known to be a table: other formats quote in other ways."""
+    if is_workbook(source) or '"' not in source.text or not rows:
+        return
+    if rows[-1].line > len(rows):  # else each row has one line
+        text, delimiter = _delimited(source.text)
+        if delimiter != " ":
+            quotes.check_line_breaks(source, text, delimiter, max(len(row.cells) for row in rows))
 
 
 def read_rows(source: Source, sheet: str | None = None, is_data: bool = False) -> list[Row]:
@@ -64,11 +85,7 @@ def read_rows(source: Source, sheet: str | None = None, is_data: bool = False) -
         from .workbooks import read_sheet  # openpyxl is slow to import
 
         return read_sheet(source, sheet)
-    text = source.text
-    if stated := re.match(r'"?sep=([^\w"\n])"?\n', text):  # Excel's way to name the delimiter
-        delimiter, text = stated[1], "\n" + text[stated.end() :]
-    else:
-        delimiter = _delimiter(text)
+    text, delimiter = _delimited(source.text)
     require_cells(text.count("\n") + (delimiter != " ") * text.count(delimiter))
     rows = _split(text, delimiter)
     require_cells(sum(len(row.cells) for row in rows))
@@ -125,6 +142,7 @@ def split_titles(rows: list[Row]) -> tuple[list[Row], list[Row]]:
 
 
 def without_titles(source: Source, rows: list[Row]) -> list[Row]:
+    check_quotes(source, rows)
     titles, table = split_titles(rows)
     for line, cells in titles:
         source.note_title(line, " ".join(filter(None, cells)))
