@@ -52,3 +52,14 @@ def check_line_breaks(source: Source, text: str, delimiter: str, width: int) -> 
             f"Quotes join lines {start} to {end} into one row, though they look like rows of "
             "their own. If they are, remove the quotes."
         )
+
+
+def without_bare_na(text: str, start: int) -> str | None:
+    """Empty each unquoted NA, if all other text from line ``start`` on is quoted, as R does it."""
+    *titles, table = text.split("\n", start - 1)
+    parts = table.split('"')
+    bare = {word for part in parts[::2] for word in re.findall(r"[^\s,;|]+", part)}
+    if len(parts) == 1 or "NA" not in bare or not all(map(is_numeral, bare)):
+        return None
+    parts[::2] = [re.sub(r"(?<![^\s,;|])NA(?![^\s,;|])", '""', part) for part in parts[::2]]
+    return "\n".join([*titles, '"'.join(parts)])

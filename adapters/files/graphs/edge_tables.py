@@ -8,7 +8,7 @@ from pag_equiv.graph.edges import TOKENS
 from pag_equiv.graph.mixed_graph import MixedGraph
 
 from ...matrices.arrays import require_nothing_hidden
-from .. import grids
+from .. import grids, quotes
 from ..cells import Row
 from ..numerals import is_numeral
 from ..source import LineError, Source
@@ -88,6 +88,7 @@ def parse(source: Source, rows: list[Row], is_certain: bool) -> Draft:
     """``is_certain`` says that the caller named the format, so a first row can be an edge."""
     rows = grids.without_titles(source, rows)
     first = next((row for row in rows if any(row.cells)), Row(1, []))
+    rows = _without_missing(source, rows, first.line)
     # An edge's type may be left off, but a row of one cell is more likely cut short.
     table = grids.trimmed(
         [Row(at, c + [""] * (len(first.cells) - len(c)) if c[1:] else c) for at, c in rows]
@@ -128,6 +129,14 @@ def parse(source: Source, rows: list[Row], is_certain: bool) -> Draft:
         else:
             draft.add_edge(line, a, types.get(written.lower()), b)
     return draft
+
+
+def _without_missing(source: Source, rows: list[Row], start: int) -> list[Row]:
+    """Among quoted names, a bare NA is R's missing value, and "NA" is a name."""
+    text = None if grids.is_workbook(source) else quotes.without_bare_na(source.text, start)
+    if text is None:
+        return rows
+    return [row for row in grids.read_rows(Source(source.name, text.encode())) if row.line >= start]
 
 
 def _add_marked(

@@ -89,3 +89,19 @@ def test_ggdag(read):
 def test_bayesys(read, header):
     text = f"ID,{header}\n1,sun,-,leaf area\n2,leaf area,->,root\n3,moss,<->,root\n"
     assert read(text) == G("sun --- leaf area --> root <-> moss")
+
+
+@pytest.mark.parametrize("sep", ",;\t ")
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"from","to"\n"sun","leaf"\n"moss",NA\n"NA",NA\n"leaf","NA"',
+        '"","from","to","type"\n"1","sun","leaf",NA\n"2","moss",NA,NA\n"3","leaf","NA","->"',
+    ],
+)
+def test_a_bare_na_among_quoted_names_is_missing(read, text, sep):
+    assert read(text.replace(",", sep)) == G("sun --> leaf --> NA; moss")
+
+
+def test_na_is_a_name_where_names_go_unquoted(read):
+    assert read('from,to\nEU,NA\n"Asia, east",NA') == G('EU --> NA <-- "Asia, east"')
