@@ -98,3 +98,18 @@ def test_shared_names_do_not_replace_numbered_labels_quietly(tmp_path):
 def test_names_that_differ_only_in_case_or_spacing_get_a_note(read, text, names):
     with pytest.warns(FileNote, match=f"case or spacing.*{names}"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "digraph { a -> b -> a [arrowtail=none, arrowhead=normal]; b -> c }",
+        "from,to,type\na,b,->\nb,a,->\nb,c,->",
+        "from,to,type\na,b,<-\na,b,\nb,c,",
+    ],
+)
+def test_symmetric_says_why_it_leaves_a_stated_cycle(tmp_path, text):
+    (tmp_path / "g").write_text(text)
+    with pytest.warns(FileNote, match="marks the file states.*write it as <->") as notes:
+        [graph], _ = read_sharing(tmp_path / "g", {"symmetric": "bidirected"})
+    assert (graph, len(notes)) == (G("b --> a --> b --> c"), 1)
