@@ -19,11 +19,11 @@ from pag_equiv.graph import notation
 from pag_equiv.graph.nodes import Node, as_nodes
 from pag_equiv.reasoning.knowledge import FORBIDDEN, REQUIRED, Knowledge, Pair
 
+from .knowledge_lines import Lines, lines_of, names_in, tier_names
 from .source import FilePath, LineError, Source
 
 MAX_PAIRS = 1_000_000
 
-_Lines = list[tuple[int, str]]
 _SECTIONS = {
     "addtemporal": "tier",
     "forbiddirect": FORBIDDEN,
@@ -86,14 +86,13 @@ def read_knowledge(
     source = Source.open(path, encoding)
     found = _Statements(None if nodes is None else {str(node): node for node in as_nodes(nodes)})
     with source.named_errors():
-        stripped = (line.strip().rstrip(",;\t ") for line in source.text.split("\n"))
-        lines = [(at, t) for at, t in enumerate(stripped, 1) if t and not t.startswith(("#", "//"))]
+        lines = lines_of(source, found.nodes or ())
         if not lines:
             raise PagEquivError("The file is empty.")
         if lines[0][1].lower().split()[0] in ("/knowledge", *_SECTIONS):
             _read_tetrad(lines, found)
         else:
-            _read_plain(lines, found)
+            _read_plain(source, lines, found)
         if found.unknown:
             source.note(
                 f"The data lack {listing(found.unknown)}, so the statements about them were left "
@@ -102,15 +101,7 @@ def read_knowledge(
         return found.knowledge()
 
 
-def _names(line: int, text: str, separators: str) -> list[str]:
-    """Split at the separators, except within double quotes."""
-    if text.count('"') % 2:
-        raise LineError(line, "A quote is not closed. Put both quotes around the name.")
-    parts = re.findall(rf'(?:"[^"]*+"|[^"{separators}]++)++', text)
-    return [name for part in parts if (name := part.strip().replace('"', ""))]
-
-
-def _read_plain(lines: _Lines, found: _Statements) -> None:
+def _read_plain(source: Source, lines: Lines, found: _Statements) -> None:
     last_tier = 0
     for line, text in lines:
         if not (parts := _PLAIN_LINE.fullmatch(text)):
@@ -122,10 +113,7 @@ def _read_plain(lines: _Lines, found: _Statements) -> None:
         kind, number, star, rest = parts.groups()
         if kind.lower() == "tier":
             last_tier = int(number) if number else last_tier + 1
-            for name in _names(line, rest, ",;"):
-                nodes = found.nodes or {}
-                is_list = name not in nodes and all(word in nodes for word in name.split())
-                found.tiers[last_tier] += found.known(name.split() if is_list else [name])
+            found.tiers[last_tier] += found.known(tier_names(source, line, rest, found.nodes or ()))
             found.signs[last_tier] += star
         else:
             for a, b in _arrows(line, rest):
@@ -149,7 +137,7 @@ def _arrows(line: int, text: str) -> Iterator[tuple[str, str]]:
             yield (a, b) if token == "-->" else (b, a)
 
 
-def _read_tetrad(lines: _Lines, found: _Statements) -> None:
+def _read_tetrad(lines: Lines, found: _Statements) -> None:
     first = lines[0][1].lower().split()
     separators = "," if first[1:] == ["comma"] else r",\s"
     # Tetrad writes a full stop for a space in a name.
@@ -166,7 +154,7 @@ def _read_tetrad(lines: _Lines, found: _Statements) -> None:
         return found.known([v for key, v in dotted.items() if fnmatchcase(key, pattern)] or [name])
 
     def all_in(line: int, text: str) -> list[Node]:
-        return [node for name in _names(line, text, separators) for node in nodes_of(line, name)]
+        return [node for name in names_in(line, text, separators) for node in nodes_of(line, name)]
 
     section = ""
     remaining = iter(lines[first[0] == "/knowledge" :])
@@ -176,7 +164,7 @@ def _read_tetrad(lines: _Lines, found: _Statements) -> None:
         elif section == "addtemporal" and (tier := _TETRAD_TIER.match(text)):
             found.tiers[int(tier[1])] += all_in(line, text[tier.end() :])
             found.signs[int(tier[1])] += tier[2]
-        elif section.endswith("direct") and len(ends := _names(line, text, separators)) == 2:
+        elif section.endswith("direct") and len(ends := names_in(line, text, separators)) == 2:
             found.add_pairs(_SECTIONS[section], *(nodes_of(line, end) for end in ends))
         elif section.endswith("group") and (to := next(remaining, None)):
             if to[1].lower() in _SECTIONS:

@@ -133,3 +133,31 @@ def test_a_mutated_file_gives_knowledge_or_a_clear_error(read):
         except pe.PagEquivError:
             outcomes.add("refused")
     assert outcomes == {pe.Knowledge, "refused"}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("comment", [" # sure", "\t#sure, I think", ' // the 5" rule', ", # so"])
+@pytest.mark.parametrize("text", [TETRAD, PLAIN])
+def test_a_comment_may_end_any_line(read, text, comment):
+    assert read(text.replace("\n", comment + "\n"), nodes=NODES) == KNOWN
+
+
+def test_a_name_may_hold_a_comment_sign(read):
+    names = ("# of visits", "item #2", "bed # now")
+    assert set(read(f"tier: {', '.join(names)} # all", nodes=names).tiers[0]) == set(names)
+    assert set(read('tier: # of visits, item #2, "bed # now" # all').tiers[0]) == set(names)
+
+
+@pytest.mark.parametrize(
+    ("text", "kept", "note"),
+    [
+        ("sex pulse height", {"sex", "pulse"}, "read as several names"),
+        ('"body mass" sex height', {"body mass", "sex"}, "read as several names"),
+        ("sex, resting pulse", {"sex"}, "read as one name"),
+        ('âge, "sex pulse"', {"âge"}, "lack 'sex pulse'"),
+    ],
+)
+def test_an_absent_name_takes_no_other_out_of_its_tier(read, text, kept, note):
+    with pytest.warns(FileNote) as notes:
+        assert set(read(f"tier: {text}", nodes=NODES).tiers[0]) == kept
+    assert note in str(notes[0].message)
