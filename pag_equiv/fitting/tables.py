@@ -101,6 +101,18 @@ def coded(data: pd.DataFrame) -> Table:
     return Table(names, np.array(numbers).T, np.array(is_category))
 
 
+def face_values(data: pd.DataFrame, table: Table) -> Floats:
+    """Return the values with each category as the number it spells; NaN in a column of words."""
+    values = table.values.copy()
+    for at in np.flatnonzero(table.is_category):
+        codes, levels = pd.factorize(data.iloc[:, at])
+        try:
+            values[:, at] = np.array([*map(float, levels), np.nan])[codes]
+        except (TypeError, ValueError, OverflowError):
+            values[:, at] = np.nan
+    return values
+
+
 def _holds_times(column: "pd.Series[Any]") -> bool:
     if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind in "biuf":
         return False

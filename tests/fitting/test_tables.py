@@ -91,3 +91,27 @@ def test_few_rows_alone_give_no_note():
     for seed in range(20):
         values = np.random.default_rng(seed).normal(size=(21 + seed, 20))
         assert checked_table(pd.DataFrame(values), "fisherz").values.shape == values.shape
+
+
+ITEMS = (DATA.round().clip(-2, 2) + 3).astype(int)
+
+
+@pytest.mark.parametrize("test", ["chisq", "gsq", "mixed"])
+@pytest.mark.parametrize("stored_as", [int, "category", str])
+def test_a_total_among_codes_gets_one_note(test, stored_as):
+    checked_table(ITEMS.astype(stored_as), test)
+    for total, named in [
+        (ITEMS.a + ITEMS.b, "'a', 'b', 't'"),
+        (ITEMS.a + ITEMS.b - ITEMS.d, "'a', 'b', 'd', 't'"),
+        (6 - ITEMS.a, "'a', 't'"),
+    ]:
+        with pytest.warns(Note, match=f"{named} determine one another.*drop=") as notes:
+            checked_table(
+                ITEMS.assign(t=total).astype(stored_as).assign(e=ANSWERS.c[::-1].values), test
+            )
+        assert len(notes) == 1
+
+
+def test_a_total_of_a_code_and_a_measurement_gets_a_note():
+    with pytest.warns(Note, match="'a', 'b', 't' determine one another"):
+        checked_table(DATA.assign(a=ITEMS.a, t=ITEMS.a + DATA.b), "mixed")

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ...errors import Note, PagEquivError, listing
 from ...graph.nodes import Node
@@ -22,8 +23,11 @@ _SPARE_ROWS = 10
 _MOST_NOTES = 5
 
 
-def check_numbers(names: Sequence[Node], values: Floats, refuse_exact: bool) -> None:
-    """Refuse or note linear relations among the complete rows."""
+def check_numbers(names: Sequence[Node], values: Floats, is_linear: NDArray[np.bool_]) -> None:
+    """Note linear relations among the complete rows.
+
+    An exact one is refused among the columns that the test takes as linear.
+    """
     is_complete = ~np.isnan(values).any(axis=1)
     if not is_complete.all():
         values = values[is_complete]
@@ -31,26 +35,33 @@ def check_numbers(names: Sequence[Node], values: Floats, refuse_exact: bool) -> 
     if len(names) < 2 or spare_rows < (1 if is_complete.all() else _SPARE_ROWS):
         return
     varying = np.flatnonzero(values.min(axis=0) < values.max(axis=0))
-    correlations = np.atleast_2d(np.corrcoef(values.T[varying])) if len(varying) else np.eye(1)
-    if refuse_exact and (group := next(_groups(correlations, _EXACT), None)):
+    if len(varying) < 2:
+        return
+    correlations = np.corrcoef(values.T[varying])
+    linear = np.flatnonzero(is_linear[varying])
+    if group := next(_groups(correlations[np.ix_(linear, linear)], _EXACT), None):
         raise PagEquivError(
-            f"The columns {listing(names[at] for at in varying[group])} determine one another "
-            "exactly. Remove one with drop=."
+            f"The columns {listing(names[at] for at in varying[linear[group]])} determine one "
+            "another exactly. Remove one with drop=."
         )
     if spare_rows >= _SPARE_ROWS:
         for group in _groups(correlations, _NEAR * (spare_rows / len(values)) ** 2):
-            _note([names[at] for at in varying[group]], "nearly determine one another")
+            is_exact = np.linalg.eigvalsh(correlations[np.ix_(group, group)])[0] < _EXACT
+            fault = "determine one another" if is_exact else "nearly determine one another"
+            _note([names[at] for at in varying[group]], fault)
 
 
-def check_categories(table: Table, is_category: Sequence[bool]) -> None:
-    """Note categories that are one variable under two codings."""
+def check_categories(table: Table, is_category: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Note categories that are one variable under two codings. Mark all of them but the first."""
     alike = defaultdict(list)
-    for name, column, counts in zip(table.names, table.values.T, is_category, strict=True):
-        if counts:
-            alike[pd.factorize(column)[0].tobytes()].append(name)
-    for names in alike.values():
-        if len(names) > 1:
-            _note(names, "determine one another")
+    for at in np.flatnonzero(is_category):
+        alike[pd.factorize(table.values[:, at])[0].tobytes()].append(at)
+    is_copy = np.zeros_like(is_category)
+    for places in alike.values():
+        if len(places) > 1:
+            _note([table.names[at] for at in places], "determine one another")
+            is_copy[places[1:]] = True
+    return is_copy
 
 
 def _note(names: list[Node], fault: str) -> None:
@@ -66,6 +77,8 @@ def _groups(correlations: Floats, bound: float) -> Iterator[list[int]]:
     """Yield minimal sets of columns with an eigenvalue below the bound."""
     left = list(range(len(correlations)))
     for _ in range(_MOST_NOTES):
+        if len(left) < 2:
+            return
         sizes, directions = np.linalg.eigh(correlations[np.ix_(left, left)])
         if sizes[0] >= bound:
             return

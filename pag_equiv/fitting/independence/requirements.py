@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import Note, PagEquivError, listing
-from ..tables import Table, coded, complete_rows
+from ..tables import Floats, Table, coded, complete_rows, face_values
 from . import redundancy
 from .gaussian import testwise_fisher_z
 from .mixed import categories_of
@@ -24,7 +24,8 @@ def checked_table(data: pd.DataFrame, test: str, drop_incomplete: bool = False) 
 
     A test with another name than those of `TESTS` is taken to need complete numbers.
     """
-    table = coded(complete_rows(data) if drop_incomplete else data)
+    data = complete_rows(data) if drop_incomplete else data
+    table = coded(data)
     values, levels = table.values, table.levels()
     _require_types(table, test, levels)
     table.refuse(levels == 0, "are empty", "Remove them with drop=")
@@ -39,20 +40,29 @@ def checked_table(data: pd.DataFrame, test: str, drop_incomplete: bool = False) 
         warnings.warn(message, Note, stacklevel=2)
     if test in _COUNTING:
         _require_few_levels(table, levels, np.ones(len(levels), dtype=bool))
-        redundancy.check_categories(table, [True] * len(levels))
+        _check_redundancy(table, face_values(data, table), np.ones(len(levels), dtype=bool), test)
         return table
     with np.errstate(all="ignore"):
         spread = np.nanvar(values, axis=0)
     table.refuse(~np.isfinite(spread) | (spread == 0), "are too large or small", "Rescale them")
     if test == "mv_fisherz":
         _require_overlap(table)
-    is_number = ~table.is_category
+    is_category = table.is_category
     if test == "mixed":
         _require_few_levels(table, levels, table.is_category)
-        is_number = ~categories_of(table)
-        redundancy.check_categories(table, list(~is_number))
-    redundancy.check_numbers(table.names_where(is_number), values[:, is_number], test in _LINEAR)
+        is_category = categories_of(table)
+    _check_redundancy(table, face_values(data, table), is_category, test)
     return table
+
+
+def _check_redundancy(table: Table, numbers: Floats, is_category: np.ndarray, test: str) -> None:
+    """Codes count as numbers here, for a scale's total is the sum of its items' codes."""
+    is_copy = redundancy.check_categories(table, is_category)
+    with np.errstate(all="ignore"):
+        spread = numbers.var(axis=0)
+    kept = ~is_category | (~is_copy & np.isfinite(spread) & (spread > 0))
+    is_linear = ~is_category[kept] & (test in _LINEAR)
+    redundancy.check_numbers(table.names_where(kept), numbers[:, kept], is_linear)
 
 
 def _require_types(table: Table, test: str, levels: np.ndarray) -> None:
