@@ -16,7 +16,7 @@ from pag_equiv.checks import whole
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.fitting.independence.mixed import categories_of
 from pag_equiv.fitting.independence.named import prepared
-from pag_equiv.fitting.independence.requirements import checked_table
+from pag_equiv.fitting.independence.requirements import checked_table, refuse_numbers_as_text
 from pag_equiv.fitting.tables import Table, coded, complete_rows
 from pag_equiv.graph.mixed_graph import MixedGraph
 
@@ -80,6 +80,7 @@ def _scored(data: pd.DataFrame, drop_incomplete: bool) -> tuple[Table, str]:
         f"have missing values, and {len(data.dropna()):,} of {len(data):,} rows are complete",
         "Keep those rows with drop_incomplete=True, or leave the columns out with drop=",
     )
+    refuse_numbers_as_text(data, table, takes_categories=True)
     is_category = categories_of(table)
     if is_category.all():
         if len(table.names) == 2:  # its prior on structures would be the logarithm of 0

@@ -62,6 +62,12 @@ def test_complete_rows():
         (DATA.assign(a=DATA.a * 1e200), "fisherz", "'a' are too large"),
         (DATA.assign(e=np.nan), "mv_fisherz", "'e' are empty"),
         (DATA[:0], "fisherz", "0 rows"),
+        (DATA.round(3).astype(str), "fisherz", "'d' hold numbers stored as text[^.]*. Convert"),
+        (DATA.assign(a=DATA.a.astype(str)), "mixed", "columns 'a' hold numbers stored as text"),
+        (DATA.assign(e=(ROW % 7).astype(str)), "kci", "'e' hold numbers stored.*test='mixed'"),
+        (DATA.assign(e=ROW.astype(str)), "fisherz", "'e' hold text that differs in every row"),
+        (ANSWERS.assign(id=ROW + 100), "chisq", "'id' .*row labels do. Leave them out with drop="),
+        (ANSWERS.assign(id=ROW // 2), "chisq", "'id' are not categories.*drop="),
     ],
 )
 def test_an_error_names_the_columns(data, test, message):

@@ -27,6 +27,7 @@ def checked_table(data: pd.DataFrame, test: str, drop_incomplete: bool = False) 
     data = complete_rows(data) if drop_incomplete else data
     table = coded(data)
     values, levels = table.values, table.levels()
+    refuse_numbers_as_text(data, table, takes_categories=test in (*_COUNTING, "mixed"))
     _require_types(table, test, levels)
     table.refuse(levels == 0, "are empty", "Remove them with drop=")
     if test != "mv_fisherz":
@@ -53,6 +54,25 @@ def checked_table(data: pd.DataFrame, test: str, drop_incomplete: bool = False) 
         is_category = categories_of(table)
     _check_redundancy(table, face_values(data, table), is_category, test)
     return table
+
+
+def refuse_numbers_as_text(data: pd.DataFrame, table: Table, takes_categories: bool) -> None:
+    """Whole numbers as text may be codes or row labels, which have cures of their own."""
+    if not table.is_category.any():
+        return
+    numbers, levels, rows = face_values(data, table), table.levels(), len(data)
+    is_text = table.is_category & np.isfinite(numbers).any(axis=0)
+    has_fractions = (np.nan_to_num(numbers) % 1 != 0).any(axis=0)
+    if takes_categories:
+        are_too_many = (levels > _FEW_LEVELS) & (levels * _ROWS_A_LEVEL > rows)
+        is_text &= has_fractions & (are_too_many | (levels == rows) & (rows > 3))
+    else:
+        is_chosen = np.array([isinstance(dtype, pd.CategoricalDtype) for dtype in data.dtypes])
+        is_text &= has_fractions | (~is_chosen & (levels < rows))
+    cure = "Convert them first, as .astype(float) does"
+    if not takes_categories:
+        cure += ". If they are categories, use a test for those, such as test='mixed'"
+    table.refuse(is_text, "hold numbers stored as text or categories", cure)
 
 
 def _check_redundancy(table: Table, numbers: Floats, is_category: np.ndarray, test: str) -> None:
@@ -108,10 +128,15 @@ def _require_few_levels(table: Table, levels: np.ndarray, is_counted: np.ndarray
     )
     other_test = "mixed" if table.is_category.any() else "fisherz"
     table.refuse(
+        is_measured & (levels == rows) & (table.values % 1 == 0).all(axis=0),
+        "are not categories: they differ in every row, as row labels do",
+        f"Leave them out with drop=. For measurements, bin them or pass test={other_test!r}",
+    )
+    table.refuse(
         is_measured,
         f"are not categories: they take up to {(levels * is_measured).max():,} values in "
         f"{rows:,} rows",
-        f"Bin them, or pass test={other_test!r}",
+        f"Bin them, pass test={other_test!r}, or leave them out with drop=",
     )
     cure = "Merge rare ones, or leave the columns out with drop="
     table.refuse(is_hopeless, f"have too many categories for {rows:,} rows", cure)
