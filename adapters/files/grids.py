@@ -90,11 +90,11 @@ def read_rows(source: Source, sheet: str | None = None, is_data: bool = False) -
     rows = _split(text, delimiter)
     require_cells(sum(len(row.cells) for row in rows))
     if delimiter == " ":
-        _rejoin_titles(rows, is_data)
+        _rejoin_titles(rows, text, is_data)
     return [Row(line, list(map(_from_text, cells))) for line, cells in rows]
 
 
-def _rejoin_titles(rows: list[Row], is_data: bool) -> None:
+def _rejoin_titles(rows: list[Row], text: str, is_data: bool) -> None:
     """Spaces split a title into cells. Make it one again, if it cannot be a row of the table."""
 
     def has_words(cells: list[str]) -> bool:
@@ -104,7 +104,8 @@ def _rejoin_titles(rows: list[Row], is_data: bool) -> None:
     ends_in_numbers = not any(has_words(cells) for _, cells in last_rows)
     for at, ((line, cells), beneath) in enumerate(pairwise(rows)):
         fits = len(rows[-1].cells) - len(cells) in (0, 1)
-        is_above_header = has_words(beneath.cells) and ends_in_numbers
+        is_quoted = text.startswith(" ".join(f'"{cell}"' for cell in cells))  # as R writes names
+        is_above_header = has_words(beneath.cells) and ends_in_numbers and not is_quoted
         if is_numeral(cells[0]) or not has_words(cells) or (fits and not is_above_header):
             break
         rows[at] = Row(line, [" ".join(cells)])
