@@ -10,6 +10,7 @@ from .. import grids
 from ..cells import Row
 from ..source import LineError, Source
 from .columns import is_word
+from .subheaders import without_subheaders
 
 _IN_DOUBT = "This may be a header or data. Name the columns, or pass names=."
 _WHOLE = re.compile("-?[0-9]+")
@@ -49,10 +50,7 @@ def _data_rows(source: Source, header: list[str], body: list[Row]) -> list[Row]:
     if not header[0]:
         source.note("The first column has no name, and was read as row labels.")
         body = [Row(at, cells[1:]) for at, cells in body]
-    if _counts_levels(body[0].cells, body[1:]):
-        source.note(f"Line {body[0].line} gives each column's number of levels, and was left out.")
-        return body[1:]
-    return body
+    return without_subheaders(source, body)
 
 
 def _beneath(table: list[Row], at: int) -> list[str]:
@@ -130,26 +128,6 @@ def _are_whole_above_fractions(first: Sequence[str], body: list[Row]) -> bool:
     if len(body) < _ENOUGH_ROWS or not all(map(_WHOLE.fullmatch, first)):
         return False
     return all(any(map(_FRACTION.fullmatch, cells)) for _, cells in body)
-
-
-def _counts_levels(first: list[str], rest: list[Row]) -> bool:
-    """benchpress writes the counts under the header. Codes start at 0, so no count is a code."""
-    if (
-        len(rest) < 4
-        or len(first) < 2
-        or not all(re.fullmatch("[1-9][0-9]{0,3}", c) for c in first)
-    ):
-        return False
-    exact = 0
-    for at, count in enumerate(first):
-        levels = {row.cells[at] for row in rest}
-        levels = {cell for cell in levels if is_word(cell) or re.search("[0-9]", cell)}
-        if not all(
-            is_word(c) or (re.fullmatch("[0-9]{1,4}", c) and int(c) < int(count)) for c in levels
-        ):
-            return False
-        exact += len(levels) == int(count)
-    return 2 * exact >= len(first)  # a rare level may not occur
 
 
 def _refuse_covariances(rows: list[Row]) -> None:
