@@ -12,6 +12,12 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class TextCell(str):
+    """A cell that a workbook stores as text, whatever it spells."""
+
+    __slots__ = ()
+
+
 def clean(cell: str) -> str:
     return cell.strip().strip("\u200b\ufeff").replace("\xa0", " ")
 

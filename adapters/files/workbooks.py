@@ -12,7 +12,7 @@ from openpyxl.utils.exceptions import IllegalCharacterError
 
 from pag_equiv.errors import LimitError, PagEquivError, listing
 
-from .cells import Row, clean, require_cells
+from .cells import Row, TextCell, clean, require_cells
 from .source import MAX_BYTES, Source
 
 MAX_UNPACKED_BYTES = 5 * MAX_BYTES
@@ -21,7 +21,8 @@ MAX_UNPACKED_BYTES = 5 * MAX_BYTES
 def _text(value: Any) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return "" if value is None else clean(unicodedata.normalize("NFC", str(value)))
+    text = "" if value is None else clean(unicodedata.normalize("NFC", str(value)))
+    return TextCell(text) if isinstance(value, str) else text
 
 
 def _sheets(content: bytes, computed: bool) -> dict[str, list[tuple[Any, ...]]]:

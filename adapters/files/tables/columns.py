@@ -69,7 +69,7 @@ def typed_columns(
             )
         else:
             _note_doubts(source, name, counts, words)
-            typed[name] = pd.Categorical([cell if cell in counts else None for cell in cells])
+            typed[name] = pd.Categorical([str(cell) if cell in counts else None for cell in cells])
     refuse_dates(dates)
     return pd.DataFrame(typed)
 

@@ -1,18 +1,24 @@
 """Tell a table's header, row labels and row of level counts from its data."""
 
+import math
 import re
 from collections.abc import Sequence
 
 from pag_equiv.errors import PagEquivError
+from pag_equiv.fitting.independence.mixed import MOST_CODES
 
 from ...matrices.arrays import is_numbering
 from .. import grids
-from ..cells import Row
+from ..cells import Row, TextCell
+from ..numerals import value_of
 from ..source import LineError, Source
 from .columns import is_word
 from .subheaders import without_subheaders
 
-_IN_DOUBT = "This may be a header or data. Name the columns, or pass names=."
+_IN_DOUBT = (
+    "This may be a header or data. If it is a header, put a letter in each name; if it is data, "
+    "pass names=."
+)
 _WHOLE = re.compile("-?[0-9]+")
 _FRACTION = re.compile(r"[+-]?[0-9]*[.,][0-9]+(?:[eE][+-]?[0-9]+)?")
 # Fewer rows than this show no pattern that the first row could break.
@@ -41,7 +47,7 @@ def split_table(
         raise LineError(
             line, f"Column {first.index('', 1) + 1} has no name. Name it, or remove it."
         )
-    return labels, _data_rows(source, first, body)
+    return list(map(str, labels)), _data_rows(source, first, body)
 
 
 def _data_rows(source: Source, header: list[str], body: list[Row]) -> list[Row]:
@@ -83,9 +89,19 @@ def _shape(word: str) -> str:
 
 
 def _is_quoted_apart(source: Source, table: list[Row]) -> bool:
-    """R and pandas quote a header of numbers, and not the numbers beneath it."""
+    """R and pandas quote a header of numbers, and not the numbers beneath it.
+
+    A workbook stores it as text.
+    """
     first = table[0]
-    if grids.is_workbook(source) or any("," in cell for cell in first.cells):
+    if grids.is_workbook(source):
+        are_text = [all(isinstance(c, TextCell) for c in row.cells if c) for row in table[:50]]
+        return (
+            are_text[0]
+            and any(map(_WHOLE.match, first.cells))
+            and are_text.count(True) == 1 < len(table)
+        )
+    if any("," in cell for cell in first.cells):
         return False
     lines = source.text.split("\n", table[:50][-1].line)
 
@@ -116,12 +132,37 @@ def _numbers_are_header(source: Source, table: list[Row], has_names: bool) -> bo
         if all(_WHOLE.fullmatch(cell) for _, cells in body for cell in cells):
             raise LineError(line, _IN_DOUBT)
         return True
-    if stands_out:
+    gaps = _gaps(first, body)
+    if gaps and min(gaps) > 1 and sorted(first, key=float) == first:
         source.note(
-            f"Line {line} was read as data, though it alone has only whole numbers. "
+            f"Line {line} rises, far outside the numbers beneath it, and was read as the header. "
+            "If it is data, put a header above it."
+        )
+        return True
+    if stands_out or 2 * sum(gap > 0 for gap in gaps) >= max(len(first), 3):
+        source.note(
+            f"Line {line} was read as data, though its whole numbers are unlike those beneath it. "
             "If it is a header, put a letter in its names."
         )
     return False
+
+
+def _gaps(first: list[str], body: list[Row]) -> list[float]:
+    """Say how far each whole number lies outside its column, in widths of the column's range.
+
+    A measurement may well be the largest of its column, so it needs ten widths to count as one.
+    """
+    if len(body) < _ENOUGH_ROWS or len(first) < 2 or not all(map(_WHOLE.fullmatch, first)):
+        return []
+    gaps = []
+    for at, cell in enumerate(first):
+        values = (value_of(c.replace(",", "."), ".") for c in {row.cells[at] for row in body})
+        numbers = [value for value in values if value is not None and math.isfinite(value)]
+        low, high = min(numbers, default=-math.inf), max(numbers, default=math.inf)
+        gap = max(low - float(cell), float(cell) - high, 0) / max(high - low, 1)
+        are_codes = len(numbers) <= min(MOST_CODES, len(body) / 5)
+        gaps.append(gap if are_codes else gap // 10)
+    return gaps
 
 
 def _are_whole_above_fractions(first: Sequence[str], body: list[Row]) -> bool:

@@ -52,3 +52,37 @@ def test_what_may_be_level_counts_over_codes_from_one_gets_a_note(read):
     with pytest.warns(FileNote, match="numbers of levels, remove it"):
         assert len(read(f"a,b,c\n5,5,5\n{body}")) == 41
     assert len(read(f"a,b,c\n5,5,5\n{body}5,5,5")) == 42
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+@pytest.mark.parametrize("body", [CODES, answers([0.5, 1.25, -3.5])], ids=["codes", "fractions"])
+def test_years_above_small_numbers_are_the_header(read, quote, body):
+    lines = ["1990,2000,2010", *body.split()]
+    text = "\n".join(",".join(quote + c + quote for c in line.split(",")) for line in lines)
+    with pytest.warns(FileNote, match="was read as the header"):
+        assert list(read(text)) == ["1990", "2000", "2010"]
+    with pytest.warns(FileNote):
+        assert read(text, names=["a", "b", "c"]).equals(read(f"a,b,c\n{body}"))
+
+
+@pytest.mark.parametrize("first", ["2,7,11", "99,98,97"])
+def test_other_numbers_outside_the_codes_are_data_with_a_note(read, first):
+    with pytest.warns(FileNote, match="If it is a header"):
+        assert len(read(f"{first}\n{CODES}")) == 41
+
+
+def test_whole_numbers_without_a_header_get_no_note(read):
+    for seed in range(100):
+        levels = range(3, 8) if seed % 2 else [2**power for power in range(1, 12)]
+        assert len(read(answers(levels, 2 + seed % 3, seed))) == 40
+
+
+@pytest.mark.parametrize(("top", "beneath", "rows"), [(str, int, 2), (int, int, 3), (str, str, 3)])
+def test_a_workbook_tells_a_header_by_its_text_cells(tmp_path, top, beneath, rows):
+    workbook = openpyxl.Workbook()
+    for stored_as, row in (top, [4, 2]), (beneath, [1, 4]), (beneath, [5, 2]):
+        workbook.active.append(list(map(stored_as, row)))
+    workbook.save(tmp_path / "data.xlsx")
+    found = read_data(tmp_path / "data.xlsx")
+    assert len(found) == rows
+    assert {type(name) for name in found} == {str}
