@@ -73,8 +73,8 @@ class Source:
     def note(self, message: str) -> None:
         warnings.warn(f"{self.name}: {message}", FileNote, stacklevel=2)
 
-    def note_title(self, line: int, text: str) -> None:
-        self.note(f"Line {line} was read as a title: {text[:60]!r}.")
+    def note_title(self, line: int, text: str, cure: str = "") -> None:
+        self.note(f"Line {line} was read as a title: {text[:60]!r}. {cure}".rstrip())
 
     def note_titles(self, lines: Sequence[tuple[int, str]]) -> None:
         """Give one note for any number of lines that were passed over."""

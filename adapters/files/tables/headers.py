@@ -23,6 +23,8 @@ _WHOLE = re.compile("-?[0-9]+")
 _FRACTION = re.compile(r"[+-]?[0-9]*[.,][0-9]+(?:[eE][+-]?[0-9]+)?")
 # Fewer rows than this show no pattern that the first row could break.
 _ENOUGH_ROWS = 8
+# So many answers do not run S1, S2, S3 by chance.
+_ENOUGH_NAMES = 5
 
 
 def split_table(
@@ -31,7 +33,15 @@ def split_table(
     """Return the file's own names, if it has any, and the rows of data."""
     rows = grids.read_rows(source, sheet, is_data=True)
     _refuse_covariances(rows)
-    table = grids.trimmed(grids.without_titles(source, rows))
+    grids.check_quotes(source, rows)
+    titles, rows = grids.split_titles(rows)
+    table = grids.trimmed(rows)
+    may_name = bool(titles) and _may_name_columns(titles[-1], table)
+    if may_name and _hash_starts_a_name(source, titles[-1]):
+        table, may_name = grids.trimmed([titles.pop(), *rows]), False
+    for title in titles:
+        cure = "If it names the columns, remove the #." * (may_name and title is titles[-1])
+        source.note_title(title.line, " ".join(filter(None, title.cells)), cure)
     (line, first), body = table[0], table[1:]
     labels = first if first[0] else first[1:]
     if any(map(is_word, first)):
@@ -50,6 +60,25 @@ def split_table(
     return list(map(str, labels)), _data_rows(source, first, body)
 
 
+def _may_name_columns(title: Row, table: list[Row]) -> bool:
+    """Say whether a line behind a # has a name for each column, and the table has no others."""
+    cells = [cell for cell in title.cells if cell]
+    names = cells if cells[1:] else cells[0].split()
+    fits = len(table[0].cells) in (len(names), len(names) - (names[0] == "#"))
+    words = ((at, cell) for at, cell in enumerate(table[0].cells) if is_word(cell))
+    return cells[0][0] == "#" and fits and all(word in _beneath(table, at) for at, word in words)
+
+
+def _hash_starts_a_name(source: Source, title: Row) -> bool:
+    """numpy puts a # before its header, but so does a comment with commas in it."""
+    first, *others = filter(None, title.cells)
+    if not others:
+        return False
+    if first.startswith("# of ") or grids.is_workbook(source):
+        return True
+    return bool(re.match(r'"#|#[,;\t|]', source.text.split("\n", title.line)[title.line - 1]))
+
+
 def _data_rows(source: Source, header: list[str], body: list[Row]) -> list[Row]:
     if not body:
         raise PagEquivError("The file has a header and no data.")
@@ -66,6 +95,9 @@ def _beneath(table: list[Row], at: int) -> list[str]:
 def _words_are_data(source: Source, table: list[Row], has_names: bool) -> bool:
     """Say whether each word of the first row is like those beneath it."""
     line, first = table[0]
+    stem = first[0].rstrip("0123456789")
+    if is_word(stem) and is_numbering(first, (stem,)) and len(first) >= _ENOUGH_NAMES:
+        return False
     are_alike = True
     for at, word in enumerate(first):
         if is_word(word):
@@ -75,7 +107,11 @@ def _words_are_data(source: Source, table: list[Row], has_names: bool) -> bool:
             are_alike &= word in column or (len(first) > 1 and _shape(word) == _shape(column[0]))
     if are_alike:
         if not has_names:
-            source.note(f"Line {line} is like the rows beneath it, and was read as data.")
+            renamed = next(filter(is_word, first)) + "_col"
+            source.note(
+                f"Line {line} is like the rows beneath it, and was read as data. If it is a "
+                f"header, make a name unlike the values, such as {renamed!r}."
+            )
         return True
     if any(map(_FRACTION.fullmatch, first)):
         if not has_names:

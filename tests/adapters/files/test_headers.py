@@ -86,3 +86,33 @@ def test_a_workbook_tells_a_header_by_its_text_cells(tmp_path, top, beneath, row
     found = read_data(tmp_path / "data.xlsx")
     assert len(found) == rows
     assert {type(name) for name in found} == {str}
+
+
+@pytest.mark.parametrize("body", [WORDS, CODES], ids=["words", "codes"])
+@pytest.mark.parametrize("name", ["# of pets", "#", '"# pets"'])
+def test_a_name_may_start_with_a_hash(read, name, body):
+    found = read(f"{name},b,c\n{body}")
+    assert (list(found), len(found)) == ([name.strip('"'), "b", "c"], 40)
+
+
+@pytest.mark.parametrize("sep", ", ")
+def test_a_comment_that_may_be_the_header_gets_the_cure(read, sep):
+    with pytest.warns(FileNote, match="read as a title.*remove the #"):
+        assert list(read(f"# a,b,c\n{CODES}".replace(",", sep))) == ["X1", "X2", "X3"]
+
+
+def test_a_comment_above_a_header_stays_a_title(read):
+    with pytest.warns(FileNote, match=r"read as a title: '[^']*'\.$"):
+        assert list(read(f"# of pets, in May, by post\na,b,c\n{CODES}")) == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize("levels", [["owner", "tenant"], ["S1", "S2", "S3"]])
+def test_a_header_like_its_values_gets_a_cure_that_works(read, levels):
+    text = f"{levels[0]},{levels[1]}\n{answers(levels, 2)}"
+    with pytest.warns(FileNote, match=f"If it is a header.*'{levels[0]}_col'"):
+        assert len(read(text)) == 41
+    assert len(read(text.replace(",", "_col,", 1))) == 40
+
+
+def test_many_numbered_names_are_a_header(read):
+    assert len(read("S1,S2,S3,S4,S5\n" + answers(["S0", "S1", "S2"], 5))) == 40
