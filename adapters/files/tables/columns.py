@@ -25,6 +25,10 @@ _QUANTITY = re.compile(
     rf"-?[$€£¥<>~] ?{_NUMBER}|{_NUMBER}(?: ?[%$€£¥°]\w?| [^\W\d][\w/]{{0,5}})"
     r"|[-+]?[0-9]+[.,][0-9]+[^\W\d][\w/]{0,5}"
 )
+# Answers on a scale, which no slip of the hand makes: 6+, >5, 3-4, 1 - Never, 5 or more.
+_SCALE_POINT = re.compile(
+    r"[<>≤≥]=? ?[0-9]+|[0-9]+(?: ?\+|-[0-9]+|(?: ?[-\u2013=:.(] ?| )[^\W\d]{2}.*)|.*\w \([0-9]+\)"
+)
 _FORMULA = re.compile(r"=.*[A-Z(].*|#[A-Z/0]+[!?]")
 # In fewer rows, real categories often all differ.
 _ROWS_TO_TELL_LABELS = 4
@@ -51,6 +55,7 @@ def typed_columns(
         number_of = {c: math.nan if c in _BLANKS else value_of(c, decimal) for c in set(cells)}
         if None not in number_of.values():
             typed[name] = np.array([number_of[cell] for cell in cells], dtype=float)
+            _note_none(source, name, number_of)
             continue
         # Beside "mild" and "severe", "none" is an answer.
         counts = Counter(c for c in cells if not _is_nan(number_of[c]) or c.lower() == "none")
@@ -61,7 +66,7 @@ def typed_columns(
             raise PagEquivError(
                 f"The column {name!r} holds text among or in its numbers, such as {stray[:30]!r} "
                 f"on line {body[cells.index(stray)].line}. Correct it, write NA for a missing "
-                "value, or leave the column out with drop=."
+                "value or a number for a real answer, or leave the column out with drop=."
             )
         elif not keeps_labels and _are_labels(counts, len(cells)):
             source.note(
@@ -106,12 +111,26 @@ def _stray_word(counts: Counter[str], words: list[str]) -> str | None:
     in_numbers = sum(counts[number] for number in numbers)
     if len(numbers) > MOST_CODES or any(re.search("[.,]", number) for number in numbers):
         return rarest if len(numbers) >= len(words) else None
-    is_rare = counts[rarest] < max(2, counts.total() / 100)
-    return rarest if is_rare and 2 * in_numbers >= counts.total() else None
+    slips = (word for word in words if counts[word] == 1 and not _SCALE_POINT.fullmatch(word[:200]))
+    return next(slips, None) if 2 * in_numbers >= counts.total() else None
 
 
 def _are_labels(counts: Counter[str], rows: int) -> bool:
     return len(counts) == counts.total() >= max(_ROWS_TO_TELL_LABELS, 0.9 * rows)
+
+
+def _note_none(source: Source, name: Node, number_of: dict[str, float | None]) -> None:
+    """Python writes None for a missing value. Among counts, a person means zero by it."""
+    spellings = {cell for cell in number_of if cell.lower() == "none"}
+    if not spellings:
+        return
+    numbers = [n for n in number_of.values() if n is not None and not math.isnan(n)]
+    are_counts = bool(numbers) and all(n >= 0 and n % 1 == 0 for n in numbers)
+    if are_counts and (spellings != {"None"} or 0 not in numbers):
+        source.note(
+            f"In the column {name!r}, {min(spellings)!r} was read as missing. If it is an answer, "
+            "write 0 for it, and do not drop those rows as incomplete."
+        )
 
 
 def _note_doubts(source: Source, name: Node, counts: Counter[str], words: list[str]) -> None:

@@ -224,3 +224,21 @@ def test_a_mutated_file_gives_a_table_or_a_clear_error(tmp_path):
         except pe.PagEquivError:
             outcomes.add("refused")
     assert outcomes == {False, "refused"}
+
+
+@pytest.mark.parametrize(
+    ("answer", "times"),
+    [("6+", 1), (">5", 1), ("0 - Never", 1), ("6 or more", 1), ("Never (0)", 1), ("unsure", 2)],
+)
+def test_a_rare_answer_beside_codes_is_a_category(read, answer, times):
+    cells = [*"12345" * 100, *[answer] * times]
+    with pytest.warns(FileNote, match="read as categories"):
+        assert read("A,B\n" + "".join(f"1.5,{c}\n" for c in cells))["B"].tolist() == cells
+
+
+def test_none_among_counts_gets_a_note(read):
+    for word in "none", "None":
+        with pytest.warns(FileNote, match=f"'B', '{word}' was read as missing.*write 0"):
+            assert read(f"A,B\n1,2\n2,{word}\n3,1")["B"].isna().sum() == 1
+    with warnings.catch_warnings(action="error"):
+        assert read("A,B\n1.5,0\nnone,None\n3,1").isna().sum().tolist() == [1, 1]
