@@ -101,13 +101,11 @@ class Reader:
 
     def table(self, path: str) -> "pd.DataFrame":
         """Read it after the graphs: names that one of them needed are not meant for a header."""
-        from ..files.tables.data import read_data, read_table
+        from ..files.tables.data import read_table
 
         options = {name: self.options[name] for name in ("names", "encoding", "sheet", *TABLE)}
-        data = (
-            read_table(path, **options)[0] if "names" in self.used else read_data(path, **options)
-        )
-        self.used |= options.keys()
+        data, used = read_table(path, renames="names" not in self.used, **options)
+        self.used |= used | TABLE.keys()  # those are the table's alone, and it notes them itself
         return data
 
     def on_table(self, graph: MixedGraph, data: "pd.DataFrame", role: str) -> MixedGraph:

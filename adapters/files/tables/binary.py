@@ -35,8 +35,8 @@ def is_npy(source: Source) -> bool:
     return source.content.startswith(b"\x93NUMPY")
 
 
-def read_npy(source: Source) -> tuple[list[str] | None, pd.DataFrame]:
-    """Return the field names, if the array has any, and its columns by number."""
+def read_npy(source: Source) -> tuple[list[str] | None, pd.DataFrame, list[bool]]:
+    """Return any field names, the columns by number, and whether each held booleans."""
     try:
         array = np.load(io.BytesIO(source.content), allow_pickle=False)
     except Exception as error:  # a damaged header fails in many ways, MemoryError among them
@@ -52,9 +52,10 @@ def read_npy(source: Source) -> tuple[list[str] | None, pd.DataFrame]:
             "each variable."
         )
     if not fields and array.dtype.kind in "biuf":
-        return None, pd.DataFrame(array.astype(float))
+        return None, pd.DataFrame(array.astype(float)), [array.dtype.kind == "b"] * array.shape[1]
     columns = [array[field] for field in fields] if fields else array.T
-    return fields and list(fields), pd.DataFrame(dict(enumerate(map(_column, columns))))
+    data = pd.DataFrame(dict(enumerate(map(_column, columns))))
+    return fields and list(fields), data, [column.dtype.kind == "b" for column in columns]
 
 
 def _column(values: NDArray[Any]) -> Any:

@@ -19,6 +19,7 @@ from ..numerals import decimal_mark, is_numeral, value_of
 from ..source import LineError, Source
 
 _BLANKS = ("", ".", "*")
+_BOOLEANS = ("true", "false")
 _NUMBER = r"[-+]?[0-9][0-9.,]{0,30}"
 # Numbers in disguise: with a currency, a bound or a unit; a spreadsheet's formulas and errors.
 _QUANTITY = re.compile(
@@ -77,6 +78,12 @@ def typed_columns(
             typed[name] = pd.Categorical([str(cell) if cell in counts else None for cell in cells])
     refuse_dates(dates)
     return pd.DataFrame(typed)
+
+
+def holds_booleans(body: list[Row], at: int) -> bool:
+    cells = (row.cells[at] for row in body)
+    stated = (c.lower() for c in cells if c not in _BLANKS and not _is_nan(value_of(c, ".")))
+    return next(stated, "") in _BOOLEANS and all(cell in _BOOLEANS for cell in stated)
 
 
 def _is_nan(number: float | None) -> bool:

@@ -10,9 +10,10 @@ from pag_equiv.fitting.tables import complete_rows
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes, require_distinct
 
 from ...matrices.arrays import checked_names
+from .. import grids
 from ..source import FilePath, Source
 from . import binary
-from .columns import typed_columns
+from .columns import holds_booleans, typed_columns
 from .headers import split_table
 
 
@@ -33,10 +34,27 @@ def read_data(
     left out, with a note. The columns are ``names``, or else the header's, or else X1..Xn.
     ``columns`` keeps only those, in that order, and ``drop`` leaves some out. ``drop_incomplete``
     then drops the rows with a missing value. ``decimal`` is ``"."`` or ``","``, for a file in which
-    every number is like ``1,234``.
+    every number is like ``1,234``. An option that does not apply to the file gets a note.
+
+    TRUE and FALSE become 1.0 and 0.0; ``attrs["booleans"]`` lists such columns, if there are any.
     """
-    options = encoding, sheet, decimal, columns, drop, drop_incomplete
-    return _read(path, names, *options, renames=True)[0]
+    data, used = read_table(
+        path,
+        names=names,
+        encoding=encoding,
+        sheet=sheet,
+        decimal=decimal,
+        columns=columns,
+        drop=drop,
+        drop_incomplete=drop_incomplete,
+        renames=True,
+    )
+    source = Source(str(path), b"")
+    if encoding is not None and "encoding" not in used:
+        source.note("The option encoding= was not used: the file states its own.")
+    if sheet is not None and "sheet" not in used:
+        source.note("The option sheet= was not used: the file is no workbook.")
+    return data
 
 
 def read_table(
@@ -49,31 +67,23 @@ def read_table(
     columns: Nodes | None = None,
     drop: Nodes | None = None,
     drop_incomplete: bool = False,
-) -> tuple[pd.DataFrame, bool]:
-    """As `read_data`, but a file's own header wins over ``names``. Also say if they were used."""
-    options = encoding, sheet, decimal, columns, drop, drop_incomplete
-    return _read(path, names, *options, renames=False)
+    renames: bool = False,
+) -> tuple[pd.DataFrame, frozenset[str]]:
+    """As `read_data`, for options that other files share. Also return those that this one used.
 
-
-def _read(
-    path: FilePath,
-    names: Iterable[Node] | None,
-    encoding: str | None,
-    sheet: str | None,
-    decimal: str | None,
-    columns: Nodes | None,
-    drop: Nodes | None,
-    drop_incomplete: bool,
-    renames: bool,
-) -> tuple[pd.DataFrame, bool]:
+    An unused ``encoding`` or ``sheet`` gets no note. The file's own header wins over ``names``,
+    unless ``renames``.
+    """
     if decimal not in (None, ".", ","):
         raise PagEquivError(f"decimal must be '.' or ',', not {decimal!r}.")
     source = Source.open(path, encoding)
     with source.named_errors():
         binary.refuse_other_formats(source)
         if binary.is_npy(source):
-            header, array = binary.read_npy(source)
+            header, array, are_boolean = binary.read_npy(source)
             width = len(array.columns)
+            if decimal is not None:
+                source.note("The option decimal= was not used: an array has no decimal marks.")
         else:
             header, body = split_table(source, sheet, has_names=names is not None)
             width = len(body[0].cells)
@@ -84,11 +94,26 @@ def _read(
         chosen = _chosen(labels, columns, drop)
         if binary.is_npy(source):
             data = array.iloc[:, list(chosen.values())].set_axis(list(chosen), axis=1)
+            booleans = [name for name, at in chosen.items() if are_boolean[at]]
         else:
             data = typed_columns(source, body, chosen, decimal, keeps_labels=columns is not None)
+            booleans = [name for name, at in chosen.items() if holds_booleans(body, at)]
         if data.columns.empty:
             raise PagEquivError("No column is left. Keep some with columns=.")
-        return complete_rows(data).reset_index(drop=True) if drop_incomplete else data, uses_names
+        if drop_incomplete:
+            data = complete_rows(data).reset_index(drop=True)
+    if booleans:
+        data.attrs["booleans"] = booleans
+    used = {
+        "names": uses_names,
+        "encoding": encoding is not None and source.follows_encoding,
+        "sheet": sheet is not None and grids.is_workbook(source),
+        "decimal": decimal is not None and not binary.is_npy(source),
+        "columns": columns is not None,
+        "drop": drop is not None,
+        "drop_incomplete": drop_incomplete,
+    }
+    return data, frozenset(option for option, is_used in used.items() if is_used)
 
 
 def _chosen(labels: Sequence[Node], columns: Nodes | None, drop: Nodes | None) -> dict[Node, int]:

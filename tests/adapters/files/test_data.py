@@ -170,10 +170,10 @@ def test_a_header_is_never_replaced_in_silence(read, tmp_path):
     with pytest.warns(FileNote, match="header 'x', 'y' was replaced by 'A', 'B'"):
         assert list(read("x,y\n1,2", names=["A", "B"])) == ["A", "B"]
     data, used = read_table(tmp_path / "data", names=["A", "B", "C"])
-    assert (list(data), used) == (["x", "y"], False)
+    assert (list(data), used) == (["x", "y"], set())
     read("1.5,2\n3,4")
     data, used = read_table(tmp_path / "data", names=["A", "B"], drop="A")
-    assert (list(data), used) == (["B"], True)
+    assert (list(data), used) == (["B"], {"names", "drop"})
 
 
 def test_numbered_columns_take_names_and_are_not_data(read):
@@ -242,3 +242,26 @@ def test_none_among_counts_gets_a_note(read):
             assert read(f"A,B\n1,2\n2,{word}\n3,1")["B"].isna().sum() == 1
     with warnings.catch_warnings(action="error"):
         assert read("A,B\n1.5,0\nnone,None\n3,1").isna().sum().tolist() == [1, 1]
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_option_that_does_not_apply_gets_a_note(tmp_path):
+    np.save(tmp_path / "d.npy", np.eye(2))
+    DATA.to_excel(tmp_path / "d.xlsx", sheet_name="May", index=False)
+    DATA.to_csv(tmp_path / "d.csv", index=False)
+    shared = {"encoding": "utf-8", "sheet": "May"}
+    for name, used in ("d.npy", set()), ("d.xlsx", {"sheet"}), ("d.csv", {"encoding"}):
+        assert read_table(tmp_path / name, **shared)[1] == used
+        with pytest.warns(FileNote, match="was not used") as notes:
+            read_data(tmp_path / name, **shared)
+        assert len(notes) == len(shared) - len(used)
+    with pytest.warns(FileNote, match="decimal= was not used"):
+        read_data(tmp_path / "d.npy", decimal=",")
+
+
+def test_booleans_are_floats_and_are_listed(read, tmp_path):
+    found = read("A,B,C,D\nNA,1,TRUE,\nTRUE,0,2,\nfalse,1,0,")
+    assert (found.attrs, found["A"].tolist()[1:]) == ({"booleans": ["A"]}, [1.0, 0.0])
+    assert read("A,B\n1,0").attrs == {}
+    np.save(tmp_path / "d.npy", np.eye(2, dtype=bool))
+    assert read_data(tmp_path / "d.npy", drop="X1").attrs == {"booleans": ["X2"]}
