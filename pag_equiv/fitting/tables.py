@@ -105,7 +105,7 @@ def face_values(data: pd.DataFrame, table: Table) -> Floats:
     """Return the values with each category as the number it spells; NaN in a column of words."""
     values = table.values.copy()
     for at in np.flatnonzero(table.is_category):
-        codes, levels = pd.factorize(data.iloc[:, at])
+        codes, levels = pd.factorize(data.iloc[:, int(at)])
         try:
             values[:, at] = np.array([*map(float, levels), np.nan])[codes]
         except (TypeError, ValueError, OverflowError):

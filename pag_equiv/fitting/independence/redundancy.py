@@ -37,7 +37,7 @@ def check_numbers(names: Sequence[Node], values: Floats, is_linear: NDArray[np.b
     varying = np.flatnonzero(values.min(axis=0) < values.max(axis=0))
     if len(varying) < 2:
         return
-    correlations = np.corrcoef(values.T[varying])
+    correlations = np.asarray(np.corrcoef(values.T[varying]))
     linear = np.flatnonzero(is_linear[varying])
     if group := next(_groups(correlations[np.ix_(linear, linear)], _EXACT), None):
         raise PagEquivError(
