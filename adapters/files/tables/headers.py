@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from pag_equiv.errors import PagEquivError
 from pag_equiv.fitting.independence.mixed import MOST_CODES
@@ -175,12 +176,21 @@ def _numbers_are_header(source: Source, table: list[Row], has_names: bool) -> bo
             "If it is data, put a header above it."
         )
         return True
-    if stands_out or 2 * sum(gap > 0 for gap in gaps) >= max(len(first), 3):
+    are_outside = 2 * sum(gap > 0 for gap in gaps) >= max(len(first), 3)
+    alone_steps = _steps_evenly(first) and not any(_steps_evenly(row.cells) for row in body[:50])
+    if stands_out or are_outside or (gaps and alone_steps):
         source.note(
             f"Line {line} was read as data, though its whole numbers are unlike those beneath it. "
             "If it is a header, put a letter in its names."
         )
     return False
+
+
+def _steps_evenly(cells: list[str]) -> bool:
+    """Years and item numbers do. Numbers under 100 may do so by chance."""
+    if len(cells) < 3 or not all(re.fullmatch("[1-9][0-9]{2,8}", cell) for cell in cells):
+        return False
+    return len({int(b) - int(a) for a, b in pairwise(cells)}) == 1
 
 
 def _gaps(first: list[str], body: list[Row]) -> list[float]:

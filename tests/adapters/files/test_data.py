@@ -151,7 +151,7 @@ def test_numbers_that_are_not_a_header(read):
     assert len(read('"20","7"\n"1","2"\n"3",NA')) == 3
     assert len(read('"0,5","1,5"\n1,2')) == 2
     with pytest.warns(FileNote, match="If it is a header"):
-        assert len(read("3,7\n" + "0.5,1.5\n" * 9)) == 10
+        assert len(read("2,7\n" + "0.5,1.5\n" * 9)) == 10
 
 
 @pytest.mark.parametrize("text", ["f,1\nm,2\nf,3", "r1,1,f\nr2,2,f\nr3,3,m"])

@@ -116,3 +116,8 @@ def test_a_header_like_its_values_gets_a_cure_that_works(read, levels):
 
 def test_many_numbered_names_are_a_header(read):
     assert len(read("S1,S2,S3,S4,S5\n" + answers(["S0", "S1", "S2"], 5))) == 40
+
+
+def test_years_within_the_range_of_their_columns_get_a_note(read):
+    with pytest.warns(FileNote, match="If it is a header"):
+        read("1990,2000,2010\n" + answers(range(5000)))
