@@ -25,3 +25,7 @@ def clean(cell: str) -> str:
 def require_cells(count: int) -> None:
     if count > MAX_CELLS:
         raise LimitError(f"The table has more than {MAX_CELLS:,} cells. Use an edge list.")
+
+
+def beneath(table: list[Row], at: int) -> list[str]:
+    return [cells[at] for _, cells in table[1:]]
