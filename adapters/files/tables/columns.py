@@ -39,6 +39,10 @@ def is_word(cell: str) -> bool:
     return cell not in _BLANKS and not is_numeral(cell)
 
 
+def is_scale_point(cell: str) -> bool:
+    return bool(_SCALE_POINT.fullmatch(cell[:200]))
+
+
 def typed_columns(
     source: Source,
     body: list[Row],
@@ -118,7 +122,7 @@ def _stray_word(counts: Counter[str], words: list[str]) -> str | None:
     in_numbers = sum(counts[number] for number in numbers)
     if len(numbers) > MOST_CODES or any(re.search("[.,]", number) for number in numbers):
         return rarest if len(numbers) >= len(words) else None
-    slips = (word for word in words if counts[word] == 1 and not _SCALE_POINT.fullmatch(word[:200]))
+    slips = (word for word in words if counts[word] == 1 and not is_scale_point(word))
     return next(slips, None) if 2 * in_numbers >= counts.total() else None
 
 

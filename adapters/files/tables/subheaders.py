@@ -4,7 +4,7 @@ import re
 
 from ..cells import Row
 from ..source import Source
-from .columns import is_word
+from .columns import is_scale_point, is_word
 
 # What Qualtrics and SurveyMonkey write there.
 _SURVEY_MARK = re.compile(r'\{"ImportId":.*|(?:Open-Ended )?Response')
@@ -49,14 +49,20 @@ def _describes(words: list[str], rest: list[Row]) -> bool:
     for at, word in enumerate(words):
         column = [row.cells[at] for row in rest if row.cells[at]] if word else []
         levels = set(column)
-        if word in levels:
+        # "1 - Never" may be a code's label, but "1. Age" above words is a numbered question.
+        if word in levels or (is_scale_point(word) and _is_beside_codes(word, levels)):
             recurs = True
         elif _SURVEY_MARK.fullmatch(word):
             return True
         elif len(column) >= _ENOUGH_ROWS and not recurs:
             are_few = len(levels) * _ROWS_A_LEVEL <= len(column)
             telling += are_few or not any(map(is_word, column[-_ENOUGH_ROWS:]))
-    return telling > 1 and not recurs
+    # One word throughout is more likely someone who refused every question.
+    return telling > 1 and not recurs and len(set(words) - {""}) > 1
+
+
+def _is_beside_codes(word: str, levels: set[str]) -> bool:
+    return not word.endswith("?") and any(level.isdecimal() for level in levels)
 
 
 def _counts_levels(first: list[str], rest: list[Row]) -> bool:

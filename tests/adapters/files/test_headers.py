@@ -45,6 +45,9 @@ def test_a_second_header_is_left_out(read, second, body):
 
 def test_a_rare_answer_in_the_first_row_is_data(read):
     assert len(read(f"a,b,c\nmaybe,unsure,no\n{WORDS}")) == 41
+    assert len(read(f"a,b,c\nrefused,refused,refused\n{WORDS}")) == 41
+    with pytest.warns(FileNote, match="read as categories"):
+        assert len(read(f"a,b,c\n5 - Always,6+,>4\n{CODES}")) == 41
 
 
 def test_what_may_be_level_counts_over_codes_from_one_gets_a_note(read):
