@@ -105,7 +105,7 @@ def _gaps(first: list[str], body: list[Row]) -> list[float]:
         numbers = [value for value in values if value is not None and math.isfinite(value)]
         low, high = min(numbers, default=-math.inf), max(numbers, default=math.inf)
         gap = max(low - float(cell), float(cell) - high, 0) / max(high - low, 1)
-        are_codes = len(numbers) <= min(MOST_CODES, len(body) / 5)
+        are_codes = 1 < len(numbers) <= min(MOST_CODES, len(body) / 5)
         gaps.append(gap if are_codes else gap // 10)
     return gaps
 
