@@ -12,21 +12,18 @@ from pag_equiv.simulation import intervals, random_admg, random_dag, simulate_da
 SEEDS, RESAMPLES = range(30), 20
 DAG = partial(random_dag, 10, 12, latents=2)
 WORKLOADS = {
-    "DAG, 200 rows": (DAG, 200, {}, False),
-    "DAG, 1,000 rows": (DAG, 1000, {}, False),
-    "ADMG, 2,000 rows": (partial(random_admg, 10, 14, bidirected=0.4), 2000, {}, False),
-    "DAG, 1,000 rows, nonlinear": (DAG, 1000, {"mechanism": "nonlinear"}, False),
-    "DAG, 1,000 rows, refined": (DAG, 1000, {}, True),
+    "DAG, 200 rows": (DAG, 200, {}),
+    "DAG, 1,000 rows": (DAG, 1000, {}),
+    "ADMG, 2,000 rows": (partial(random_admg, 10, 14, bidirected=0.4), 2000, {}),
+    "DAG, 1,000 rows, nonlinear": (DAG, 1000, {"mechanism": "nonlinear"}),
 }
 
 
-def distances(draw, samples, kind, refine, seed):
+def distances(draw, samples, kind, seed):
     truth = draw(seed=seed)
     data = simulate_data(truth, samples, seed=seed, **kind)
     with warnings.catch_warnings(action="ignore"):
-        result = evaluate(
-            data, run_fci, truth=truth, bootstrap=RESAMPLES, repair=True, refine=refine
-        )
+        result = evaluate(data, run_fci, truth=truth, bootstrap=RESAMPLES, repair=True)
     return [each["shd"] for each in (result.score, result.median_score, result.choice.scored.score)]
 
 

@@ -116,7 +116,7 @@ def _levels(work: Work) -> tuple[Level, ...]:
 
 
 def _chosen(work: Work, median: MixedGraph | None, firsts: list[MixedGraph]) -> Choice | None:
-    """Take the best BIC if every candidate has one; else the median; else the one graph."""
+    """Take the refined graph; else the best BIC, if all have one; else the median."""
     offered = [(ALL_ROWS, work.levels[0][1].graph), (MEDIAN, median)]
     candidates: dict[str, tuple[str, MixedGraph]] = {}
     for origin, graph in offered + [(RESAMPLE, first) for first in firsts]:
@@ -125,7 +125,9 @@ def _chosen(work: Work, median: MixedGraph | None, firsts: list[MixedGraph]) -> 
     if not candidates:
         return None
     fits, among = work.evidence.fits, 0
-    if candidates.keys() <= fits.keys():
+    if work.settings.refine:  # BIC's lighter penalty would let the resamples' false edges back in
+        origin, best = next(iter(candidates.values()))
+    elif candidates.keys() <= fits.keys():
         among, (origin, best) = (
             len(candidates),
             candidates[min(candidates, key=lambda k: fits[k].bic)],

@@ -111,7 +111,8 @@ def on_choice(found: Findings) -> str:
         f"the median of {counted(len(found.resamples), 'resample')}, the legal graph nearest to "
         "them all"
     )
-    origin = {ALL_ROWS: "the graph learned from all rows", MEDIAN: median}.get(
+    learned = f"the graph {'refined on' if found.settings.refine else 'learned from'} all rows"
+    origin = {ALL_ROWS: learned, MEDIAN: median}.get(
         choice.origin, "the graph learned from one of the resamples"
     )
     rank = f"Of the {choice.among:,} legal classes found, it has the best BIC on all rows."

@@ -78,7 +78,8 @@ def test_knowledge_that_the_learner_holds_is_the_evaluation_s(tmp_path):
 def test_refining_mends_each_run():
     result = evaluate(DATA, lambda data: G("A; B; C; D; E"), refine=True, bootstrap=2)
     assert {result.learned, *result.graphs} == {pe.to_pag(TRUTH)}
-    assert len(result.refinements) == 4
+    assert (len(result.refinements), result.choice.among) == (4, 0)
+    assert "is the graph refined on all rows" in str(result)
     with pytest.raises(pe.PagEquivError, match="Refining needs"):
         evaluate(DATA.assign(A="x"), illegal, refine=True)
 
