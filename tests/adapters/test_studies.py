@@ -306,11 +306,12 @@ def test_on_a_dask_cluster(tmp_path, capsys):
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
         with dask_cluster(cluster.scheduler_address):
             assert_same(
-                run_study(on_a_worker, **GRID, repeats=2), run_study(correlated, **GRID, repeats=2)
+                run_study(on_a_worker, **GRID, repeats=2, name="correlated"),
+                run_study(correlated, **GRID, repeats=2),
             )
             stopped = run_study(stalls_on_five_nodes, **GRID, repeats=1, time_limit=2)
             assert list(stopped["status"]) == ["valid", "valid", "valid", "timeout"]
-        command = ["study", "--nodes", "5", "--repeats", "3", "--out"]
+        command = ["study", "--nodes", "5", "--repeats", "3", "--learner", "fci,pc", "--out"]
         assert (
             main([*command, str(tmp_path / "dask.csv"), "--scheduler", cluster.scheduler_address])
             == 0
