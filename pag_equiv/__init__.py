@@ -29,7 +29,7 @@ from .reasoning.visibility import visible_edges
 # In a checkout, this folder would otherwise hide the installed `adapters` subpackage.
 __path__ = pkgutil.extend_path(__path__, __name__)
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Adjustment",

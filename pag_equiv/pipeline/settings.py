@@ -5,7 +5,7 @@ import json
 import platform
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from importlib import metadata
+from importlib import import_module, metadata
 from typing import Any
 
 import numpy as np
@@ -92,8 +92,8 @@ def digest_of(data: pd.DataFrame) -> str:
 
 
 def versions_in_use() -> dict[str, str]:
-    versions = {}
-    for package in "pag-equiv", "causal-learn", "numpy":
+    versions = {"pag-equiv": import_module("pag_equiv").__version__}
+    for package in "causal-learn", "numpy":
         try:
             versions[package] = metadata.version(package)
         except metadata.PackageNotFoundError:
