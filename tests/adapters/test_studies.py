@@ -171,7 +171,9 @@ def test_means_and_intervals_worked_out_by_hand():
     assert row == {"nodes": 5, "runs": 4, "invalid": 1, "failed": 1, "shd": 2, "shd_margin": margin}
 
 
-@pytest.mark.parametrize(("name", "extended"), [("study-1", False), ("study-1-extended", True)])
+@pytest.mark.parametrize(
+    ("name", "extended"), [("study-1", False), ("study-1-extended", True), ("study-2", True)]
+)
 def test_results_of_every_released_version_open_and_resume(tmp_path, name, extended):
     out = shutil.copy(ROOT / f"tests/data/formats/{name}.csv", tmp_path)
     stored, cells = read_study(out), pd.read_csv(out, dtype=str).iloc[:, :-2]

@@ -1,0 +1,60 @@
+"""What an earlier release stored opens whole. Graph files and studies have tests of their own."""
+
+import pickle
+import shutil
+from pathlib import Path
+
+import pytest
+
+import pag_equiv as pe
+from pag_equiv.adapters import EvaluationFolder, read_data, read_evaluation, read_graphs, run_fci
+from pag_equiv.pipeline import evaluate
+from pag_equiv.simulation import random_admg, random_dag, simulate_data
+from tests.helpers import G
+
+ROOT = Path(__file__).parents[1]
+FORMATS = ROOT / "tests/data/formats"
+
+
+def test_pickled_results():
+    stored = pickle.loads((FORMATS / "results-1.pickle").read_bytes())
+    collider, chain = G("A --> B <-- C"), G("A --> B --> C")
+    assert (stored["score"]["shd"], dict(stored["score"].reasons)) == (2, {})
+    assert "separation_distance" in str(stored["score"])
+    assert stored["ensemble"].median == pe.to_pag(collider)
+    assert stored["witness"] == pe.find_witness(collider, chain)
+    assert stored["diagnosis"].status == "invalid"
+
+
+def test_an_evaluation_opens_whole():
+    result = read_evaluation(FORMATS / "evaluation-1")
+    assert result.best == G("A o-> B; C --> E; D o-> C", kind="restricted")
+    assert (result.resamples, result.failures) == ((1, 3, 4), ((2, "A resample that fails."),))
+    assert [level.options["alpha"] for level in result.levels] == [0.01, 0.3]
+    assert (round(result.choice.fit.bic, 1), result.choice.doubts.tested) == (1178.1, 7)
+    assert (result.score["shd"], result.settings.knowledge.required) == (1, (("C", "E"),))
+    with pytest.warns(pe.Note, match="1 of 4 resamples failed"):
+        assert read_graphs(FORMATS / "evaluation-1/resamples.jsonl") == list(result.graphs)
+
+
+@pytest.mark.filterwarnings("ignore::pag_equiv.Note")  # other versions are noted
+def test_an_evaluation_resumes(tmp_path):
+    folder = shutil.copytree(FORMATS / "evaluation-1", tmp_path / "run")
+    stored = read_evaluation(folder)
+    longer = evaluate(
+        read_data(ROOT / "examples/data/data.csv")[:80],
+        lambda data, alpha=0.05: run_fci(data, alpha=alpha),
+        **{key: stored.settings[key] for key in ("options", "knowledge", "repair", "refine")},
+        bootstrap=5,
+        name="sample",
+        store=EvaluationFolder(folder),
+    )
+    assert (longer.resamples, longer.graphs[:3]) == ((1, 3, 4, 5), stored.graphs)
+
+
+def test_released_seeds_give_the_same_graphs_and_data():
+    dag = "L1 --> X1; L1 --> X3; X2 --> X5; X5 --> X1; X5 --> X3; X5 --> X4"
+    assert str(random_dag(5, 4, latents=1, seed=3)) == dag
+    assert str(random_admg(5, 4, seed=3)) == "X2 <-> X5; X3 --> X1; X5 --> X1; X5 --> X4"
+    rows = simulate_data(G("A --> B <-- C"), 2, seed=3).round(6).to_numpy().tolist()
+    assert rows == [[0.017554, -1.663211, -1.849335], [0.687499, -0.117112, -0.210587]]
