@@ -16,7 +16,6 @@ _OTHERS = (
 _PHRASES = {
     "mark them latent": "mark them with --latent",
     "acyclify()": "--acyclify",
-    "call repair on the graph first": "pass --repair",
     "Test the graph with check_independences, or leave": "Do without a fit, or leave",
     "use check_independences": "use 'pag-equiv fit --test mixed'",
     "repair()": "'pag-equiv repair'",

@@ -10,12 +10,12 @@ import pandas as pd
 
 from ..checks import real, require_frame
 from ..equivalence.independence import find_separator
-from ..equivalence.model import class_of
-from ..errors import InvalidGraphError, Note, PagEquivError, listing
+from ..errors import Note, PagEquivError, listing
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node, reading_order, require_distinct
 from .independence.named import prepared
 from .independence.untestable import UntestableError
+from .likelihood import legal_class
 from .tables import Floats, complete_rows
 
 Claim = tuple[Node, Node, tuple[Node, ...]]
@@ -51,11 +51,7 @@ def check_independences(
     """
     if not 0 < real("alpha", alpha) < 1:
         raise PagEquivError(f"alpha must lie between 0 and 1, not {alpha!r}.")
-    try:
-        class_of(g)
-    except InvalidGraphError as error:
-        cure = "To check the nearest legal PAG, call repair on the graph first."
-        raise InvalidGraphError(f"{error} {cure}", error.problems) from None
+    legal_class(g)
     nodes = reading_order(g.observed)
     table = _columns_of(data, nodes)
     table = complete_rows(table) if drop_incomplete else table

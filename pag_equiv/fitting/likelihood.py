@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from ..equivalence.classes import to_mag
-from ..equivalence.model import class_of
+from ..equivalence.model import Model, class_of
 from ..equivalence.orientation import member
 from ..errors import InvalidGraphError, Note
 from ..evaluation.tables import Table
@@ -142,15 +142,19 @@ def fit(g: MixedGraph, data: pd.DataFrame, *, drop_incomplete: bool = False) -> 
     return fit_sample(g, sample_for(g.observed, data, drop_incomplete))
 
 
-def fit_sample(graph: MixedGraph, sample: Sample) -> Fit:
-    """As `fit`, for many graphs on the nodes of one `Sample`."""
+def legal_class(graph: MixedGraph) -> Model:
     try:
-        pag = class_of(graph).pag
+        return class_of(graph)
     except InvalidGraphError as error:
         if graph.kind != "mixed":  # its error names the cure already
             raise
         cure = "To go on with the nearest legal PAG, use repair()."
         raise InvalidGraphError(f"{error} {cure}", error.problems) from None
+
+
+def fit_sample(graph: MixedGraph, sample: Sample) -> Fit:
+    """As `fit`, for many graphs on the nodes of one `Sample`."""
+    pag = legal_class(graph).pag
     if bits_of(graph).index.observed != sample.nodes:
         raise ValueError("The sample was taken for other nodes than the graph's.")
     # One member stands for the class, so that all reach the same maximum. It has the fewest <->.
