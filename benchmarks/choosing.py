@@ -9,7 +9,7 @@ from pag_equiv.adapters import run_fci
 from pag_equiv.pipeline import evaluate
 from pag_equiv.simulation import intervals, random_admg, random_dag, simulate_data
 
-SEEDS, RESAMPLES = range(30), 20
+SEEDS, RESAMPLES = range(100, 130), 20
 DAG = partial(random_dag, 10, 12, latents=2)
 WORKLOADS = {
     "DAG, 200 rows": (DAG, 200, {}),

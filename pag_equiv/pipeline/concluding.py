@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from ..equivalence.classes import fingerprint, to_pag
+from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of
 from ..evaluation.deduplication import deduplicate
 from ..evaluation.ensembles import Ensemble
@@ -15,7 +15,7 @@ from ..fitting.evidence import Evidence, Examiner, Goodness
 from ..graph.mixed_graph import MixedGraph
 from ..progress import shown
 from ..reasoning.repairing import as_compared, changed_pairs
-from .findings import ALL_ROWS, MEDIAN, RESAMPLE, Choice, Failure, Level
+from .findings import ALL_ROWS, MEDIAN, Choice, Failure, Level
 from .result import Evaluation
 from .store import Outcome, Work
 
@@ -58,7 +58,7 @@ def concluded(work: Work, examiner: Examiner | None = None, progress: bool = Fal
             return None
         return scored(graph, truth, settings.extended, progress, settings.knowledge)
 
-    choice = _chosen(work, median, firsts)
+    choice = _chosen(work, median)
     if choice is not None:
         if examiner:
             examiner.test_if_possible(choice.graph)
@@ -115,24 +115,18 @@ def _levels(work: Work) -> tuple[Level, ...]:
     return tuple(levels)
 
 
-def _chosen(work: Work, median: MixedGraph | None, firsts: list[MixedGraph]) -> Choice | None:
-    """Take the refined graph; else the best BIC, if all have one; else the median."""
-    offered = [(ALL_ROWS, work.levels[0][1].graph), (MEDIAN, median)]
-    candidates: dict[str, tuple[str, MixedGraph]] = {}
-    for origin, graph in offered + [(RESAMPLE, first) for first in firsts]:
-        if legal := graph and obeying(graph, work.settings.knowledge):
-            candidates.setdefault(fingerprint(legal), (origin, legal))
-    if not candidates:
+def _chosen(work: Work, median: MixedGraph | None) -> Choice | None:
+    """Of the graph from all rows and the median, take the better BIC; without a fit, the median."""
+    learned = obeying(work.levels[0][1].graph, work.settings.knowledge)
+    own, theirs = (_fit_of(graph, work.evidence) for graph in (learned, median))
+    # Refining has weighed all rows already, at a heavier penalty than BIC's.
+    by_bic = bool(own and theirs) and not work.settings.refine
+    is_learned = (
+        median is None or work.settings.refine or (own and theirs and own.bic <= theirs.bic)
+    )
+    if (best := learned if is_learned else median) is None:
         return None
-    fits, among = work.evidence.fits, 0
-    if work.settings.refine:  # BIC's lighter penalty would let the resamples' false edges back in
-        origin, best = next(iter(candidates.values()))
-    elif candidates.keys() <= fits.keys():
-        among, (origin, best) = (
-            len(candidates),
-            candidates[min(candidates, key=lambda k: fits[k].bic)],
-        )
-    else:
-        origin, best = (MEDIAN, median) if median else next(iter(candidates.values()))
-    from_knowledge = tuple(changed_pairs(to_pag(best), best))
-    return Choice(best, origin, among, fits.get(fingerprint(best)), None, None, (), from_knowledge)
+    origin, fit = (ALL_ROWS, own) if is_learned else (MEDIAN, theirs)
+    return Choice(
+        best, origin, by_bic, fit, None, None, (), tuple(changed_pairs(to_pag(best), best))
+    )

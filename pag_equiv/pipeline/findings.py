@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 from ..evaluation.ensembles import Ensemble
 from ..evaluation.scoring import Score, Scored
 from ..evaluation.stability import Stability
-from ..fitting.evidence import Doubts, Goodness
+from ..fitting.evidence import BAD_FIT, Doubts, Goodness
 from ..graph.mixed_graph import MixedGraph
 from ..reasoning.repairing import Change
 from .settings import Settings
 
-ALL_ROWS, MEDIAN, RESAMPLE = "all rows", "median", "resample"
+ALL_ROWS, MEDIAN = "all rows", "median"
 
 
 class Failure(NamedTuple):
@@ -35,14 +35,13 @@ class Level(NamedTuple):
 class Choice(NamedTuple):
     """The graph to believe, which is legal and obeys the knowledge.
 
-    It is from ``"all rows"``, the ``"median"`` or a ``"resample"``, and has the best BIC ``among``
-    that many classes, or else ``among`` is 0. ``from_knowledge`` lists the marks that the data
-    alone would leave as circles.
+    Its ``origin`` is ``"all rows"`` or the ``"median"``, and ``by_bic`` says that BIC chose between
+    the two. ``from_knowledge`` lists the marks that the data alone would leave as circles.
     """
 
     graph: MixedGraph
     origin: str
-    among: int
+    by_bic: bool
     fit: Goodness | None
     doubts: Doubts | None
     scored: Scored | None
@@ -85,6 +84,13 @@ class Findings:
     def best(self) -> MixedGraph | None:
         """The graph to believe; ``None`` if the only graph is illegal and repair was not asked."""
         return self.choice.graph if self.choice else None
+
+    @property
+    def all_fit_badly(self) -> bool:
+        """Whether several classes were fitted, and the data reject each."""
+        fits = {self.learned_fit, self.median_fit, *self.class_fits, *(v.fit for v in self.levels)}
+        p_values = [fit.p_value for fit in fits if fit]
+        return len(p_values) > 1 and max(p_values) < BAD_FIT
 
     @property
     def true_resamples(self) -> int | None:

@@ -43,8 +43,11 @@ def methods(found: Findings) -> str:
     tried = options_text({name: ", ".join(map(str, v)) for name, v in settings.options.items()})
     runs = len(found.resamples) + len(found.failures)
     failed = f", of which {len(found.failures):,} failed" * bool(found.failures)
-    if choice and choice.among > 1:
-        chosen = "Of all legal graphs found, that with the least linear Gaussian BIC is reported."
+    if choice and choice.by_bic:
+        chosen = (
+            "Of the graph from all rows and the resamples' median, the legal PAG of least total "
+            "SHD that a search found, we report that with the lower linear Gaussian BIC."
+        )
     elif choice and choice.origin == MEDIAN:
         chosen = "We report their median: the legal PAG of least total SHD that a search found."
     else:

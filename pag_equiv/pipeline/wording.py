@@ -107,22 +107,27 @@ def on_choice(found: Findings) -> str:
     if (choice := found.choice) is None:
         fault = "is not legal" + " or does not obey the knowledge" * bool(found.settings.knowledge)
         return f"There is no graph to believe yet: the one learned {fault}. Pass repair=True."
-    median = (
-        f"the median of {counted(len(found.resamples), 'resample')}, the legal graph nearest to "
-        "them all"
-    )
     learned = f"the graph {'refined on' if found.settings.refine else 'learned from'} all rows"
-    origin = {ALL_ROWS: learned, MEDIAN: median}.get(
-        choice.origin, "the graph learned from one of the resamples"
-    )
-    rank = f"Of the {choice.among:,} legal classes found, it has the best BIC on all rows."
+    median = f"the median of {counted(len(found.resamples), 'resample')}"
+    if choice.origin == MEDIAN:
+        chosen, other = f"{median}: the legal graph nearest to them all", learned
+    else:
+        chosen, other = learned, median
+    if choice.graph == found.median and choice.origin == ALL_ROWS:
+        why = f"It is also {median}."
+    else:
+        why = f"It has a better BIC than {other}." * choice.by_bic
     obeys = "It obeys the knowledge." * bool(found.settings.knowledge)
-    return sentences(f"The graph to believe is {origin}.", rank * (choice.among > 1), obeys)
+    return sentences(f"The graph to believe is {chosen}.", why, obeys)
 
 
-def on_fit(choice: Choice) -> str:
-    fit = choice.fit and choice.fit.sentence(is_best=choice.among > 1)
-    return sentences(fit, choice.doubts and choice.doubts.sentence())
+def on_fit(found: Findings, choice: Choice) -> list[str]:
+    points = (
+        choice.fit and choice.fit.sentence(),
+        "Even the best class that was found fits badly." * found.all_fit_badly,
+        choice.doubts and choice.doubts.sentence(),
+    )
+    return list(filter(None, points))
 
 
 def on_stability(choice: Choice) -> str | None:
@@ -141,8 +146,7 @@ def verdict(found: Findings) -> list[str]:
         return [on_choice(found)]
     points = (
         on_choice(found),
-        choice.fit and choice.fit.sentence(is_best=choice.among > 1),
-        choice.doubts and choice.doubts.sentence(),
+        *on_fit(found, choice),
         on_stability(choice),
         choice.scored and verdicts.on_score(choice.scored, "It"),
     )

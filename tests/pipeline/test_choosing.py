@@ -15,6 +15,7 @@ from tests.helpers import G, correlated
 TRUTH = G("A --> B <-- C; B --> D --> E")
 DATA = simulate_data(TRUTH, 400, seed=1)
 ILLEGAL = G("A o-> B o-o C; B --> D --> E")
+SPARSE = G("A --> B <-- C; B --> D; E")
 TIERS = pe.Knowledge([["A", "C"], ["B"], ["D", "E"]], required=[("A", "B")])
 
 
@@ -35,12 +36,24 @@ def test_repair_says_how_many_graphs_changed_and_by_how_much():
     assert "Repair changed 3 of 3 resamples, by 1.0 edges" in str(result)
 
 
-def test_the_best_bic_among_the_legal_graphs_is_believed():
-    result = evaluate(DATA[:60], partial(run_fci, alpha=0.01), bootstrap=15)
-    legal = [g for g in (result.learned, result.median, *result.graphs) if pe.is_pag(g)]
-    bics = [fit(graph, DATA[:60]).bic for graph in legal]
-    assert len(set(bics)) == result.choice.among > 2
-    assert result.choice.fit.bic == fit(result.best, DATA[:60]).bic == min(bics)
+def learning(on_all_rows, on_resamples):
+    return lambda data: on_resamples if data.duplicated().any() else on_all_rows
+
+
+@pytest.mark.parametrize(
+    ("on_all_rows", "on_resamples", "origin", "why"),
+    [
+        (TRUTH, SPARSE, "all rows", "better BIC than the median"),
+        (SPARSE, TRUTH, "median", "better BIC than the graph learned"),
+        (TRUTH, TRUTH, "all rows", "It is also the median"),
+        (ILLEGAL, TRUTH, "median", "nearest to them all.\n"),
+    ],
+)
+def test_bic_chooses_between_all_rows_and_the_median(on_all_rows, on_resamples, origin, why):
+    result = evaluate(DATA, learning(on_all_rows, on_resamples), bootstrap=3)
+    assert (result.best, result.choice.origin) == (pe.to_pag(TRUTH), origin)
+    assert result.choice.fit.bic == fit(TRUTH, DATA).bic
+    assert why in str(result)
 
 
 def test_without_a_fit_the_median_is_believed():
@@ -51,8 +64,8 @@ def test_without_a_fit_the_median_is_believed():
 
 
 def test_a_bad_fit_is_said_plainly_with_the_claims_at_fault():
-    text = as_text(evaluate(DATA, lambda data: G("A --> B <-- C; B --> D; E")))
-    assert "fits badly" in text
+    text = as_text(evaluate(DATA, learning(SPARSE, G("A; B; C; D; E")), bootstrap=2))
+    assert "Even the best class that was found fits badly" in text
     assert "- D ⊥ E (" in text
 
 
@@ -78,7 +91,7 @@ def test_knowledge_that_the_learner_holds_is_the_evaluation_s(tmp_path):
 def test_refining_mends_each_run():
     result = evaluate(DATA, lambda data: G("A; B; C; D; E"), refine=True, bootstrap=2)
     assert {result.learned, *result.graphs} == {pe.to_pag(TRUTH)}
-    assert (len(result.refinements), result.choice.among) == (4, 0)
+    assert (len(result.refinements), result.choice.by_bic) == (4, False)
     assert "is the graph refined on all rows" in str(result)
     with pytest.raises(pe.PagEquivError, match="Refining needs"):
         evaluate(DATA.assign(A="x"), illegal, refine=True)

@@ -63,7 +63,7 @@ def _fit(result: Evaluation, choice: Choice) -> Iterator[Section]:
     else:
         unfitted = "It is fitted once all resamples have run."
     tested = OPTIMISM if choice.fit or choice.doubts else None
-    text = wording.sentences(unfitted, wording.on_fit(choice), tested)
+    text = wording.sentences(unfitted, *wording.on_fit(result, choice), tested)
     rejected = choice.doubts.rejected if choice.doubts else ()
     rows = [(str(claim), claim.adjusted_p_value) for claim in rejected]
     section = _shortened(
