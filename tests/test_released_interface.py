@@ -23,10 +23,10 @@ def accepts_every_call(now, released):
     )
 
 
-@pytest.mark.parametrize("package", ["pag_equiv", "pag_equiv.simulation", "pag_equiv.adapters"])
+@pytest.mark.parametrize("package", sorted({name for pinned in PINNED for name in pinned["names"]}))
 def test_released_names_take_the_released_calls(package):
     now = interface.names_of(package)
-    released = [entry for pinned in PINNED for entry in pinned["names"][package].items()]
+    released = [entry for pinned in PINNED for entry in pinned["names"].get(package, {}).items()]
     assert released
     assert not [name for name, _ in released if name not in now]
     assert not [name for name, before in released if not accepts_every_call(now[name], before)]
