@@ -57,7 +57,8 @@ def test_the_digest_follows_the_values_and_names_alone():
 
 def test_a_resample_on_which_the_learner_fails_is_counted_and_the_others_stand():
     data = simulate_data(TRUTH, 300, seed=1).assign(rare=[1] + [0] * 299)
-    result = evaluate(data, run_fci, bootstrap=12)
+    with pytest.warns(pe.Note, match="'rare' take few values"):
+        result = evaluate(data, run_fci, bootstrap=12)
     failed = [failure.resample for failure in result.failures]
     assert failed
     assert sorted([*failed, *result.resamples]) == list(range(1, 13))
