@@ -1,7 +1,6 @@
 """`refine` beside causal-learn's FCI and Tetrad's searches: errors, time, and where it loses.
 
-Times are CPU times: set OPENBLAS_NUM_THREADS=1, or idle threads count too.
-No seed used here was used to choose a default.
+Times are CPU times. No seed used here was used to choose a default.
 """
 
 import contextlib
