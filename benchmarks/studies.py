@@ -3,6 +3,8 @@
 import tempfile
 from pathlib import Path
 
+from joblib.externals.loky import get_reusable_executor
+
 from pag_equiv.adapters import run_fci, run_study
 
 from .measuring import best_time, duration
@@ -21,20 +23,29 @@ def study(jobs, repeats):
         )
 
 
-def rows():
-    yield "200 runs of FCI on 20 nodes", "Measured"
-    one, results = best_time(lambda: study(1, 50), 1)
-    outside = 1 - results["seconds"].sum() / one
-    yield (
-        f"time outside the learner, of {duration(one)}",
-        f"{outside:.1%}",
-    )
-    two, again = best_time(lambda: study(2, 50), 1)
-    yield (
-        "speed-up from two workers, their start included",
-        f"{one / two:.2f}×",
-    )
-    slowdown = again["seconds"].sum() / results["seconds"].sum()
-    yield "the learner's own time with two workers, against one", f"{slowdown:.2f}×"
+def row(repeats):
+    one, results = best_time(lambda: study(1, repeats), 1)
+    get_reusable_executor().shutdown()  # so that each study pays for its workers' start
+    two, again = best_time(lambda: study(2, repeats), 1)
     is_same = results.drop(columns="seconds").equals(again.drop(columns="seconds"))
-    yield "same rows from one worker and from two", "yes" if is_same else "**no**"
+    return (
+        f"{len(results):,}",
+        duration(one),
+        f"{1 - results['seconds'].sum() / one:.0%}",
+        f"{one / two:.2f}×",
+        f"{again['seconds'].sum() / results['seconds'].sum():.2f}×",
+        "yes" if is_same else "**no**",
+    )
+
+
+def rows():
+    yield (
+        "Runs of FCI",
+        "One worker",
+        "Outside the learner",
+        "Speed-up from two",
+        "Learner's time with two",
+        "Same rows",
+    )
+    study(1, 1)  # the first call imports
+    yield from map(row, (50, 400))
