@@ -12,7 +12,8 @@ from .measuring import build, duration, each, latent_dag, listed, true_pag
 
 
 def row(work, seconds, other, other_seconds):
-    return work, duration(seconds), other, duration(other_seconds), f"{seconds / other_seconds:.2g}"
+    ratio = float(f"{seconds / other_seconds:.2g}")
+    return work, duration(seconds), other, duration(other_seconds), f"{ratio:g}×"
 
 
 def true_tiers(graph, count=5):
