@@ -51,7 +51,7 @@ def on_repairs(found: Findings) -> str | None:
     return repairs.on_repairs(found.repair_sizes, "resample") if found.repair_sizes else None
 
 
-def on_resamples(found: Findings) -> str:
+def on_resamples(found: Findings, with_repairs: bool = True) -> str:
     good, failed = len(found.resamples), len(found.failures)
     classes = verdicts.on_classes(found.ensemble.classes, "resample", found.true_resamples)
     return sentences(
@@ -59,7 +59,7 @@ def on_resamples(found: Findings) -> str:
         f"The learner failed on {failed:,} of {good + failed:,} resamples." * bool(failed),
         classes * bool(good),
         f"Frequencies are shares of the {good:,} that gave a graph." * bool(good and failed),
-        on_repairs(found),
+        on_repairs(found) if with_repairs else None,
     )
 
 

@@ -147,7 +147,9 @@ def _resamples(result: Evaluation) -> Iterator[Section]:
             )
         ]
         folded += sections.illegal(graphs)
-    text = wording.sentences(wording.on_resamples(result), sections.on_equal_classes(ensemble))
+    text = wording.sentences(
+        wording.on_resamples(result, with_repairs=False), sections.on_equal_classes(ensemble)
+    )
     yield Section(
         "The resamples", text, points=list(map(with_flags, wording.causes(result))), folded=folded
     )
