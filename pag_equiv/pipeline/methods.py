@@ -45,8 +45,9 @@ def methods(found: Findings) -> str:
     failed = f", of which {len(found.failures):,} failed" * bool(found.failures)
     if choice and choice.by_bic:
         chosen = (
-            "Of the graph from all rows and the resamples' median, the legal PAG of least total "
-            "SHD that a search found, we report that with the lower linear Gaussian BIC."
+            "We compared the graph from all rows with the resamples' median (the legal PAG of "
+            "least total SHD that a search found), and report the one with the lower linear "
+            "Gaussian BIC."
         )
     elif choice and choice.origin == MEDIAN:
         chosen = "We report their median: the legal PAG of least total SHD that a search found."

@@ -126,6 +126,5 @@ def _methods(settings: Mapping[str, Any] | None, results: pd.DataFrame) -> Itera
         + ", then standardised" * settings["standardize"]
         + f". Each setting had up to {counted(int(results['repeat'].max()), 'repeat')}, from seed "
         f"{settings['seed']}, and all learners saw the same data. Each result was compared with "
-        "the "
-        "true PAG. Means have t intervals, and shares Wilson's.",
+        "the true PAG. Means have t intervals, and shares Wilson's.",
     )
