@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from . import evaluating, options
-from .output import examples
+from .output import examples, suggest
 from .reader import Reader
 
 
@@ -23,6 +23,8 @@ from .reader import Reader
 @options.stacked(options.knowledge, options.table, options.reading("truth"))
 def evaluate(data: str, truth: str | None, **given: Any) -> None:
     """Run FCI on a table, and give the graph to believe, its fit and its stability."""
+    from ..views import hints
+
     # The data have no kind or format of their own, so here those options describe the truth.
     for name in "kind", "format":
         given[f"other_{name}"] = given[f"other_{name}"] or given[name]
@@ -33,4 +35,7 @@ def evaluate(data: str, truth: str | None, **given: Any) -> None:
     given["knowledge"] = reader.knowledge(list(table.columns))
     reader.note_unused()
     true_graph = true_graph and reader.on_table(true_graph, table, "truth")
-    evaluating.show(evaluating.evaluated(table, data, true_graph, given), given)
+    result = evaluating.evaluated(table, data, true_graph, given)
+    evaluating.show(result, given)
+    if not given["as_json"]:
+        suggest(hints.after_evaluation(result, given["out"], given["report"]))

@@ -6,7 +6,7 @@ import json
 import math
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -48,6 +48,11 @@ def flags_prefixed(prefix: str) -> Iterator[None]:
 
 def complain(message: object, label: str = "error") -> None:
     click.echo(f"pag-equiv: {label}: {' '.join(with_flags(message).splitlines())}", err=True)
+
+
+def suggest(hints: Iterable[str]) -> None:
+    for hint in hints:
+        click.echo(f"Next, {hint}", err=True)
 
 
 def echo(message: str | bytes, nl: bool = True) -> None:

@@ -7,7 +7,7 @@ import click
 from click.core import ParameterSource
 
 from . import options
-from .output import complain, echo, echo_json, examples
+from .output import complain, echo, echo_json, examples, suggest
 from .reader import Reader
 
 _DESIGN = (
@@ -79,7 +79,7 @@ def study(truth: str | None, as_json: bool, report: str | None, **given: Any) ->
     from pag_equiv.simulation import summarize_study
 
     from ..files.results.study_runner import run_study
-    from ..views import studies
+    from ..views import hints, studies
 
     design = {name: given[name] for name in _DESIGN} | _truths(truth, given)
     learners = _learners(given)
@@ -96,6 +96,7 @@ def study(truth: str | None, as_json: bool, report: str | None, **given: Any) ->
         echo_json({"runs": len(results), "summary": summary.to_dict("records")})
     else:
         echo(studies.as_text(results, summary))
+        suggest(hints.for_page(given["out"], report))
     if report:
         from ..views.reports.writing import write_report
 

@@ -92,3 +92,26 @@ def test_evaluate_ranks_levels(run):
         (0.999, 2),
     ]
     assert record["settings"]["alpha"] == 0.01
+
+
+def hinted(err):
+    return [line.partition("Next, ")[2] for line in err.splitlines() if "Next, " in line]
+
+
+def test_the_commands_that_evaluate_names_next_run(run):
+    hints = hinted(run("evaluate data.csv --out run").err)
+    commands = [hint.partition("pag-equiv ")[2].replace("X Y", "A B") for hint in hints]
+    assert commands == ["adjust run A B", "report run -o report.html"]
+    assert [run(command).code for command in commands] == [0, 0]
+    assert not hinted(run("evaluate data.csv --out run --json").err)
+
+
+def test_a_bad_fit_names_refine_until_it_is_used(run):
+    command = "evaluate data.csv --alpha 1e-300 --repair"
+    assert hinted(run(command).err) == ["for a graph that fits better, add --refine"]
+    assert not hinted(run(f"{command} --refine").err)
+
+
+def test_a_saved_study_names_its_report(run):
+    [hint] = hinted(run("study --nodes 4 --latents 1 --samples 50 --repeats 2 -o s.csv").err)
+    assert run(hint.partition("pag-equiv ")[2]).code == 0
