@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from pag_equiv.fitting.evidence import BAD_FIT
 from pag_equiv.pipeline import Evaluation
 
 
@@ -18,7 +17,7 @@ def for_page(saved: str | None, report: str | None) -> Iterator[str]:
 
 def after_evaluation(result: Evaluation, saved: str | None, report: str | None) -> Iterator[str]:
     if choice := result.choice:
-        if choice.fit and choice.fit.p_value < BAD_FIT and not result.settings.refine:
+        if choice.fit and choice.fit.is_bad and not result.settings.refine:
             # A folder refuses other settings.
             yield "for a graph that fits better, add --refine" + " and another --out" * bool(saved)
         if saved:

@@ -35,10 +35,14 @@ class Goodness(NamedTuple):
     def of(cls, fit: Fit) -> "Goodness":
         return cls(*(getattr(fit, name) for name in cls._fields))
 
+    @property
+    def is_bad(self) -> bool:
+        return self.p_value < BAD_FIT
+
     def verdict(self) -> str:
         if not self.df:
             return "It claims no independence, so any data fit it."
-        return "It fits the data badly." if self.p_value < BAD_FIT else "The data do not reject it."
+        return "It fits the data badly." if self.is_bad else "The data do not reject it."
 
     def sentence(self, subject: str = "It", is_best: bool = False) -> str:
         if not self.df:
@@ -46,7 +50,7 @@ class Goodness(NamedTuple):
         p_value = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.3f}"
         totals = f"deviance {self.deviance:,.1f} on {self.df:,} df, {p_value}, BIC {self.bic:,.1f}"
         totals += "" if self.converged else "; the fit did not converge"
-        if self.p_value >= BAD_FIT:
+        if not self.is_bad:
             return f"{subject} fits the data as a linear Gaussian model ({totals})."
         return (
             f"{'Even the best class' if is_best else subject} fits badly ({totals}): edges are "

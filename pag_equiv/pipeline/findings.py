@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ..evaluation.ensembles import Ensemble
 from ..evaluation.scoring import Score, Scored
 from ..evaluation.stability import Stability
-from ..fitting.evidence import BAD_FIT, Doubts, Goodness
+from ..fitting.evidence import Doubts, Goodness
 from ..graph.mixed_graph import MixedGraph
 from ..reasoning.repairing import Change
 from .settings import Settings
@@ -89,8 +89,8 @@ class Findings:
     def all_fit_badly(self) -> bool:
         """Whether several classes were fitted, and the data reject each."""
         fits = {self.learned_fit, self.median_fit, *self.class_fits, *(v.fit for v in self.levels)}
-        p_values = [fit.p_value for fit in fits if fit]
-        return len(p_values) > 1 and max(p_values) < BAD_FIT
+        are_bad = [fit.is_bad for fit in fits if fit]
+        return len(are_bad) > 1 and all(are_bad)
 
     @property
     def true_resamples(self) -> int | None:
