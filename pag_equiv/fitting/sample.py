@@ -13,11 +13,10 @@ from ..graph.bitsets import components, members, set_of
 from ..graph.masks import Masks
 from ..graph.nodes import Node, as_nodes, canonical_order, reading_order
 from .gaussian import Matrix, Part, fit_district, fit_undirected
-from .tables import Table, coded, complete_rows
+from .tables import MOST_CODES, Table, coded, complete_rows
 
 # Below this eigenvalue of the correlations, rounding would decide the likelihood.
 SINGULAR = 1e-10
-FEW_VALUES = 5
 
 
 class Sample:
@@ -28,7 +27,7 @@ class Sample:
         self.nodes = tuple(canonical_order(as_nodes(data.columns if nodes is None else nodes)))
         table = _checked(data, self.nodes)
         values = np.ascontiguousarray(table.values)  # sums then round alike for any layout
-        self.seeming_codes = _seeming_codes(table)
+        self.seeming_codes = table.names_where(table.are_codes())
         self.rows = len(values)
         centred = values - values.mean(axis=0)
         # Dividing first keeps the squares of very large or very small values finite.
@@ -77,7 +76,7 @@ def sample_for(nodes: tuple[Node, ...], data: pd.DataFrame, drop_incomplete: boo
     sample = Sample(data, nodes)
     if sample.seeming_codes:
         warnings.warn(
-            f"The columns {listing(sample.seeming_codes)} take at most {FEW_VALUES} values, and "
+            f"The columns {listing(sample.seeming_codes)} take at most {MOST_CODES} values, and "
             "are fitted as measurements. If they code categories, use check_independences.",
             Note,
             stacklevel=3,
@@ -124,9 +123,3 @@ def _checked(data: pd.DataFrame, nodes: tuple[Node, ...]) -> Table:
         )
     table.refuse((values == values[0]).all(axis=0), "are constant", "Leave them out with drop=")
     return table
-
-
-def _seeming_codes(table: Table) -> list[Node]:
-    whole = np.flatnonzero((table.values == table.values.round()).all(axis=0))
-    most = min(FEW_VALUES, len(table.values) // 4)
-    return [table.names[at] for at in whole if len(np.unique(table.values[:, at])) <= most]

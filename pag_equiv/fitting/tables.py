@@ -18,6 +18,9 @@ from ..graph.nodes import Node, as_nodes, require_distinct
 
 Floats = NDArray[np.float64]
 
+# A quantity taken for a category only costs power. A category taken for a quantity is an error.
+MOST_CODES = 10
+
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 _TIME = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?(?:[ap]m|z|utc|[+-]\d\d:?\d\d))?"
 _DATE = re.compile(
@@ -44,6 +47,33 @@ class Table(NamedTuple):
     def levels(self) -> NDArray[np.intp]:
         """Count each column's different values."""
         return np.array([len(np.unique(column[~np.isnan(column)])) for column in self.values.T])
+
+    def are_codes(self) -> NDArray[np.bool_]:
+        """Mark the columns of whole numbers that take so few values that they may be codes."""
+        are_whole = (np.isnan(self.values) | (self.values == self.values.round())).all(axis=0)
+        marked = are_whole & ~self.is_category
+        levels = self._replace(values=self.values[:, marked]).levels()
+        marked[marked] = (levels > 0) & (levels <= MOST_CODES)
+        return np.asarray(marked)
+
+
+def seeming_codes(data: pd.DataFrame) -> list[Node]:
+    """Return the columns of numbers that look like codes for categories.
+
+    They hold at most `MOST_CODES` different whole numbers, gaps aside. Columns of two values and
+    booleans are among them. Text and categoricals are not: they are categories already.
+    """
+    table = numbers_of(data)
+    return table.names_where(table.are_codes())
+
+
+def numbers_of(data: pd.DataFrame) -> Table:
+    """Return the columns that hold numbers, whatever the others hold."""
+    require_frame(data)
+    kept = [(name, column) for name, column in data.items() if _holds_numbers(column)]
+    values = np.array([column.to_numpy(dtype=float, na_value=np.nan) for _, column in kept])
+    names = as_nodes(name for name, _ in kept)
+    return Table(names, values.reshape(len(kept), len(data)).T, np.zeros(len(kept), dtype=bool))
 
 
 def complete_rows(data: pd.DataFrame) -> pd.DataFrame:
@@ -120,11 +150,15 @@ def _holds_times(column: "pd.Series[Any]") -> bool:
     return column.dtype.kind in "mM" or is_period or are_dates(column.dropna().head(100))
 
 
-def _coded_column(column: "pd.Series[Any]") -> tuple[Floats, bool]:
-    if column.dtype.kind in "biuf" or (
+def _holds_numbers(column: "pd.Series[Any]") -> bool:
+    return column.dtype.kind in "biuf" or (
         column.dtype == object
         and all(isinstance(value, Real | Decimal | np.bool_) for value in column.dropna())
-    ):
+    )
+
+
+def _coded_column(column: "pd.Series[Any]") -> tuple[Floats, bool]:
+    if _holds_numbers(column):
         return column.to_numpy(dtype=float, na_value=np.nan), False
     unusable = PagEquivError(
         f"The column {column.name!r} holds neither real numbers nor categories. "

@@ -176,7 +176,7 @@ def test_incomplete_rows_are_dropped_on_request_and_only_for_the_graphs_columns(
 
 
 def test_numbers_that_may_code_categories_get_a_note():
-    with pytest.warns(pe.Note, match="columns 'B' take at most 5 values"):
+    with pytest.warns(pe.Note, match="columns 'B' take at most 10 values"):
         fit(CONFOUNDED, DATA.assign(B=DATA.index % 3, C=(DATA.C * 10).round()))
 
 

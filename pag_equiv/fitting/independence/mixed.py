@@ -16,15 +16,12 @@ from ..tables import Floats, Table
 from . import PValue
 from .untestable import untestable
 
-# A quantity taken for a category only costs power. A category taken for a quantity is an error.
-MOST_CODES = 10
 _NO_VARIANCE = 1e-11
 
 
 def categories_of(table: Table) -> NDArray[np.bool_]:
     """Mark the categories, and the whole numbers that take so few values that they may be codes."""
-    are_codes = (table.values % 1 == 0).all(axis=0) & (table.levels() <= MOST_CODES)
-    return np.asarray(table.is_category | are_codes)
+    return table.is_category | table.are_codes()
 
 
 def embedded(table: Table) -> tuple[Floats, list[list[int]]]:
