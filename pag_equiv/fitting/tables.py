@@ -77,7 +77,10 @@ def numbers_of(data: pd.DataFrame) -> Table:
 
 
 def complete_rows(data: pd.DataFrame) -> pd.DataFrame:
-    """Return the rows that have no missing value. A `Note` says how many were dropped."""
+    """Return the rows that have no missing value. A `Note` says how many were dropped.
+
+    If any were, ``attrs["dropped_rows"]`` of the result counts them, with those dropped earlier.
+    """
     require_frame(data)
     complete = data.dropna()
     if len(complete) == len(data):
@@ -95,6 +98,8 @@ def complete_rows(data: pd.DataFrame) -> pd.DataFrame:
         Note,
         stacklevel=2,
     )
+    dropped = data.attrs.get("dropped_rows", 0) + len(data) - len(complete)
+    complete.attrs = {**data.attrs, "dropped_rows": dropped}
     return complete
 
 

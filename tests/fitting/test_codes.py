@@ -2,8 +2,10 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
-from pag_equiv.fitting.tables import seeming_codes
+import pag_equiv as pe
+from pag_equiv.fitting.tables import complete_rows, seeming_codes
 
 
 def test_codes_are_at_most_ten_whole_numbers():
@@ -22,3 +24,12 @@ def test_codes_are_at_most_ten_whole_numbers():
     )
     assert seeming_codes(data) == ["ten", "gaps"]
     assert seeming_codes(data[["words"]]) == []
+
+
+def test_dropped_rows_are_counted_on_the_result_alone():
+    data = pd.DataFrame({"a": [1, np.nan, 3, 4], "b": [1, 2, 3, 4]})
+    with pytest.warns(pe.Note, match="Dropped 1 of"):
+        once = complete_rows(data)
+        twice = complete_rows(once.assign(c=[1, 2, np.nan]))
+    assert (data.attrs, complete_rows(data[["b"]]).attrs) == ({}, {})
+    assert (once.attrs, twice.attrs) == ({"dropped_rows": 1}, {"dropped_rows": 2})
