@@ -65,6 +65,7 @@ TABLE: dict[str, dict[str, Any]] = {
     "columns": {**NAME_LIST, "help": "Use only these columns of the data."},
     "drop": {**NAME_LIST, "help": "Leave these columns out."},
     "drop_incomplete": {"is_flag": True, "help": "Leave out the rows with a missing value."},
+    "categorical": {**NAME_LIST, "help": "Read these columns as categories, whatever they hold."},
     "decimal": {"type": click.Choice([".", ","]), "help": "The data's decimal mark, if in doubt."},
 }
 

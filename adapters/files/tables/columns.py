@@ -47,24 +47,28 @@ def typed_columns(
     body: list[Row],
     chosen: dict[Node, int],
     decimal: str | None,
+    categories: Collection[Node],
     keeps_labels: bool,
 ) -> pd.DataFrame:
     """Return the chosen columns. Those of row labels are left out, unless ``keeps_labels``."""
-    places = sorted(chosen.values())
+    places = sorted(at for name, at in chosen.items() if name not in categories)
     decimal = decimal or _decimal(body, places)
     typed: dict[Node, Any] = {}
     dates = []
     for name, at in chosen.items():
         cells = [row.cells[at] for row in body]
         number_of = {c: math.nan if c in _BLANKS else value_of(c, decimal) for c in set(cells)}
-        if None not in number_of.values():
+        if None not in number_of.values() and name not in categories:
             typed[name] = np.array([number_of[cell] for cell in cells], dtype=float)
             _note_none(source, name, number_of)
             continue
         # Beside "mild" and "severe", "none" is an answer.
         counts = Counter(c for c in cells if not _is_nan(number_of[c]) or c.lower() == "none")
         words = [cell for cell in counts if number_of[cell] is None]
-        if are_dates(counts):
+        if name in categories:
+            _note_spellings(source, name, counts)
+            typed[name] = _as_categories(cells, counts)
+        elif are_dates(counts):
             dates.append(name)
         elif stray := _stray_word(counts, words):
             raise PagEquivError(
@@ -78,9 +82,13 @@ def typed_columns(
             )
         else:
             _note_doubts(source, name, counts, words)
-            typed[name] = pd.Categorical([str(cell) if cell in counts else None for cell in cells])
+            typed[name] = _as_categories(cells, counts)
     refuse_dates(dates)
     return pd.DataFrame(typed)
+
+
+def _as_categories(cells: list[str], levels: Collection[str]) -> pd.Categorical:
+    return pd.Categorical([str(cell) if cell in levels else None for cell in cells])
 
 
 def holds_booleans(body: list[Row], at: int) -> bool:
@@ -149,9 +157,14 @@ def _note_doubts(source: Source, name: Node, counts: Counter[str], words: list[s
             f"The column {name!r} has both {listing(numbers, 3)} and {listing(words, 3)}, and was "
             "read as categories. If a word marks missing values, write NA for it."
         )
-    spellings = defaultdict(list)
-    for cell in counts:
-        spellings["".join(cell.casefold().split())].append(cell)
+    _note_spellings(source, name, counts)
+
+
+def _note_spellings(source: Source, name: Node, levels: Collection[str]) -> None:
+    spellings: dict[float | str, list[str]] = defaultdict(list)
+    for cell in levels:
+        number = value_of(cell, ".") if cell[-1].isdigit() else None
+        spellings["".join(cell.casefold().split()) if number is None else number].append(cell)
     if alike := next((group for group in spellings.values() if len(group) > 1), None):
         source.note(
             f"In the column {name!r}, {listing(alike)} were read as different categories. "

@@ -27,6 +27,7 @@ def read_data(
     columns: Nodes | None = None,
     drop: Nodes | None = None,
     drop_incomplete: bool = False,
+    categorical: Nodes | None = None,
 ) -> pd.DataFrame:
     """Read a table with one column a variable, from delimited text, a workbook or a .npy file.
 
@@ -35,8 +36,10 @@ def read_data(
     ``columns`` keeps only those, in that order, and ``drop`` leaves some out. ``drop_incomplete``
     then drops the rows with a missing value. ``decimal`` is ``"."`` or ``","``, for a file in which
     every number is like ``1,234``. An option that does not apply to the file gets a note.
+    ``categorical`` names columns to read as categories, whatever they hold.
 
     TRUE and FALSE become 1.0 and 0.0; ``attrs["booleans"]`` lists such columns, if there are any.
+    ``attrs["dropped_rows"]`` counts the rows that ``drop_incomplete`` dropped, if it dropped any.
     """
     data, used = read_table(
         path,
@@ -47,6 +50,7 @@ def read_data(
         columns=columns,
         drop=drop,
         drop_incomplete=drop_incomplete,
+        categorical=categorical,
         renames=True,
     )
     source = Source(str(path), b"")
@@ -67,6 +71,7 @@ def read_table(
     columns: Nodes | None = None,
     drop: Nodes | None = None,
     drop_incomplete: bool = False,
+    categorical: Nodes | None = None,
     renames: bool = False,
 ) -> tuple[pd.DataFrame, frozenset[str]]:
     """As `read_data`, for options that other files share. Also return those that this one used.
@@ -92,17 +97,21 @@ def read_table(
         if header is not None and header != list(map(str, labels)):
             source.note(f"Its header {listing(header)} was replaced by {listing(labels)}.")
         chosen = _chosen(labels, columns, drop)
+        categories = [labels[at] for at in _places(labels, categorical)]
         if binary.is_npy(source):
             data = array.iloc[:, list(chosen.values())].set_axis(list(chosen), axis=1)
+            data = data.astype({name: "category" for name in chosen if name in categories})
             booleans = [name for name, at in chosen.items() if are_boolean[at]]
         else:
-            data = typed_columns(source, body, chosen, decimal, keeps_labels=columns is not None)
+            data = typed_columns(
+                source, body, chosen, decimal, categories, keeps_labels=columns is not None
+            )
             booleans = [name for name, at in chosen.items() if holds_booleans(body, at)]
         if data.columns.empty:
             raise PagEquivError("No column is left. Keep some with columns=.")
         if drop_incomplete:
             data = complete_rows(data).reset_index(drop=True)
-    if booleans:
+    if booleans := [name for name in booleans if name not in categories]:
         data.attrs["booleans"] = booleans
     used = {
         "names": uses_names,
@@ -112,20 +121,25 @@ def read_table(
         "columns": columns is not None,
         "drop": drop is not None,
         "drop_incomplete": drop_incomplete,
+        "categorical": categorical is not None,
     }
     return data, frozenset(option for option, is_used in used.items() if is_used)
 
 
 def _chosen(labels: Sequence[Node], columns: Nodes | None, drop: Nodes | None) -> dict[Node, int]:
     """Return the place of each column to keep."""
+    kept = range(len(labels)) if columns is None else _places(labels, columns)
+    require_distinct([str(labels[at]) for at in kept], "The chosen columns")
+    left_out = set(_places(labels, drop))
+    return {labels[at]: at for at in kept if at not in left_out}
+
+
+def _places(labels: Sequence[Node], given: Nodes | None) -> list[int]:
     place = {str(label): at for at, label in enumerate(labels)}
-    kept, dropped = ([str(name) for name in as_nodes(given)] for given in (columns, drop))
-    require_distinct(kept, "The chosen columns")
-    if unknown := [name for name in kept + dropped if name not in place]:
+    names = [str(name) for name in as_nodes(given)]
+    if unknown := [name for name in names if name not in place]:
         raise PagEquivError(
             f"It has no column {listing(unknown)}. Its columns are {listing(labels)}."
             f"{near_misses(unknown, place)}"
         )
-    places = range(len(labels)) if columns is None else [place[name] for name in kept]
-    left_out = {place[name] for name in dropped}
-    return {labels[at]: at for at in places if at not in left_out}
+    return [place[name] for name in names]
