@@ -7,6 +7,7 @@ _PER_FILE = ("convention", "symmetric", "names", "kind", "format", "encoding", "
 _OTHERS = (
     *("decimal", "test", "depth", "columns", "drop", "drop_incomplete", "knowledge", "as_drawn"),
     *("nodes", "truth", "degree", "hubs", "children", "bidirected", "standardize"),
+    *("resampling", "pds_depth", "categorical", "na_values", "header"),
     "repair",
     "limit",
     "penalty",
