@@ -30,6 +30,7 @@ def test_dropped_rows_are_counted_on_the_result_alone():
     data = pd.DataFrame({"a": [1, np.nan, 3, 4], "b": [1, 2, 3, 4]})
     with pytest.warns(pe.Note, match="Dropped 1 of"):
         once = complete_rows(data)
+    with pytest.warns(pe.Note, match="Dropped 1 of"):
         twice = complete_rows(once.assign(c=[1, 2, np.nan]))
     assert (data.attrs, complete_rows(data[["b"]]).attrs) == ({}, {})
     assert (once.attrs, twice.attrs) == ({"dropped_rows": 1}, {"dropped_rows": 2})
