@@ -12,7 +12,6 @@ import numpy as np
 from pag_equiv.equivalence.model import INVALID
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.errors import Note, listing
-from pag_equiv.fitting.independence import PValue
 from pag_equiv.fitting.tables import Table
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.reasoning.knowledge import REQUIRED, Knowledge, Statement, ban_on
@@ -20,7 +19,7 @@ from pag_equiv.reasoning.members import why_selection
 from pag_equiv.reasoning.restricting import ConflictError, restrict
 
 from . import stages
-from .running import as_graph
+from .running import Tests, as_graph
 from .sound_marks import find_arrowheads
 from .stages import ARROWHEAD, CIRCLE, TAIL
 
@@ -28,10 +27,9 @@ from .stages import ARROWHEAD, CIRCLE, TAIL
 Demands = dict[tuple[int, int], tuple[int, Statement]]
 
 
-def informed_fci(
-    table: Table, p_value: PValue, alpha: float, depth: int, knowledge: Knowledge
-) -> tuple[MixedGraph, list[str]]:
+def informed_fci(table: Table, tests: Tests, knowledge: Knowledge) -> tuple[MixedGraph, list[str]]:
     """Return a restricted graph, and a clause for each disagreement, in which knowledge wins."""
+    p_value, alpha = tests.p_value, tests.alpha
     place = {name: at for at, name in enumerate(table.names)}
     required = {frozenset(map(place.get, pair)): pair for pair in knowledge.required}
     doubted: dict[Statement, str] = {}
@@ -47,7 +45,9 @@ def informed_fci(
             doubted[statement] = f"{statement}, but the two test as independent{condition}"
         return 0.0
 
-    search = stages.adjacency_search(table, keeping_required if required else p_value, alpha, depth)
+    search = stages.adjacency_search(
+        table, tests._replace(p_value=keeping_required) if required else tests
+    )
     with search.graph as graph:
         find_arrowheads(search)
         disagreements = list(doubted.values())

@@ -21,7 +21,8 @@ from pag_equiv.fitting.tables import Table, coded, complete_rows
 from pag_equiv.graph.mixed_graph import MixedGraph
 
 from .independence import registered_name
-from .running import as_graph, checked_options, quietly, watched
+from .running import Tests, as_graph, checked_options, quietly, watched
+from .stages import ADJACENCIES
 from .working_graph import StableName
 
 _BIC, _BDEU = "local_score_BIC_from_cov", "local_score_BDeu"
@@ -38,9 +39,13 @@ def run_pc(
     progress: bool = False,
 ) -> MixedGraph:
     """Run stable PC, and return its CPDAG, legal or not. The options are those of `run_fci`."""
-    alpha, depth = checked_options(alpha, depth)
+    alpha, depth = checked_options(alpha, depth=depth)
     table, p_value = prepared(data, test, drop_incomplete)
-    with quietly(f"PC with the test {test!r}"), watched(p_value, progress) as p_value:
+    with (
+        quietly(f"PC with the test {test!r}"),
+        watched(Tests(p_value, alpha, depth), progress) as tests,
+    ):
+        tests.announce(ADJACENCIES, "depth")
         found = pc(
             table.values,
             alpha,
@@ -48,7 +53,7 @@ def run_pc(
             show_progress=False,
             node_names=_names(table),
             max_k=None if depth == -1 else depth,
-            p_value=p_value,
+            p_value=tests.p_value,
         )
     return _cpdag(found.G, table)
 

@@ -17,12 +17,16 @@ from .fci import run_fci
 from .learners import run_boss, run_ges, run_pc
 
 
-def repaired_fci(data: pd.DataFrame, *, test: str, depth: int, alpha: float = 0.05) -> MixedGraph:
-    return repair(run_fci(data, test=test, alpha=alpha, depth=depth))
+def repaired_fci(
+    data: pd.DataFrame, *, test: str, depth: int, pds_depth: int = -1, alpha: float = 0.05
+) -> MixedGraph:
+    return repair(run_fci(data, test=test, alpha=alpha, depth=depth, pds_depth=pds_depth))
 
 
-def refined_fci(data: pd.DataFrame, *, test: str, depth: int, alpha: float = 0.05) -> MixedGraph:
-    return refine(run_fci(data, test=test, alpha=alpha, depth=depth), data)
+def refined_fci(
+    data: pd.DataFrame, *, test: str, depth: int, pds_depth: int = -1, alpha: float = 0.05
+) -> MixedGraph:
+    return refine(run_fci(data, test=test, alpha=alpha, depth=depth, pds_depth=pds_depth), data)
 
 
 _BY_TESTS: dict[str, Learner] = {
@@ -34,14 +38,20 @@ _BY_TESTS: dict[str, Learner] = {
 _BY_SCORE: dict[str, Learner] = {"ges": run_ges, "boss": run_boss}
 
 
-def learner_named(name: str, *, test: str | None = None, depth: int | None = None) -> Learner:
+def learner_named(
+    name: str, *, test: str | None = None, depth: int | None = None, pds_depth: int | None = None
+) -> Learner:
     """Return ``fci``, ``fci+repair``, ``fci+refine``, ``pc``, ``ges``, ``boss`` or your own.
 
-    ``test`` and ``depth`` go to each that takes them. Your own is named ``module:function``,
-    and its module may lie in the working directory.
+    ``test``, ``depth`` and ``pds_depth`` go to each that takes them. Your own is named
+    ``module:function``, and its module may lie in the working directory.
     """
-    given = {key: value for key, value in (("test", test), ("depth", depth)) if value is not None}
-    if name in _BY_TESTS:  # a saved study knows these by their arguments, the defaults included
+    options = {"test": test, "depth": depth, "pds_depth": pds_depth}
+    given = {key: value for key, value in options.items() if value is not None}
+    if name in _BY_TESTS:
+        # A saved study knows these by their arguments: test and depth always, and others if set.
+        if pds_depth == -1 or not takes(_BY_TESTS[name], "pds_depth"):
+            given.pop("pds_depth", None)
         return partial(_BY_TESTS[name], **{"test": "fisherz", "depth": -1} | given)
     if name in _BY_SCORE:
         return _BY_SCORE[name]

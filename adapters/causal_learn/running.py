@@ -3,31 +3,47 @@
 import io
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import count
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from pag_equiv.checks import real, whole
 from pag_equiv.errors import PagEquivError
 from pag_equiv.fitting.independence import PValue
 from pag_equiv.fitting.tables import Table
 from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.progress import shown
+from pag_equiv.progress import bar
 
 from ..matrices.arrays import from_numpy
 
 _SECONDS_TO_COUNTER = 3
+_ADVISED = {"depth": 3, "pds_depth": 2}
 
 _silence_lock = threading.Lock()
 _replaced_stdout: list[TextIO] = []
 
 
-def checked_options(alpha: float, depth: int) -> tuple[float, int]:
+class Tests(NamedTuple):
+    """A search's independence test, its level, and the largest conditioning set of each stage.
+
+    A stage calls ``announce`` as it begins, with its name and the option that bounds it, if any.
+    """
+
+    p_value: PValue
+    alpha: float
+    depth: int = -1
+    pds_depth: int = -1
+    announce: Callable[[str, str | None], None] = lambda stage, option: None
+
+
+def checked_options(alpha: float, **depths: int) -> tuple[Any, ...]:
     """Return plain numbers, for causal-learn refuses numpy's."""
     if not 0 < real("alpha", alpha) < 1:
         raise PagEquivError(f"alpha must lie between 0 and 1, not {alpha!r}.")
-    return float(alpha), whole("depth", int(depth) if real("depth", depth) % 1 == 0 else depth, -1)
+    return float(alpha), *(
+        whole(name, int(depth) if real(name, depth) % 1 == 0 else depth, -1)
+        for name, depth in depths.items()
+    )
 
 
 def as_graph(marks: Any, table: Table, kind: str) -> MixedGraph:
@@ -60,19 +76,27 @@ def quietly(search: str) -> Iterator[None]:
 
 
 @contextmanager
-def watched(p_value: PValue, progress: bool) -> Iterator[PValue]:
-    """Count the tests of a long run on stderr, and say how to shorten it."""
+def watched(tests: Tests, progress: bool) -> Iterator[Tests]:
+    """Count the tests of a long run on stderr, and say how to shorten the stage that is running."""
     if not progress:
-        yield p_value
+        yield tests
         return
-    label = "Still testing; a small --depth (depth=) shortens this"
-    ticks = iter(shown(count(), label, delay=_SECONDS_TO_COUNTER))
 
     def counted(x: int, y: int, given: Sequence[int]) -> float:
-        next(ticks)
-        return p_value(x, y, given)
+        counter.update()
+        return tests.p_value(x, y, given)
 
-    try:
-        yield counted
-    finally:
-        ticks.close()  # type: ignore[attr-defined]  # tqdm's iterator is a generator
+    def announce(stage: str, option: str | None) -> None:
+        advice = _advice(option, getattr(tests, option)) if option else ""
+        counter.set_description_str(stage + advice, refresh=False)
+
+    # miniters: tqdm would else learn the pace of a quick stage, and fall silent in a slow one.
+    with bar("Testing", delay=_SECONDS_TO_COUNTER, unit=" tests", miniters=1) as counter:
+        yield tests._replace(p_value=counted, announce=announce)
+
+
+def _advice(option: str, bound: int) -> str:
+    if bound == 0:
+        return ""
+    smaller = _ADVISED[option] if bound < 0 else min(bound - 1, _ADVISED[option])
+    return f"; --{option.replace('_', '-')} {smaller} ({option}={smaller}) shortens this"

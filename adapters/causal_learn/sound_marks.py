@@ -34,9 +34,12 @@ def find_arrowheads(search: Search) -> None:
 
 
 def _remove_a_missed_edge(search: Search) -> bool:
-    graph = search.graph
+    graph, largest = search.graph, search.tests.pds_depth
+    if largest == 0:
+        return False
+    search.tests.announce(stages.POSSIBLE_D_SEP, "pds_depth")
     for x, y, given in _questions(graph.graph):
-        if search.p_value(x, y, given) > search.alpha:
+        if (largest < 0 or len(given) <= largest) and search.separates(x, y, given):
             graph.remove_edge(graph.get_edge(graph.nodes[x], graph.nodes[y]))
             search.separators[x, y] = set(given)
             return True

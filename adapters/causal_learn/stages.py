@@ -11,13 +11,14 @@ import numpy as np
 from causallearn.search.ConstraintBased import FCI
 from causallearn.utils.FAS import fas
 
-from pag_equiv.fitting.independence import PValue
 from pag_equiv.fitting.tables import Table
 
 from .independence import as_causallearn_test
+from .running import Tests
 from .working_graph import StableNode, WorkingGraph
 
 TAIL, ARROWHEAD, CIRCLE = -1, 1, 2  # at [a, b], the mark at a
+ADJACENCIES, POSSIBLE_D_SEP = "Adjacency search", "Possible-D-Sep"
 
 
 class Search(NamedTuple):
@@ -25,24 +26,32 @@ class Search(NamedTuple):
 
     graph: WorkingGraph
     separators: dict[tuple[int, int], set[int]]
-    p_value: PValue
-    alpha: float
+    tests: Tests
     rules: Any
 
+    def separates(self, x: int, y: int, given: Sequence[int]) -> bool:
+        return self.tests.p_value(x, y, given) > self.tests.alpha
 
-def adjacency_search(
-    table: Table, p_value: PValue, alpha: float, depth: int, rules: Any = None
-) -> Search:
+
+def adjacency_search(table: Table, tests: Tests, rules: Any = None) -> Search:
+    tests.announce(ADJACENCIES, "depth")
     nodes = [StableNode(name) for name in table.names]
-    test = as_causallearn_test(table, p_value)
+    test = as_causallearn_test(table, tests.p_value)
     skeleton, separators, _ = fas(
-        table.values, nodes, test, alpha, knowledge=rules, depth=depth, show_progress=False
+        table.values,
+        nodes,
+        test,
+        tests.alpha,
+        knowledge=rules,
+        depth=tests.depth,
+        show_progress=False,
     )
-    return Search(WorkingGraph(nodes, skeleton.graph), separators, p_value, alpha, rules)
+    return Search(WorkingGraph(nodes, skeleton.graph), separators, tests, rules)
 
 
 def orient_colliders(search: Search) -> None:
     """Start again from circles, and apply R0."""
+    search.tests.announce("Orienting", None)
     graph = search.graph
     graph.graph[graph.graph != 0] = CIRCLE
     graph.changed()
@@ -51,26 +60,31 @@ def orient_colliders(search: Search) -> None:
 
 def remove_by_possible_d_sep(search: Search) -> None:
     """As ``removeByPossibleDsep``, which walks all subsets of a hub's neighbours to skip each."""
-    graph = search.graph
+    graph, largest = search.graph, search.tests.pds_depth
+    if largest in (0, 1):  # this stage tries sets of two or more
+        return
+    search.tests.announce(POSSIBLE_D_SEP, "pds_depth")
     for edge in graph.get_graph_edges():
         ends = edge.get_node1(), edge.get_node2()
         x, y = (graph.node_map[end] for end in ends)
         around = [set(np.flatnonzero(graph.graph[end]).tolist()) for end in (x, y)]
         for a, b in ends, ends[::-1]:
             pool = [graph.node_map[node] for node in FCI.getPossibleDsep(a, b, graph, -1)]
-            untried = _subsets_beyond(pool, *around)
-            given = next((s for s in untried if search.p_value(x, y, s) > search.alpha), None)
+            untried = _subsets_beyond(pool, *around, largest)
+            given = next((s for s in untried if search.separates(x, y, s)), None)
             if given is not None:
                 graph.remove_edge(edge)
                 search.separators[x, y] = set(given)
                 break
 
 
-def _subsets_beyond(pool: Sequence[int], one: set[int], other: set[int]) -> Iterator[Sequence[int]]:
+def _subsets_beyond(
+    pool: Sequence[int], one: set[int], other: set[int], largest: int
+) -> Iterator[Sequence[int]]:
     """Yield the subsets of two or more that lie within neither set, smallest first."""
     if one.issuperset(pool) or other.issuperset(pool):
         return
-    for size in range(2, len(pool) + 1):
+    for size in range(2, (len(pool) if largest < 0 else min(largest, len(pool))) + 1):
         # causal-learn overwrites the first of each size with the second, before it tests it.
         for subset in islice(combinations(pool, size), size < len(pool), None):
             if not (one.issuperset(subset) or other.issuperset(subset)):
@@ -84,7 +98,7 @@ def rules_1_to_3(search: Search) -> bool:
 
 
 def rule_4(search: Search) -> bool:
-    graph, separators, p_value, alpha, rules = search
+    graph, separators, (p_value, alpha, *_), rules = search
     return bool(FCI.ruleR4B(graph, -1, None, p_value, alpha, separators, False, rules))
 
 
@@ -97,9 +111,9 @@ def rules_8_to_10(graph: WorkingGraph) -> bool:
     return bool(FCI.rule10(graph, changed))
 
 
-def marks_of_fci(table: Table, p_value: PValue, alpha: float, depth: int, rules: Any) -> Any:
+def marks_of_fci(table: Table, tests: Tests, rules: Any) -> Any:
     """Return the matrix of the graph that ``fci`` returns."""
-    search = adjacency_search(table, p_value, alpha, depth, rules)
+    search = adjacency_search(table, tests, rules)
     with search.graph as graph:
         orient_colliders(search)
         remove_by_possible_d_sep(search)

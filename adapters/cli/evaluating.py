@@ -17,6 +17,14 @@ if TYPE_CHECKING:
 
     from pag_equiv.pipeline import Evaluation
 
+pds_depth = click.option(
+    "--pds-depth",
+    type=click.IntRange(-1),
+    default=-1,
+    metavar="N",
+    help="The largest conditioning set of FCI's Possible-D-Sep stage; 0 skips it. By default, any.",
+)
+
 
 def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
     return options.stacked(
@@ -34,6 +42,7 @@ def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
         options.repair,
         click.option("--refine", is_flag=True, help="Improve each graph by its likelihood."),
         options.seed(seed),
+        pds_depth,
         options.fci,
         click.option(
             "-o", "--out", metavar="DIR", help="Save each result here, and run only what it lacks."
@@ -55,7 +64,9 @@ def evaluated(
     with options.workers(given["jobs"], given["scheduler"]) as jobs:
         return evaluate(
             data,
-            partial(run_fci, test=given["test"], depth=given["depth"]),
+            partial(
+                run_fci, test=given["test"], depth=given["depth"], pds_depth=given["pds_depth"]
+            ),
             truth=truth,
             bootstrap=given["bootstrap"],
             seed=given["seed"],

@@ -6,7 +6,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from . import options
+from . import evaluating, options
 from .output import complain, echo, echo_json, examples, suggest
 from .reader import Reader
 
@@ -73,6 +73,7 @@ _DESIGN = (
 @click.option(
     "-o", "--out", metavar="OUT.csv", help="Save each row here, and run only those that it lacks."
 )
+@evaluating.pds_depth
 @options.stacked(options.fci, options.extended, options.as_json, options.report, options.reading())
 def study(truth: str | None, as_json: bool, report: str | None, **given: Any) -> None:
     """Compare learners on simulated data, over a grid of settings."""
@@ -110,13 +111,15 @@ def _learners(given: dict[str, Any]) -> dict[str, Any]:
 
     source = click.get_current_context().get_parameter_source
     typed = {
-        name: given[name] for name in ("test", "depth") if source(name) != ParameterSource.DEFAULT
+        name: given[name]
+        for name in ("test", "depth", "pds_depth")
+        if source(name) != ParameterSource.DEFAULT
     }
     settings: dict[str, Any] = ({"test": "chisq"} if given["categories"] else {}) | typed
     learners = {name: learner_named(name, **settings) for name in given["learner"] or ["fci"]}
     for flag in typed:
         if others := [name for name, learner in learners.items() if not takes(learner, flag)]:
-            complain(f"--{flag} does not apply to {', '.join(others)}.", "note")
+            complain(f"--{flag.replace('_', '-')} does not apply to {', '.join(others)}.", "note")
     return learners
 
 

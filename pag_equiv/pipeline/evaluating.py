@@ -21,7 +21,15 @@ from ..reasoning.knowledge import Knowledge
 from ..reasoning.restricting import require_knowledge
 from . import wording
 from .concluding import concluded, ranked
-from .learners import Learner, described, keywords_of, option_values, require_callable, takes
+from .learners import (
+    Learner,
+    advice_on_speed,
+    described,
+    keywords_of,
+    option_values,
+    require_callable,
+    takes,
+)
 from .result import Evaluation
 from .runs import Method, kept_notes, on_resample
 from .settings import Settings, digest_of, versions_in_use
@@ -153,7 +161,8 @@ def _completed(
     store.save(work)
     missing = [at for at in range(settings.bootstrap) if at not in work.resamples]
     learn = partial(on_resample, method.at(work.levels[0][0]), data)
-    for at, outcome in as_finished(learn, missing, jobs, "Resamples" if progress else None):
+    label, advice = "Resamples" if progress else None, advice_on_speed(method.learner)
+    for at, outcome in as_finished(learn, missing, jobs, label, advice):
         work.resamples[at] = outcome
         store.add(at, outcome)
     result = concluded(work, examiner, progress)

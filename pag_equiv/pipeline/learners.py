@@ -111,3 +111,10 @@ def option_values(name: str, values: Any) -> list[Any]:
             "Fix any other argument with functools.partial."
         )
     return sorted(set(listed), key=lambda v: (v is None, isinstance(v, str), v))
+
+
+def advice_on_speed(learner: Learner) -> str | None:
+    """Name the options that shorten a slow run, if the learner has FCI's."""
+    if "pds_depth" not in keywords_of(learner):
+        return None
+    return "a small --pds-depth (pds_depth=) or --depth shortens each"

@@ -21,10 +21,17 @@ def _learner(settings: Settings) -> str:
         return settings.learner + f" ({options_text(settings.arguments)})" * bool(
             settings.arguments
         )
-    test, depth = settings["test"], settings["depth"]
+    test, depth, pds_depth = settings["test"], settings["depth"], settings.get("pds_depth", -1)
+    if pds_depth < 0:
+        second_stage = ""
+    elif pds_depth == 0:
+        second_stage = ", without the Possible-D-Sep stage,"
+    else:
+        second_stage = f", with Possible-D-Sep bounded at depth {pds_depth},"
     return (
         f"FCI (causal-learn {settings.versions['causal-learn']}) with {_TESTS.get(test, test)} at "
         f"alpha {settings['alpha']} and {'no limit on depth' if depth < 0 else f'depth {depth}'}"
+        f"{second_stage}"
     )
 
 

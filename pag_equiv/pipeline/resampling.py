@@ -8,7 +8,7 @@ import pandas as pd
 from ..checks import require_frame, whole
 from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph
-from .learners import Learner
+from .learners import Learner, advice_on_speed
 from .workers import as_finished, timed
 
 
@@ -28,7 +28,8 @@ def bootstrap(
     require_frame(data)
     work = partial(_learn_resample, data, learner, whole("seed", seed))
     numbers = range(whole("resamples", resamples, 1))
-    learned = dict(as_finished(work, numbers, jobs, "Resamples" if progress else None))
+    label = "Resamples" if progress else None
+    learned = dict(as_finished(work, numbers, jobs, label, advice_on_speed(learner)))
     return [learned[number] for number in numbers]
 
 

@@ -12,7 +12,7 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph, require_graph
-from ..progress import shown
+from ..progress import with_heartbeat
 from .learners import Learner
 
 Task = TypeVar("Task")
@@ -26,9 +26,16 @@ class TimeLimitError(Exception):
 
 
 def as_finished(
-    work: Callable[[Task], Result], tasks: Sequence[Task], jobs: int | None, label: str | None
+    work: Callable[[Task], Result],
+    tasks: Sequence[Task],
+    jobs: int | None,
+    label: str | None,
+    advice: str | None = None,
 ) -> Iterator[Result]:
-    """Yield each result as soon as it is ready. With a ``label``, show progress under it."""
+    """Yield each result as soon as it is ready. With a ``label``, show progress under it.
+
+    ``advice`` is shown while a task is slow.
+    """
     if jobs == 0:
         raise PagEquivError("jobs cannot be 0. Give a number of workers, or -1 for every core.")
     if tasks:
@@ -36,7 +43,8 @@ def as_finished(
         parallel = Parallel(
             n_jobs=jobs, batch_size=1, return_as="generator_unordered", idle_worker_timeout=10
         )
-        yield from shown(parallel(delayed(work)(task) for task in tasks), label, len(tasks))
+        results = parallel(delayed(work)(task) for task in tasks)
+        yield from with_heartbeat(results, label, len(tasks), advice) if label else results
 
 
 def timed(learner: Learner, data: pd.DataFrame) -> tuple[MixedGraph, float]:

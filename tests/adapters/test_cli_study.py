@@ -34,6 +34,16 @@ def test_a_released_study_takes_another_learner(run):
     assert run(f"{command} --learner fci,pc -o r.csv").code == 0
     assert read_study("r.csv")[::2].reset_index(drop=True).equals(before)
     assert "other settings: learner" in run(f"{command} --depth 1 -o r.csv").err
+    assert "other settings: learner" in run(f"{command} --pds-depth 2 -o r.csv").err
+    assert run(f"{command} --pds-depth -1 -o r.csv").code == 0
+
+
+def test_pds_depth_goes_to_each_form_of_fci(run):
+    learners = "fci,fci+repair,fci+refine,pc"
+    err = run(f"study --nodes 4 --repeats 1 --learner {learners} --pds-depth 0 -o r.csv").err
+    assert "--pds-depth does not apply to pc." in err
+    assert Path("r.csv").read_text().count("pds_depth=0") == 3
+    assert set(read_study("r.csv")["error"]) == {""}
 
 
 def test_categories_are_tested_as_such(run):

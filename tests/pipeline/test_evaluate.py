@@ -1,3 +1,5 @@
+import re
+import time
 import warnings
 from functools import partial
 
@@ -6,8 +8,10 @@ import pandas as pd
 import pytest
 
 import pag_equiv as pe
+from pag_equiv import progress
 from pag_equiv.adapters import run_fci
 from pag_equiv.pipeline import bootstrap, evaluate
+from pag_equiv.pipeline.methods import methods
 from pag_equiv.simulation import simulate_data
 from tests.helpers import G, correlated
 
@@ -112,3 +116,21 @@ def test_a_learner_cannot_spoil_the_table():
 def test_bad_arguments(options, message):
     with pytest.raises((pe.PagEquivError, TypeError), match=message):
         evaluate(DATA, **{"learner": correlated} | options)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_slow_resample_shows_signs_of_life(monkeypatch, capsys, jobs):
+    def slow(data, pds_depth=-1):
+        time.sleep(0.5)
+        return pe.MixedGraph(nodes=data.columns)
+
+    monkeypatch.setattr(progress, "SECONDS_TO_HEARTBEAT", 0.05)
+    evaluate(DATA, slow, bootstrap=1, jobs=jobs, progress=True)
+    assert re.search(
+        r"0/1 .*still running after \d+ s; a small --pds-depth", capsys.readouterr().err
+    )
+
+
+def test_the_methods_state_a_bound_on_possible_d_sep():
+    assert "Possible-D-Sep" not in methods(evaluate(DATA, run_fci))
+    assert "Sep bounded at depth 2" in methods(evaluate(DATA, partial(run_fci, pds_depth=2)))

@@ -2,6 +2,7 @@
 
 import gc
 import random
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -93,7 +94,43 @@ def test_a_long_run_shows_that_it_is_alive(monkeypatch, capsys):
     assert capsys.readouterr() == ("", "")
     monkeypatch.setattr(running, "_SECONDS_TO_COUNTER", 0)
     assert run_fci(data, progress=True) == quiet
-    assert "--depth" in capsys.readouterr().err
+    assert " tests" in capsys.readouterr().err
+
+
+def asked_by_stage(monkeypatch, **options):
+    """Map each label of the counter to the largest set that was tested under it."""
+    largest, counter = {}, running.bar("", disable=True)
+    monkeypatch.setattr(running, "bar", lambda *_, **__: counter)
+
+    class Recorded(FisherZ):
+        def __call__(self, x, y, given=()):
+            largest[counter.desc] = max(largest.get(counter.desc, 0), len(given))
+            return super().__call__(x, y, given)
+
+    register_ci_test("by_stage", Recorded)
+    data = simulate_data(random_dag(10, 18, latents=3, seed=1), 1000, seed=1)
+    run_fci(data, test="by_stage", progress=True, **options)
+    largest.pop("Orienting", None)
+    return largest
+
+
+@pytest.mark.parametrize("knowledge", [None, pe.Knowledge()])
+def test_the_counter_names_the_option_that_bounds_each_stage(monkeypatch, knowledge):
+    asked = partial(asked_by_stage, monkeypatch, background_knowledge=knowledge)
+    assert asked()["Possible-D-Sep; --pds-depth 2 (pds_depth=2) shortens this"] > 3
+    assert asked(depth=1, pds_depth=2) == {
+        "Adjacency search; --depth 0 (depth=0) shortens this": 1,
+        "Possible-D-Sep; --pds-depth 1 (pds_depth=1) shortens this": 2,
+    }
+    assert list(asked(pds_depth=0)) == ["Adjacency search; --depth 3 (depth=3) shortens this"]
+
+
+def test_a_bound_that_is_never_met_changes_nothing():
+    for seed in range(5):
+        data = table(seed, 500)
+        assert run_fci(data, pds_depth=len(data.columns)) == run_fci(data)
+    with pytest.raises(pe.PagEquivError, match="pds_depth must be"):
+        run_fci(data, pds_depth=-2)
 
 
 def test_a_run_leaves_no_graph_behind():
