@@ -2,6 +2,7 @@
 
 import random
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -12,8 +13,8 @@ from causallearn.search.ConstraintBased.PC import pc
 from causallearn.search.PermutationBased.BOSS import boss
 from causallearn.search.ScoreBased.GES import ges
 
-from pag_equiv.checks import whole
-from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.checks import real, whole
+from pag_equiv.errors import Note, PagEquivError, listing
 from pag_equiv.fitting.independence.mixed import categories_of
 from pag_equiv.fitting.independence.named import prepared
 from pag_equiv.fitting.independence.requirements import checked_table, refuse_numbers_as_text
@@ -26,6 +27,7 @@ from .stages import ADJACENCIES
 from .working_graph import StableName
 
 _BIC, _BDEU = "local_score_BIC_from_cov", "local_score_BDeu"
+GES_PENALTY, BOSS_PENALTY = 1.0, 4.0  # causal-learn's own defaults
 _global_state = threading.Lock()
 
 
@@ -58,22 +60,53 @@ def run_pc(
     return _cpdag(found.G, table)
 
 
-def run_ges(data: pd.DataFrame, *, drop_incomplete: bool = False) -> MixedGraph:
-    """Run GES, with the BDeu score if every column is a category, and else with BIC."""
+def run_ges(
+    data: pd.DataFrame, *, penalty: float = GES_PENALTY, drop_incomplete: bool = False
+) -> MixedGraph:
+    """Run GES, with the BDeu score if every column is a category, and else with BIC.
+
+    ``penalty`` multiplies BIC's penalty, as in `refine`. The default, 1, is standard BIC. BDeu has
+    no such penalty.
+    """
     table, score = _scored(data, drop_incomplete)
+    parameters = _parameters(score, penalty, GES_PENALTY)
     if len(table.names) == 1:
         return MixedGraph(nodes=table.names, kind="cpdag")
     with quietly("GES"):
-        return _cpdag(ges(table.values, score, node_names=_names(table))["G"], table)
+        found = ges(table.values, score, parameters=parameters, node_names=_names(table))
+    return _cpdag(found["G"], table)
 
 
-def run_boss(data: pd.DataFrame, *, seed: int = 0, drop_incomplete: bool = False) -> MixedGraph:
-    """Run BOSS, with the score chosen as in `run_ges`. ``seed`` fixes the order of its moves."""
+def run_boss(
+    data: pd.DataFrame,
+    *,
+    penalty: float = BOSS_PENALTY,
+    seed: int = 0,
+    drop_incomplete: bool = False,
+) -> MixedGraph:
+    """Run BOSS, with the score chosen as in `run_ges`. ``seed`` fixes the order of its moves.
+
+    ``penalty`` multiplies BIC's penalty. The default, 4, is causal-learn's, and four times that of
+    `run_ges`. To compare the two searches, give both the same.
+    """
     table, score = _scored(data, drop_incomplete)
+    parameters = _parameters(score, penalty, BOSS_PENALTY)
     if len(table.names) == 1:
         return MixedGraph(nodes=table.names, kind="cpdag")
     with quietly("BOSS"), _seeded(whole("seed", seed)):
-        return _cpdag(boss(table.values, score, verbose=False, node_names=_names(table)), table)
+        found = boss(table.values, score, parameters, verbose=False, node_names=_names(table))
+    return _cpdag(found, table)
+
+
+def _parameters(score: str, penalty: float, default: float) -> dict[str, float] | None:
+    if not 0 < real("penalty", penalty) < float("inf"):
+        raise PagEquivError(f"penalty must be above 0, not {penalty!r}. Standard BIC has 1.")
+    if score == _BIC:
+        return {"lambda_value": float(penalty) / 2}  # causal-learn's score is half of BIC
+    if penalty != default:
+        message = "The penalty has no effect: categories are scored by BDeu, which has none."
+        warnings.warn(message, Note, stacklevel=3)
+    return None
 
 
 def _scored(data: pd.DataFrame, drop_incomplete: bool) -> tuple[Table, str]:

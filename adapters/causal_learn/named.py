@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.fitting.refining import refine
+from pag_equiv.fitting.refining import PENALTY, refine
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.pipeline.learners import Learner, failure, takes
 from pag_equiv.reasoning.repairing import repair
@@ -24,9 +24,16 @@ def repaired_fci(
 
 
 def refined_fci(
-    data: pd.DataFrame, *, test: str, depth: int, pds_depth: int = -1, alpha: float = 0.05
+    data: pd.DataFrame,
+    *,
+    test: str,
+    depth: int,
+    pds_depth: int = -1,
+    alpha: float = 0.05,
+    penalty: float = PENALTY,
 ) -> MixedGraph:
-    return refine(run_fci(data, test=test, alpha=alpha, depth=depth, pds_depth=pds_depth), data)
+    learned = run_fci(data, test=test, alpha=alpha, depth=depth, pds_depth=pds_depth)
+    return refine(learned, data, penalty=penalty)
 
 
 _BY_TESTS: dict[str, Learner] = {

@@ -21,6 +21,7 @@ _DESIGN = (
         "study --nodes 10,20 --latents 2 --samples 500,5000 --alpha 0.01,0.05 \\\n"
         "      --repeats 50 --seed 1 --jobs 2 --out results.csv",
         "study --truth dag.txt --latents 1 --learner fci,fci+refine,pc,mine:learn",
+        "study --latents 0 --learner ges,boss --penalty 2",
     )
 )
 @click.option(
@@ -37,6 +38,12 @@ _DESIGN = (
 )
 @options.several("--samples", click.IntRange(4), "1000", "Rows of data.")
 @options.several("--alpha", options.ALPHA, "0.05", "The level of each test.")
+@options.several(
+    "--penalty",
+    click.FloatRange(0, min_open=True),
+    None,
+    "Multiplier of the BIC penalty. By default 1 for ges, 2 for fci+refine and 4 for boss.",
+)
 @click.option(
     "--repeats",
     type=click.IntRange(1),
@@ -85,11 +92,10 @@ def study(truth: str | None, as_json: bool, report: str | None, **given: Any) ->
     design = {name: given[name] for name in _DESIGN} | _truths(truth, given)
     learners = _learners(given)
     if given["alpha"] == [0.05]:  # the user has asked nothing of a learner that takes no level
-        warnings.filterwarnings("ignore", "No learner takes")
+        warnings.filterwarnings("ignore", "No learner takes 'alpha',(?! 'penalty')")
+    grid = {name: given[name] for name in ("alpha", "penalty") if given[name]}
     with options.workers(given["jobs"], given["scheduler"]) as jobs:
-        results = run_study(
-            learners, options={"alpha": given["alpha"]}, jobs=jobs, progress=True, **design
-        )
+        results = run_study(learners, options=grid, jobs=jobs, progress=True, **design)
     summary = summarize_study(results)
     if errors := [error for error in results["error"] if error]:
         complain(f"The first failed run says: {errors[0]}", "note")

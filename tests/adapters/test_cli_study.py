@@ -74,3 +74,12 @@ def test_the_test_goes_to_each_learner_that_takes_it_and_the_others_get_a_note(r
     err = run("study --nodes 4 --repeats 1 --learner telling:learn,ges --test mixed").err
     assert "ValueError: mixed" in err
     assert "--test does not apply to ges." in err
+
+
+def test_searches_can_be_compared_at_an_equal_penalty(run):
+    command = "study --nodes 5 --samples 100 --repeats 2 --learner ges,boss"
+    assert "different penalties (ges 1, boss 4)" in run(command).err
+    assert "penalties" not in run(f"{command} --penalty 1,1000 -o r.csv").err
+    rows = read_study("r.csv")
+    assert rows.groupby("penalty")["adjacency_recall"].mean().gt(0).tolist() == [True, False]
+    assert "No learner takes 'penalty'" in run("study --nodes 4 --repeats 1 --penalty 2").err

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import pandas as pd
@@ -11,7 +12,14 @@ import pandas as pd
 from pag_equiv.checks import real, whole
 from pag_equiv.errors import Note, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.pipeline.learners import Learner, name_of, option_values, require_callable, takes
+from pag_equiv.pipeline.learners import (
+    Learner,
+    keywords_of,
+    name_of,
+    option_values,
+    require_callable,
+    takes,
+)
 from pag_equiv.pipeline.workers import as_finished
 from pag_equiv.simulation.studies import Design, Entrant, perform, study_measures
 from pag_equiv.simulation.truths import GivenTruth, RandomTruths
@@ -94,6 +102,7 @@ def run_study(
         None if time_limit is None else real("time_limit", time_limit),
     )
     entrants = _entrants(learner, name, list(design.options))
+    _note_penalties(entrants, design)
     runs = design.runs(entrants, whole("repeats", repeats, 1))
     file = StudyFile(out, design, learner, name) if out else None
     with file.locked() if file else nullcontext():
@@ -148,3 +157,26 @@ def _entrants(
     if idle := [key for key in options if not any(key in e.options for e in entrants.values())]:
         warnings.warn(f"No learner takes {listing(idle)}, so it has no effect.", Note, stacklevel=3)
     return entrants
+
+
+def _note_penalties(entrants: Mapping[str, Entrant], design: Design) -> None:
+    """A difference between two searches may be only that of their penalties."""
+    penalties = {
+        label: penalty
+        for label, (learner, _) in entrants.items()
+        if isinstance(penalty := keywords_of(learner).get("penalty"), Real)
+    }
+    if not penalties:
+        return
+    if design.categories:
+        message = "The penalty has no effect on ges or boss, which score categories by BDeu."
+        is_due = "penalty" in design.options
+    else:
+        listed = ", ".join(f"{label} {float(penalty):g}" for label, penalty in penalties.items())
+        message = (
+            f"The learners have different penalties ({listed}), so the study compares those too. "
+            "For an equal one, pass --penalty 2, or in Python options={'penalty': 2}."
+        )
+        is_due = "penalty" not in design.options and len(set(penalties.values())) > 1
+    if is_due:
+        warnings.warn(message, Note, stacklevel=3)

@@ -1,6 +1,7 @@
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pag_equiv as pe
@@ -62,3 +63,22 @@ def test_boss_depends_on_its_seed_alone():
 def test_the_table_is_checked(learner, column, message):
     with pytest.raises(pe.PagEquivError, match=message):
         learner(DATA.assign(Z=column))
+
+
+@pytest.mark.parametrize(("learner", "default"), [(run_ges, 1), (run_boss, 4)])
+def test_the_penalty_is_a_multiple_of_bic_s(learner, default):
+    """An edge pays for itself if -n log(1 - r²) is above the penalty times log n."""
+    x, noise = np.random.default_rng(1).normal(size=(2, 500))
+    x, noise = np.linalg.qr(np.column_stack([np.ones(500), x, noise]))[0].T[1:]
+
+    def edges(worth, **options):
+        r = np.sqrt(1 - np.exp(-worth * np.log(500) / 500))
+        data = pd.DataFrame({"x": x, "y": r * x + np.sqrt(1 - r**2) * noise})
+        return len(learner(data, **options).edges)
+
+    assert (edges(0.99 * default), edges(1.01 * default)) == (0, 1)
+    assert (edges(1.98, penalty=2), edges(2.02, penalty=2)) == (0, 1)
+    with pytest.raises(pe.PagEquivError, match="penalty must be above 0"):
+        learner(DATA, penalty=0)
+    with pytest.warns(pe.Note, match="penalty has no effect"):
+        learner(answers(), penalty=2)
