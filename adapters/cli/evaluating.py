@@ -36,6 +36,13 @@ def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
             show_default=True,
             help="Also run on N resamples of the rows.",
         ),
+        click.option(
+            "--resampling",
+            type=click.Choice(["bootstrap", "subsample"]),
+            metavar="NAME",
+            help="bootstrap (with replacement) or subsample (half of the rows, without). By "
+            "default bootstrap for Fisher's z, and subsample for the tests that repeats break.",
+        ),
         options.several(
             "--alpha", options.ALPHA, "0.05", "The level of each test; several are ranked."
         ),
@@ -69,6 +76,7 @@ def evaluated(
             ),
             truth=truth,
             bootstrap=given["bootstrap"],
+            resampling=given["resampling"],
             seed=given["seed"],
             options={"alpha": given["alpha"]},
             knowledge=given.get("knowledge"),

@@ -70,7 +70,7 @@ def concluded(work: Work, examiner: Examiner | None = None, progress: bool = Fal
     class_scores = map(against_truth, shown(firsts, "Scores" if progress else None, delay=2))
     return Evaluation(
         settings=replace(settings, arguments=settings.arguments | options),
-        notes=tuple(work.notes),
+        notes=tuple(work.all_notes),
         truth=truth,
         learned=on_all.graph,
         scored=against_truth(on_all.graph),
@@ -116,14 +116,13 @@ def _levels(work: Work) -> tuple[Level, ...]:
 
 
 def _chosen(work: Work, median: MixedGraph | None) -> Choice | None:
-    """Of the graph from all rows and the median, take the better BIC; without a fit, the median."""
+    """Take the graph from all rows, unless it is illegal or the median has a better BIC."""
     learned = obeying(work.levels[0][1].graph, work.settings.knowledge)
     own, theirs = (_fit_of(graph, work.evidence) for graph in (learned, median))
     # Refining has weighed all rows already, at a heavier penalty than BIC's.
     by_bic = bool(own and theirs) and not work.settings.refine
-    is_learned = (
-        median is None or work.settings.refine or (own and theirs and own.bic <= theirs.bic)
-    )
+    is_beaten = by_bic and own and theirs and theirs.bic < own.bic
+    is_learned = learned is not None and not is_beaten
     if (best := learned if is_learned else median) is None:
         return None
     origin, fit = (ALL_ROWS, own) if is_learned else (MEDIAN, theirs)

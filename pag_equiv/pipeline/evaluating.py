@@ -30,6 +30,7 @@ from .learners import (
     require_callable,
     takes,
 )
+from .resampling import checked_scheme, scheme_for
 from .result import Evaluation
 from .runs import Method, kept_notes, on_resample
 from .settings import Settings, digest_of, versions_in_use
@@ -43,6 +44,7 @@ def evaluate(
     *,
     truth: MixedGraph | None = None,
     bootstrap: int = 0,
+    resampling: str | None = None,
     seed: int = 0,
     options: Mapping[str, Any] | None = None,
     knowledge: Knowledge | None = None,
@@ -62,6 +64,10 @@ def evaluate(
     learner
         Any callable from a DataFrame to a `MixedGraph`, such as ``adapters.run_fci``. A resample
         on which it raises is counted, and the others stand.
+    resampling
+        ``"bootstrap"`` draws rows with replacement, and ``"subsample"`` half of them without.
+        Repeated rows break every test but Fisher's z, so by default a learner with such a ``test``
+        keyword gets subsamples. So does one with no known test, if the table has categories.
     truth, extended
         A graph to score against, and whether to add the deeper measures.
     options
@@ -90,6 +96,7 @@ def evaluate(
     arguments = {k: v for k, v in description.arguments.items() if k not in levels}
     if isinstance(own := keywords_of(learner).get("background_knowledge"), Knowledge):
         knowledge, arguments["background_knowledge"] = knowledge or own, None
+    scheme = scheme_for(levels.get("test", [arguments.get("test")]), data)
     settings = Settings(
         learner=description.name,
         arguments=arguments,
@@ -106,11 +113,17 @@ def evaluate(
         knowledge=knowledge,
         repair=bool(repair),
         refine=bool(refine),
+        resampling=scheme if resampling is None else checked_scheme(resampling),
     )
     _require_usable(data, settings, truth)
     store = store or NoStore()
     with store.resumed(Work(settings, truth)) as work:
-        result = _completed(work, Method(learner, settings), data, store, jobs, progress)
+        if resampling not in (None, begun := work.settings.resampling):
+            raise PagEquivError(
+                f"The saved evaluation has other settings: resampling {begun!r}, not "
+                f"{resampling!r}. Go on with resampling={begun!r}, or use another folder."
+            )
+        result = _completed(work, Method(learner, work.settings), data, store, jobs, progress)
     if result.failures and not result.resamples:
         causes = " ".join(wording.causes(result)[:3])
         raise PagEquivError(f"The learner failed on every resample. {causes}")
@@ -156,7 +169,7 @@ def _completed(
             levels = [(options, method.at(options)(data, progress)) for options in grid]
         work.notes += filter(None, [examiner.caveat])
         work.levels = ranked(levels, work, examiner)
-    for note in work.notes:
+    for note in work.all_notes:
         warnings.warn(note, Note, stacklevel=3)
     store.save(work)
     missing = [at for at in range(settings.bootstrap) if at not in work.resamples]

@@ -3,6 +3,7 @@
 from ..evaluation.verdicts import counted
 from ..reasoning.knowledge import Knowledge
 from .findings import MEDIAN, Findings
+from .resampling import SUBSAMPLE
 from .settings import Settings
 from .wording import options_text, sentences
 
@@ -50,6 +51,10 @@ def methods(found: Findings) -> str:
     tried = options_text({name: ", ".join(map(str, v)) for name, v in settings.options.items()})
     runs = len(found.resamples) + len(found.failures)
     failed = f", of which {len(found.failures):,} failed" * bool(found.failures)
+    if settings.resampling == SUBSAMPLE:
+        resamples = f"{counted(runs, 'subsample')} of half the rows, drawn without replacement"
+    else:
+        resamples = counted(runs, "bootstrap resample")
     if choice and choice.by_bic:
         chosen = (
             "We compared the graph from all rows with the resamples' median (the legal PAG of "
@@ -59,7 +64,7 @@ def methods(found: Findings) -> str:
     elif choice and choice.origin == MEDIAN:
         chosen = "We report their median: the legal PAG of least total SHD that a search found."
     else:
-        chosen = ""
+        chosen = "We report the graph from all rows." if choice and runs else ""
     return sentences(
         f"We ran {_learner(settings)} on {settings.rows:,} rows of {len(settings.columns)} "
         "variables.",
@@ -69,7 +74,7 @@ def methods(found: Findings) -> str:
         * settings.repair,
         "Each graph was refined by a search on its penalised linear Gaussian likelihood."
         * settings.refine,
-        f"This was repeated on {counted(runs, 'bootstrap resample')}{failed}." * bool(runs),
+        f"This was repeated on {resamples}{failed}." if runs else None,
         chosen,
         f"The analysis used pag-equiv {settings.versions['pag-equiv']} with seed {settings.seed}; "
         f"the data's SHA-256 digest begins {settings.digest.partition(':')[2][:12]}.",

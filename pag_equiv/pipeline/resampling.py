@@ -1,15 +1,28 @@
-"""Run a learner on resamples of the data."""
+"""Draw resamples of the data, and run a learner on them.
 
+A bootstrap repeats rows, and a test takes each repeat for new evidence. That harms a test the more,
+the more degrees of freedom it has: those on counts and kernels then reject most true independences.
+A subsample, half of the rows drawn without replacement, is a fair sample for any test.
+"""
+
+import warnings
+from collections.abc import Iterable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..checks import require_frame, whole
-from ..errors import PagEquivError
+from ..errors import Note, PagEquivError
+from ..fitting.independence import TESTS
 from ..graph.mixed_graph import MixedGraph
-from .learners import Learner, advice_on_speed
+from .learners import Learner, advice_on_speed, keywords_of
 from .workers import as_finished, timed
+
+BOOTSTRAP, SUBSAMPLE = SCHEMES = "bootstrap", "subsample"
+# Fisher's z has one degree of freedom, and suffers least. `benchmarks/resampling.py` measures each.
+BROKEN_BY_REPEATS = tuple(test for test in TESTS if test not in ("fisherz", "mv_fisherz"))
 
 
 def bootstrap(
@@ -18,31 +31,64 @@ def bootstrap(
     resamples: int,
     *,
     seed: int,
+    resampling: str = BOOTSTRAP,
     jobs: int | None = None,
     progress: bool = False,
 ) -> list[MixedGraph]:
-    """Return the graph that ``learner`` finds on each resample of the rows, with replacement.
+    """Return the graph that ``learner`` finds on each resample of the rows.
+
+    ``resampling`` is ``"bootstrap"``, with replacement, or ``"subsample"``: half of the rows,
+    without. Use that with any test but Fisher's z, since repeated rows make the others find edges
+    that are not there. A bootstrap with such a ``test`` keyword gives a `Note`.
 
     The result does not depend on ``jobs``, and more resamples extend the same list.
     """
     require_frame(data)
-    work = partial(_learn_resample, data, learner, whole("seed", seed))
+    work = partial(_learn_resample, data, learner, whole("seed", seed), checked_scheme(resampling))
     numbers = range(whole("resamples", resamples, 1))
+    if note := note_on_repeats(resampling, keywords_of(learner).get("test")):
+        warnings.warn(f"{note} Pass resampling='subsample'.", Note, stacklevel=2)
     label = "Resamples" if progress else None
     learned = dict(as_finished(work, numbers, jobs, label, advice_on_speed(learner)))
     return [learned[number] for number in numbers]
 
 
-def resample(data: pd.DataFrame, seed: int, number: int) -> pd.DataFrame:
+def checked_scheme(resampling: object) -> str:
+    if not isinstance(resampling, str) or resampling not in SCHEMES:
+        raise PagEquivError(f"resampling must be 'bootstrap' or 'subsample', not {resampling!r}.")
+    return resampling
+
+
+def scheme_for(tests: Iterable[Any], data: pd.DataFrame) -> str:
+    """Choose by the learner's tests. One that names none must still count a table's categories."""
+    if named := [test for test in tests if test in TESTS]:
+        return SUBSAMPLE if any(test in BROKEN_BY_REPEATS for test in named) else BOOTSTRAP
+    return SUBSAMPLE if any(dtype.kind == "O" for dtype in data.dtypes) else BOOTSTRAP
+
+
+def note_on_repeats(scheme: str, test: object) -> str | None:
+    if scheme != BOOTSTRAP or test not in BROKEN_BY_REPEATS:
+        return None
+    return (
+        f"A bootstrap repeats rows, which makes the test {test} reject true independences. The "
+        "resamples can then agree on edges that are not there."
+    )
+
+
+def resample(data: pd.DataFrame, seed: int, number: int, scheme: str = BOOTSTRAP) -> pd.DataFrame:
     """Each resample has a seed of its own, so that any can be drawn without the others."""
-    rows = np.random.default_rng([seed, 2, number]).integers(len(data), size=len(data))
+    rng, size = np.random.default_rng([seed, 2, number]), len(data)
+    if scheme == SUBSAMPLE:
+        rows = np.sort(rng.permutation(size)[: size // 2])
+    else:
+        rows = rng.integers(size, size=size)
     return data.iloc[rows].reset_index(drop=True)
 
 
 def _learn_resample(
-    data: pd.DataFrame, learner: Learner, seed: int, number: int
+    data: pd.DataFrame, learner: Learner, seed: int, scheme: str, number: int
 ) -> tuple[int, MixedGraph]:
     try:
-        return number, timed(learner, resample(data, seed, number))[0]
+        return number, timed(learner, resample(data, seed, number, scheme))[0]
     except PagEquivError as error:
         raise PagEquivError(f"In resample {number + 1}: {error}") from error

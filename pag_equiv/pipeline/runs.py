@@ -67,7 +67,8 @@ def kept_notes(notes: list[str]) -> Iterator[None]:
 def on_resample(method: Method, data: pd.DataFrame, number: int) -> tuple[int, Outcome | str]:
     try:
         with warnings.catch_warnings(action="ignore", category=Note):  # all rows have had theirs
-            return number, method(resample(data, method.settings.seed, number))
+            rows = resample(data, method.settings.seed, number, method.settings.resampling)
+            return number, method(rows)
     except PagEquivError as error:
         return number, " ".join(str(error).split())
     except (Exception, SystemExit) as error:  # one bad resample must not lose the rest

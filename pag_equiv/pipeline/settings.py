@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..reasoning.knowledge import Knowledge
+from .resampling import BOOTSTRAP
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class Settings(Mapping[str, Any]):
     refine: bool = False
     # The learner's own defaults: an argument that a later release adds is no change of settings.
     defaults: dict[str, Any] = field(default_factory=dict, repr=False)
+    resampling: str = BOOTSTRAP
 
     def _flat(self) -> dict[str, Any]:
         own = {k: v for k, v in vars(self).items() if k not in ("arguments", "defaults")}
@@ -70,6 +72,7 @@ class Settings(Mapping[str, Any]):
             unstated[name] = beside.defaults.get(name)
         own: dict[str, Any] = {"learner": self.learner, "seed": self.seed, "options": self.options}
         own |= {"knowledge": repr(self.knowledge), "repair": self.repair, "refine": self.refine}
+        own |= {"resampling": self.resampling}
         data = {"rows": self.rows, "columns": self.columns, "data digest": self.digest}
         arguments = {
             f"the learner's {name}" if name in own | data else name: value

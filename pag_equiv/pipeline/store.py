@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from ..fitting.evidence import Evidence
 from ..graph.mixed_graph import MixedGraph
+from .resampling import note_on_repeats
 from .settings import Settings
 
 
@@ -34,11 +35,23 @@ class Work:
     notes: list[str] = field(default_factory=list)
     resamples: dict[int, Outcome | str] = field(default_factory=dict)
 
+    @property
+    def all_notes(self) -> list[str]:
+        """The saved notes, and the one that follows from the settings, whoever saved them."""
+        settings = self.settings
+        test = (settings.arguments | self.levels[0][0]).get("test")
+        if not settings.bootstrap or not (note := note_on_repeats(settings.resampling, test)):
+            return self.notes
+        return [*self.notes, f"{note} Run a new evaluation with resampling='subsample'."]
+
 
 @runtime_checkable
 class Store(Protocol):
     def resumed(self, fresh: Work) -> AbstractContextManager[Work]:
-        """Hold the store, and give ``fresh`` what was saved under the same settings."""
+        """Hold the store, and give ``fresh`` what was saved under the same settings.
+
+        Work that has begun to resample keeps its own ``resampling``.
+        """
 
     def save(self, work: Work, best: MixedGraph | None = None) -> None:
         """Keep everything, and at the end the graph to believe."""

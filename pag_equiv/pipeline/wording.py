@@ -11,6 +11,7 @@ from ..evaluation.tables import Table
 from ..evaluation.verdicts import counted
 from ..fitting.ranking import with_fits
 from .findings import ALL_ROWS, MEDIAN, Choice, Findings
+from .resampling import BROKEN_BY_REPEATS, SUBSAMPLE
 
 
 def sentences(*parts: str | None) -> str:
@@ -51,10 +52,19 @@ def on_repairs(found: Findings) -> str | None:
     return repairs.on_repairs(found.repair_sizes, "resample") if found.repair_sizes else None
 
 
+def on_scheme(found: Findings) -> str | None:
+    if found.settings.resampling != SUBSAMPLE or not found.settings.bootstrap:
+        return None
+    test = found.settings.get("test")
+    why = f", since repeated rows break the test {test}" if test in BROKEN_BY_REPEATS else ""
+    return f"Each resample is a subsample: half of the rows, drawn without replacement{why}."
+
+
 def on_resamples(found: Findings, with_repairs: bool = True) -> str:
     good, failed = len(found.resamples), len(found.failures)
     classes = verdicts.on_classes(found.ensemble.classes, "resample", found.true_resamples)
     return sentences(
+        on_scheme(found),
         on_unfinished(found),
         f"The learner failed on {failed:,} of {good + failed:,} resamples." * bool(failed),
         classes * bool(good),
@@ -102,11 +112,16 @@ def level_table(found: Findings) -> Table:
     return with_fits(Table(header, rows), [level.fit for level in found.levels])
 
 
+def _fault(found: Findings) -> str:
+    return "is not legal" + (" or does not obey the knowledge" if found.settings.knowledge else "")
+
+
 def on_choice(found: Findings) -> str:
     """Say how the graph to believe was chosen."""
     if (choice := found.choice) is None:
-        fault = "is not legal" + " or does not obey the knowledge" * bool(found.settings.knowledge)
-        return f"There is no graph to believe yet: the one learned {fault}. Pass repair=True."
+        return (
+            f"There is no graph to believe yet: the one learned {_fault(found)}. Pass repair=True."
+        )
     learned = f"the graph {'refined on' if found.settings.refine else 'learned from'} all rows"
     median = f"the median of {counted(len(found.resamples), 'resample')}"
     if choice.origin == MEDIAN:
@@ -115,8 +130,10 @@ def on_choice(found: Findings) -> str:
         chosen, other = learned, median
     if choice.graph == found.median and choice.origin == ALL_ROWS:
         why = f"It is also {median}."
+    elif choice.by_bic:
+        why = f"It has a better BIC than {other}."
     else:
-        why = f"It has a better BIC than {other}." * choice.by_bic
+        why = f"The graph from all rows {_fault(found)}." if choice.origin == MEDIAN else ""
     obeys = "It obeys the knowledge." * bool(found.settings.knowledge)
     return sentences(f"The graph to believe is {chosen}.", why, obeys)
 

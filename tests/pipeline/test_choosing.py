@@ -46,7 +46,7 @@ def learning(on_all_rows, on_resamples):
         (TRUTH, SPARSE, "all rows", "better BIC than the median"),
         (SPARSE, TRUTH, "median", "better BIC than the graph learned"),
         (TRUTH, TRUTH, "all rows", "It is also the median"),
-        (ILLEGAL, TRUTH, "median", "nearest to them all.\n"),
+        (ILLEGAL, TRUTH, "median", "nearest to them all. The graph from all rows is not legal.\n"),
     ],
 )
 def test_bic_chooses_between_all_rows_and_the_median(on_all_rows, on_resamples, origin, why):
@@ -56,10 +56,12 @@ def test_bic_chooses_between_all_rows_and_the_median(on_all_rows, on_resamples, 
     assert why in str(result)
 
 
-def test_without_a_fit_the_median_is_believed():
-    data = simulate_data(TRUTH, 300, seed=1, categories=2)
-    result = evaluate(data, partial(run_fci, test="chisq"), bootstrap=8)
-    assert (result.best, result.choice.origin) == (result.ensemble.median, "median")
+def test_without_a_fit_the_graph_from_all_rows_is_believed():
+    def counting(data, test="chisq"):
+        return TRUTH if len(data) == 300 else SPARSE
+
+    result = evaluate(simulate_data(TRUTH, 300, seed=1, categories=2), counting, bootstrap=3)
+    assert (result.best, result.median) == (pe.to_pag(TRUTH), pe.to_pag(SPARSE))
     assert (result.choice.fit, result.choice.doubts.test) == (None, "chisq")
 
 

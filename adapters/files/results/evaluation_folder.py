@@ -62,6 +62,10 @@ class EvaluationFolder:
                 yield fresh
                 return
             earlier, self._earlier = saved.settings, saved
+            if earlier.bootstrap or saved.resamples:
+                settings = replace(settings, resampling=earlier.resampling)
+            else:  # no resample was asked for, so no scheme has begun
+                earlier = replace(earlier, resampling=settings.resampling)
             journal.require_same_settings(
                 self._path, "an evaluation", earlier.deciding(settings), settings.deciding(earlier)
             )
@@ -164,8 +168,8 @@ def _reading(path: Path) -> Iterator[Source]:
 def _require_format(record: Record) -> None:
     if record.get("format") != records.FORMAT:
         raise PagEquivError("These are not an evaluation's settings. Use another folder.")
-    if (version := record.get("version")) != records.VERSION:
+    if (version := record.get("version")) not in range(1, records.VERSION + 1):
         raise PagEquivError(
-            f"It has format version {version!r}, and this release reads {records.VERSION}. "
+            f"It has format version {version!r}, and this release reads up to {records.VERSION}. "
             "If it is newer, upgrade pag-equiv."
         )

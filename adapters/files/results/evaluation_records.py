@@ -1,4 +1,8 @@
-"""A saved evaluation's settings, findings and resamples as JSON, version 1."""
+"""A saved evaluation's settings, findings and resamples as JSON.
+
+Version 2 adds to version 1. What an older folder lacks takes the default of its field, so its
+resamples are a bootstrap's.
+"""
 
 from typing import Any
 
@@ -11,7 +15,7 @@ from pag_equiv.reasoning.knowledge import Knowledge
 from ..graphs import resamples
 from ..graphs.json_graphs import as_record, graph_of
 
-FORMAT, VERSION = "pag-equiv-evaluation", 1
+FORMAT, VERSION = "pag-equiv-evaluation", 2
 Record = dict[str, Any]
 
 
