@@ -92,7 +92,8 @@ def as_record(result: Evaluation) -> dict[str, Any]:
     }
     return {
         "settings": dict(settings) | {"knowledge": knowledge_record(settings.knowledge)},
-        "rows": settings.rows,
+        "rows": settings.used_rows,
+        "dropped_rows": settings.dropped_rows,
         "best": _choice_record(result),
         "learned": graph_record(result.learned)
         | {

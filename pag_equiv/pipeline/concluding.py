@@ -48,7 +48,9 @@ def concluded(work: Work, examiner: Examiner | None = None, progress: bool = Fal
         work.medians[len(wanted)] = median
     # A class of restricted graphs stands as its first, so that the knowledge's marks are kept.
     firsts = [as_compared(group.first) for group in ensemble.classes]
-    for graph in shown([*firsts, median], "Fits" if progress and examiner else None, delay=2):
+    for graph in shown(
+        [on_all.graph, *firsts, median], "Fits" if progress and examiner else None, delay=2
+    ):
         if examiner and graph is not None and model_of(graph).status != INVALID:
             examiner.fit(graph)
 

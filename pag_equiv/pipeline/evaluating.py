@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -114,7 +115,9 @@ def evaluate(
         repair=bool(repair),
         refine=bool(refine),
         resampling=scheme if resampling is None else checked_scheme(resampling),
+        dropped_before=int(data.attrs.get("dropped_rows", 0)),
     )
+    settings = replace(settings, dropped_by_learner=len(data) - len(settings.rows_used(data)))
     _require_usable(data, settings, truth)
     store = store or NoStore()
     with store.resumed(Work(settings, truth)) as work:
@@ -159,14 +162,16 @@ def _require_usable(data: pd.DataFrame, settings: Settings, truth: MixedGraph | 
 def _completed(
     work: Work, method: Method, data: pd.DataFrame, store: Store, jobs: int | None, progress: bool
 ) -> Evaluation:
-    settings = work.settings
+    levels = []
+    if not work.levels:
+        options = work.settings.options
+        grid = [dict(zip(options, each, strict=True)) for each in product(*options.values())]
+        with _errors_named(work.settings.source), kept_notes(work.notes):
+            levels = [(values, method.at(values)(data, progress)) for values in grid]
+    work.settings = settings = work.settings.with_drop_in(work.notes)
     test = settings.arguments.get("test")
     examiner = Examiner(settings.rows_used(data), test if test in TESTS else None, work.evidence)
-    if not work.levels:
-        names = list(settings.options)
-        grid = [dict(zip(names, each, strict=True)) for each in product(*settings.options.values())]
-        with _errors_named(settings.source), kept_notes(work.notes):
-            levels = [(options, method.at(options)(data, progress)) for options in grid]
+    if levels:
         work.notes += filter(None, [examiner.caveat])
         work.levels = ranked(levels, work, examiner)
     for note in work.all_notes:

@@ -5,7 +5,7 @@ from ..reasoning.knowledge import Knowledge
 from .findings import MEDIAN, Findings
 from .resampling import SUBSAMPLE
 from .settings import Settings
-from .wording import options_text, sentences
+from .wording import on_dropped_rows, options_text, sentences
 
 _TESTS = {
     "fisherz": "Fisher's z test",
@@ -66,8 +66,9 @@ def methods(found: Findings) -> str:
     else:
         chosen = "We report the graph from all rows." if choice and runs else ""
     return sentences(
-        f"We ran {_learner(settings)} on {settings.rows:,} rows of {len(settings.columns)} "
+        f"We ran {_learner(settings)} on {settings.used_rows:,} rows of {len(settings.columns)} "
         "variables.",
+        on_dropped_rows(found),
         f"That setting ranked first among {tried}." * bool(tried),
         _known(knowledge) if knowledge else None,
         "Illegal output was replaced by the nearest legal PAG that a search found."

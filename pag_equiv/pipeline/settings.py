@@ -3,8 +3,9 @@
 import hashlib
 import json
 import platform
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from importlib import import_module, metadata
 from typing import Any
 
@@ -17,7 +18,11 @@ from .resampling import BOOTSTRAP
 
 @dataclass(frozen=True, eq=False)
 class Settings(Mapping[str, Any]):
-    """As a mapping it is flat, so ``settings["alpha"]`` gives that argument of the learner."""
+    """As a mapping it is flat, so ``settings["alpha"]`` gives that argument of the learner.
+
+    ``rows`` counts the table that was given. Incomplete rows may have been dropped before that, as
+    by `read_data`, and by the learner; `used_rows` and `dropped_rows` account for both.
+    """
 
     learner: str
     arguments: dict[str, Any]
@@ -36,6 +41,8 @@ class Settings(Mapping[str, Any]):
     # The learner's own defaults: an argument that a later release adds is no change of settings.
     defaults: dict[str, Any] = field(default_factory=dict, repr=False)
     resampling: str = BOOTSTRAP
+    dropped_before: int = 0
+    dropped_by_learner: int = 0
 
     def _flat(self) -> dict[str, Any]:
         own = {k: v for k, v in vars(self).items() if k not in ("arguments", "defaults")}
@@ -61,9 +68,31 @@ class Settings(Mapping[str, Any]):
             return f"FCI ({self['test']}, alpha {self['alpha']})"
         return self.learner
 
+    @property
+    def used_rows(self) -> int:
+        return self.rows - self.dropped_by_learner
+
+    @property
+    def dropped_rows(self) -> int:
+        return self.dropped_before + self.dropped_by_learner
+
+    def with_drop_in(self, notes: Iterable[str]) -> "Settings":
+        """Count the rows that the learner dropped, by the note of `complete_rows`.
+
+        That note is the only trace of them if a function wraps the learner, or in an old folder.
+        """
+        for note in notes:
+            if found := re.match(rf"Dropped ([\d,]+) of {self.rows:,} rows for missing", note):
+                return replace(self, dropped_by_learner=int(found[1].replace(",", "")))
+        return self
+
     def rows_used(self, data: pd.DataFrame) -> pd.DataFrame:
         """Return the rows that the learner sees."""
-        return data.dropna() if self.arguments.get("drop_incomplete") else data
+        return (
+            data.dropna()
+            if self.dropped_by_learner or self.arguments.get("drop_incomplete")
+            else data
+        )
 
     def deciding(self, beside: "Settings") -> dict[str, Any]:
         """Return what the graphs depend on, for comparing with other settings."""

@@ -24,10 +24,19 @@ def options_text(options: Mapping[str, Any]) -> str:
 
 def subject(found: Findings) -> str:
     settings = found.settings
-    return (
+    return sentences(
         f"{settings.title} on {settings.source or 'the data'}: "
-        f"{settings.rows:,} rows of {len(settings.columns)} variables."
+        f"{settings.used_rows:,} rows of {len(settings.columns)} variables.",
+        on_dropped_rows(found),
     )
+
+
+def on_dropped_rows(found: Findings) -> str | None:
+    dropped, used = found.settings.dropped_rows, found.settings.used_rows
+    if not dropped:
+        return None
+    verb = "was" if dropped == 1 else "were"
+    return f"{dropped:,} of {dropped + used:,} rows {verb} dropped for missing values."
 
 
 def on_learned(found: Findings) -> str:

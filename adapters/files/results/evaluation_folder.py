@@ -69,7 +69,11 @@ class EvaluationFolder:
             journal.require_same_settings(
                 self._path, "an evaluation", earlier.deciding(settings), settings.deciding(earlier)
             )
-            settings = replace(settings, versions=self._versions(earlier, settings))
+            settings = replace(
+                settings,
+                versions=self._versions(earlier, settings),
+                dropped_before=settings.dropped_before or earlier.dropped_before,
+            )
             yield replace(saved, settings=settings, truth=fresh.truth)
 
     def _versions(self, earlier: Settings, now: Settings) -> dict[str, str]:

@@ -85,6 +85,7 @@ def findings_record(work: Work, run: str) -> Record:
 def add_findings(work: Work, record: Record) -> None:
     work.levels = [(dict(level["options"]), _outcome(level)) for level in record["all_rows"]]
     work.notes = list(map(str, record["notes"]))
+    work.settings = work.settings.with_drop_in(work.notes)
     work.medians = {int(size): graph_of(graph) for size, graph in record["medians"].items()}
     work.evidence = Evidence(
         {key: Goodness(**fit) for key, fit in record["fits"].items()},

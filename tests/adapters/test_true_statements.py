@@ -1,0 +1,65 @@
+"""What the terminal, the page and the JSON say of the data is true of them."""
+
+import html
+import json
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pag_equiv as pe
+from pag_equiv.adapters import EvaluationFolder, read_data, read_evaluation, run_fci, write_report
+from pag_equiv.adapters.views.evaluations import as_record
+from pag_equiv.pipeline import evaluate
+from pag_equiv.pipeline.methods import methods
+from pag_equiv.simulation import simulate_data
+from tests.helpers import G
+
+pytestmark = pytest.mark.filterwarnings("ignore::pag_equiv.Note")
+DATA = simulate_data(G("a --> x <-- b; x --> y"), 1000, seed=1)
+GAPS = DATA.assign(y=DATA["y"][:400])
+DROPPED = "400 rows of 4 variables. 600 of 1,000 rows were dropped"
+
+
+def page_of(result):
+    write_report(result, "page.html")
+    return html.unescape(Path("page.html").read_text("utf-8"))
+
+
+def as_version_1(folder):
+    """Take from a folder what version 2 added."""
+    added = {"resampling", "dropped_before", "dropped_by_learner", "without_knowledge"}
+    for name, version in ("settings.json", {"version": 1}), ("findings.json", {}):
+        record = json.loads(Path(folder, name).read_text()) | version
+        Path(folder, name).write_text(json.dumps({k: record[k] for k in record.keys() - added}))
+
+
+def test_the_command_counts_dropped_rows(run):
+    GAPS.to_csv("gaps.csv", index=False)
+    command = "evaluate gaps.csv --drop-incomplete --out run"
+    assert DROPPED in run(command).out
+    record = json.loads(run(f"{command} --json").out)
+    assert (record["rows"], record["dropped_rows"]) == (400, 600)
+    assert page_of(read_evaluation("run")).count(DROPPED) == 2  # under the title; in the methods
+
+
+@pytest.mark.parametrize("dropper", ["reader", "learner", "wrapped learner"])
+def test_python_counts_dropped_rows_whoever_drops_them(run, dropper):
+    GAPS.to_csv("gaps.csv", index=False)
+    data = read_data("gaps.csv", drop_incomplete=dropper == "reader")
+    learner = partial(run_fci, drop_incomplete=dropper == "learner")
+    if dropper == "wrapped learner":
+        learner = lambda data: run_fci(data, drop_incomplete=True)  # noqa: E731
+    saved = partial(evaluate, data, learner, name="mine", store=EvaluationFolder("run"))
+    results = [saved(), read_evaluation("run")]
+    as_version_1("run")
+    if dropper != "reader":  # version 1 kept the learner's note, and nothing of the reader's
+        results.append(read_evaluation("run"))
+    for result in *results, saved(bootstrap=2):
+        assert DROPPED in str(result)
+        assert DROPPED in methods(result)
+        assert (as_record(result)["rows"], as_record(result)["dropped_rows"]) == (400, 600)
+        assert result.choice.fit
+    assert "dropped" not in str(evaluate(DATA, run_fci))
