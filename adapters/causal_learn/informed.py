@@ -14,6 +14,7 @@ from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.errors import Note, listing
 from pag_equiv.fitting.tables import Table
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.pipeline.findings import DISAGREEMENT
 from pag_equiv.reasoning.knowledge import REQUIRED, Knowledge, Statement, ban_on
 from pag_equiv.reasoning.members import why_selection
 from pag_equiv.reasoning.restricting import ConflictError, restrict
@@ -70,7 +71,7 @@ def informed_fci(table: Table, tests: Tests, knowledge: Knowledge) -> tuple[Mixe
 
 def note_disagreements(clauses: Iterable[str]) -> None:
     for clause in clauses:
-        warnings.warn(f"The data and the knowledge disagree: {clause}.", Note, stacklevel=3)
+        warnings.warn(f"{DISAGREEMENT}: {clause}.", Note, stacklevel=3)
 
 
 def _demands(knowledge: Knowledge, table: Table, marks: np.ndarray) -> Demands:

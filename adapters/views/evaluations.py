@@ -25,6 +25,8 @@ def _on_all_rows(result: Evaluation) -> list[str]:
     for step, was_asked, changes in steps:
         if was_asked:
             parts.append(bullets(wording.on_step(step, changes), changes))
+    if result.influence and result.influence.overruled:
+        parts.append(bullets("Against the data:", wording.overruled_edges(result.influence)))
     return parts
 
 
@@ -101,6 +103,7 @@ def as_record(result: Evaluation) -> dict[str, Any]:
             "repairs": [change._asdict() for change in result.repairs],
             "refinements": [change._asdict() for change in result.refinements],
         },
+        "without_knowledge": result.without_knowledge and graph_record(result.without_knowledge),
         "score": result.score and score_record(result.score),
         "levels": levels,
         "classes": classes,

@@ -96,6 +96,7 @@ def concluded(work: Work, examiner: Examiner | None = None, progress: bool = Fal
         median_score=each.score if (each := against_truth(median)) else None,
         choice=choice,
         obstacle_to_fit=evidence.obstacle,
+        without_knowledge=work.without_knowledge,
     )
 
 

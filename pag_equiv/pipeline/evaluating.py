@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -76,6 +76,7 @@ def evaluate(
         on all rows, and the best goes on to the resamples.
     knowledge
         It restricts each graph, and goes to a learner that has a ``background_knowledge`` keyword.
+        All rows are also run without it, to show where it overrules the data.
     repair, refine
         Whether each graph is then made legal, and improved on its own rows.
     store
@@ -164,8 +165,8 @@ def _completed(
 ) -> Evaluation:
     levels = []
     if not work.levels:
-        options = work.settings.options
-        grid = [dict(zip(options, each, strict=True)) for each in product(*options.values())]
+        tried = work.settings.options
+        grid = [dict(zip(tried, each, strict=True)) for each in product(*tried.values())]
         with _errors_named(work.settings.source), kept_notes(work.notes):
             levels = [(values, method.at(values)(data, progress)) for values in grid]
     work.settings = settings = work.settings.with_drop_in(work.notes)
@@ -177,8 +178,14 @@ def _completed(
     for note in work.all_notes:
         warnings.warn(note, Note, stacklevel=3)
     store.save(work)
+    options, on_all = work.levels[0]
+    if settings.knowledge is not None and work.without_knowledge is None:
+        # This run only explains the result, which must stand even if it fails.
+        with suppress(Exception), warnings.catch_warnings(action="ignore", category=Note):
+            work.without_knowledge = method.at(options).without_knowledge(data, on_all, progress)
+        store.save(work)
     missing = [at for at in range(settings.bootstrap) if at not in work.resamples]
-    learn = partial(on_resample, method.at(work.levels[0][0]), data)
+    learn = partial(on_resample, method.at(options), data)
     label, advice = "Resamples" if progress else None, advice_on_speed(method.learner)
     for at, outcome in as_finished(learn, missing, jobs, label, advice):
         work.resamples[at] = outcome

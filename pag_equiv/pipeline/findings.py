@@ -3,15 +3,19 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ..equivalence.classes import to_pag
+from ..equivalence.model import INVALID, model_of
 from ..evaluation.ensembles import Ensemble
 from ..evaluation.scoring import Score, Scored
 from ..evaluation.stability import Stability
 from ..fitting.evidence import Doubts, Goodness
 from ..graph.mixed_graph import MixedGraph
-from ..reasoning.repairing import Change
+from ..reasoning.repairing import Change, changed_pairs
 from .settings import Settings
 
 ALL_ROWS, MEDIAN = "all rows", "median"
+# How a learner's note begins if its tests contradict the knowledge.
+DISAGREEMENT = "The data and the knowledge disagree"
 
 
 class Failure(NamedTuple):
@@ -36,7 +40,7 @@ class Choice(NamedTuple):
     """The graph to believe, which is legal and obeys the knowledge.
 
     Its ``origin`` is ``"all rows"`` or the ``"median"``, and ``by_bic`` says that BIC chose between
-    the two. ``from_knowledge`` lists the marks that the data alone would leave as circles.
+    the two. ``from_knowledge`` lists the marks that are circles in the PAG of its class.
     """
 
     graph: MixedGraph
@@ -47,6 +51,36 @@ class Choice(NamedTuple):
     scored: Scored | None
     stability: tuple[Stability, ...]
     from_knowledge: tuple[Change, ...]
+
+
+class Influence(NamedTuple):
+    """How knowledge changed a graph.
+
+    It ``overruled`` the pairs on which the data alone decided otherwise, and elsewhere only
+    ``oriented`` circles. Circles too can hold a decision, such as that a node is no collider, so
+    they were open only if the graph ``keeps_class``. That is ``None`` if either graph is illegal.
+    """
+
+    overruled: tuple[Change, ...]
+    oriented: tuple[Change, ...]
+    keeps_class: bool | None
+
+    @classmethod
+    def between(cls, alone: MixedGraph, informed: MixedGraph) -> "Influence":
+        changes = changed_pairs(alone, informed)
+        are_legal = all(model_of(graph).status != INVALID for graph in (alone, informed))
+        return cls(
+            tuple(change for change in changes if not _orients_circles(change)),
+            tuple(filter(_orients_circles, changes)),
+            to_pag(alone) == to_pag(informed) if are_legal else None,
+        )
+
+
+def _orients_circles(change: Change) -> bool:
+    before, after = change.before, change.after
+    return len(before) == len(after) == len("o-o") and all(
+        old in ("o", new) for old, new in zip(before, after, strict=True)
+    )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -75,6 +109,8 @@ class Findings:
     # From both:
     choice: Choice | None
     obstacle_to_fit: str | None
+    # The graph from all rows by the data alone, if there is knowledge:
+    without_knowledge: MixedGraph | None = None
 
     @property
     def score(self) -> Score | None:
@@ -84,6 +120,12 @@ class Findings:
     def best(self) -> MixedGraph | None:
         """The graph to believe; ``None`` if the only graph is illegal and repair was not asked."""
         return self.choice.graph if self.choice else None
+
+    @property
+    def influence(self) -> Influence | None:
+        """What the knowledge changed in the graph from all rows, if that is known."""
+        alone = self.without_knowledge
+        return None if alone is None else Influence.between(alone, self.learned)
 
     @property
     def all_fit_badly(self) -> bool:

@@ -21,6 +21,8 @@ class Evaluation(Findings):
         Those graphs summed up; without any, ``learned`` alone.
     median
         The legal graph nearest to the resamples, if there are any.
+    without_knowledge, influence
+        With knowledge, the graph from all rows by the data alone, and how the two differ.
     levels
         The graph at each value of the options, best first.
     settings, notes

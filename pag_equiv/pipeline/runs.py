@@ -9,11 +9,13 @@ from typing import Any
 
 import pandas as pd
 
-from ..equivalence.model import require_same_nodes
+from ..equivalence.classes import to_pag
+from ..equivalence.model import INVALID, model_of, require_same_nodes
 from ..errors import Note, PagEquivError
 from ..evaluation.repairs import obeying
 from ..fitting.refining import refine
 from ..graph.mixed_graph import MixedGraph
+from ..reasoning.knowledge import Knowledge
 from ..reasoning.repairing import repair
 from .learners import Learner, failure, keywords_of
 from .resampling import resample
@@ -33,13 +35,28 @@ class Method:
         return replace(self, learner=partial(self.learner, **options))
 
     def __call__(self, data: pd.DataFrame, progress: bool = False) -> Outcome:
-        settings, knowledge = self.settings, self.settings.knowledge
-        extras = {"progress": progress, "background_knowledge": knowledge}
+        return self._finished(self._learned(data, progress), data, progress)
+
+    def without_knowledge(self, data: pd.DataFrame, own: Outcome, progress: bool) -> MixedGraph:
+        """Return what the data alone give, where ``own`` is the outcome with the knowledge."""
+        # Empty knowledge, not none, so that each step takes the same route as it did.
+        method = replace(self, settings=replace(self.settings, knowledge=Knowledge()))
+        if "background_knowledge" in keywords_of(self.learner):
+            raw = method._learned(data, progress)
+        else:  # it never saw the knowledge, which at most narrowed its class
+            raw = own.raw if model_of(own.raw).status == INVALID else to_pag(own.raw)
+        return method._finished(raw, data, progress).graph
+
+    def _learned(self, data: pd.DataFrame, progress: bool) -> MixedGraph:
+        extras = {"progress": progress, "background_knowledge": self.settings.knowledge}
         taken = {k: v for k, v in extras.items() if v and k in keywords_of(self.learner)}
-        raw, _ = timed(
-            partial(self.learner, **taken), data.copy()
-        )  # a learner may change its table
+        # A learner may change its table.
+        raw, _ = timed(partial(self.learner, **taken), data.copy())
         require_same_nodes(raw, MixedGraph(nodes=data.columns), ("learner's graph", "table"))
+        return raw
+
+    def _finished(self, raw: MixedGraph, data: pd.DataFrame, progress: bool) -> Outcome:
+        settings, knowledge = self.settings, self.settings.knowledge
         if knowledge is not None:
             raw = obeying(raw, knowledge) or raw
         graph = repaired = repair(raw, knowledge, progress=progress) if settings.repair else raw

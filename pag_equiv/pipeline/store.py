@@ -24,7 +24,8 @@ class Work:
 
     ``levels`` holds the runs on all rows, best first, each with its values of the options.
     ``medians`` goes by the number of resamples. ``resamples`` maps each number, from 0, to its
-    outcome or to why the learner failed.
+    outcome or to why the learner failed. ``without_knowledge`` is the first level's graph from the
+    data alone, if there is knowledge.
     """
 
     settings: Settings
@@ -34,6 +35,7 @@ class Work:
     medians: dict[int, MixedGraph] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     resamples: dict[int, Outcome | str] = field(default_factory=dict)
+    without_knowledge: MixedGraph | None = None
 
     @property
     def all_notes(self) -> list[str]:

@@ -6,11 +6,11 @@ from typing import Any
 
 from ..equivalence.validity import diagnose
 from ..evaluation import repairs, verdicts
-from ..evaluation.stability import FIRM
+from ..evaluation.stability import FIRM, edge_text
 from ..evaluation.tables import Table
 from ..evaluation.verdicts import counted
 from ..fitting.ranking import with_fits
-from .findings import ALL_ROWS, MEDIAN, Choice, Findings
+from .findings import ALL_ROWS, MEDIAN, Choice, Findings, Influence
 from .resampling import BROKEN_BY_REPEATS, SUBSAMPLE
 
 
@@ -147,6 +147,24 @@ def on_choice(found: Findings) -> str:
     return sentences(f"The graph to believe is {chosen}.", why, obeys)
 
 
+def on_overruling(found: Findings) -> str | None:
+    if (influence := found.influence) is None:
+        return None
+    if influence.overruled:
+        return f"The knowledge overrules the data on {counted(len(influence.overruled), 'edge')}."
+    if influence.keeps_class is False:
+        return "The knowledge overrules the data, which alone give another class."
+    return None
+
+
+def overruled_edges(influence: Influence) -> list[str]:
+    return [
+        f"The data alone give {edge_text(a, before, b)}, and the knowledge overrules them: "
+        f"{edge_text(a, after, b)}."
+        for a, b, before, after in influence.overruled
+    ]
+
+
 def on_fit(found: Findings, choice: Choice) -> list[str]:
     points = (
         choice.fit and choice.fit.sentence(),
@@ -172,6 +190,7 @@ def verdict(found: Findings) -> list[str]:
         return [on_choice(found)]
     points = (
         on_choice(found),
+        on_overruling(found),
         *on_fit(found, choice),
         on_stability(choice),
         choice.scored and verdicts.on_score(choice.scored, "It"),

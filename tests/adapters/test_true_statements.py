@@ -63,3 +63,39 @@ def test_python_counts_dropped_rows_whoever_drops_them(run, dropper):
         assert (as_record(result)["rows"], as_record(result)["dropped_rows"]) == (400, 600)
         assert result.choice.fit
     assert "dropped" not in str(evaluate(DATA, run_fci))
+
+
+@pytest.mark.parametrize("route", [{}, {"repair": True}, {"refine": True}])
+@pytest.mark.parametrize("learner", [run_fci, lambda data: run_fci(data)])
+def test_marks_that_the_data_decided_are_not_called_open(run, learner, route):
+    result = evaluate(DATA, learner, knowledge=pe.Knowledge([["y"], ["x"]]), **route)
+    page = page_of(result)
+    assert result.without_knowledge.edges == run_fci(DATA).edges
+    assert "leave open" not in page
+    if result.best:
+        assert "The data alone give x --> y, and the knowledge overrules them" in page
+        assert "The knowledge overrules the data on" in str(result)
+
+
+def test_a_collider_against_the_data_is_not_called_open(run):
+    data = simulate_data(G("a --> x --> b"), 1000, seed=1)
+    result = evaluate(data, run_fci, knowledge=pe.Knowledge([["a", "b"], ["x"]]))
+    assert (result.influence.overruled, len(result.influence.oriented)) == ((), 2)
+    assert "overrules the data, which alone give another class" in page_of(result)
+
+
+@pytest.mark.parametrize(
+    ("tiers", "text"),
+    [
+        ({"required": [("a", "x")]}, "settles marks on 1 edge that the data alone leave open"),
+        ({"tiers": [["x"], ["y"]]}, "is the same without it"),
+    ],
+)
+def test_knowledge_that_agrees(run, tiers, text):
+    store = EvaluationFolder("run")
+    saved = partial(evaluate, DATA, run_fci, knowledge=pe.Knowledge(**tiers), store=store)
+    assert "overrules" not in str(saved())
+    assert text in page_of(read_evaluation("run"))
+    as_version_1("run")
+    assert "was not recorded" in page_of(read_evaluation("run"))
+    assert text in page_of(saved())

@@ -74,6 +74,7 @@ def findings_record(work: Work, run: str) -> Record:
     return {
         "run": run,
         "all_rows": [{"options": options, **_outcome_record(o)} for options, o in work.levels],
+        "without_knowledge": _optional_record(work.without_knowledge),
         "notes": work.notes,
         "medians": {str(size): as_record(graph) for size, graph in sorted(work.medians.items())},
         "obstacle_to_fit": evidence.obstacle,
@@ -84,6 +85,7 @@ def findings_record(work: Work, run: str) -> Record:
 
 def add_findings(work: Work, record: Record) -> None:
     work.levels = [(dict(level["options"]), _outcome(level)) for level in record["all_rows"]]
+    work.without_knowledge = _optional_graph(record.get("without_knowledge"))
     work.notes = list(map(str, record["notes"]))
     work.settings = work.settings.with_drop_in(work.notes)
     work.medians = {int(size): graph_of(graph) for size, graph in record["medians"].items()}

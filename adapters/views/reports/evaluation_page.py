@@ -10,7 +10,7 @@ from pag_equiv.evaluation.tables import Table
 from pag_equiv.evaluation.verdicts import counted
 from pag_equiv.fitting.evidence import OPTIMISM
 from pag_equiv.pipeline import Evaluation, wording
-from pag_equiv.pipeline.findings import ALL_ROWS, Choice
+from pag_equiv.pipeline.findings import ALL_ROWS, DISAGREEMENT, Choice
 from pag_equiv.pipeline.methods import methods
 
 from ..flags import with_flags
@@ -36,6 +36,7 @@ def of_evaluation(result: Evaluation) -> Page:
     ]
     verdict = wording.sentences(
         wording.on_choice(result),
+        wording.on_overruling(result),
         wording.on_unfinished(result),
         choice and choice.fit and choice.fit.verdict(),
         choice and wording.on_stability(choice),
@@ -98,21 +99,43 @@ def _doubts(choice: Choice) -> Iterator[Section]:
 
 
 def _changes(result: Evaluation) -> Iterator[Section]:
-    settings, choice = result.settings, result.choice
+    settings = result.settings
     if settings.repair:
         text = wording.sentences(
             wording.on_step("Repair", result.repairs), wording.on_repairs(result)
         )
         yield Section("What repair changed", text, points=list(map(str, result.repairs)))
-    if settings.knowledge and choice:
-        points = list(map(str, choice.from_knowledge))
-        text = f"It settles marks on {counted(len(points), 'edge')} that the data alone leave open."
-        text = text if points else "The data alone give the same marks."
-        yield Section("What the knowledge changed", text, points=points)
+    if settings.knowledge:
+        yield _knowledge(result)
     if settings.refine:
         text = wording.on_step("Refining", result.refinements)
         listed = Section("The changes", points=list(map(str, result.refinements)))
         yield Section("What refining changed", text, folded=[listed] * bool(listed.points))
+
+
+def _knowledge(result: Evaluation) -> Section:
+    influence = result.influence
+    conflicts = [note for note in result.notes if note.startswith(DISAGREEMENT)]
+    if influence is None:
+        points = list(map(str, result.choice.from_knowledge if result.choice else ()))
+        text = (
+            "The graph that the data alone give was not recorded. Within the class that was "
+            f"found, the knowledge settles marks on {counted(len(points), 'edge')}."
+        )
+    else:
+        points = [*wording.overruled_edges(influence), *map(str, influence.oriented)]
+        edges = counted(len(influence.oriented), "edge")
+        if overruling := wording.on_overruling(result):
+            text = f"{overruling} These are its changes to the graph from all rows."
+        elif not points:
+            text = "The graph from all rows is the same without it."
+        elif influence.keeps_class and not conflicts:
+            text = f"On all rows, it settles marks on {edges} that the data alone leave open."
+        else:
+            text = f"It changes marks on {edges} of the graph from all rows."
+        if conflicts and not overruling:
+            text += " Yet some of the learner's tests disagree with it."
+    return Section("What the knowledge changed", text, points=[*points, *conflicts])
 
 
 def _truth(result: Evaluation) -> Iterator[Section]:
