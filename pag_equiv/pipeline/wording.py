@@ -190,9 +190,9 @@ def verdict(found: Findings) -> list[str]:
         return [on_choice(found)]
     points = (
         on_choice(found),
-        on_overruling(found),
         *on_fit(found, choice),
         on_stability(choice),
         choice.scored and verdicts.on_score(choice.scored, "It"),
+        on_overruling(found),
     )
     return list(filter(None, points))

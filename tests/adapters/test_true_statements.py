@@ -2,6 +2,7 @@
 
 import html
 import json
+import re
 from functools import partial
 from pathlib import Path
 
@@ -25,7 +26,7 @@ DROPPED = "400 rows of 4 variables. 600 of 1,000 rows were dropped"
 
 def page_of(result):
     write_report(result, "page.html")
-    return html.unescape(Path("page.html").read_text("utf-8"))
+    return html.unescape(re.sub("<[^>]*>", "", Path("page.html").read_text("utf-8")))
 
 
 def as_version_1(folder):
@@ -72,7 +73,9 @@ def test_marks_that_the_data_decided_are_not_called_open(run, learner, route):
     page = page_of(result)
     assert result.without_knowledge.edges == run_fci(DATA).edges
     assert "leave open" not in page
-    if result.best:
+    if result.best is None:  # a learner that never saw the knowledge, and no repair
+        assert "does not obey the knowledge" in page
+    else:
         assert "The data alone give x --> y, and the knowledge overrules them" in page
         assert "The knowledge overrules the data on" in str(result)
 
@@ -99,3 +102,13 @@ def test_knowledge_that_agrees(run, tiers, text):
     as_version_1("run")
     assert "was not recorded" in page_of(read_evaluation("run"))
     assert text in page_of(saved())
+
+
+def test_a_fit_claims_only_what_it_tested(run):
+    x, noise = np.random.default_rng(1).normal(size=(2, 500))
+    x, noise = np.concatenate([x, -x]), np.tile(noise, 2)
+    result = evaluate(pd.DataFrame({"x": x, "y": x**2 + noise}), run_fci)
+    assert not result.best.edges
+    for text in str(result), page_of(result):
+        assert "fits the data" not in text
+        assert "a curved relation can go unseen" in text

@@ -36,10 +36,10 @@ def of_evaluation(result: Evaluation) -> Page:
     ]
     verdict = wording.sentences(
         wording.on_choice(result),
-        wording.on_overruling(result),
         wording.on_unfinished(result),
         choice and choice.fit and choice.fit.verdict(),
         choice and wording.on_stability(choice),
+        wording.on_overruling(result),
     )
     title = f"The causal graph of {PurePath(result.settings.source or 'the data').name}"
     return Page(title, with_flags(verdict), wording.subject(result), parts)
