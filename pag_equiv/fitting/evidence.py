@@ -42,7 +42,7 @@ class Goodness(NamedTuple):
     def verdict(self) -> str:
         if not self.df:
             return "It claims no independence, so any data fit it."
-        return "It fits the data badly." if self.is_bad else "The data do not reject it."
+        return "It fits the data badly." if self.is_bad else "The covariances do not reject it."
 
     def sentence(self, subject: str = "It", is_best: bool = False) -> str:
         if not self.df:
@@ -51,7 +51,10 @@ class Goodness(NamedTuple):
         totals = f"deviance {self.deviance:,.1f} on {self.df:,} df, {p_value}, BIC {self.bic:,.1f}"
         totals += "" if self.converged else "; the fit did not converge"
         if not self.is_bad:
-            return f"{subject} fits the data as a linear Gaussian model ({totals})."
+            return (
+                f"{subject} agrees with the data's covariances ({totals}). Only those were tested, "
+                "so a curved relation can go unseen."
+            )
         return (
             f"{'Even the best class' if is_best else subject} fits badly ({totals}): edges are "
             "missing or wrong, or the data are not linear and Gaussian."
