@@ -45,7 +45,7 @@ class _ByTask(click.Group):
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=examples(
         "demo",
-        "evaluate data.csv --bootstrap 100 --repair --out run --report run.html",
+        "evaluate data.csv --bootstrap 100 --refine --out run --report run.html",
         "adjust run smoking cough --data data.csv",
         "score learned.txt truth.txt --latent U1,U2",
     ),

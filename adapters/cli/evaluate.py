@@ -12,7 +12,8 @@ from .reader import Reader
 @click.command(
     epilog=examples(
         "evaluate data.csv --refine",
-        "evaluate data.csv --knowledge knowledge.txt --bootstrap 100 --repair --jobs 2 --out run",
+        "evaluate data.csv --knowledge knowledge.txt --bootstrap 100 --refine --jobs 2 --out run",
+        "evaluate categories.csv --test chisq --bootstrap 100 --repair",
         "evaluate data.csv --alpha 0.01,0.05,0.1",
         "evaluate data.csv --truth dag.txt --latent U1,U2 --report report.html",
     )

@@ -47,7 +47,11 @@ def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
             "--alpha", options.ALPHA, "0.05", "The level of each test; several are ranked."
         ),
         options.repair,
-        click.option("--refine", is_flag=True, help="Improve each graph by its likelihood."),
+        click.option(
+            "--refine",
+            is_flag=True,
+            help="Make each graph legal, and improve it by its likelihood. Advised for linear data.",
+        ),
         options.seed(seed),
         pds_depth,
         options.fci,

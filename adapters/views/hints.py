@@ -16,10 +16,12 @@ def for_page(saved: str | None, report: str | None) -> Iterator[str]:
 
 
 def after_evaluation(result: Evaluation, saved: str | None, report: str | None) -> Iterator[str]:
-    if choice := result.choice:
-        if choice.fit and choice.fit.is_bad and not result.settings.refine:
-            # A folder refuses other settings.
-            yield "for a graph that fits better, add --refine" + " and another --out" * bool(saved)
-        if saved:
-            yield f"for the effect of X on Y: pag-equiv adjust {_typed(saved)} X Y"
+    choice = result.choice
+    if not result.settings.refine and not result.obstacle_to_fit:
+        is_bad = choice and choice.fit and choice.fit.is_bad
+        aim = "a graph that fits better" if is_bad else "fewer wrong marks on linear data"
+        # A folder refuses other settings.
+        yield f"for {aim}, add --refine" + (" and another --out" if saved else "")
+    if choice and saved:
+        yield f"for the effect of X on Y: pag-equiv adjust {_typed(saved)} X Y"
     yield from for_page(saved, report)

@@ -33,6 +33,6 @@ def of_effect(knowledge: Knowledge, changes: list[Change], inquiry: Inquiry) -> 
             f"4. Knowledge puts {order}, and requires {required}:", changes or ["no mark changes"]
         ),
         f"5. What is the effect of {inquiry.x[0]} on {inquiry.y[0]}?\n{effects.as_text(inquiry)}",
-        "Next: 'pag-equiv demo --report demo.html' for the page, or 'pag-equiv evaluate' on a "
-        "table.",
+        "Next: 'pag-equiv demo --report demo.html' for the page, or on your own table "
+        "'pag-equiv evaluate data.csv --refine'.",
     )

@@ -184,6 +184,18 @@ def on_stability(choice: Choice) -> str | None:
     )
 
 
+def on_frequencies(found: Findings) -> str | None:
+    """Say what the resamples' frequencies do not show."""
+    if not found.resamples:
+        return None
+    settings = found.settings
+    text = "Frequencies show what recurs, and are not the chance that an edge is right"
+    if settings.refine or not settings.is_fci:
+        return f"{text}."
+    cure = "" if found.obstacle_to_fit else " On linear data, refining mends many of them."
+    return f"{text}: FCI repeats its own errors, above all in the marks.{cure}"
+
+
 def verdict(found: Findings) -> list[str]:
     """The conclusion, one point a line."""
     if (choice := found.choice) is None:
@@ -193,6 +205,7 @@ def verdict(found: Findings) -> list[str]:
         *on_fit(found, choice),
         on_stability(choice),
         choice.scored and verdicts.on_score(choice.scored, "It"),
+        on_frequencies(found),
         on_overruling(found),
     )
     return list(filter(None, points))

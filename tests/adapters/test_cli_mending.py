@@ -99,11 +99,11 @@ def hinted(err):
 
 
 def test_the_commands_that_evaluate_names_next_run(run):
-    hints = hinted(run("evaluate data.csv --out run").err)
+    hints = hinted(run("evaluate data.csv --refine --out run").err)
     commands = [hint.partition("pag-equiv ")[2].replace("X Y", "A B") for hint in hints]
     assert commands == ["adjust run A B", "report run -o report.html"]
     assert [run(command).code for command in commands] == [0, 0]
-    assert not hinted(run("evaluate data.csv --out run --json").err)
+    assert not hinted(run("evaluate data.csv --refine --out run --json").err)
 
 
 def test_a_bad_fit_names_refine_until_it_is_used(run):

@@ -112,3 +112,17 @@ def test_a_fit_claims_only_what_it_tested(run):
     for text in str(result), page_of(result):
         assert "fits the data" not in text
         assert "a curved relation can go unseen" in text
+
+
+def test_frequencies_come_with_what_they_do_not_show(run):
+    result = evaluate(DATA, run_fci, bootstrap=2)
+    for text in str(result), page_of(result):
+        assert "not the chance that an edge is right: FCI repeats its own errors" in text
+    assert "Frequencies" not in str(evaluate(DATA, run_fci))
+
+
+def test_refining_is_advised_only_where_it_can_run(run):
+    DATA.to_csv("numbers.csv", index=False)
+    (DATA > 0).map({True: "high", False: "low"}.get).to_csv("words.csv", index=False)
+    assert "add --refine" in run("evaluate numbers.csv").err
+    assert "refin" not in "".join(run("evaluate words.csv --test chisq --bootstrap 2")[1:])

@@ -39,6 +39,7 @@ def of_evaluation(result: Evaluation) -> Page:
         wording.on_unfinished(result),
         choice and choice.fit and choice.fit.verdict(),
         choice and wording.on_stability(choice),
+        wording.on_frequencies(result),
         wording.on_overruling(result),
     )
     title = f"The causal graph of {PurePath(result.settings.source or 'the data').name}"
