@@ -67,10 +67,10 @@ def remove_by_possible_d_sep(search: Search) -> None:
     for edge in graph.get_graph_edges():
         ends = edge.get_node1(), edge.get_node2()
         x, y = (graph.node_map[end] for end in ends)
-        around = [set(np.flatnonzero(graph.graph[end]).tolist()) for end in (x, y)]
+        one, other = [set(np.flatnonzero(graph.graph[end]).tolist()) for end in (x, y)]
         for a, b in ends, ends[::-1]:
             pool = [graph.node_map[node] for node in FCI.getPossibleDsep(a, b, graph, -1)]
-            untried = _subsets_beyond(pool, *around, largest)
+            untried = _subsets_beyond(pool, one, other, largest)
             given = next((s for s in untried if search.separates(x, y, s)), None)
             if given is not None:
                 graph.remove_edge(edge)

@@ -50,7 +50,7 @@ def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
         click.option(
             "--refine",
             is_flag=True,
-            help="Make each graph legal, and improve it by its likelihood. Advised for linear data.",
+            help="Make each graph legal, and improve its likelihood. Advised for linear data.",
         ),
         options.seed(seed),
         pds_depth,

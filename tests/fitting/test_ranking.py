@@ -20,7 +20,7 @@ def test_classes_rank_by_bic():
     ]
     assert other.difference == pytest.approx(fit(CHAIN, data).bic - fit(TRUTH, data).bic)
     assert (best.doubts.rejected, [str(c) for c in other.doubts.rejected]) == ((), ["A ⊥ C | B"])
-    assert "The best class fits" in str(ranking)
+    assert "The best class agrees with" in str(ranking)
     assert "Even the best class fits badly" in str(rank_classes([CHAIN, G("A; B; C; D")], data))
 
 
