@@ -12,7 +12,14 @@ from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph, require_graphs
 from ..graph.nodes import Node, Nodes, as_nodes, reading_order
 from ..progress import shown
-from ..reasoning.adjustment import ADJUST, NO_EFFECT, UNKNOWN, find_adjustment, is_adjustment_set
+from ..reasoning.adjustment import (
+    ADJUST,
+    NO_EFFECT,
+    UNKNOWN,
+    AsDrawn,
+    find_adjustment,
+    is_adjustment_set,
+)
 from ..reasoning.members import why_selection
 from .tables import Table, html_of
 
@@ -63,7 +70,7 @@ def tally_adjustments(
     y: Nodes,
     given: Nodes | None = None,
     *,
-    as_drawn: bool = False,
+    as_drawn: AsDrawn = False,
     progress: bool = False,
 ) -> AdjustmentTally:
     """Count the answers of `find_adjustment`, and check each set found, and ``given``, in all.

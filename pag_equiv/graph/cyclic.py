@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from ..errors import PagEquivError
 from .bits import Bits
-from .bitsets import NodeSet, below, members, reach, union
+from .bitsets import NodeSet, below, members, reach, shortest_path, union
 from .masks import Masks
 from .mixed_graph import MixedGraph, bits_of
 
@@ -18,6 +18,9 @@ def acyclify(graph: MixedGraph) -> MixedGraph:
 
     The nodes of each strongly connected part are joined by ``<->``, and each takes over the
     parents and siblings of the others. Hidden nodes stay hidden. FCI learns this graph's class.
+
+    The result keeps independences, not effects. Below, B and C cause each other, and in the result
+    neither does. So do not ask it about an effect whose causal paths touch a cycle.
 
     >>> print(acyclify(MixedGraph.from_text("A --> B --> C --> B")))
     A --> B; A --> C; B <-> C
@@ -47,6 +50,20 @@ def acyclify(graph: MixedGraph) -> MixedGraph:
         latent=graph.latent,
         selection=graph.selection,
     )
+
+
+def cycle_on_effect(masks: Masks, x: NodeSet, y: NodeSet) -> list[int]:
+    """Return a cycle that `acyclify` would hide from the effect of ``x`` on ``y``, if there is one.
+
+    It passes through ``x`` or through a directed path to ``y``. Where no cycle does, `acyclify`
+    keeps those paths and their descendants, and an adjustment set of its result is valid.
+    """
+    on_paths = reach(masks.children, x) & reach(masks.parents, y)
+    for part in _strong_parts(masks) if on_paths else ():
+        if part.bit_count() > 1 and (touched := part & (on_paths | x)):
+            start = members(touched & x or touched)[-1]
+            return [start, *shortest_path(masks.children, masks.children[start] & part, 1 << start)]
+    return []
 
 
 def _strong_parts(masks: Masks) -> Iterator[NodeSet]:

@@ -14,7 +14,7 @@ from X to the firsts cut.
 from functools import cached_property
 
 from ..equivalence.marks import Marks
-from ..graph.bitsets import NodeSet, Table, members, reach, transpose, union
+from ..graph.bitsets import NodeSet, Table, members, reach, shortest_path, transpose, union
 from ..graph.masks import Masks
 from ..graph.separation import nearest_separator
 from ..graph.walks import open_ends
@@ -71,6 +71,31 @@ class Criterion:
     ) -> NodeSet | None:
         """Of the minimal sets, take that nearest to ``y``: it tends to give the least variance."""
         return nearest_separator(self._cut(x, firsts), y, x, allowed & ~self.forbidden(firsts))
+
+    def near_paths(self, x: NodeSet, y: NodeSet) -> list[list[int]]:
+        """Where ``x`` has no effect, return the paths that come nearest to being directed.
+
+        There is one for each edge that alone stands in the way, shortest first. Without such an
+        edge, it is one path with the fewest edges in the way, if any path joins the two.
+        """
+        adjacent = self.marks.adjacent
+        below_x = self.forbidden(x) & ~y
+        above_y = reach(self.backward, y, ~below_x)
+        paths = [
+            shortest_path(self.forward, x, 1 << a, below_x)
+            + shortest_path(self.forward, 1 << b, y, above_y)
+            for a in reversed(members(below_x))
+            for b in reversed(members(adjacent[a] & above_y & ~self.forward[a]))
+        ]
+        if paths:
+            return sorted(paths, key=len)
+        # A step against an edge's marks may lead only to what fewer such steps do not reach.
+        steps, seen = self.forward.copy(), reach(self.forward, x)
+        while not seen & y and (rim := union(adjacent, seen) & ~seen):
+            for a in members(seen):
+                steps[a] |= adjacent[a] & rim
+            seen = reach(self.forward, seen | rim)
+        return [path] if (path := shortest_path(steps, x, y)) else []
 
     def _cut(self, x: NodeSet, firsts: NodeSet) -> Masks:
         parents, children = self.member.parents.copy(), self.member.children.copy()

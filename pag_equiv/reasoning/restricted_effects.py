@@ -18,7 +18,7 @@ class CautiousCriterion(Criterion):
 
     def __init__(self, marks: Marks, member: Masks, whole: Criterion) -> None:
         super().__init__(marks, member)
-        self._whole = whole
+        self.whole = whole
         self._parents = marks.masks().parents
 
     def _beyond_reach(self, node: int) -> NodeSet:
@@ -51,11 +51,14 @@ class CautiousCriterion(Criterion):
         return reduce(or_, (self._below(first, 0) for first in members(firsts)), 0)
 
     def blocks(self, x: NodeSet, y: NodeSet, firsts: NodeSet, given: NodeSet) -> bool:
-        whole, every_first = self._whole, self._whole.firsts(x, y)
-        return not self._may_be_open(x, y, firsts, given) or (
-            not whole.doubtful_edge(x, every_first)
-            and not given & whole.forbidden(every_first)
-            and whole.blocks(x, y, every_first, given)
+        return not self._may_be_open(x, y, firsts, given) or self.valid_in_class(x, y, given)
+
+    def valid_in_class(self, x: NodeSet, y: NodeSet, given: NodeSet) -> bool:
+        whole, firsts = self.whole, self.whole.firsts(x, y)
+        return (
+            not whole.doubtful_edge(x, firsts)
+            and not given & whole.forbidden(firsts)
+            and whole.blocks(x, y, firsts, given)
         )
 
     def minimal_set(
@@ -64,7 +67,7 @@ class CautiousCriterion(Criterion):
         found = super().minimal_set(x, y, firsts, allowed)
         if found is None or self.blocks(x, y, firsts, found):
             return found
-        whole = self._whole
+        whole = self.whole
         larger = self.canonical(x, y, firsts), whole.canonical(x, y, whole.firsts(x, y))
         if (found := next((z for z in larger if self.blocks(x, y, firsts, z)), None)) is None:
             return None

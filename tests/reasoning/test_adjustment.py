@@ -191,3 +191,105 @@ def test_reasons_name_the_edge_or_path_at_fault():
 def test_bad_questions(graph, question, as_drawn, message):
     with pytest.raises(pe.PagEquivError, match=message):
         pe.is_adjustment_set(graph, *question, as_drawn=as_drawn)
+
+
+def test_one_mag_path_by_path():
+    rng, answers = random.Random(6), Counter()
+    for _ in range(120):
+        mag = pe.to_mag(random_graph(rng, 6, rng.randint(5, 9), bidirected=0.2))
+        for xs, ys in questions(mag.nodes, rng, 3):
+            answer, valid, every = expected([mag], xs, ys)
+            assert pe.find_adjustment(mag, xs, ys, as_drawn="mag").answer == answer
+            assert valid == {
+                z for z in every if pe.is_adjustment_set(mag, xs, ys, z, as_drawn="mag")
+            }
+            answers[answer] += 1
+    assert min(answers[word] for word in ("no effect", "adjust", "unknown")) > 10
+
+
+def test_a_reason_says_when_its_marks_are_the_class_s():
+    assert "as_drawn=True" in pe.find_adjustment(G("X --> Y"), "X", "Y").reason
+    assert "as_drawn" not in pe.find_adjustment(G("X o-o Y"), "X", "Y").reason
+
+
+def test_no_effect_rests_on_each_edge_whose_turning_gives_one():
+    rng, named = random.Random(7), 0
+    for _ in range(150):
+        mag = pe.to_mag(random_graph(rng, 6, rng.randint(5, 8), bidirected=0.3))
+        x, y = rng.sample(mag.nodes, 2)
+        found = pe.find_adjustment(mag, x, y, as_drawn=True)
+        if found.answer != "no effect":
+            assert not found.rests_on
+            continue
+        deciding = {
+            edge
+            for edge in mag.edges
+            for turned in ((edge.a, "-->", edge.b), (edge.b, "-->", edge.a))
+            if adjustment.has_effect(
+                pe.MixedGraph([turned, *(e for e in mag.edges if e != edge)], nodes=mag.nodes),
+                [x],
+                [y],
+            )
+        }
+        assert set(found.rests_on) == deciding or (not deciding and len(found.rests_on) > 1)
+        named += len(deciding)
+    assert named > 50
+
+
+@pytest.mark.parametrize(
+    ("text", "edges", "words"),
+    [
+        ("X <-> Y", ["X <-> Y"], "with X --> Y in its place"),
+        ("X --> M <-> Y", ["M <-> Y"], "the path X --> M <-> Y could be directed. It also rests"),
+        ("X <-> M <-- N --> Y", ["M <-> X", "N --> M"], "the path X <-> M <-- N --> Y"),
+        ("X; Y", [], "edges that are missing"),
+    ],
+)
+def test_the_reason_for_no_effect_names_what_it_rests_on(text, edges, words):
+    found = pe.find_adjustment(G(text), "X", "Y", as_drawn=True)
+    assert list(map(str, found.rests_on)) == edges
+    assert all(part in found.reason for part in [words, *edges])
+
+
+def test_an_answer_says_when_it_needs_the_knowledge():
+    needed = Counter()
+    for graph, _, xs, ys in restricted_cases(8, 30):
+        found, pag = pe.find_adjustment(graph, xs, ys), pe.to_pag(graph)
+        assert "every model of this class" not in found.reason
+        if found.answer == "adjust":
+            holds_in_class = pe.is_adjustment_set(pag, xs, ys, found.nodes)
+        else:
+            holds_in_class = found.answer in ("unknown", pe.find_adjustment(pag, xs, ys).answer)
+        assert found.needs_knowledge == ("rests on the knowledge" in found.reason) != holds_in_class
+        needed[found.answer] += found.needs_knowledge
+    assert min(needed["adjust"], needed["no effect"]) > 0
+
+
+def test_a_cyclic_graph_is_refused_by_its_cycle_or_its_stand_in_gives_the_true_effect():
+    rng, outcomes = np.random.default_rng(9), Counter()
+    names = list("ABCDEF")
+    for _ in range(150):
+        direct = (rng.random((6, 6)) < 0.25) * (1 - np.eye(6)) * rng.uniform(0.2, 0.4, (6, 6))
+        graph = pe.MixedGraph(
+            [(names[a], "-->", names[b]) for a, b in np.argwhere(direct)], nodes=names
+        )
+        if pe.diagnose(graph).status != "invalid":
+            continue
+        total = np.linalg.inv(np.eye(6) - direct)
+        covariance = total.T @ total
+        for x, y in permutations(range(6), 2):
+            with pytest.raises(pe.InvalidGraphError) as error:
+                pe.find_adjustment(graph, names[x], names[y], as_drawn=True)
+            if "independences, not effects" in str(error.value):
+                outcomes["refused"] += 1
+                continue
+            found = pe.find_adjustment(pe.acyclify(graph), names[x], names[y], as_drawn=True)
+            outcomes[found.answer] += 1
+            cut = direct.copy()
+            cut[:, x] = 0
+            used = [x, *map(names.index, found.nodes or ())]
+            slope = np.linalg.solve(covariance[np.ix_(used, used)], covariance[used, y])[0]
+            if found.answer != "unknown":
+                estimate = slope if found.answer == "adjust" else 0
+                assert estimate == pytest.approx(np.linalg.inv(np.eye(6) - cut)[x, y], abs=1e-9)
+    assert min(outcomes[word] for word in ("refused", "adjust", "no effect")) > 30
