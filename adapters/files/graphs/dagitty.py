@@ -130,6 +130,7 @@ def parse(request: Request) -> list[Draft]:
     body = parser.body("}" if header else "end")
     parser.take("end", expected="the end of the file")
     draft = Draft(dict.fromkeys(body.nodes), kind=body.settings.get(KIND, _KINDS.get(word)))
+    draft.is_mag = word == "mag"
     for node, attributes in body.nodes.items():
         # As in dagitty, even [latent=0] marks a node.
         if attributes.keys() & LATENT or is_latent(attributes):

@@ -16,6 +16,7 @@ class Draft:
     latent: list[Node] = field(default_factory=list)
     selection: list[Node] = field(default_factory=list)
     kind: str | None = None
+    is_mag: bool = False  # the file says so, which no kind can hold
     seldom: list[tuple[Node, str, Node]] = field(default_factory=list)  # rare in a bootstrap
     arcs: dict[tuple[Node, Node], None] = field(default_factory=dict)  # edges given without marks
 

@@ -6,9 +6,12 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from pag_equiv.equivalence.kinds import has_token
+from pag_equiv.equivalence.validity import is_mag
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes
+from pag_equiv.reasoning.visibility import visible_edges
 
 from .. import grids
 from ..source import FilePath, Source
@@ -19,11 +22,12 @@ from .registry import BY_NAME, recognise
 from .request import Request
 
 FORMATS = tuple(BY_NAME)
+SAYS_MAG = "mag"
 
 
 class Reading(NamedTuple):
     graphs: list[MixedGraph]
-    used: frozenset[str]  # the shared options that applied to this file
+    used: frozenset[str]  # the shared options that applied to this file; SAYS_MAG if it says so
 
 
 def read_graphs(
@@ -57,9 +61,22 @@ def read_graphs(
     encoding, sheet
         For a code page that cannot be recognised, and a workbook with several sheets.
     """
-    return _read(
+    graphs, used = _read(
         path, (), format, convention, names, symmetric, latent, selection, kind, encoding, sheet
-    ).graphs
+    )
+    if SAYS_MAG in used and any(map(_may_hide_confounders, graphs)):
+        Source(str(path), b"").note(
+            "It says mag, so a --> may hide a confounder, and the graph does not record that. For "
+            "this MAG's own effects, pass as_drawn='mag', and never as_drawn=True."
+        )
+    return graphs
+
+
+def _may_hide_confounders(graph: MixedGraph) -> bool:
+    """Say whether ``as_drawn=True`` would take an invisible edge of this MAG as unconfounded."""
+    if graph.kind != "mixed" or has_token(graph, "---") or not is_mag(graph):
+        return False
+    return not {edge for edge in graph.edges if edge.token == "-->"} <= set(visible_edges(graph))
 
 
 def read_graph(
@@ -114,7 +131,8 @@ def _read(
         if option not in shared:
             source.note(f"The option {option}= was not used: {reason}.")
     _note_similar_names(source, drafts)
-    return Reading(graphs, frozenset(shared) - unused.keys())
+    stated = {SAYS_MAG for draft in drafts if draft.is_mag}
+    return Reading(graphs, frozenset(shared) - unused.keys() | stated)
 
 
 def format_of(request: Request) -> Format:
