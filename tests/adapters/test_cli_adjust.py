@@ -1,12 +1,19 @@
 import json
+import warnings
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from pag_equiv.adapters import write_graph, write_graphs
+import pag_equiv as pe
+from pag_equiv.adapters import read_graph, write_graph, write_graphs
+from pag_equiv.adapters.views.effects import as_record, as_text
 from pag_equiv.graph.edges import Edge
+from pag_equiv.pipeline.effects import inquire
 from pag_equiv.simulation import LinearGaussian
 from tests.evaluation.test_adjustments import CONFOUNDED, GRAPHS
+from tests.fitting.test_effects import coded_confounder
 from tests.helpers import G
 
 MODEL = LinearGaussian(CONFOUNDED, seed=1)
@@ -75,3 +82,127 @@ def test_knowledge_is_taken_and_repair_keeps_its_marks(adjust):
 def test_a_folder_takes_the_options_that_a_file_does(adjust, run):
     run("evaluate data.csv --out run")
     assert "assumes no selection" in adjust("run X Y --selection A").err
+
+
+@pytest.fixture
+def chain(run):
+    """A table from z --> x --> y, in which z and y happen to look independent."""
+    z, x, y = np.random.default_rng(0).normal(size=(3, 1000))
+    x += 0.25 * z
+    y += 0.25 * x
+    y -= np.polyfit(z, y, 1)[0] * z
+    table = pd.DataFrame({"z": z, "x": x, "y": y})
+    table.to_csv("chain.csv", index=False)
+    Path("k.txt").write_text("tier: z\ntier: x\ntier: y")
+    run("evaluate chain.csv --knowledge k.txt --bootstrap 3 --repair --out run")
+    return table
+
+
+def test_no_effect_is_weighed_on_the_folder_s_own_table(chain, run):
+    out = run("adjust run x y").out
+    for words in "rests on the edge x <-> y", "has x --> y", "about as well", "is a search":
+        assert words in out
+    record = json.loads(run("adjust run x y --json").out)
+    assert record["rests_on"] == [["x", "<->", "y"]]
+    assert "digest matches" in record["remarks"][0]
+    assert 0 < record["effect_search"]["bic_above_graph"] < 6
+    assert (record["estimates"][0]["estimate"], record["estimates"][0]["role"]) == (0, "answer")
+    assert "effect_search" not in json.loads(run("adjust run x y --json --no-search").out)
+    assert "rules out an effect: x is in an earlier tier than y" in run("adjust run y x").out
+
+
+def test_the_search_obeys_saved_and_stated_knowledge_together(chain, run):
+    Path("more.txt").write_text("forbidden: x --> y")
+    record = json.loads(run("adjust run x y --knowledge more.txt --json").out)
+    assert record["ruled_out"] == "it allows no directed path from x to y"
+
+
+def test_a_changed_or_lost_table_is_not_used(chain, run):
+    chain[1:].to_csv("chain.csv", index=False)
+    changed = run("adjust run x y")
+    Path("chain.csv").unlink()
+    for code, out, _ in changed, run("adjust run x y"):
+        assert (code, "--data FILE shows" in out, "BIC" in out) == (0, True, False)
+
+
+def test_a_table_that_allows_no_fit_keeps_the_answer(chain, run):
+    for column in ["p", "q"] * 500, 1.5, np.nan:
+        chain.assign(z=column).to_csv("other.csv", index=False)
+        code, out, _ = run("adjust run x y --data other.csv")
+        assert (code, out[:9], "The graph was not fitted" in out) == (0, "no effect", True)
+        assert "--drop." not in out
+
+
+def test_a_failed_estimate_is_an_error_after_the_answer(adjust):
+    MODEL.sample(50, seed=1).assign(C=1.5).to_csv("flat.csv", index=False)
+    code, out, err = adjust("g.txt X Y --data flat.csv")
+    assert (code, out[:6], "constant" in err) == (2, "adjust", True)
+
+
+def test_a_bad_fit_is_said(adjust):
+    write_graph(G("A; C; X --> Y"), "poor.edges")
+    assert "fits badly" in adjust("poor.edges X Y --as-drawn --data data.csv").out
+    assert "fits badly" not in adjust("g.txt X Y --data data.csv").out
+
+
+def test_rows_that_the_evaluation_dropped_are_dropped_again(adjust, run):
+    table = MODEL.sample(2000, seed=1)
+    table.loc[:9, "C"] = np.nan
+    table.to_csv("gaps.csv", index=False)
+    run("evaluate gaps.csv --drop-incomplete --out run")
+    wanted = json.loads(adjust("run X Y --data gaps.csv --drop-incomplete --json").out)["estimates"]
+    for flags in "--data gaps.csv", "":
+        code, out, _ = adjust(f"run X Y {flags} --json")
+        assert (code, json.loads(out)["estimates"]) == (0, wanted)
+        assert "1,990 complete rows of 2,000" in out
+    table[5:].to_csv("fewer.csv", index=False)
+    assert json.loads(adjust("run X Y --data fewer.csv --json").out)["estimates"] == wanted
+
+
+def test_only_the_answer_s_estimate_is_given_as_such():
+    nil = G("A o-> X <-> Y <-o C")
+    data = MODEL.sample(500, seed=1)
+    inquiry = inquire(nil, [nil] * 3 + [CONFOUNDED], ["X"], ["Y"], data=data, search=False)
+    rows = [(row["role"], row["given"], row["share"]) for row in as_record(inquiry)["estimates"]]
+    assert rows == [("answer", None, 0.75), ("sensitivity", ["C"], 0.25)]
+    before, after = as_text(inquiry).split("A check of sensitivity")
+    assert ("the estimate is 0" in before, "adjusted for" in before) == (True, False)
+    assert "0.250" in after
+
+
+def test_codes_are_named_and_can_be_taken_as_categories(run):
+    coded_confounder().to_csv("coded.csv", index=False)
+    write_graph(G("region --> dose --> pain <-- region"), "g.edges")
+    command = "adjust g.edges dose pain --as-drawn --data coded.csv --json"
+    with warnings.catch_warnings(action="always"):
+        assert "'region' look like codes" in run(command).err
+        _, out, err = run(f"{command} --categorical region")
+    [row] = json.loads(out)["estimates"]
+    assert (row["low"] < 0.5 < row["high"], err) == (True, "")
+
+
+def test_a_cycle_on_the_effect_is_refused_by_name(run):
+    Path("g.dagitty").write_text("dag { price -> demand -> stock -> price -> profit -> tax }")
+    for question in "price profit --acyclify", "price demand --acyclify --as-drawn", "stock tax":
+        code, out, err = run(f"adjust g.dagitty {question}")
+        assert (code, out, "demand --> stock" in err, "not effects" in err) == (2, "", True, True)
+    assert run("adjust g.dagitty profit tax --acyclify --as-drawn").out.startswith("adjust")
+
+
+def test_a_file_that_says_mag_is_not_taken_as_unconfounded(run):
+    Path("m.dagitty").write_text("mag { tax -> smoke -> cough }")
+    Path("d.dagitty").write_text("dag { tax -> smoke -> cough }")
+    questions = {
+        "m.dagitty tax smoke --as-drawn": "unknown",
+        "m.dagitty smoke cough --as-drawn": "adjust",
+        "d.dagitty tax smoke --as-drawn": "adjust",
+        "d.dagitty tax smoke --as-mag": "unknown",
+    }
+    for question, answer in questions.items():
+        assert json.loads(run(f"adjust {question} --json").out)["answer"] == answer
+    assert "this MAG, no adjustment is needed" in run("adjust m.dagitty smoke cough").out
+    with pytest.warns(pe.Note, match="as_drawn='mag'"):
+        assert read_graph("m.dagitty") == read_graph("d.dagitty")
+    write_graph(read_graph("d.dagitty"), "amat.csv", convention="pcalg-pag")
+    out = run("adjust amat.csv tax smoke --convention pcalg-pag --as-drawn").out
+    assert "--as-mag gives:\nunknown" in out
