@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from pag_equiv.checks import require_frame
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.evaluation.names import near_misses
 from pag_equiv.fitting.tables import complete_rows
@@ -86,6 +87,7 @@ def read_table(
         binary.refuse_other_formats(source)
         if binary.is_npy(source):
             header, array, are_boolean = binary.read_npy(source)
+            require_frame(array)
             width = len(array.columns)
             if decimal is not None:
                 source.note("The option decimal= was not used: an array has no decimal marks.")

@@ -1,12 +1,17 @@
 """Tell a table's header, row labels and row of level counts from its data."""
 
+import math
 import re
 
+import numpy as np
+
+from pag_equiv.checks import MATRIX_MARGIN, refuse_matrix
 from pag_equiv.errors import PagEquivError
 
 from ...matrices.arrays import is_numbering
 from .. import grids
 from ..cells import Row, beneath
+from ..numerals import decimal_mark, value_of
 from ..source import LineError, Source
 from .columns import is_word
 from .numeric_headers import FRACTION, IN_DOUBT, is_quoted_apart, numbers_are_header
@@ -14,6 +19,7 @@ from .subheaders import without_subheaders
 
 # So many answers do not run S1, S2, S3 by chance.
 _ENOUGH_NAMES = 5
+_MOST_TITLES = 20
 
 
 def split_table(
@@ -22,6 +28,7 @@ def split_table(
     """Return the file's own names, if it has any, and the rows of data."""
     rows = grids.read_rows(source, sheet, is_data=True)
     _refuse_covariances(rows)
+    _refuse_matrix(rows)
     grids.check_quotes(source, rows)
     titles, rows = grids.split_titles(rows)
     table = grids.trimmed(rows)
@@ -110,8 +117,8 @@ def _shape(word: str) -> str:
 
 
 def _refuse_covariances(rows: list[Row]) -> None:
-    filled = [[cell for cell in row.cells if cell] for row in rows[:6]]
-    filled = [cells for cells in filled if cells and cells != ["/covariance"]]
+    filled = [[cell for cell in row.cells if cell] for row in rows[:20]]
+    filled = [cells for cells in filled if cells and not cells[0].startswith("/")]
     if (
         len(filled) > 3
         and [len(filled[at]) for at in (0, 2, 3)] == [1, 1, 2]
@@ -121,3 +128,16 @@ def _refuse_covariances(rows: list[Row]) -> None:
         raise PagEquivError(
             "This is a Tetrad covariance file. Give the table that it was computed from."
         )
+
+
+def _refuse_matrix(rows: list[Row]) -> None:
+    """Look at the cells as they stand: a triangle has ragged rows, and stars mark p-values."""
+    width = max((len(row.cells) for row in rows), default=0)
+    filled = [row.cells for row in rows if any(row.cells)]
+    if not 1 < len(filled) <= width + MATRIX_MARGIN + _MOST_TITLES:
+        return
+    cells = [[cell.strip("*() ") for cell in row] for row in filled]
+    decimal = decimal_mark(cell for row in cells for cell in row) or "."
+    numbers = [[value_of(cell, decimal) for cell in row] for row in cells]
+    refuse_matrix(np.array([row + [math.nan] * (width - len(row)) for row in numbers], float))
+    refuse_matrix(np.array([[math.nan] * (width - len(row)) + row for row in numbers], float))
