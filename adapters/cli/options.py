@@ -30,6 +30,24 @@ def _names(
     return split_names(values) or None
 
 
+def _marks(
+    _context: click.Context, _option: click.Parameter, values: Sequence[str]
+) -> dict[str | None, list[str]] | None:
+    marks: dict[str | None, list[str]] = {}
+    for value in split_names(values):
+        column, _, mark = value.rpartition("=")
+        marks.setdefault(column or None, []).append(mark)
+    return marks or None
+
+
+def _header(_context: click.Context, _option: click.Parameter, value: str) -> int | str | None:
+    if value.isdecimal():
+        return int(value)
+    if value.lower() not in ("none", "infer"):
+        raise click.BadParameter(f"{value!r} is neither a row's number, from 0, nor 'none'.")
+    return None if value.lower() == "none" else "infer"
+
+
 def report_path(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
     if path is not None:
         # A forgotten value would otherwise overwrite the input file that follows.
@@ -66,6 +84,18 @@ TABLE: dict[str, dict[str, Any]] = {
     "drop": {**NAME_LIST, "help": "Leave these columns out."},
     "drop_incomplete": {"is_flag": True, "help": "Leave out the rows with a missing value."},
     "categorical": {**NAME_LIST, "help": "Read these columns as categories, whatever they hold."},
+    "na_values": {
+        "multiple": True,
+        "callback": _marks,
+        "metavar": "X,A=Y",
+        "help": "Marks for a missing value, such as -99, or age=999 for one column.",
+    },
+    "header": {
+        "default": "infer",
+        "callback": _header,
+        "metavar": "N",
+        "help": "The row of the data's header, from 0, or 'none'. By default it is guessed.",
+    },
     "decimal": {"type": click.Choice([".", ","]), "help": "The data's decimal mark, if in doubt."},
 }
 

@@ -173,7 +173,9 @@ class Reader:
             if self.options[name] is not None and name not in self.used:
                 complain(f"--{name} was not used: no file needs it.", "note")
         for name in TABLE:
-            if self.options.get(name) and name not in self.used:
+            value = self.options.get(name, TABLE[name].get("default"))
+            is_given = value != "infer" if name == "header" else bool(value)
+            if is_given and name not in self.used:
                 complain(f"--{name.replace('_', '-')} was not used: there are no data.", "note")
 
     def fail(self, name: str, message: str) -> None:

@@ -76,7 +76,9 @@ def check_quotes(source: Source, rows: list[Row]) -> None:
             quotes.check_line_breaks(source, text, delimiter, max(len(row.cells) for row in rows))
 
 
-def read_rows(source: Source, sheet: str | None = None, is_data: bool = False) -> list[Row]:
+def read_rows(
+    source: Source, sheet: str | None = None, is_data: bool = False, has_titles: bool = True
+) -> list[Row]:
     """Return the rows, without empty lines but with rows of empty cells.
 
     Unlike a matrix, data may have words in any row.
@@ -89,7 +91,7 @@ def read_rows(source: Source, sheet: str | None = None, is_data: bool = False) -
     require_cells(text.count("\n") + (delimiter != " ") * text.count(delimiter))
     rows = _split(text, delimiter)
     require_cells(sum(len(row.cells) for row in rows))
-    if delimiter == " ":
+    if delimiter == " " and has_titles:
         _rejoin_titles(rows, text, is_data)
     return [Row(line, list(map(_from_text, cells))) for line, cells in rows]
 

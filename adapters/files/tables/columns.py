@@ -42,6 +42,21 @@ def is_scale_point(cell: str) -> bool:
     return bool(_SCALE_POINT.fullmatch(cell[:200]))
 
 
+def blank_out(body: list[Row], at: int, marks: Collection[str], decimal: str | None) -> None:
+    """Empty a column's cells that spell one of the marks, or the same number as one."""
+    cells = {row.cells[at] for row in body}
+    decimal = decimal or decimal_mark(sorted(cells.difference(marks))) or "."
+    numbers = numbers_among(marks)
+    missing = {cell for cell in cells if cell in marks or value_of(cell, decimal) in numbers}
+    for row in body:
+        if row.cells[at] in missing:
+            row.cells[at] = ""
+
+
+def numbers_among(marks: Collection[str]) -> set[float]:
+    return {number for mark in marks if (number := value_of(mark, ".")) is not None}
+
+
 def typed_columns(
     source: Source,
     body: list[Row],
@@ -73,8 +88,8 @@ def typed_columns(
         elif stray := _stray_word(counts, words):
             raise PagEquivError(
                 f"The column {name!r} holds text among or in its numbers, such as {stray[:30]!r} "
-                f"on line {body[cells.index(stray)].line}. Correct it, write NA for a missing "
-                "value or a number for a real answer, or leave the column out with drop=."
+                f"on line {body[cells.index(stray)].line}. Correct it, name it in na_values= if it "
+                "marks a missing value, or leave the column out with drop=."
             )
         elif not keeps_labels and _are_labels(counts, len(cells)):
             source.note(
@@ -155,7 +170,7 @@ def _note_doubts(source: Source, name: Node, counts: Counter[str], words: list[s
     if numbers := _numbers(counts):
         source.note(
             f"The column {name!r} has both {listing(numbers, 3)} and {listing(words, 3)}, and was "
-            "read as categories. If a word marks missing values, write NA for it."
+            "read as categories. If a word marks missing values, name it in na_values=."
         )
     _note_spellings(source, name, counts)
 

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Collection
+from typing import Literal
 
 import numpy as np
 
@@ -14,8 +16,10 @@ from ..cells import Row, beneath
 from ..numerals import decimal_mark, value_of
 from ..source import LineError, Source
 from .columns import is_word
-from .numeric_headers import FRACTION, IN_DOUBT, is_quoted_apart, numbers_are_header
+from .numeric_headers import FRACTION, in_doubt, is_quoted_apart, numbers_are_header
 from .subheaders import without_subheaders
+
+Header = int | Literal["infer"] | None
 
 # So many answers do not run S1, S2, S3 by chance.
 _ENOUGH_NAMES = 5
@@ -23,37 +27,69 @@ _MOST_TITLES = 20
 
 
 def split_table(
-    source: Source, sheet: str | None, has_names: bool
+    source: Source, sheet: str | None, has_names: bool, header: Header, missing: Collection[str]
 ) -> tuple[list[str] | None, list[Row]]:
-    """Return the file's own names, if it has any, and the rows of data."""
-    rows = grids.read_rows(source, sheet, is_data=True)
+    """Return the file's own names, if it has any, and the rows of data.
+
+    The words in ``missing`` mark missing values, and so make no row a header.
+    """
+    rows = grids.read_rows(source, sheet, is_data=True, has_titles=header == "infer")
     _refuse_covariances(rows)
     _refuse_matrix(rows)
     grids.check_quotes(source, rows)
+    if header != "infer":
+        return _split_at(source, rows, header)
+    number_of = {row.line: at for at, row in enumerate(rows)}
     titles, rows = grids.split_titles(rows)
     table = grids.trimmed(rows)
     may_name = bool(titles) and _may_name_columns(titles[-1], table)
     if may_name and _hash_starts_a_name(source, titles[-1]):
         table, may_name = grids.trimmed([titles.pop(), *rows]), False
     for title in titles:
-        cure = "If it names the columns, remove the #." * (may_name and title is titles[-1])
+        cure = "If it names the columns, remove the #." if may_name and title is titles[-1] else ""
         source.note_title(title.line, " ".join(filter(None, title.cells)), cure)
     (line, first), body = table[0], table[1:]
     labels = first if first[0] else first[1:]
-    if any(map(is_word, first)):
-        if _words_are_data(source, table, has_names):
+    number = number_of[line]
+    if any(is_word(cell) and cell not in missing for cell in first):
+        if _words_are_data(source, table, has_names, number):
             return None, table
     elif not is_quoted_apart(source, table):
-        if not numbers_are_header(source, table, has_names):
+        if not numbers_are_header(source, table, has_names, number):
             return None, table
         if has_names and is_numbering(labels):  # pandas's numbers are not names of the file's own
             source.note(f"Line {line} only numbers the columns, and was not read as data.")
-            return None, _data_rows(source, first, body)
+            return None, without_subheaders(source, _data_rows(source, first, body), number)
+    return _names(table[0]), without_subheaders(source, _data_rows(source, first, body), number)
+
+
+def _split_at(
+    source: Source, rows: list[Row], header: int | None
+) -> tuple[list[str] | None, list[Row]]:
+    """Guess nothing: every row beneath the header is data."""
+    if header is None:
+        table = grids.trimmed(rows)
+        line, cells = next(row for row in rows if any(row.cells))
+        if any(any(row.cells[len(cells) :]) for row in rows):
+            raise LineError(line, f"This row has {len(cells)} cells, and others more. Complete it.")
+        return None, table
+    if header >= len(rows) or not any(rows[header].cells):
+        raise PagEquivError(
+            f"Row {header} is empty, so it is no header. Rows count from 0, and the file has "
+            f"{len(rows):,}."
+        )
+    first, *body = grids.trimmed(rows[header:])
+    return _names(first), _data_rows(source, first.cells, body)
+
+
+def _names(header: Row) -> list[str]:
+    line, first = header
+    labels = first if first[0] else first[1:]
     if not all(labels):
         raise LineError(
             line, f"Column {first.index('', 1) + 1} has no name. Name it, or remove it."
         )
-    return list(map(str, labels)), _data_rows(source, first, body)
+    return list(map(str, labels))
 
 
 def _may_name_columns(title: Row, table: list[Row]) -> bool:
@@ -81,10 +117,10 @@ def _data_rows(source: Source, header: list[str], body: list[Row]) -> list[Row]:
     if not header[0]:
         source.note("The first column has no name, and was read as row labels.")
         body = [Row(at, cells[1:]) for at, cells in body]
-    return without_subheaders(source, body)
+    return body
 
 
-def _words_are_data(source: Source, table: list[Row], has_names: bool) -> bool:
+def _words_are_data(source: Source, table: list[Row], has_names: bool, number: int) -> bool:
     """Say whether each word of the first row is like those beneath it."""
     line, first = table[0]
     stem = first[0].rstrip("0123456789")
@@ -99,15 +135,14 @@ def _words_are_data(source: Source, table: list[Row], has_names: bool) -> bool:
             are_alike &= word in column or (len(first) > 1 and _shape(word) == _shape(column[0]))
     if are_alike:
         if not has_names:
-            renamed = next(filter(is_word, first)) + "_col"
             source.note(
                 f"Line {line} is like the rows beneath it, and was read as data. If it is a "
-                f"header, make a name unlike the values, such as {renamed!r}."
+                f"header, pass header={number}."
             )
         return True
     if any(map(FRACTION.fullmatch, first)):
         if not has_names:
-            raise LineError(line, IN_DOUBT)
+            raise in_doubt(line, number)
         return True
     return False
 

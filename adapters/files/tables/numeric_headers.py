@@ -14,14 +14,25 @@ from ..numerals import value_of
 from ..source import LineError, Source
 from .columns import is_word
 
-IN_DOUBT = (
-    "This may be a header or data. If it is a header, put a letter in each name; if it is data, "
-    "pass names=."
-)
 _WHOLE = re.compile("-?[0-9]+")
 FRACTION = re.compile(r"[+-]?[0-9]*[.,][0-9]+(?:[eE][+-]?[0-9]+)?")
 # Fewer rows than this show no pattern that the first row could break.
 _ENOUGH_ROWS = 8
+
+
+def in_doubt(line: int, number: int) -> LineError:
+    """``number`` is the row's, as ``header`` counts it."""
+    return LineError(
+        line,
+        f"This may be a header or data. If it is a header, pass header={number}. "
+        + if_data(number),
+    )
+
+
+def if_data(number: int) -> str:
+    """Advise on a row that was taken for the header. Without one, titles would be data too."""
+    titles = "remove the lines above it and " if number else ""
+    return f"If it is data, {titles}pass header=None."
 
 
 def is_quoted_apart(source: Source, table: list[Row]) -> bool:
@@ -50,7 +61,7 @@ def is_quoted_apart(source: Source, table: list[Row]) -> bool:
     )
 
 
-def numbers_are_header(source: Source, table: list[Row], has_names: bool) -> bool:
+def numbers_are_header(source: Source, table: list[Row], has_names: bool, number: int) -> bool:
     (line, first), body = table[0], table[1:]
     labels = first if first[0] else first[1:]
     if not first[0] and is_numbering(labels):
@@ -66,13 +77,17 @@ def numbers_are_header(source: Source, table: list[Row], has_names: bool) -> boo
     if is_numbering(labels) and (stands_out or not has_names):
         # 0,1,2 is how pandas writes unnamed columns, but among whole numbers it may be data.
         if all(_WHOLE.fullmatch(cell) for _, cells in body for cell in cells):
-            raise LineError(line, IN_DOUBT)
+            raise in_doubt(line, number)
+        if not stands_out:
+            source.note(
+                f"Line {line} counts the columns, and was read as the header. {if_data(number)}"
+            )
         return True
     gaps = _gaps(first, body)
     if gaps and min(gaps) > 1 and sorted(first, key=float) == first:
         source.note(
             f"Line {line} rises, far outside the numbers beneath it, and was read as the header. "
-            "If it is data, put a header above it."
+            + if_data(number)
         )
         return True
     are_outside = 2 * sum(gap > 0 for gap in gaps) >= max(len(first), 3)
@@ -80,7 +95,7 @@ def numbers_are_header(source: Source, table: list[Row], has_names: bool) -> boo
     if stands_out or are_outside or (gaps and alone_steps):
         source.note(
             f"Line {line} was read as data, though its whole numbers are unlike those beneath it. "
-            "If it is a header, put a letter in its names."
+            f"If it is a header, pass header={number}."
         )
     return False
 

@@ -13,17 +13,19 @@ _ROWS_A_LEVEL = 4
 _ENOUGH_ROWS = 8
 
 
-def without_subheaders(source: Source, body: list[Row]) -> list[Row]:
+def without_subheaders(source: Source, body: list[Row], header: int) -> list[Row]:
+    """``header`` is the number of the header's row."""
+    cure = f"If it is a case, pass header={header}."
     if count := _count_descriptions(body):
         for line, cells in body[:count]:
             source.note(
                 f"Line {line} is unlike the rows beneath it, and was left out as a second header: "
-                f"{', '.join(filter(None, cells))[:60]!r}. If it is a case, move it to the end."
+                f"{', '.join(filter(None, cells))[:60]!r}. {cure}"
             )
         return body[count:]
     (line, first), rest = body[0], body[1:]
     if _counts_levels(first, rest):
-        source.note(f"Line {line} gives each column's number of levels, and was left out.")
+        source.note(f"Line {line} gives each column's number of levels, and was left out. {cure}")
         return rest
     if _may_count_levels(first, rest):
         source.note(
