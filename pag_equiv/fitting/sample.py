@@ -13,6 +13,7 @@ from ..graph.bitsets import components, members, set_of
 from ..graph.masks import Masks
 from ..graph.nodes import Node, as_nodes, canonical_order, reading_order
 from .gaussian import Matrix, Part, fit_district, fit_undirected
+from .missing_codes import note_missing_codes
 from .tables import MOST_CODES, Table, coded, complete_rows
 
 # Below this eigenvalue of the correlations, rounding would decide the likelihood.
@@ -101,6 +102,7 @@ def _checked(data: pd.DataFrame, nodes: tuple[Node, ...]) -> Table:
         )
     used = data[list(nodes)]
     table = coded(used)
+    note_missing_codes(table)
     table.refuse(
         table.is_category | [dtype.kind == "b" for dtype in used.dtypes],
         "hold categories, and a linear Gaussian fit needs measurements",

@@ -1,7 +1,6 @@
 """Each public function that takes data, with a call on a table of the columns A, B, C and D."""
 
-import pag_equiv as pe
-from pag_equiv import adapters, fitting
+from pag_equiv import adapters, fitting, pipeline
 from tests.helpers import G
 
 CHAIN = G("A --> B --> C --> D")
@@ -16,8 +15,8 @@ TAKERS_OF_DATA = {
     "run_pc": _called(adapters.run_pc),
     "run_ges": _called(adapters.run_ges),
     "run_boss": _called(adapters.run_boss),
-    "evaluate": _called(pe.evaluate, after=[adapters.run_fci]),
-    "bootstrap": _called(pe.bootstrap, after=[adapters.run_fci, 1], seed=0),
+    "evaluate": _called(pipeline.evaluate, after=[adapters.run_fci]),
+    "bootstrap": _called(pipeline.bootstrap, after=[adapters.run_fci, 1], seed=0),
     "fit": _called(fitting.fit, CHAIN),
     "refine": _called(fitting.refine, CHAIN, budget=5),
     "rank_classes": _called(fitting.rank_classes, [CHAIN]),

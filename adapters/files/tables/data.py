@@ -10,7 +10,8 @@ import pandas as pd
 from pag_equiv.checks import require_frame, whole
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.evaluation.names import near_misses
-from pag_equiv.fitting.tables import complete_rows
+from pag_equiv.fitting.missing_codes import note_missing_codes
+from pag_equiv.fitting.tables import complete_rows, numbers_of
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes, require_distinct
 
 from ...matrices.arrays import checked_names
@@ -136,6 +137,7 @@ def read_table(
             booleans = [name for name, at in chosen.items() if holds_booleans(body, at)]
         if data.columns.empty:
             raise PagEquivError("No column is left. Keep some with columns=.")
+        note_missing_codes(numbers_of(data))
         if drop_incomplete:
             data = complete_rows(data).reset_index(drop=True)
     if booleans := [name for name in booleans if name not in categories]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import Note, PagEquivError, listing
+from ..missing_codes import note_missing_codes
 from ..tables import Floats, Table, coded, complete_rows, face_values
 from . import redundancy
 from .gaussian import testwise_fisher_z
@@ -26,6 +27,7 @@ def checked_table(data: pd.DataFrame, test: str, drop_incomplete: bool = False) 
     """
     data = complete_rows(data) if drop_incomplete else data
     table = coded(data)
+    note_missing_codes(table)
     values, levels = table.values, table.levels()
     refuse_numbers_as_text(data, table, takes_categories=test in (*_COUNTING, "mixed"))
     _require_types(table, test, levels)
