@@ -43,3 +43,15 @@ def listing(items: Iterable[object], most: int = 30) -> str:
     shown = [repr(item) for item in items]
     rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""
     return ", ".join(shown[:most]) + rest
+
+
+# Many functions give the same error about a table, so its cure must not be a keyword of just one.
+# These two work on any DataFrame, and the command line spells them as flags.
+DROP = "data.drop(columns=[...])"
+DROP_INCOMPLETE = "data.dropna()"
+MARK_LATENT = " A node without a column must be marked latent, by with_latent()."
+
+
+def for_learner(keyword: str) -> str:
+    """Return a sentence to follow a cure by one of the learner's keywords."""
+    return f" In an evaluation, a bootstrap or a study, {keyword}= goes to the learner."

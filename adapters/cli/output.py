@@ -12,9 +12,9 @@ from typing import Any
 
 import click
 
-from pag_equiv.errors import PagEquivError
+from pag_equiv.errors import PagEquivError, listing
 
-from ..views.flags import with_flags
+from ..views.flags import flags_in, with_flags
 
 _IN_ASCII = {"⊥": "_||_", "±": "+/-", "×": "x", "→": "->", "↔": "<->", "₃": "3", "\u0303": "~"}
 
@@ -47,7 +47,28 @@ def flags_prefixed(prefix: str) -> Iterator[None]:
 
 
 def complain(message: object, label: str = "error") -> None:
-    click.echo(f"pag-equiv: {label}: {' '.join(with_flags(message).splitlines())}", err=True)
+    text = " ".join(for_command(message).splitlines())
+    if label == "note" and (context := click.get_current_context(silent=True)):
+        # Reading, learning and fitting may each note the same thing about a table.
+        said = context.meta.setdefault("notes", set())
+        if text in said:
+            return
+        said.add(text)
+    click.echo(f"pag-equiv: {label}: {text}", err=True)
+
+
+def for_command(message: object) -> str:
+    """Spell the cures as flags. If the running command lacks one, name those that have it."""
+    text = with_flags(message)
+    if (context := click.get_current_context(silent=True)) is None:
+        return text
+    root = context.find_root()
+    commands: dict[str, click.Command] = getattr(root.command, "commands", {})
+    for flag in flags_in(text):
+        owners = [name for name, c in commands.items() if any(flag in p.opts for p in c.params)]
+        if owners and root.invoked_subcommand not in owners:
+            text += f" This command has no {flag}: it belongs to {listing(owners)}."
+    return text
 
 
 def suggest(hints: Iterable[str]) -> None:

@@ -1,6 +1,12 @@
 """Spell the cures in messages for the command line."""
 
+import ast
+import csv
+import io
 import re
+import shlex
+
+from pag_equiv.errors import DROP, DROP_INCOMPLETE, MARK_LATENT, for_learner
 
 # These have a twin for a second file, such as --truth-convention.
 _PER_FILE = ("convention", "symmetric", "names", "kind", "format", "encoding", "sheet")
@@ -13,8 +19,18 @@ _OTHERS = (
     "penalty",
     "budget",
     "around",
+    "steps",
 )
 _PHRASES = {
+    DROP: "--drop",
+    DROP_INCOMPLETE: "--drop-incomplete",
+    # A command marks the node of a dropped column itself, and hands its options to the learner.
+    MARK_LATENT: "",
+    for_learner("test"): "",
+    for_learner("depth"): "",
+    "limit= of restrict(), or of diagnose() for a restricted graph": "--limit",
+    "Read it with read_knowledge()": "Give it as --knowledge",
+    " with with_latent() or with_selection()": "",
     "mark them latent": "mark them with --latent",
     "acyclify()": "--acyclify",
     "Test the graph with check_independences, or leave": "Do without a fit, or leave",
@@ -22,20 +38,44 @@ _PHRASES = {
     "repair()": "'pag-equiv repair'",
 }
 
-
 _QUOTED = r"""(?<!\w)(?:"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')(?!\w)"""
-_KEYWORD = rf"(?<= )({'|'.join(_PER_FILE + _OTHERS)})=(?:'([^']*)'|True|(?=[.,;) ]|$))"
+_KEYWORD = rf"(?<= )(?P<name>{'|'.join(_PER_FILE + _OTHERS)})="
+_VALUE = r"(?:'(?P<text>[^']*)'|True|(?<=header=)(?P<row>\d+|None)|(?=[.,;) ]|$))"
+_CODES = r"\[[-\d., ]+\]"
+_MARKS = rf"give read_data na_values=(?P<marks>{_CODES}|\{{(?:(?:{_QUOTED}|\d+): {_CODES},? ?)+\}})"
+_KIND = r"use with_kind\('(?P<kind>\w+)'\)"
 # What stands in quotes is a user's name, and stays as it is.
-_CURE = re.compile("|".join([_KEYWORD, *map(re.escape, _PHRASES), _QUOTED]))
+_CURE = re.compile("|".join([*map(re.escape, _PHRASES), _MARKS, _KIND, _KEYWORD + _VALUE, _QUOTED]))
 
 
 def with_flags(message: object, prefix: str = "") -> str:
     """Spell a cure such as ``convention='ggm'`` as it is typed on the command line."""
 
     def spelled(found: re.Match[str]) -> str:
-        if found[1] is None:
+        if found["marks"]:
+            return f"pass --na-values {_marks_as_typed(ast.literal_eval(found['marks']))}"
+        if found["kind"]:
+            return f"pass --{prefix}kind {found['kind']}"
+        if not (name := found["name"]):
             return _PHRASES.get(found[0], found[0])
-        name = prefix * (found[1] in _PER_FILE) + found[1].replace("_", "-")
-        return f"--{name} {found[2] or ''}".rstrip()
+        flag = (prefix if name in _PER_FILE else "") + name.replace("_", "-")
+        return f"--{flag} {found['text'] or (found['row'] or '').lower()}".rstrip()
 
     return _CURE.sub(spelled, str(message))
+
+
+def flags_in(text: str) -> list[str]:
+    """Return the flags that a text names. One in quotes is part of a whole command, or a name."""
+    flags = re.findall(rf"{_QUOTED}|(?<!\S)(--[a-z][a-z-]*[a-z])", text)
+    return list(dict.fromkeys(filter(None, flags)))
+
+
+def _marks_as_typed(marks: list[float] | dict[str, list[float]]) -> str:
+    if isinstance(marks, list):
+        return ",".join(map(str, marks))
+    line = io.StringIO()
+    pairs = [f"{name}={code}" for name, codes in marks.items() for code in codes]
+    csv.writer(line, lineterminator="").writerow(pairs)
+    text = line.getvalue()
+    # Double quotes serve in every shell, unless the text has signs that are special within them.
+    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'

@@ -16,7 +16,7 @@ from ..graph.nodes import Node, reading_order, require_distinct
 from .independence.named import prepared
 from .independence.untestable import UntestableError
 from .likelihood import legal_class
-from .tables import Floats, complete_rows
+from .tables import Floats, columns_as_nodes, complete_rows
 
 Claim = tuple[Node, Node, tuple[Node, ...]]
 OwnTest = Callable[[pd.DataFrame, Node, Node, list[Node]], float]
@@ -81,7 +81,8 @@ def _columns_of(data: pd.DataFrame, nodes: list[Node]) -> pd.DataFrame:
 
 
 def _named(test: str, data: pd.DataFrame, claims: list[Claim]) -> Floats:
-    table, p_value = prepared(data, test)
+    with columns_as_nodes():
+        table, p_value = prepared(data, test)
     place = {name: at for at, name in enumerate(table.names)}
     p_values = np.full(len(claims), np.nan)
     causes = []

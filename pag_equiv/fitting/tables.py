@@ -3,7 +3,8 @@
 import datetime
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ..checks import require_frame
-from ..errors import Note, PagEquivError, listing
+from ..errors import DROP, MARK_LATENT, Note, PagEquivError, for_learner, listing
 from ..graph.nodes import Node, as_nodes, require_distinct
 
 Floats = NDArray[np.float64]
@@ -42,7 +43,8 @@ class Table(NamedTuple):
 
     def refuse(self, faulty: ArrayLike, fault: str, cure: str) -> None:
         if columns := self.names_where(faulty):
-            raise PagEquivError(f"The columns {listing(columns)} {fault}. {cure}.")
+            whose = for_learner("test") if "test=" in cure else ""
+            raise PagEquivError(f"The columns {listing(columns)} {fault}. {cure}.{whose}")
 
     def levels(self) -> NDArray[np.intp]:
         """Count each column's different values."""
@@ -76,10 +78,11 @@ def numbers_of(data: pd.DataFrame) -> Table:
     return Table(names, values.reshape(len(kept), len(data)).T, np.zeros(len(kept), dtype=bool))
 
 
-def complete_rows(data: pd.DataFrame) -> pd.DataFrame:
+def complete_rows(data: pd.DataFrame, dropper: str = DROP) -> pd.DataFrame:
     """Return the rows that have no missing value. A `Note` says how many were dropped.
 
     If any were, ``attrs["dropped_rows"]`` of the result counts them, with those dropped earlier.
+    ``dropper`` is the caller's way to leave columns out, for the error if no row is complete.
     """
     require_frame(data)
     complete = data.dropna()
@@ -90,7 +93,7 @@ def complete_rows(data: pd.DataFrame) -> pd.DataFrame:
     if not len(complete):
         raise PagEquivError(
             f"None of the {len(data):,} rows is complete. Values are missing in {columns}, most "
-            "in the first. Leave columns out with drop=."
+            f"in the first. Leave columns out with {dropper}."
         )
     warnings.warn(
         f"Dropped {len(data) - len(complete):,} of {len(data):,} rows for missing values in "
@@ -103,6 +106,17 @@ def complete_rows(data: pd.DataFrame) -> pd.DataFrame:
     return complete
 
 
+@contextmanager
+def columns_as_nodes() -> Iterator[None]:
+    """Complete the cure of dropping a column, where a graph has a node for it."""
+    try:
+        yield
+    except PagEquivError as error:
+        if DROP in str(error) and MARK_LATENT not in str(error):
+            error.args = (f"{error}{MARK_LATENT}",)
+        raise
+
+
 def are_dates(values: Iterable[object]) -> bool:
     """Say whether most of some values are dates, as objects or as text."""
     found = [
@@ -112,11 +126,11 @@ def are_dates(values: Iterable[object]) -> bool:
     return 2 * sum(found) > len(found)
 
 
-def refuse_dates(columns: list[Node]) -> None:
+def refuse_dates(columns: list[Node], dropper: str = DROP) -> None:
     if columns:
         raise PagEquivError(
             f"The columns {listing(columns)} hold dates or times, which no test takes. "
-            "Leave them out with drop=, or turn them into numbers, such as days."
+            f"Leave them out with {dropper}, or turn them into numbers, such as days."
         )
 
 
@@ -167,7 +181,7 @@ def _coded_column(column: "pd.Series[Any]") -> tuple[Floats, bool]:
         return column.to_numpy(dtype=float, na_value=np.nan), False
     unusable = PagEquivError(
         f"The column {column.name!r} holds neither real numbers nor categories. "
-        "Leave it out with drop=."
+        f"Leave it out with {DROP}."
     )
     if column.dtype.kind == "c":
         raise unusable

@@ -15,3 +15,14 @@ def test_cures_become_flags():
 def test_names_stay_as_they_are():
     names = """The nodes 'a test=, b' and "repair()" aren't the graph's."""
     assert with_flags(f"{names} Pass test='gsq'.") == f"{names} Pass --test gsq."
+
+
+def test_values_are_spelled_as_typed():
+    for cure, typed in {
+        "pass header=0 or header=None.": "pass --header 0 or --header none.",
+        "give read_data na_values=[-99, 9.9]": "pass --na-values -99,9.9",
+        "give read_data na_values={'header': [8, 9]}": 'pass --na-values "header=8,header=9"',
+        "give read_data na_values={'a, $': [9]}": """pass --na-values '"a, $=9"'""",
+        "Use data.dropna() or data.drop(columns=[...]).": "Use --drop-incomplete or --drop.",
+    }.items():
+        assert with_flags(cure) == with_flags(typed) == typed

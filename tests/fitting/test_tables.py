@@ -46,7 +46,11 @@ def test_complete_rows():
     [
         (ANSWERS, "fisherz", "'a', 'b', 'c', 'd' hold text.*'chisq'.*'gsq'.*'mixed'"),
         (DATA.assign(a=ANSWERS.a), "kci", "'a' hold text.*Pass test='mixed'"),
-        (DATA.assign(b=DATA.b[3:]), "fisherz", "997 of 1,000.*drop_incomplete=.*mv_fisherz.*drop="),
+        (
+            DATA.assign(b=DATA.b[3:]),
+            "fisherz",
+            "997 of 1,000.*drop_incomplete=.*mv_fisherz.*data.drop",
+        ),
         (ANSWERS.assign(b=ANSWERS.b[3:]), "gsq", "'b' have missing.*drop_incomplete=True, leave"),
         (DATA.assign(a=DATA.a[:503], b=DATA.b[500:]), "mv_fisherz", "'a' against 'b'.* share 3 "),
         (DATA.assign(a=DATA.a[:500], b=DATA.b[500:]), "mv_fisherz", "'a' against 'b'.* share 0 "),
@@ -56,7 +60,11 @@ def test_complete_rows():
         (ANSWERS.assign(d=DATA.d), "gsq", "'d' are not categories.*test='mixed'"),
         (DATA.assign(e=(ROW // 2).astype(str)), "mixed", "'e' have too many categories"),
         (DATA.assign(e=ROW.astype(str)), "mixed", "'e' hold text that differs in every row"),
-        (DATA.assign(e=pd.date_range("2020", periods=1000)), "fisherz", "'e' hold dates.*drop="),
+        (
+            DATA.assign(e=pd.date_range("2020", periods=1000)),
+            "fisherz",
+            "'e' hold dates.*data.drop",
+        ),
         (DATA.assign(e="31.12.2020"), "mixed", "'e' hold dates"),
         (DATA.assign(e=DATA.a * 1j), "fisherz", "'e' holds neither"),
         (DATA.assign(a=DATA.a * 1e200), "fisherz", "'a' are too large"),
@@ -66,8 +74,12 @@ def test_complete_rows():
         (DATA.assign(a=DATA.a.astype(str)), "mixed", "columns 'a' hold numbers stored as text"),
         (DATA.assign(e=(ROW % 7).astype(str)), "kci", "'e' hold numbers stored.*test='mixed'"),
         (DATA.assign(e=ROW.astype(str)), "fisherz", "'e' hold text that differs in every row"),
-        (ANSWERS.assign(id=ROW + 100), "chisq", "'id' .*row labels do. Leave them out with drop="),
-        (ANSWERS.assign(id=ROW // 2), "chisq", "'id' are not categories.*drop="),
+        (
+            ANSWERS.assign(id=ROW + 100),
+            "chisq",
+            "'id' .*row labels do. Leave them out with data.drop",
+        ),
+        (ANSWERS.assign(id=ROW // 2), "chisq", "'id' are not categories.*data.drop"),
     ],
 )
 def test_an_error_names_the_columns(data, test, message):
@@ -111,7 +123,7 @@ def test_a_total_among_codes_gets_one_note(test, stored_as):
         (ITEMS.a + ITEMS.b - ITEMS.d, "'a', 'b', 'd', 't'"),
         (6 - ITEMS.a, "'a', 't'"),
     ]:
-        with pytest.warns(Note, match=f"{named} determine one another.*drop=") as notes:
+        with pytest.warns(Note, match=f"{named} determine one another.*data.drop") as notes:
             checked_table(
                 ITEMS.assign(t=total).astype(stored_as).assign(e=ANSWERS.c[::-1].values), test
             )

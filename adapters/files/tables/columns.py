@@ -98,7 +98,7 @@ def typed_columns(
         else:
             _note_doubts(source, name, counts, words)
             typed[name] = _as_categories(cells, counts)
-    refuse_dates(dates)
+    refuse_dates(dates, "drop=")
     return pd.DataFrame(typed)
 
 

@@ -139,7 +139,7 @@ def read_table(
             raise PagEquivError("No column is left. Keep some with columns=.")
         note_missing_codes(numbers_of(data))
         if drop_incomplete:
-            data = complete_rows(data).reset_index(drop=True)
+            data = complete_rows(data, "drop=").reset_index(drop=True)
     if booleans := [name for name in booleans if name not in categories]:
         data.attrs["booleans"] = booleans
     used = {

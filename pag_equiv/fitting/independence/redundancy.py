@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...errors import Note, PagEquivError, listing
+from ...errors import DROP, Note, PagEquivError, listing
 from ...graph.nodes import Node
 from ..tables import Floats, Table
 
@@ -42,7 +42,7 @@ def check_numbers(names: Sequence[Node], values: Floats, is_linear: NDArray[np.b
     if group := next(_groups(correlations[np.ix_(linear, linear)], _EXACT), None):
         raise PagEquivError(
             f"The columns {listing(names[at] for at in varying[linear[group]])} determine one "
-            "another exactly. Remove one with drop=."
+            f"another exactly. Remove one with {DROP}."
         )
     if spare_rows >= _SPARE_ROWS:
         for group in _groups(correlations, _NEAR * (spare_rows / len(values)) ** 2):
@@ -67,7 +67,7 @@ def check_categories(table: Table, is_category: NDArray[np.bool_]) -> NDArray[np
 def _note(names: list[Node], fault: str) -> None:
     warnings.warn(
         f"The columns {listing(names)} {fault}, which can hide true edges. "
-        "If one is computed from the others, leave it out with drop=.",
+        f"If one is computed from the others, leave it out with {DROP}.",
         Note,
         stacklevel=2,
     )

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ...errors import Note, PagEquivError, listing
+from ...errors import DROP, Note, PagEquivError, listing
 from ..missing_codes import note_missing_codes
 from ..tables import Floats, Table, coded, complete_rows, face_values
 from . import redundancy
@@ -31,11 +31,11 @@ def checked_table(data: pd.DataFrame, test: str, drop_incomplete: bool = False) 
     values, levels = table.values, table.levels()
     refuse_numbers_as_text(data, table, takes_categories=test in (*_COUNTING, "mixed"))
     _require_types(table, test, levels)
-    table.refuse(levels == 0, "are empty", "Remove them with drop=")
+    table.refuse(levels == 0, "are empty", f"Remove them with {DROP}")
     if test != "mv_fisherz":
         _require_complete(table, test)
     table.refuse(np.isinf(values).any(axis=0), "hold infinity", "Drop those rows")
-    table.refuse(levels < 2, "are constant", "Remove them with drop=")
+    table.refuse(levels < 2, "are constant", f"Remove them with {DROP}")
     if test in _LINEAR and len(table.names) > 1 and len(values) < 4:
         raise PagEquivError(f"The data have {len(values)} rows, and the test needs at least 4.")
     if len(values) < len(table.names):
@@ -91,7 +91,7 @@ def _require_types(table: Table, test: str, levels: np.ndarray) -> None:
     table.refuse(
         table.is_category & (levels == len(table.values)) & (levels > 3),
         "hold text that differs in every row, as row labels do",
-        "Leave them out with drop=",
+        f"Leave them out with {DROP}",
     )
     if test not in (*_COUNTING, "mixed") and table.is_category.any():
         if (table.is_category | (levels <= _FEW_LEVELS)).all():
@@ -101,17 +101,17 @@ def _require_types(table: Table, test: str, levels: np.ndarray) -> None:
         table.refuse(
             table.is_category,
             f"hold text or categories, and {test} needs numbers",
-            f"Pass {usable}, or leave them out with drop=",
+            f"Pass {usable}, or leave them out with {DROP}",
         )
 
 
 def _require_complete(table: Table, test: str) -> None:
     is_missing = np.isnan(table.values)
     complete = int((~is_missing.any(axis=1)).sum())
-    ways = ["Keep those rows with drop_incomplete=True"] * bool(complete)
+    ways = ["Keep those rows with drop_incomplete=True"] if complete else []
     if test not in _COUNTING and not table.is_category.any():
         ways.append("use each test's own complete rows with test='mv_fisherz'")
-    cure = ", ".join([*ways, "leave the columns out with drop=, or fill the values in"])
+    cure = ", ".join([*ways, f"leave the columns out with {DROP}, or fill the values in"])
     table.refuse(
         is_missing.any(axis=0),
         f"have missing values, and {complete:,} of {len(is_missing):,} rows are complete",
@@ -132,15 +132,15 @@ def _require_few_levels(table: Table, levels: np.ndarray, is_counted: np.ndarray
     table.refuse(
         is_measured & (levels == rows) & (table.values % 1 == 0).all(axis=0),
         "are not categories: they differ in every row, as row labels do",
-        f"Leave them out with drop=. For measurements, bin them or pass test={other_test!r}",
+        f"Leave them out with {DROP}. For measurements, bin them or pass test={other_test!r}",
     )
     table.refuse(
         is_measured,
         f"are not categories: they take up to {(levels * is_measured).max():,} values in "
         f"{rows:,} rows",
-        f"Bin them, pass test={other_test!r}, or leave them out with drop=",
+        f"Bin them, pass test={other_test!r}, or leave them out with {DROP}",
     )
-    cure = "Merge rare ones, or leave the columns out with drop="
+    cure = f"Merge rare ones, or leave the columns out with {DROP}"
     table.refuse(is_hopeless, f"have too many categories for {rows:,} rows", cure)
     if sparse := table.names_where(is_sparse):
         warnings.warn(

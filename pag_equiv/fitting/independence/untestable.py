@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...errors import PagEquivError, listing
+from ...errors import DROP, PagEquivError, for_learner, listing
 from ...graph.nodes import Node
 
 
@@ -18,8 +18,8 @@ def untestable(
     names: Sequence[Node], x: int, y: int, given: Sequence[int], cause: str
 ) -> UntestableError:
     condition = f" given {listing(names[at] for at in given)}" if len(given) else ""
-    cure = "condition on fewer with depth=" if len(given) else "add rows"
+    cure = f"condition on fewer with depth=.{for_learner('depth')}" if len(given) else "add rows."
     return UntestableError(
         f"Cannot test {names[x]!r} against {names[y]!r}{condition}: {cause}.",
-        f"Leave a column out with drop=, or {cure}.",
+        f"Leave a column out with {DROP}, or {cure}",
     )
