@@ -162,8 +162,8 @@ def _marks(na_values: Marks | Mapping[Any, Marks] | None) -> dict[str | None, li
     marks: dict[str | None, list[str]] = {None: []}
     by_column = na_values if isinstance(na_values, Mapping) else {None: na_values}
     for name, given in by_column.items():
-        is_one = isinstance(given, str) or not isinstance(given, Iterable)
-        values = [value for value in ([given] if is_one else given) if value is not None]
+        listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        values: list[object] = [value for value in listed if value is not None]
         if odd := [value for value in values if not isinstance(value, str | Real)]:
             raise PagEquivError(f"na_values takes numbers and text, not {listing(odd)}.")
         marks[None if name is None else str(name)] = [str(value).strip() for value in values]
@@ -179,7 +179,9 @@ def _without(data: pd.DataFrame, missing: Mapping[Node, list[str]]) -> pd.DataFr
         if isinstance(column.dtype, pd.CategoricalDtype):
             data[name] = column.mask(column.isin(marks)).cat.remove_unused_categories()
         else:
-            data[name] = column.mask(column.isin([*numbers, *np.float32(numbers).tolist()]))
+            data[name] = column.mask(
+                column.isin([*numbers, *np.array(numbers, np.float32).tolist()])
+            )
     return data
 
 
