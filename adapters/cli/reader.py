@@ -203,6 +203,9 @@ class Reader:
             else graph
             for graph in graphs
         ]
+        if (limit := self.options.get("limit", DEAD_ENDS)) != DEAD_ENDS:
+            for graph in marked:
+                model_of(graph, limit)  # the first reading of a graph is kept, with its limit
         if self.options["acyclify"]:
             return [acyclify(graph) if graph.kind == "mixed" else graph for graph in marked]
         return marked

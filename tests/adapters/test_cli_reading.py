@@ -104,3 +104,9 @@ def test_a_truth_with_a_cycle(run):
     record = json.loads(run("score own.edges cyclic.csv --acyclify --json").out)
     assert record["counts"]["adjacency"] == {"tp": 3, "fp": 0, "fn": 3}
     assert run("study --truth cyclic.csv --acyclify --repeats 1").code == 0
+
+
+def test_the_limit_holds_for_a_graph_that_is_stated_to_be_restricted(run):
+    Path("hard.edges").write_text("A o-> B\nB o-o C\nC o-> D\nD o-o B\nC <-> E\nE o-o D")
+    assert "Raise --limit." in run("check hard.edges --kind restricted --limit 0").err
+    assert run("check hard.edges --kind restricted --limit 99").out.startswith("invalid")
