@@ -29,9 +29,7 @@ def empty(data):
     return pe.MixedGraph(nodes=data.columns)
 
 
-@pytest.mark.parametrize(
-    "test", [pytest.param(t, marks=[pytest.mark.slow] if t == "fastkci" else []) for t in TESTS]
-)
+@pytest.mark.parametrize("test", [test for test in TESTS if test != "fastkci"])
 def test_pure_noise_has_no_firm_edge(test):
     if test in ("chisq", "gsq", "mixed"):
         data = categories()
@@ -46,6 +44,15 @@ def test_pure_noise_has_no_firm_edge(test):
     is_subsampled = "fisherz" not in test
     assert ("without replacement" in str(result)) == is_subsampled
     assert ("without replacement" in methods(result)) == is_subsampled
+
+
+@pytest.mark.slow
+def test_pure_noise_has_no_firm_edge_by_fastkci():
+    """Each of its tests takes seconds, so this has one pair."""
+    data = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 2)))
+    result = evaluate(data, partial(run_fci, test="fastkci"), bootstrap=10)
+    assert (result.settings.resampling, result.best.edges) == ("subsample", ())
+    assert not [row for row in result.choice.stability if row.adjacent >= 0.8]
 
 
 def test_a_subsample_is_half_of_the_rows_once_each():
