@@ -39,7 +39,7 @@ PARTS = {
     "repairing": lambda given: repairing.rows(),
     "choosing": lambda given: choosing.rows(),
     "repeats": lambda given: resampling.level_rows(given["count"] or 200),
-    "subsampling": lambda given: resampling.power_rows(given["count"] or 20),
+    "subsampling": lambda given: resampling.power_rows(given["count"] or 10),
     "stability": lambda given: resampling.stability_rows(given["count"] or 10),
 }
 FILE = click.Path(exists=True, dir_okay=False)
