@@ -14,7 +14,7 @@ from causallearn.search.PermutationBased.BOSS import boss
 from causallearn.search.ScoreBased.GES import ges
 
 from pag_equiv.checks import real, whole
-from pag_equiv.errors import Note, PagEquivError, listing
+from pag_equiv.errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
 from pag_equiv.fitting.independence.mixed import categories_of
 from pag_equiv.fitting.independence.named import prepared
 from pag_equiv.fitting.independence.requirements import checked_table, refuse_numbers_as_text
@@ -116,7 +116,7 @@ def _scored(data: pd.DataFrame, drop_incomplete: bool) -> tuple[Table, str]:
     table.refuse(
         np.isnan(table.values).any(axis=0),
         f"have missing values, and {len(data.dropna()):,} of {len(data):,} rows are complete",
-        "Keep those rows with drop_incomplete=True, or leave the columns out with drop=",
+        f"Keep those rows with {DROP_INCOMPLETE}, or leave the columns out with {DROP}",
     )
     refuse_numbers_as_text(data, table, takes_categories=True)
     is_category = categories_of(table)
@@ -128,7 +128,7 @@ def _scored(data: pd.DataFrame, drop_incomplete: bool) -> tuple[Table, str]:
         raise PagEquivError(
             f"The columns {listing(table.names_where(table.is_category))} are categories, and "
             f"{listing(table.names_where(~is_category))} are not. causal-learn has no score for "
-            "both. Use PC or FCI with test='mixed', or leave one sort out with drop=."
+            f"both. Use PC or FCI with test='mixed', or leave one sort out with {DROP}."
         )
     return checked_table(data, "fisherz"), _BIC
 

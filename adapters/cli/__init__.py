@@ -18,7 +18,7 @@ from .draw import draw
 from .equivalent import equivalent
 from .evaluate import evaluate
 from .fit import fit
-from .output import complain, examples, spell_out_missing_signs
+from .output import complain, examples, for_command, spell_out_missing_signs
 from .refine import refine
 from .repair import repair
 from .report import report
@@ -34,6 +34,12 @@ TASKS = {
 
 
 class _ByTask(click.Group):
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except PagEquivError as error:  # only here is it still known which command runs
+            raise PagEquivError(for_command(error)) from None
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for task, commands in TASKS.items():
             with formatter.section(task):

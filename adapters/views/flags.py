@@ -32,6 +32,7 @@ _PHRASES = {
     "Read it with read_knowledge()": "Give it as --knowledge",
     " with with_latent() or with_selection()": "",
     "mark them latent": "mark them with --latent",
+    "as_drawn='mag'": "--as-mag",
     "acyclify()": "--acyclify",
     "Test the graph with check_independences, or leave": "Do without a fit, or leave",
     "use check_independences": "use 'pag-equiv fit --test mixed'",

@@ -76,7 +76,7 @@ def class_of(graph: MixedGraph, role: str = "graph") -> Model:
         more = " A diagnosis lists more." if len(model.problems) > 3 else ""
         bits = bits_of(graph)
         if graph.kind != "mixed" and not bits.circled and not any(bits.masks.neighbours):
-            more += " If it is one graph and not a class, pass kind='mixed'."
+            more += " If it is one graph and not a class, use with_kind('mixed')."
         if graph.kind != "mixed":
             more += " To go on with the nearest legal PAG, use repair()."
         elif len(bits.masks.ancestry().order) < bits.masks.size:
@@ -119,7 +119,7 @@ def _read_mixed(graph: MixedGraph) -> Model:
     index, masks = bits_of(graph).index, bits_of(graph).masks
     ancestry = masks.ancestry()
     if len(ancestry.order) < masks.size or any(masks.neighbours):
-        hint = " If --- means 'not oriented' here, pass kind='cpdag'."
+        hint = " If --- means 'not oriented' here, use with_kind('cpdag')."
         found = chain(
             faults.cycles(index, masks, ancestry),
             faults.arrowheads_at_undirected(index, masks, hint),
@@ -179,7 +179,7 @@ def _read_pag_with_hint(graph: MixedGraph) -> Model:
     except LimitError:
         return model
     (text, nodes), *rest = model.problems
-    hint = "If the extra marks come from background knowledge, pass kind='restricted'."
+    hint = "If the extra marks come from background knowledge, use with_kind('restricted')."
     return _invalid((Problem(f"{text} {hint}", nodes), *rest))
 
 

@@ -16,7 +16,7 @@ import pandas as pd
 from scipy.sparse.csgraph import dijkstra
 
 from ..equivalence.classes import to_mag, to_pag
-from ..errors import Note, PagEquivError, listing
+from ..errors import DROP, MARK_LATENT, Note, PagEquivError, listing
 from ..graph.bitsets import members, reach, set_of, shortest_path
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph, bits_of
@@ -65,8 +65,10 @@ def fitted(graph: MixedGraph, data: pd.DataFrame) -> Goodness:
         with warnings.catch_warnings(action="ignore", category=Note):
             return Goodness.of(fit(graph, data))
     except PagEquivError as error:
-        cause, _, cure = str(error).rpartition(". ")
-        raise PagEquivError(f"{cause}." if cause and "drop=" in cure else str(error)) from None
+        message = str(error).removesuffix(MARK_LATENT)
+        raise PagEquivError(
+            f"{message.rpartition('. ')[0]}." if DROP in message else message
+        ) from None
 
 
 def why_no_effect(

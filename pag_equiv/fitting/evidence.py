@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..equivalence.classes import fingerprint
-from ..errors import Note, PagEquivError, listing
+from ..errors import Note, PagEquivError, for_learner, listing
 from ..evaluation.verdicts import counted
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph
@@ -128,7 +128,7 @@ class Examiner:
         if self._sample is not None and (codes := self._sample.seeming_codes):
             self.caveat = (
                 f"The columns {listing(codes)} take few values, and are fitted as measurements. "
-                "If they code categories, pass test='mixed' or test='chisq'."
+                "If they code categories, pass test='mixed' or test='chisq'." + for_learner("test")
             )
 
     def fit(self, graph: MixedGraph) -> None:

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ..checks import require_frame
-from ..errors import Note, PagEquivError, listing
+from ..errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
 from ..graph.bitsets import components, members, set_of
 from ..graph.masks import Masks
 from ..graph.nodes import Node, as_nodes, canonical_order, reading_order
 from .gaussian import Matrix, Part, fit_district, fit_undirected
 from .missing_codes import note_missing_codes
-from .tables import MOST_CODES, Table, coded, complete_rows
+from .tables import MOST_CODES, Table, coded, columns_as_nodes, complete_rows
 
 # Below this eigenvalue of the correlations, rounding would decide the likelihood.
 SINGULAR = 1e-10
@@ -42,7 +42,7 @@ class Sample:
             table.refuse(
                 abs(directions[:, 0]) > 1e-4,
                 "determine one another, so their covariance is singular",
-                "Leave one out with drop=",
+                f"Leave one out with {DROP}",
             )
         self.least_misfit = float(np.log(sizes).sum())
         self._parts: dict[Hashable, Part] = {}
@@ -74,7 +74,8 @@ def sample_for(nodes: tuple[Node, ...], data: pd.DataFrame, drop_incomplete: boo
     require_frame(data)
     if drop_incomplete and set(nodes) <= set(data.columns):
         data = complete_rows(data[list(nodes)])
-    sample = Sample(data, nodes)
+    with columns_as_nodes():
+        sample = Sample(data, nodes)
     if sample.seeming_codes:
         warnings.warn(
             f"The columns {listing(sample.seeming_codes)} take at most {MOST_CODES} values, and "
@@ -106,22 +107,22 @@ def _checked(data: pd.DataFrame, nodes: tuple[Node, ...]) -> Table:
     table.refuse(
         table.is_category | [dtype.kind == "b" for dtype in used.dtypes],
         "hold categories, and a linear Gaussian fit needs measurements",
-        "Test the graph with check_independences, or leave them out with drop=",
+        f"Test the graph with check_independences, or leave them out with {DROP}",
     )
     values = table.values
     missing = np.isnan(values)
-    table.refuse(missing.all(axis=0), "are empty", "Leave them out with drop=")
+    table.refuse(missing.all(axis=0), "are empty", f"Leave them out with {DROP}")
     table.refuse(
         missing.any(axis=0),
         f"have missing values, and {(~missing.any(axis=1)).sum():,} of {len(values):,} rows are "
         "complete",
-        "Fill them in, or pass drop_incomplete=True",
+        f"Fill them in, or keep those rows with {DROP_INCOMPLETE}",
     )
     table.refuse(np.isinf(values).any(axis=0), "hold infinity", "Drop those rows")
     if len(values) <= len(nodes):
         raise PagEquivError(
             f"The data have {len(values)} rows, and a fit of {len(nodes)} columns needs at least "
-            f"{len(nodes) + 1}. Add rows, or leave columns out with drop=."
+            f"{len(nodes) + 1}. Add rows, or leave columns out with {DROP}."
         )
-    table.refuse((values == values[0]).all(axis=0), "are constant", "Leave them out with drop=")
+    table.refuse((values == values[0]).all(axis=0), "are constant", f"Leave them out with {DROP}")
     return table

@@ -29,7 +29,7 @@ def acyclify(graph: MixedGraph) -> MixedGraph:
     if graph.kind != "mixed":
         raise PagEquivError(
             f"A graph of kind {graph.kind!r} is a class, and only one causal graph can be "
-            "acyclified. If it is one, pass kind='mixed'; if it is learned, use repair()."
+            "acyclified. If it is one, use with_kind('mixed'); if it is learned, use repair()."
         )
     masks = bits.masks
     part_of = [1 << v for v in range(masks.size)]

@@ -15,7 +15,9 @@ from ..errors import Note, PagEquivError, listing
 from ..evaluation.pairing import Pairing
 from ..fitting.evidence import Examiner
 from ..fitting.independence import TESTS
+from ..fitting.missing_codes import note_missing_codes
 from ..fitting.sample import obstacle_to_fit
+from ..fitting.tables import numbers_of
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import as_nodes
 from ..reasoning.knowledge import Knowledge
@@ -168,6 +170,7 @@ def _completed(
         tried = work.settings.options
         grid = [dict(zip(tried, each, strict=True)) for each in product(*tried.values())]
         with _errors_named(work.settings.source), kept_notes(work.notes):
+            note_missing_codes(numbers_of(data))  # a learner of the user's own gives no note
             levels = [(values, method.at(values)(data, progress)) for values in grid]
     work.settings = settings = work.settings.with_drop_in(work.notes)
     test = settings.arguments.get("test")

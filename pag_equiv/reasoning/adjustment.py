@@ -147,7 +147,7 @@ def _as_drawn(graph: MixedGraph, is_mag: bool) -> Criterion:
     if is_mag and graph.kind != "mixed":
         raise PagEquivError(
             f"A graph of kind {graph.kind!r} is a class, and not one MAG. Ask about the class; or, "
-            "if this is one MAG, pass kind='mixed'."
+            "if this is one MAG, use with_kind('mixed')."
         )
     if graph.kind == "cpdag":
         marks = Marks(
@@ -157,12 +157,12 @@ def _as_drawn(graph: MixedGraph, is_mag: bool) -> Criterion:
     if graph.kind != "mixed":
         raise PagEquivError(
             "A PAG leaves hidden confounders open, so it cannot be taken as drawn. Leave out "
-            "as_drawn=True; or, if this is one DAG or ADMG, pass kind='mixed'."
+            "as_drawn=True; or, if this is one DAG or ADMG, use with_kind('mixed')."
         )
     if any(masks.neighbours):
         raise PagEquivError(
             "As drawn, --- stands for selection, and adjustment assumes none. If it means 'not "
-            "oriented' here, pass kind='cpdag'."
+            "oriented' here, use with_kind('cpdag')."
         )
     if is_mag:
         return Criterion(Marks.of(mag := class_of(graph).mag), mag)

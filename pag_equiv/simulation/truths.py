@@ -61,7 +61,7 @@ class GivenTruth:
         if graph.kind != "mixed":
             raise PagEquivError(
                 "The truth is a class of graphs, and data come from one. Convert it to a MAG; or, "
-                "if it is one graph, pass kind='mixed'."
+                "if it is one graph, use with_kind('mixed')."
             )
         # Rows hold names as text, and the order in a file is no part of a graph.
         named = graph.relabel({node: str(node) for node in graph.nodes})

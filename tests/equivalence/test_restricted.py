@@ -41,7 +41,9 @@ def test_validity_and_class_follow_the_definition():
             pe.to_pag(graph) for _ in fitting[:1]
         ]
         as_pag = pe.diagnose(graph.with_kind("pag"))
-        assert ("kind='restricted'" in str(as_pag)) == (as_pag.status == "invalid" and any(fitting))
+        assert ("with_kind('restricted')" in str(as_pag)) == (
+            as_pag.status == "invalid" and any(fitting)
+        )
     assert 200 < statuses.count("valid") < len(statuses) - 200
 
 
@@ -75,7 +77,7 @@ def test_members_and_what_follows_from_them_keep_the_marks(undirected):
 
 def test_the_true_dag_from_a_run_with_tiers_is_valid_once_read_as_restricted():
     truth = G("rain --> wet --> slip")
-    with pytest.raises(pe.InvalidGraphError, match="kind='restricted'"):
+    with pytest.raises(pe.InvalidGraphError, match=r"with_kind\('restricted'\)"):
         pe.to_pag(truth.with_kind("pag"))
     learned = truth.with_kind("restricted")
     assert pe.diagnose(learned).status == "valid"

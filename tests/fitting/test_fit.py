@@ -6,6 +6,7 @@ import pytest
 from scipy import optimize, stats
 
 import pag_equiv as pe
+from pag_equiv.errors import MARK_LATENT
 from pag_equiv.fitting import fit, gaussian
 from pag_equiv.fitting.likelihood import fit_sample
 from pag_equiv.fitting.sample import Sample, obstacle_to_fit
@@ -149,9 +150,9 @@ def test_an_invalid_graph_is_sent_to_repair(text):
         (DATA.assign(B=["x", "y"] * 100), "'B'.*categories.*check_independences"),
         (DATA.assign(B=DATA.B > 0), "'B'.*categories"),
         (DATA.assign(B=DATA.B.round().astype("category")), "'B'.*categories"),
-        (DATA.assign(C=DATA.C.where(DATA.index > 4)), "'C'.*missing.*195.*drop_incomplete=True"),
+        (DATA.assign(C=DATA.C.where(DATA.index > 4)), "'C'.*missing.*195.*dropna"),
         (DATA.assign(C=DATA.C.where(DATA.index > 4, np.inf)), "'C'.*infinit"),
-        (DATA.assign(D=DATA.A - 2 * DATA.B), "'A', 'B', 'D' determine.*singular.*drop="),
+        (DATA.assign(D=DATA.A - 2 * DATA.B), "'A', 'B', 'D' determine.*singular.*data.drop"),
         (DATA.assign(D=0.1), "'D'.*constant"),
         (DATA.head(4), "4 rows.*at least 5"),
         (DATA.head(0), "0 rows"),
@@ -162,7 +163,7 @@ def test_an_invalid_graph_is_sent_to_repair(text):
 def test_a_table_that_allows_no_fit(data, message):
     with pytest.raises(pe.PagEquivError, match=message) as caught:
         fit(CONFOUNDED, data)
-    assert obstacle_to_fit(data, CONFOUNDED.nodes) == str(caught.value)
+    assert obstacle_to_fit(data, CONFOUNDED.nodes) == str(caught.value).removesuffix(MARK_LATENT)
 
 
 def test_a_table_that_allows_a_fit():

@@ -46,12 +46,8 @@ def test_complete_rows():
     [
         (ANSWERS, "fisherz", "'a', 'b', 'c', 'd' hold text.*'chisq'.*'gsq'.*'mixed'"),
         (DATA.assign(a=ANSWERS.a), "kci", "'a' hold text.*Pass test='mixed'"),
-        (
-            DATA.assign(b=DATA.b[3:]),
-            "fisherz",
-            "997 of 1,000.*drop_incomplete=.*mv_fisherz.*data.drop",
-        ),
-        (ANSWERS.assign(b=ANSWERS.b[3:]), "gsq", "'b' have missing.*drop_incomplete=True, leave"),
+        (DATA.assign(b=DATA.b[3:]), "fisherz", "997 of 1,000.*dropna.*mv_fisherz.*data.drop"),
+        (ANSWERS.assign(b=ANSWERS.b[3:]), "gsq", "'b' have missing.*dropna.., leave"),
         (DATA.assign(a=DATA.a[:503], b=DATA.b[500:]), "mv_fisherz", "'a' against 'b'.* share 3 "),
         (DATA.assign(a=DATA.a[:500], b=DATA.b[500:]), "mv_fisherz", "'a' against 'b'.* share 0 "),
         (DATA.assign(a=DATA.a[:500], b=ROW >= 500), "mv_fisherz", "'a' against 'b': 'b' is const"),

@@ -42,5 +42,5 @@ def test_a_cyclic_truth_can_be_scored_once_acyclified():
 
 
 def test_a_class_is_refused():
-    with pytest.raises(pe.PagEquivError, match="kind='mixed'"):
+    with pytest.raises(pe.PagEquivError, match=r"with_kind\('mixed'\)"):
         pe.acyclify(G("A o-> B --> C --> B"))

@@ -184,7 +184,7 @@ def test_reasons_name_the_edge_or_path_at_fault():
         (G("X o-> Y o-o Z"), ("X", "Y", ()), False, "not legal"),
         (G("X --- Y --- Z --- W --- X"), ("X", "Y", ()), False, "assumes no selection"),
         (G("X --> Y --> S", selection="S"), ("X", "Y", ()), False, "unmark them"),
-        (G("X --- Y"), ("X", "Y", ()), True, "kind='cpdag'"),
+        (G("X --- Y"), ("X", "Y", ()), True, r"with_kind\('cpdag'\)"),
         (G("X o-o Y"), ("X", "Y", ()), True, "Leave out as_drawn"),
     ],
 )

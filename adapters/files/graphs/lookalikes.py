@@ -16,7 +16,7 @@ def refuse_lookalike(request: Request) -> None:
     text = request.text
     if _KNOWLEDGE.match(text):
         raise PagEquivError(
-            "This is a Tetrad knowledge file, and not a graph. Give it as knowledge=."
+            "This is a Tetrad knowledge file, and not a graph. Read it with read_knowledge()."
         )
     if _TIGRAMITE.search(text[:1000]):
         raise PagEquivError(

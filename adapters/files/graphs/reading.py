@@ -67,7 +67,7 @@ def read_graphs(
     if SAYS_MAG in used and any(map(_may_hide_confounders, graphs)):
         Source(str(path), b"").note(
             "It says mag, so a --> may hide a confounder, and the graph does not record that. For "
-            "this MAG's own effects, pass as_drawn='mag', and never as_drawn=True."
+            "this MAG's own effects, give find_adjustment as_drawn='mag', and never as_drawn=True."
         )
     return graphs
 

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ...errors import DROP, Note, PagEquivError, listing
+from ...errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
 from ..missing_codes import note_missing_codes
 from ..tables import Floats, Table, coded, complete_rows, face_values
 from . import redundancy
@@ -108,7 +108,7 @@ def _require_types(table: Table, test: str, levels: np.ndarray) -> None:
 def _require_complete(table: Table, test: str) -> None:
     is_missing = np.isnan(table.values)
     complete = int((~is_missing.any(axis=1)).sum())
-    ways = ["Keep those rows with drop_incomplete=True"] if complete else []
+    ways = [f"Keep those rows with {DROP_INCOMPLETE}"] if complete else []
     if test not in _COUNTING and not table.is_category.any():
         ways.append("use each test's own complete rows with test='mv_fisherz'")
     cure = ", ".join([*ways, f"leave the columns out with {DROP}, or fill the values in"])

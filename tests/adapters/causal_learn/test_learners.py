@@ -55,7 +55,7 @@ def test_boss_depends_on_its_seed_alone():
     ("column", "message"),
     [
         (1.0, "'Z' are constant"),
-        (DATA.A[1:], "'Z' have missing values, and 2,999 .*drop_incomplete="),
+        (DATA.A[1:], "'Z' have missing values, and 2,999 .*dropna"),
         (DATA.A + DATA.B, "'A', 'B', 'Z' determine one another"),
         (answers().C, "'Z' .*categories.*test='mixed'"),
     ],

@@ -83,7 +83,7 @@ def saved_array(array):
         ("[[0 1]\n [0 x]]", "line 2: .*printed array"),
         ("[[0 1]\n [0 0]", "printed array"),
         ("[[0 1]\n [0]]", "rows of one length"),
-        ("// tiers\n/Knowledge\naddtemporal\n1 a\n2 b\n", "Tetrad knowledge file.*knowledge="),
+        ("// tiers\n/Knowledge\naddtemporal\n1 a\n2 b\n", "Tetrad knowledge file.*read_knowledge"),
         (
             "Variable i,Variable j,Time lag of i,Link type i --- j,Link value\na,b,1,-->,0.3",
             "tigramite's table",
