@@ -71,7 +71,13 @@ def flood(table: Table, start: NodeSet, within: NodeSet = -1) -> tuple[NodeSet, 
 
 def reach(table: Table, start: NodeSet, within: NodeSet = -1) -> NodeSet:
     """Return ``start`` and what it reaches by steps inside ``within``."""
-    return flood(table, start, within)[0]
+    waiting = reached = start
+    while waiting:
+        node = waiting.bit_length() - 1
+        found = table[node] & within & ~reached
+        reached |= found
+        waiting ^= 1 << node | found
+    return reached
 
 
 def joined(table: Table, start: NodeSet, goal: NodeSet, within: NodeSet) -> bool:
