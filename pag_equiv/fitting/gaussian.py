@@ -4,6 +4,7 @@ The likelihood is a product over these parts. Each is fitted to a correlation ma
 its *misfit*: its share of -2 log L for one row, less the constant that all graphs have in common.
 """
 
+from math import inf, log
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from ..graph.masks import Masks
 Matrix = NDArray[np.float64]
 
 TOLERANCE = 1e-12
-MAX_SWEEPS = 5000
+MAX_NEWTON_STEPS, MAX_SWEEPS = 40, 5000
 # In random districts, a second maximum showed only well above this deviance a row.
 BAD_MISFIT = 1.0
 
@@ -55,8 +56,11 @@ def fit_district(correlation: Matrix, mag: Masks, district: NodeSet) -> Part:
     """
     nodes = members(district)
     errors = np.array([regression_error(correlation, v, mag.parents[v]) for v in nodes])
-    best = _climb(correlation, mag, nodes, errors.copy())
-    if len(nodes) == 1 or not (parents := union(mag.parents, district)):
+    if len(nodes) == 1:
+        variance = errors @ correlation @ errors.T
+        return Part(nodes, errors, variance, log(variance.item()), True)
+    best = _climb(correlation, mag, nodes, errors)
+    if not (parents := union(mag.parents, district)):
         return best
     saturated = _log_determinant(correlation, district | parents)
     if best.misfit - saturated + _log_determinant(correlation, parents & ~district) > BAD_MISFIT:
@@ -68,12 +72,86 @@ def fit_district(correlation: Matrix, mag: Masks, district: NodeSet) -> Part:
     return best
 
 
+def district_misfit(correlation: Matrix, mag: Masks, district: NodeSet, tolerance: float) -> float:
+    """As `fit_district`, for a search: from one start, and only to within ``tolerance``."""
+    nodes = members(district)
+    errors = np.array([regression_error(correlation, v, mag.parents[v]) for v in nodes])
+    return _climb(correlation, mag, nodes, errors, tolerance).misfit
+
+
+def _climb(
+    correlation: Matrix, mag: Masks, nodes: list[int], errors: Matrix, tolerance: float = TOLERANCE
+) -> Part:
+    """Newton's method needs few steps where a graph fits. RICF is slower, and never fails."""
+    found = _newton(correlation, mag, nodes, errors, tolerance)
+    return found or _ricf(correlation, mag, nodes, errors.copy(), tolerance)
+
+
 def _log_determinant(correlation: Matrix, nodes: NodeSet) -> float:
     places = members(nodes)
     return float(np.linalg.slogdet(correlation.take(places, 0).take(places, 1))[1])
 
 
-def _climb(correlation: Matrix, mag: Masks, nodes: list[int], errors: Matrix) -> Part:
+def _newton(
+    correlation: Matrix, mag: Masks, nodes: list[int], errors: Matrix, tolerance: float
+) -> Part | None:
+    """Minimise log det Ω + tr(Ω⁻¹ cov ε) by damped Newton steps, or give up."""
+    size = len(nodes)
+    slopes = [(at, w) for at, v in enumerate(nodes) for w in members(mag.parents[v])]
+    child, parent = np.array(slopes, dtype=np.intp).reshape(-1, 2).T
+    is_linked = np.array([[v == w or mag.siblings[v] >> w & 1 for w in nodes] for v in nodes])
+    a, b = is_linked.nonzero()
+    a, b = a[a <= b], b[a <= b]
+    count, identity = len(slopes), np.eye(size)
+    among_parents = correlation.take(parent, 0).take(parent, 1)
+
+    def state(errors: Matrix, covariance: Matrix) -> tuple[float, Matrix, Matrix, Matrix]:
+        factor, precision, failed = dposv(covariance, identity)
+        if failed:
+            return inf, errors, covariance, precision
+        spread = np.vdot(precision @ errors, errors @ correlation)
+        return 2 * np.log(factor.diagonal()).sum() + spread - size, errors, covariance, precision
+
+    observed = errors @ correlation @ errors.T
+    misfit, errors, covariance, precision = state(errors, observed * is_linked)
+    if misfit > np.log(observed.diagonal()).sum():
+        misfit, errors, covariance, precision = state(errors, observed * identity)
+    hessian, damping = np.zeros((count + len(a),) * 2), 0.0
+    for _ in range(MAX_NEWTON_STEPS):
+        # Half of the gradient and of the Hessian's upper triangle: slopes first, then covariances.
+        weighted = precision @ errors
+        moments = weighted @ correlation
+        scatter = moments @ weighted.T
+        gradient = np.concatenate([moments[child, parent], (precision - scatter)[a, b]])
+        of_child, of_parent = precision.take(child, 0), moments.T.take(parent, 0)
+        hessian[:count, :count] = of_child.take(child, 1) * among_parents
+        hessian[:count, count:] = -of_child.take(a, 1) * of_parent.take(b, 1)
+        hessian[:count, count:] -= of_child.take(b, 1) * of_parent.take(a, 1)
+        both = np.array([precision, scatter - precision / 2])
+        at_a, at_b = both.take(a, 1), both.take(b, 1)
+        curvature = at_a.take(a, 2) * at_b.take(b, 2)[::-1]
+        curvature += at_a.take(b, 2) * at_b.take(a, 2)[::-1]
+        hessian[count:, count:] = curvature[0] + curvature[1]
+        damped = hessian + np.diag(damping * abs(hessian.diagonal())) if damping else hessian
+        _, step, failed = dposv(damped, gradient)
+        if not failed:
+            if not damping and (gain := step @ gradient) < tolerance:
+                return Part(nodes, errors, covariance, float(misfit - gain), True)
+            moved, changed = errors.copy(), covariance.copy()
+            moved[child, parent] -= step[:count]
+            changed[a, b] -= step[count:]
+            changed[b, a] -= step[count:]
+            if (tried := state(moved, changed))[0] <= misfit + TOLERANCE:
+                misfit, errors, covariance, precision = tried
+                damping = damping / 10 if damping > 0.01 else 0.0
+                continue
+        damping = max(4 * damping, 0.04)
+    return None
+
+
+def _ricf(
+    correlation: Matrix, mag: Masks, nodes: list[int], errors: Matrix, tolerance: float
+) -> Part:
     """Residual iterative conditional fitting (Drton and Richardson 2004), in place on ``errors``.
 
     Each step regresses one node on its parents and on its siblings' entries of Ω⁻¹ε, taken over
@@ -81,8 +159,6 @@ def _climb(correlation: Matrix, mag: Masks, nodes: list[int], errors: Matrix) ->
     """
     variances = ((errors @ correlation) * errors).sum(axis=1)
     misfit = float(np.log(variances).sum())
-    if len(nodes) == 1:
-        return Part(nodes, errors, np.diag(variances), misfit, True)
     precision = np.diag(1 / variances)
     columns = np.eye(len(correlation))
     parents = [columns[members(mag.parents[v])] for v in nodes]
@@ -106,7 +182,7 @@ def _climb(correlation: Matrix, mag: Masks, nodes: list[int], errors: Matrix) ->
         before = misfit
         spread = (precision @ errors @ correlation * errors).sum()
         misfit = float(spread - np.linalg.slogdet(precision)[1]) - len(nodes)
-        if converged := before - misfit < TOLERANCE:
+        if converged := before - misfit < tolerance:
             break
     return Part(nodes, errors, np.linalg.inv(precision), misfit, converged)
 

@@ -131,6 +131,7 @@ def test_the_summary_names_the_member_and_keeps_names_as_text():
 
 @pytest.mark.parametrize("graph", [CONFOUNDED, G("A --- B --- C --- D --- A")])
 def test_a_fit_that_stops_early_says_so(graph, monkeypatch):
+    monkeypatch.setattr(gaussian, "MAX_NEWTON_STEPS", 1)
     monkeypatch.setattr(gaussian, "MAX_SWEEPS", 1)
     with pytest.warns(pe.Note, match="did not converge"):
         assert not fit(graph, DATA).converged
@@ -200,3 +201,15 @@ def test_a_very_bad_graph_gets_the_higher_of_two_maxima(seed, edges, gain, monke
     assert best.log_likelihood == pytest.approx(reached)
     monkeypatch.setattr(gaussian, "BAD_MISFIT", np.inf)
     assert fit(graph, data).deviance - best.deviance == pytest.approx(1000 * gain, abs=5)
+
+
+def test_newton_s_method_and_ricf_reach_the_same_maximum(monkeypatch):
+    cases = [
+        (random_admg(7, 9, seed=seed + shift, bidirected=0.6), simulate_data(truth, 500, seed=seed))
+        for seed in range(12)
+        for truth in [random_admg(7, 9, seed=seed, bidirected=0.6)]
+        for shift in (0, 99)
+    ]
+    quick = [fit(*case).deviance for case in cases]
+    monkeypatch.setattr(gaussian, "MAX_NEWTON_STEPS", 0)
+    assert quick == pytest.approx([fit(*case).deviance for case in cases], abs=1e-5)
