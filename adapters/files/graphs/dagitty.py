@@ -137,7 +137,7 @@ def parse(request: Request) -> list[Draft]:
             draft.latent.append(node)
         if attributes.keys() & SELECTED:
             draft.selection.append(node)
-    for line, a, arrow, b, _ in body.links:
+    for line, a, arrow, b, *_ in body.links:
         draft.add_edge(line, a, ARROWS[arrow], b)
     return [draft]
 

@@ -48,20 +48,19 @@ def _draft(source: Source, body: Body, is_strict: bool) -> Draft:
         draft.add_edge(link.line, a, token, b)
         if is_mostly_absent(link.attributes.get("label", "")):
             draft.seldom.append((a, token or "-->", b))
-    if undrawn := next(filter(_has_undrawn_tail, links), None):
-        source.note(
-            f"On line {undrawn.line}, arrowtail was read as a mark, though Graphviz draws it only "
-            "with dir=both."
-        )
+    _note_undrawn(source, links)
     return draft
 
 
 def _merged(links: list[Link]) -> list[Link]:
-    """In a strict graph, an edge that is stated again takes on the new attributes."""
-    merged: dict[tuple[str, str, str], Link] = {}
+    """In a strict graph, an edge that is stated again gains its own attributes, and no default."""
+    merged: dict[tuple[str, ...], Link] = {}
     for link in links:
-        key = link.a, link.arrow, link.b
-        merged[key] = link._replace(attributes=merged.get(key, link).attributes | link.attributes)
+        ends = sorted((link.a, link.b)) if link.arrow == "--" else (link.a, link.b)
+        first = merged.get(key := (link.arrow, *ends), link)
+        merged[key] = first._replace(
+            attributes=first.attributes | link.own, own=first.own | link.own
+        )
     return list(merged.values())
 
 
@@ -124,13 +123,13 @@ def _is_from_first_release(body: Body) -> bool:
 
 def _token(link: Link) -> str | None:
     """Return the edge's marks, or ``None`` for a plain arrow."""
-    line, _, arrow, _, attributes = link
+    line, _, arrow, _, attributes, own = link
     stated = {key: attributes[key].lower() for key in _MARK_KEYS if attributes.get(key)}
     if not stated:
         return stated_token(attributes) or (None if arrow == "->" else dagitty.ARROWS[arrow])
     if arrow not in ("->", "--"):
         raise LineError(line, f"The marks are given by {arrow} and by attributes. Write -> here.")
-    drawn = ("arrowtail" in stated, "arrowhead" in stated or arrow == "->")
+    drawn = (arrow == "->" and "arrowtail" in stated and "arrowtail" in own, arrow == "->")
     if "dir" in stated and stated["dir"] not in _DRAWN_ENDS:
         raise LineError(line, f"Unknown dir={stated['dir'][:40]}. Use {listing(_DRAWN_ENDS)}.")
     tail, head = (
@@ -155,8 +154,26 @@ def _mark(line: int, shape: str) -> str:
     )
 
 
-def _has_undrawn_tail(link: Link) -> bool:
-    return "dir" not in link.attributes and link.attributes.get("arrowtail", "") not in ("", "none")
+def _note_undrawn(source: Source, links: list[Link]) -> None:
+    """Without dir, Graphviz draws only the head of a ``->``."""
+    lines: dict[str, int] = {}
+    for line, _, arrow, _, attributes, own in links:
+        shaped = {key for key in _MARK_KEYS if attributes.get(key, "").lower() not in ("", "none")}
+        if attributes.get("dir"):
+            continue
+        if arrow == "--" and shaped:
+            lines.setdefault(
+                "the edge was read as ---, since Graphviz draws no arrowhead or arrowtail on --. "
+                "If they are marks, add dir=forward or dir=both.",
+                line,
+            )
+        elif "arrowtail" in shaped:
+            reading = "arrowtail was read as a mark, though"
+            if "arrowtail" not in own:
+                reading = "the default arrowtail was not read as a mark, since"
+            lines.setdefault(f"{reading} Graphviz draws it only with dir=both.", line)
+    for message, line in lines.items():
+        source.note(f"On line {line}, {message}")
 
 
 def render(graph: MixedGraph, _: Style) -> bytes:

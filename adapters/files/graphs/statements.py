@@ -30,6 +30,7 @@ class Link(NamedTuple):
     arrow: str
     b: str
     attributes: Attributes
+    own: Attributes  # those that the statement itself gives, without the defaults
 
 
 @dataclass
@@ -40,6 +41,16 @@ class Body:
     links: list[Link] = field(default_factory=list)
     settings: Attributes = field(default_factory=dict)
     has_defaults: bool = False
+
+
+@dataclass
+class _Scope:
+    """A graph or a group. A subgraph that is named again goes on where it left off."""
+
+    defaults: dict[str, Attributes] = field(default_factory=dict)  # with the inherited ones
+    own: dict[str, Attributes] = field(default_factory=lambda: {key: {} for key in _DEFAULTS})
+    nodes: dict[str, None] = field(default_factory=dict)
+    subgraphs: dict[str, "_Scope"] = field(default_factory=dict)
 
 
 class Parser:
@@ -70,63 +81,70 @@ class Parser:
 
     def body(self, closing: str) -> Body:
         self._body = Body()
-        self._group(0, closing, {"node": {}, "edge": {}})
+        scope = _Scope()
+        self._group(0, closing, scope, {"node": {}, "edge": {}})
+        self._body.settings = scope.defaults["graph"]
         return self._body
 
-    def _group(self, depth: int, closing: str, outer: dict[str, Attributes]) -> list[str]:
-        """Read up to ``closing``, and return the nodes that were mentioned."""
+    def _group(
+        self, depth: int, closing: str, scope: _Scope, outer: dict[str, Attributes]
+    ) -> list[str]:
+        """Read up to ``closing``, and return the group's nodes."""
         require_depth(depth, "Groups")
-        defaults = {**outer, "graph": {}}
-        mentioned: list[str] = []
+        scope.defaults = {key: outer[key] | scope.own[key] for key in ("node", "edge")}
+        scope.defaults["graph"] = {}
         while not self.skip(closing):
-            mentioned += self._statement(depth, defaults)
-        if depth == 0:
-            self._body.settings = defaults["graph"]
-        return list(dict.fromkeys(mentioned))
+            scope.nodes.update(dict.fromkeys(self._statement(depth, scope)))
+        return list(scope.nodes)
 
-    def _statement(self, depth: int, defaults: dict[str, Attributes]) -> list[str]:
+    def _statement(self, depth: int, scope: _Scope) -> list[str]:
         first = self._opening()
         word = first.text.lower() if first.kind == "name" else None
         if self._is_dot and word in _DEFAULTS and self.next.kind == "[":
-            defaults[word] = defaults[word] | self._attributes(word == "node")
+            scope.own[word] |= self._attributes(word == "node")
+            scope.defaults[word] |= scope.own[word]
             self._body.has_defaults |= word != "graph"
             return []
         if first.kind == "name" and first.text in _DEFAULTS:
             raise LineError(first.line, f"{first.text!r} is reserved. Put the name in quotes.")
         if first.kind != "{" and self.next.kind == "=":
-            self._assign(defaults["graph"], first, False)
+            self._assign(scope.defaults["graph"], first, False)
             return []
-        left = self._operand(first, depth, defaults)
+        left = self._operand(first, depth, scope)
         if self.next.kind == "arrow":
-            return self._chain(left, depth, defaults)
+            return self._chain(left, depth, scope)
         is_group = first.kind == "{" or (self._is_dot and word == "subgraph")
         attributes = self._attributes(not is_group)
         for node in () if is_group else left:
             self._body.nodes[node].update(attributes)
         return left
 
-    def _chain(self, left: list[str], depth: int, defaults: dict[str, Attributes]) -> list[str]:
+    def _chain(self, left: list[str], depth: int, scope: _Scope) -> list[str]:
         links, mentioned = self._body.links, left.copy()
-        attributes = dict(defaults["edge"])
+        attributes = dict(scope.defaults["edge"])
+        own: Attributes = {}
         while self.next.kind == "arrow":
             _, arrow, line = self.take("arrow", expected="an edge")
-            right = self._operand(self._opening(), depth, defaults)
+            right = self._operand(self._opening(), depth, scope)
             require_edges(len(links) + len(left) * len(right))
-            links += [Link(line, a, arrow, b, attributes) for a in left for b in right]
+            links += [Link(line, a, arrow, b, attributes, own) for a in left for b in right]
             mentioned += right
             left = right
-        attributes.update(self._attributes(False))
+        own.update(self._attributes(False))
+        attributes.update(own)
         return mentioned
 
     def _opening(self) -> Lexeme:
         return self.take(*_WORDS, "{", expected="a node, a group or a closing brace")
 
-    def _operand(self, first: Lexeme, depth: int, defaults: dict[str, Attributes]) -> list[str]:
+    def _operand(self, first: Lexeme, depth: int, scope: _Scope) -> list[str]:
+        defaults, inner = scope.defaults, None
         if self._is_dot and (first.kind, first.text.lower()) == ("name", "subgraph"):
-            self.skip(*_WORDS)
+            if self.next.kind in _WORDS:
+                inner = scope.subgraphs.setdefault(self.take(*_WORDS, expected="").text, _Scope())
             first = self.take("{", expected="the subgraph's opening brace")
         if first.kind == "{":
-            return self._group(depth + 1, "}", defaults)
+            return self._group(depth + 1, "}", inner or _Scope(), defaults)
         names = [self._node(first, defaults)]
         while self._is_dot and self.skip(","):
             names.append(self._node(self.take(*_WORDS, expected="a node"), defaults))

@@ -1,3 +1,5 @@
+import json
+import random
 import shutil
 import subprocess
 
@@ -113,6 +115,55 @@ def test_what_graphviz_has_laid_out_reads_the_same(tmp_path, read):
     assert read(subprocess.check_output(["dot", "-Tdot", tmp_path / "g.dot"])) == graph
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("digraph { subgraph s {a; b} x -> subgraph s {} }", "x --> a; x --> b"),
+        ("digraph { subgraph s {{a}} subgraph s {b} -> x }", "a --> x; b --> x"),
+        ("digraph { { subgraph s {a} } x -> subgraph s {b} }", "x --> b; a"),
+        ("digraph { subgraph s { edge [dir=both] } subgraph s { a -> b } }", "a <-> b"),
+        ("strict digraph { a -> b [dir=both]; edge [dir=forward]; a -> b }", "a <-> b"),
+        ("strict digraph { a -> b [dir=both]; a -> b [dir=back] }", "a <-- b"),
+        ("strict graph { a -- b [dir=forward]; b -- a }", "a --> b"),
+    ],
+)
+def test_what_is_stated_again_goes_on_from_before(read, text, expected):
+    assert read(text) == G(expected)
+
+
+def random_statements(rng, depth=0):
+    """Edges run from the letters abc to xyz, and subgraphs are named by the letters they hold."""
+
+    def operand(letters):
+        node = rng.choice(letters)
+        return rng.choice([node, f"subgraph {letters} {{ {node} }}"])
+
+    def statement():
+        direction = f"[dir={rng.choice(['forward', 'back', 'both', 'none'])}]"
+        edge = f"{operand('abc')} -> {operand('xyz')}"
+        choices = [edge, f"{edge} {direction}", f"edge {direction}"]
+        if depth < 2 and rng.random() < 0.3:
+            return f"subgraph {rng.choice('st')} {{ {random_statements(rng, depth + 1)} }}"
+        return rng.choice(choices)
+
+    return "; ".join(statement() for _ in range(rng.randint(1, 5)))
+
+
+@pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")
+@pytest.mark.filterwarnings("ignore:.*Opposite arcs")
+def test_scopes_and_repeats_give_the_edges_that_graphviz_draws(read):
+    rng, tokens = random.Random(0), {"back": "<--", "both": "<->", "none": "---"}
+    for strict in ["", "strict"] * 40:
+        text = f"{strict} digraph {{ {random_statements(rng)} }}"
+        drawn = json.loads(subprocess.check_output(["dot", "-Tdot_json"], input=text.encode()))
+        name = {found["_gvid"]: found["name"] for found in drawn.get("objects", ())}
+        edges = [
+            (name[edge["tail"]], tokens.get(edge.get("dir"), "-->"), name[edge["head"]])
+            for edge in drawn.get("edges", ())
+        ]
+        assert set(read(text).edges) == set(pe.MixedGraph(edges).edges), text
+
+
 def test_several_graphs(tmp_path):
     (tmp_path / "g").write_text("digraph { a -> b }\ngraph second { a -- b }")
     assert read_graphs(tmp_path / "g") == [G("a --> b"), G("a --- b")]
@@ -130,6 +181,9 @@ def test_symmetric_joins_opposite_arrows(read):
         ("a -> b; x [style=invis]; b -> x [style=invis]", "a --> b", "style=invis"),
         ('a [style="filled,dashed"]; a -> b', "a --> b", "dashed nodes 'a'"),
         ("a -> b [arrowtail=odot]", "a o-> b", "only with dir=both"),
+        ("edge [arrowtail=vee]; a -> b", "a --> b", "default arrowtail was not read"),
+        ("edge [arrowhead=vee]; a -- b", "a --- b", "Graphviz draws no arrowhead"),
+        ("a -- b [arrowhead=vee, arrowtail=odot]", "a --- b", "Graphviz draws no arrowhead"),
         ('a -> b [label="a - b\\n[no edge]:0.90\\n[-->]:0.10"]', "a --> b", "absent from most"),
     ],
 )
