@@ -36,7 +36,7 @@ def stated_token(attributes: Mapping[str, Any]) -> str | None:
     """Read our ``token``, or the ``type`` of pgmpy's ADMG."""
     if "token" in attributes:
         return str(attributes["token"]).strip('"')
-    return _TYPES.get(str(attributes.get("type")))
+    return _TYPES.get(plain(attributes.get("type")))
 
 
 def unescaped(text: str) -> str:

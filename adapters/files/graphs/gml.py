@@ -7,21 +7,28 @@ and it recurses without a limit.
 import re
 from dataclasses import dataclass, field
 
-from pag_equiv.errors import PagEquivError
+from pag_equiv.errors import PagEquivError, listing
 
 from ..source import LineError, Source
 from .arcs import settle_arcs
-from .attributes import KIND, is_true, unescaped
+from .attributes import KIND, is_true, stated_token, unescaped
 from .definition import Clue, Format
 from .draft import Draft
 from .limits import require_depth
-from .networks import Arc, Vertex, draft_from
+from .networks import Arc, Vertex, draft_from, note_joined_frames
 from .request import Request
 
 _PAIR = r'[^\S\n]*+\w++[^\S\n]++(?:"[^"\n]*+"|[\d.]++)'
 _START = re.compile(rf"^(?:{_PAIR})*+[^\S\n]*+graph\s*+\[", re.MULTILINE)
 _PREAMBLE = re.compile(rf"(?:{_PAIR})*+\s*+(?:#.*)?")
 _LEXEME = re.compile(r'\s+|#[^\n]*|(?P<word>"[^"]*+"|[\[\]]|[^\s\[\]"]++)|(?P<stray>")')
+_BY_YED = re.compile(r'\bCreator\s++"yFiles"')
+_ARROWS = {
+    "none": ("none", "none"),
+    "last": ("none", "standard"),
+    "first": ("standard", "none"),
+    "both": ("standard", "standard"),
+}
 
 
 @dataclass
@@ -79,33 +86,60 @@ def parse(request: Request) -> list[Draft]:
     graphs = _records(text[start:], len(before)).all("graph")
     if not graphs:
         raise PagEquivError("The GML has no graph [ ... ]. Write the file again.")
-    return settle_arcs(request, [_draft(source, graph) for graph in graphs])
+    is_by_yed = bool(_BY_YED.search(text))
+    return settle_arcs(request, [_draft(source, graph, is_by_yed) for graph in graphs])
 
 
-def _draft(source: Source, graph: _Record) -> Draft:
+def _draft(source: Source, graph: _Record, is_by_yed: bool) -> Draft:
+    edges = graph.all("edge")
+    arcs = [_arc(edge, graph, is_by_yed) for edge in edges]
+    joined = {end for arc in arcs for end in (arc.source, arc.target)}
     vertices = [
-        Vertex(node.line, node.needed("id"), _name(node), node.values) for node in graph.all("node")
+        Vertex(node.line, node.needed("id"), _name(node), node.values)
+        for node in graph.all("node")
+        if not is_true(node.values.get("isGroup")) or node.needed("id") in joined
     ]
-    is_directed = is_true(graph.values.get("directed"))
-    arcs = [
-        Arc(e.line, e.needed("source"), e.needed("target"), is_directed, e.values, _arrows(e))
-        for e in graph.all("edge")
-    ]
+    note_joined_frames(source, [v.name for v in vertices if is_true(v.attributes.get("isGroup"))])
     draft = draft_from(vertices, arcs, graph.values.get(KIND))
-    if "directed" not in graph.values and any(token == "---" for _, token, _ in draft.edges):
+    unmarked = [
+        edge
+        for edge in edges
+        if not (_arrows(edge) or stated_token(edge.values) or "directed" in edge.values)
+    ]
+    if unmarked and "directed" not in graph.values:
         source.note("The edges were read as undirected. If they are arrows, add 'directed 1'.")
+    elif is_true(graph.values.get("directed")) and (is_by_yed or any(map(_arrows, edges))):
+        for edge in [edge for edge in unmarked if edge.all("graphics")][:1]:
+            source.note(
+                f"Edges that are drawn without arrows, as on line {edge.line}, were read as "
+                f"{'---' if is_by_yed else '-->'}. To say which they are, add directed 0 or "
+                "directed 1 to each."
+            )
     return draft
 
 
+def _arc(edge: _Record, graph: _Record, is_by_yed: bool) -> Arc:
+    """Gephi gives each edge its own ``directed``. yEd calls any graph directed, arrows or not."""
+    is_plain_line = is_by_yed and bool(edge.all("graphics"))
+    directed = edge.values.get("directed", not is_plain_line and graph.values.get("directed"))
+    ends = edge.needed("source"), edge.needed("target")
+    return Arc(edge.line, *ends, is_true(directed), edge.values, _arrows(edge))
+
+
 def _name(node: _Record) -> str:
-    """igraph writes a name where others write a label."""
-    return node.values.get("label") or node.values.get("name") or node.needed("id")
+    """igraph writes a name where others write a label, and yEd may only draw it."""
+    drawn = (label.values.get("text") for label in node.all("LabelGraphics"))
+    stated = node.values.get("label") or node.values.get("name")
+    return stated or next(filter(None, drawn), None) or node.needed("id")
 
 
 def _arrows(edge: _Record) -> tuple[str, str] | None:
-    for drawn in edge.all("graphics"):
-        if "sourceArrow" in drawn.values:
-            return drawn.values["sourceArrow"], drawn.values.get("targetArrow", "none")
+    for drawn in (graphics.values for graphics in edge.all("graphics")):
+        if drawn.keys() & {"arrow", "sourceArrow", "targetArrow"}:
+            if (ends := drawn.get("arrow", "none").lower()) not in _ARROWS:
+                raise LineError(edge.line, f"Unknown arrow {ends[:40]!r}. Use {listing(_ARROWS)}.")
+            at_source, at_target = _ARROWS[ends]
+            return drawn.get("sourceArrow", at_source), drawn.get("targetArrow", at_target)
     return None
 
 

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 
 from pag_equiv.errors import PagEquivError
 
-from ..source import LineError
+from ..source import LineError, Source
 from .arcs import settle_arcs
 from .attributes import KIND, is_true
 from .definition import Clue, Format
 from .draft import Draft
 from .labels import is_counter
-from .networks import Arc, Vertex, draft_from
+from .networks import Arc, Vertex, draft_from, note_joined_frames
 from .request import Request
 from .xml_trees import Element, root_tag, tree_of
 
@@ -46,7 +46,9 @@ def parse(request: Request) -> list[Draft]:
     if not root.all("graph"):
         raise PagEquivError("The GraphML has no <graph> inside <graphml>. Write the file again.")
     keys = _Keys(root)
-    return settle_arcs(request, [_draft(graph, keys) for graph in root.all("graph")])
+    return settle_arcs(
+        request, [_draft(request.source, graph, keys) for graph in root.all("graph")]
+    )
 
 
 def _with_nested(graph: Element) -> Iterator[Element]:
@@ -56,7 +58,7 @@ def _with_nested(graph: Element) -> Iterator[Element]:
             yield from _with_nested(inner)
 
 
-def _draft(graph: Element, keys: _Keys) -> Draft:
+def _draft(source: Source, graph: Element, keys: _Keys) -> Draft:
     parts = list(_with_nested(graph))
     for hyperedge in (found for part in parts for found in part.all("hyperedge")):
         raise LineError(hyperedge.line, "A hyperedge is no edge of a causal graph. Replace it.")
@@ -74,6 +76,8 @@ def _draft(graph: Element, keys: _Keys) -> Draft:
         Vertex(node.line, at, (are_counted and _label(node, keys)) or at, keys.of(node))
         for at, node in nodes
     ]
+    frames = [v.name for v, (_, node) in zip(vertices, nodes, strict=True) if node.all("graph")]
+    note_joined_frames(source, frames)
     return draft_from(vertices, arcs, keys.of(graph).get(KIND))
 
 

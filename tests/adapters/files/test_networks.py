@@ -73,6 +73,57 @@ def test_what_yed_draws(read):
     assert read(gml) == G("0 <-> 1")
 
 
+def gml(edge, head="graph [ directed 1"):
+    nodes = 'node [ id 1 label "a" ] node [ id 2 LabelGraphics [ text "b" ] ]'
+    return f"{head} {nodes} edge [ source 1 target 2 {edge} ] ]"
+
+
+@pytest.mark.parametrize("head", ["graph [", "graph [ directed 0", "graph [ directed 1"])
+@pytest.mark.parametrize(
+    ("edge", "token"),
+    [
+        ("directed 1", "-->"),
+        ("directed 0", "---"),
+        ('type "Undirected"', "---"),
+        ('graphics [ arrow "last" ]', "-->"),
+        ('graphics [ arrow "first" ]', "<--"),
+        ('graphics [ arrow "both" ]', "<->"),
+        ('graphics [ arrow "none" ]', "---"),
+        ('graphics [ targetArrow "transparent_circle" ]', "--o"),
+        ('graphics [ sourceArrow "PLAIN" ]', "<--"),
+        ('graphics [ arrow "last" sourceArrow "circle" ]', "o->"),
+    ],
+)
+def test_an_edges_own_marks_come_before_the_graphs(read, head, edge, token):
+    assert read(gml(edge, head)) == G(f"a {token} b")
+
+
+def test_a_line_without_arrows_is_undirected_only_from_yed(read):
+    line = 'graphics [ fill "#000000" ]'
+    assert read(gml(line)) == G("a --> b")
+    with pytest.warns(FileNote, match="drawn without arrows, as on line 2, were read as ---"):
+        assert read(gml(line, 'Creator "yFiles"\ngraph [ directed 1')) == G("a --- b")
+
+
+def test_a_frame_is_no_node_unless_it_has_an_edge(read):
+    head = 'graph [ directed 1 node [ id 0 label "frame" isGroup 1 ]'
+    assert read(gml("", head)) == G("a --> b")
+    framed = f'<node id="frame"><graph>{PAIR}</graph></node><edge source="frame" target="b"/>'
+    for text in gml("", head).replace("source 1", "source 0"), graphml(framed):
+        with pytest.warns(FileNote, match="groups 'frame' have edges"):
+            assert read(text) == G("frame --> b; a")
+
+
+@pytest.mark.parametrize("shape", ["t_shape", "diamond", "dash", "crows_foot_many"])
+def test_a_shape_that_is_no_mark_is_refused(read, shape):
+    edge = (
+        f'<edge source="a" target="b"><data><y:E><y:Arrows source="{shape}"/></y:E></data></edge>'
+    )
+    for text in graphml(PAIR + edge), gml(f'graphics [ targetArrow "{shape}" ]'):
+        with pytest.raises(pe.PagEquivError, match=f"shape '{shape}' is no known mark"):
+            read(text)
+
+
 def test_symmetric_joins_opposite_arcs(read):
     body = PAIR + '<edge source="a" target="b"/><edge source="b" target="a"/>'
     assert read(graphml(body), symmetric="bidirected") == G("a <-> b")
