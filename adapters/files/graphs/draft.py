@@ -19,6 +19,8 @@ class Draft:
     is_mag: bool = False  # the file says so, which no kind can hold
     seldom: list[tuple[Node, str, Node]] = field(default_factory=list)  # rare in a bootstrap
     arcs: dict[tuple[Node, Node], None] = field(default_factory=dict)  # edges given without marks
+    ambiguous: list[tuple[str, ...]] = field(default_factory=list)  # Tetrad's undecided triples
+    last_names: set[str] = field(default_factory=set)  # unquoted, and never before an edge
 
     def add_node(self, line: int, name: str) -> None:
         if not name:

@@ -9,8 +9,9 @@ from pag_equiv.graph.edges import format_name
 from pag_equiv.graph.mixed_graph import MixedGraph
 
 from ..source import LineError, Source
-from . import edge_tables
+from . import edge_strings, edge_tables
 from .arcs import settle_arcs
+from .bootstraps import is_mostly_absent, note_seldom
 from .dagitty import OUR_EDGE, without_quoted
 from .definition import Clue, Format, Style
 from .draft import Draft
@@ -30,7 +31,13 @@ def _has_edges(request: Request) -> bool:
     return bool(OUR_EDGE.search(unquoted)) or edge_tables.lacks_numbers(request.rows)
 
 
+def _is_printed_list(request: Request) -> bool:
+    return edge_strings.is_printed_list(request.text)
+
+
 def _is_table(request: Request) -> bool:
+    if _is_printed_list(request):
+        return False
     if _has_header(request):
         return not _DIRECTIVE.search(request.text)
     unquoted = without_quoted(request.text)
@@ -44,12 +51,14 @@ def parse(request: Request) -> list[Draft]:
         draft = edge_tables.parse(request.source, request.rows, request.format == "edges")
     else:
         draft = _parse_notation(request.source)
-    return settle_arcs(request, [draft])
+    return note_seldom(request.source, settle_arcs(request, [draft]))
 
 
 def _parse_notation(source: Source) -> Draft:
     draft, lines = Draft(), []
-    for number, line in enumerate(map(str.strip, source.text.split("\n")), 1):
+    written = edge_strings.lines_of(source.text)
+    bare = edge_strings.without_annotations(source, written)
+    for (number, line), (_, whole) in zip(bare, written, strict=True):
         directive = _DIRECTIVE.match(line)
         if directive and directive[1] == "kind":
             draft.kind = directive[2].strip()
@@ -57,7 +66,10 @@ def _parse_notation(source: Source) -> Draft:
             role = draft.latent if directive[1] == "latent" else draft.selection
             role += [name for chain in _chains(number, directive[2]) for name in chain]
         elif not line.startswith("#"):
-            lines.append((number, line, _chains(number, line)))
+            lines.append((number, line, chains := _chains(number, line)))
+            if is_mostly_absent(whole[len(line) :]) and len(chains[-1]) > 1:
+                a, token, b = chains[-1][-3:]
+                draft.seldom.append((a, token, b))
     mentions = Counter(name for *_, chains in lines for chain in chains for name in chain[::2])
     titles: list[tuple[int, str]] = []
     for number, line, chains in lines:
@@ -71,6 +83,12 @@ def _parse_notation(source: Source) -> Draft:
         else:
             titles.append((number, line))
     source.note_titles(titles)
+    draft.last_names = {
+        chain[-1]
+        for _, line, chains in lines
+        for chain in chains
+        if format_name(chain[-1]) not in line
+    } - {a for a, _, _ in draft.edges}
     return draft
 
 
@@ -111,7 +129,7 @@ def render(graph: MixedGraph, style: Style) -> bytes:
 FORMAT = Format(
     name="edges",
     title="a list of edges",
-    clues={Clue.HEADER: _has_header, Clue.EDGES: _has_edges},
+    clues={Clue.KEY: _is_printed_list, Clue.HEADER: _has_header, Clue.EDGES: _has_edges},
     parse=parse,
     read_options=("symmetric",),
     render=render,

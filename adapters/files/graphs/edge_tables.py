@@ -128,6 +128,7 @@ def parse(source: Source, rows: list[Row], is_certain: bool) -> Draft:
             raise LineError(line, f"Unknown edge type {written!r}. Use one of {' '.join(TOKENS)}.")
         else:
             draft.add_edge(line, a, types.get(written.lower()), b)
+    draft.last_names = {c[ends[1]] for _, c in table} - {c[ends[0]] for _, c in table}
     return draft
 
 

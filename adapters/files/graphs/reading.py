@@ -17,6 +17,7 @@ from .. import grids
 from ..source import FilePath, Source
 from .definition import Clue, Format
 from .draft import Draft
+from .edge_strings import note_annotated_names
 from .lookalikes import refuse_lookalike
 from .registry import BY_NAME, recognise
 from .request import Request
@@ -121,7 +122,7 @@ def _read(
     source = Source.open(path, encoding)
     with source.named_errors():
         listed = None if names is None else as_nodes(tuple(names))
-        request = Request(source, format, convention, symmetric, listed, sheet, shared)
+        request = Request(source, format, convention, symmetric, listed, sheet, shared, kind)
         found = format_of(request)
         drafts = _parsed(request, found)
         hidden = as_nodes(latent), as_nodes(selection)
@@ -131,6 +132,8 @@ def _read(
         if option not in shared:
             source.note(f"The option {option}= was not used: {reason}.")
     _note_similar_names(source, drafts)
+    if found.name not in ("json", "jsonl"):  # these hold names exactly as we were given them
+        note_annotated_names(source, drafts)
     stated = {SAYS_MAG for draft in drafts if draft.is_mag}
     return Reading(graphs, frozenset(shared) - unused.keys() | stated)
 

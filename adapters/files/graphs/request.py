@@ -20,6 +20,7 @@ class Request:
     names: Sequence[Node] | None = None
     sheet: str | None = None
     shared: Collection[str] = ()  # options that were given for a whole batch of files
+    kind: str | None = None
     declined: dict[str, str] = field(default_factory=dict)  # options that did not apply, and why
 
     @cached_property

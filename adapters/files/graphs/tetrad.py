@@ -5,11 +5,11 @@ from collections.abc import Container
 
 from pag_equiv.equivalence.kinds import kind_to_state
 from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.graph.edges import TOKENS
+from pag_equiv.graph.edges import ARROWHEAD, TOKENS, marks_of
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 
-from ..source import LineError
+from ..source import LineError, Source
 from .bootstraps import is_mostly_absent, note_seldom
 from .definition import Clue, Format, Style
 from .draft import Draft
@@ -26,6 +26,7 @@ _TOKEN = re.compile(rf" ({'|'.join(TOKENS)}|\.\.\.) ")
 _PROPERTIES = (" dd", " nl", " pd", " pl")
 _SHARES = re.compile(r" (?:\[[^\[\]]*\]|nil|ta|at|ca|ac|cc|aa|tt) ?:")
 _RULE = re.compile("-{20,}")
+_QUOTED = re.compile(r'"([^"]+)"')
 _Lines = list[tuple[int, str]]
 
 
@@ -34,7 +35,41 @@ def parse(request: Request) -> list[Draft]:
     # causal-cmd opens with a rule, and then its settings and its log.
     if titles and not re.fullmatch("={20,}", titles[0][1]):
         request.source.note_titles(titles)
-    return note_seldom(request.source, list(map(_draft, graphs)))
+    return note_doubts(request.source, list(map(_draft, graphs)))
+
+
+def note_doubts(source: Source, drafts: list[Draft]) -> list[Draft]:
+    """Tell of what Tetrad was unsure about, which a graph cannot hold."""
+    readings = []
+    for draft in (draft for draft in drafts if draft.ambiguous):
+        heads = {(a, b) for a, token, b in draft.edges if marks_of(token)[1] == ARROWHEAD}
+        heads |= {(b, a) for a, token, b in draft.edges if marks_of(token)[0] == ARROWHEAD}
+        for a, b, c in (triple for triple in draft.ambiguous if len(triple) == 3):
+            article = "a" if {(a, b), (c, b)} <= heads else "no"
+            readings.append(f"in {a}, {b}, {c}, the node {b!r} is {article} collider")
+    if readings:
+        rest = f"; and {len(readings) - 5:,} more" if readings[5:] else ""
+        source.note(
+            "Tetrad left triples undecided (ambiguous), which a graph cannot record. They are read "
+            f"as drawn: {'; '.join(readings[:5])}{rest}. The data did not show that, so check any "
+            "answer that rests on it."
+        )
+    return note_seldom(source, drafts)
+
+
+def unquoted(name: str) -> str:
+    """Tetrad keeps the quotes of a CSV header in its names, unless told that they are quotes."""
+    return quoted[1] if (quoted := _QUOTED.fullmatch(name)) else name
+
+
+def triple_in(text: str) -> tuple[str, ...]:
+    return tuple(map(unquoted, _entries(text, ",")))
+
+
+def _entries(line: str, separator: str) -> list[str]:
+    """Split at the separator, except within a name in quotes."""
+    entry = rf' *+[(\[]?"[^"]++"[)\]]?(?= *{separator}|$)|[^{separator}]+'
+    return list(filter(None, map(str.strip, re.findall(entry, line))))
 
 
 def _split(text: str) -> tuple[list[dict[str, _Lines]], _Lines]:
@@ -77,13 +112,15 @@ def _draft(sections: dict[str, _Lines]) -> Draft:
                 raise LineError(number, f"An edge stands under {name!r}. Move it up to the edges.")
             if name == "graph attributes" and line.startswith("Kind: "):
                 draft.kind = line.removeprefix("Kind: ")
+            if name == "ambiguous triples":
+                draft.ambiguous += map(triple_in, re.findall(r"<([^<].*?)>(?=[ ,;]*(?:<|$))", line))
     return draft
 
 
 def _separator(nodes: _Lines, edges: _Lines) -> str:
     """Old files have only spaces. But if an edge has a whole line as its node, that is a name."""
     for separator in ";,":
-        if any(separator in line for _, line in nodes):
+        if any(separator in _QUOTED.sub("", line) for _, line in nodes):
             return separator
     spaced = {name for _, line in nodes for name in (line, line[1:-1].strip()) if " " in name}
     for _, line in edges:
@@ -96,9 +133,9 @@ def _separator(nodes: _Lines, edges: _Lines) -> str:
 def _nodes(lines: _Lines, separator: str) -> Draft:
     draft = Draft()
     for number, line in lines:
-        for entry in filter(None, map(str.strip, line.split(separator))):
+        for entry in _entries(line, separator):
             role = {"()": draft.latent, "[]": draft.selection}.get(entry[0] + entry[-1])
-            name = entry if role is None else entry[1:-1].strip()
+            name = unquoted(entry if role is None else entry[1:-1].strip())
             draft.declare_node(number, name)
             if role is not None:
                 role.append(name)
@@ -127,6 +164,7 @@ def add_edge(draft: Draft, number: int, line: str, list_of_nodes: str) -> None:
         )
     a, token, rest = parts
     b = _second_name(rest, draft.nodes)
+    shares, a, b = rest[len(b) :], unquoted(a), unquoted(b)
     if unknown := [name for name in (a, b) if name not in draft.nodes]:
         raise LineError(
             number,
@@ -134,16 +172,16 @@ def add_edge(draft: Draft, number: int, line: str, list_of_nodes: str) -> None:
         )
     if token != "...":  # Tetrad's word for no edge
         draft.add_edge(number, a, token, b)
-        if is_mostly_absent(rest[len(b) :]):
+        if is_mostly_absent(shares):
             draft.seldom.append((a, token, b))
 
 
 def render(graph: MixedGraph, _: Style) -> bytes:
     names = [str(node) for node in graph.nodes]
-    if unfit := [name for name in names if re.search(r"[\s;,]|^\(.*\)$|^\[.*\]$", name)]:
+    if unfit := [name for name in names if re.search(r'[\s;,]|^\(.*\)$|^\[.*\]$|^"[^"]+"$', name)]:
         raise PagEquivError(
             f"Tetrad text cannot hold the names {listing(unfit)}, since it has no quoting for "
-            "spaces, semicolons, commas or enclosing brackets. Rename them, or use JSON."
+            "spaces, semicolons, commas or enclosing brackets and quotes. Rename them, or use JSON."
         )
     marked = [
         f"({node})" if node in graph.latent else f"[{node}]" if node in graph.selection else node

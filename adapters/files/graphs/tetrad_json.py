@@ -6,11 +6,11 @@ from typing import Any
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.edges import ARROWHEAD, CIRCLE, TAIL, token_of
 
-from .bootstraps import note_seldom
 from .definition import Clue, Format
 from .draft import Draft
 from .json_graphs import load
 from .request import Request
+from .tetrad import note_doubts, unquoted
 
 _MARKS = {"TAIL": TAIL, "ARROW": ARROWHEAD, "CIRCLE": CIRCLE}
 _ENDPOINTS = (*_MARKS, "STAR", "NULL")
@@ -35,7 +35,9 @@ def parse(request: Request) -> list[Draft]:
         draft.kind = "pag"
     elif any(graph.get(key) is True for key in ("pattern", "cpdag")):
         draft.kind = None if any(CIRCLE in token for _, token, _ in draft.edges) else "cpdag"
-    return note_seldom(request.source, [draft])
+    for triple in _objects(graph, "ambiguousTriples") if graph.get("ambiguousTriples") else ():
+        draft.ambiguous.append(tuple(_name(triple.get(key)) for key in "xyz"))
+    return note_doubts(request.source, [draft])
 
 
 def _objects(holder: Any, key: str) -> list[dict[str, Any]]:
@@ -57,7 +59,7 @@ def _name(node: Any) -> str:
     name = node.get("name") if isinstance(node, dict) else None
     if not isinstance(name, str) or not name:
         raise PagEquivError('In Tetrad\'s JSON, each node has a "name". Save the graph again.')
-    return name
+    return unquoted(name)
 
 
 def _add_node(draft: Draft, node: dict[str, Any]) -> None:

@@ -2,11 +2,10 @@
 
 from pag_equiv.errors import PagEquivError
 
-from .bootstraps import note_seldom
 from .definition import Clue, Format
 from .draft import Draft
 from .request import Request
-from .tetrad import add_edge
+from .tetrad import add_edge, note_doubts, triple_in, unquoted
 from .xml_trees import root_tag, tree_of
 
 
@@ -20,10 +19,12 @@ def parse(request: Request) -> list[Draft]:
         raise PagEquivError("Tetrad's XML has one <variables> and one <edges>. Save it again.")
     for variable in root.all("variables")[0].children:
         name = " ".join(variable.text.split())
-        draft.declare_node(variable.line, name)
+        draft.declare_node(variable.line, unquoted(name))
     for edge in root.all("edges")[0].children:
         add_edge(draft, edge.line, " ".join(edge.text.split()), "<variables>")
-    return note_seldom(request.source, [draft])
+    for triples in root.all("ambiguities"):
+        draft.ambiguous += [triple_in(triple.text.strip("<>")) for triple in triples.children]
+    return note_doubts(request.source, [draft])
 
 
 FORMAT = Format(

@@ -116,3 +116,32 @@ def test_xml_in_the_encoding_that_it_declares(read):
 def test_refusals(read, content, message):
     with pytest.raises(pe.PagEquivError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize("separator", ";, ")
+@pytest.mark.parametrize("quote", ['"', ""])
+def test_quotes_are_no_part_of_a_name(read, separator, quote):
+    nodes = separator.join(['"sun"', '("leaf area")', '"a;b,c"'])
+    edges = f'1. {quote}sun{quote} --> {quote}leaf area{quote} dd nl\n2. "a;b,c" o-> "sun"'
+    expected = G('"a;b,c" o-> sun --> leaf area', latent="leaf area")
+    assert read(f"Graph Nodes:\n{nodes}\n\nGraph Edges:\n{edges}") == expected
+
+
+@pytest.mark.parametrize("write", [as_tetrad_json, as_tetrad_xml])
+def test_json_and_xml_lose_such_quotes_too(read, write):
+    assert read(write(GRAPH.relabel({node: f'"{node}"' for node in GRAPH.nodes}))) == GRAPH
+
+
+@pytest.mark.parametrize(("edges", "reading"), [("a o-o b o-o c", "no"), ("a o-> b <-o c", "a")])
+def test_an_ambiguous_triple_gets_a_note_on_how_it_is_read(read, edges, reading):
+    graph = G(edges)
+    lines = "\n".join(map(str, graph.edges))
+    triple = {key: {"name": name} for key, name in zip("xyz", "abc", strict=True)}
+    triples = "<ambiguities><ambiguities>a, b, c</ambiguities></ambiguities></graph>"
+    for content in (
+        f"Graph Nodes:\na;b;c\nGraph Edges:\n{lines}\nAmbiguous triples (i.e. ...):\n<a, b, c>",
+        json.dumps(json.loads(as_tetrad_json(graph)) | {"ambiguousTriples": [triple]}),
+        as_tetrad_xml(graph).replace("</graph>", triples),
+    ):
+        with pytest.warns(FileNote, match=f"undecided.* a, b, c, the node 'b' is {reading} coll"):
+            assert read(content) == graph

@@ -28,7 +28,8 @@ Ambiguous triples (i.e. list of triples for which there is ambiguous data):
     "text", [TETRAD, TETRAD.replace(";", ","), TETRAD.replace("1\n\nG", "1\nG")]
 )
 def test_tetrad(read, text):
-    assert read(text) == G('a o-> b --> c <-- a; S --o L; "X:1"', latent="L", selection="S")
+    with pytest.warns(FileNote, match="in a, b, c, the node 'b' is no collider"):
+        assert read(text) == G('a o-> b --> c <-- a; S --o L; "X:1"', latent="L", selection="S")
 
 
 def test_tetrad_as_causal_learn_prints_names_with_spaces(read):
