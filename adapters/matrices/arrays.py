@@ -1,5 +1,6 @@
 """Graphs to and from numpy arrays."""
 
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, overload
@@ -30,8 +31,10 @@ def square(values: Any) -> Matrix:
             raise TypeError(f"its type is {matrix.dtype}")
         matrix = matrix.astype(float)
     except (TypeError, ValueError) as error:
+        is_link = re.search(r"'[-<ox+]-[->ox+]'", str(error) + repr(values))
+        cure = ". For tigramite's array of strings, use from_tigramite()." if is_link else ""
         raise PagEquivError(
-            f"The matrix must hold only numbers, in rows of one length: {error}"
+            f"The matrix must hold only numbers, in rows of one length: {error}{cure}"
         ) from None
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise PagEquivError(

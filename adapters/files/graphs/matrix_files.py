@@ -1,14 +1,20 @@
-"""Matrices in delimited text, workbooks, .npy files and printed arrays, labelled or bare."""
+"""Matrices in delimited text, workbooks, .npy files and printed arrays, labelled or bare.
+
+Their cells are numbers, or tigramite's links.
+"""
 
 import io
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, default_names
 
+from ... import tigramite
 from ...matrices.arrays import (
     checked_names,
     is_numbering,
@@ -17,13 +23,13 @@ from ...matrices.arrays import (
     square,
     to_numpy,
 )
-from ...matrices.conventions import Matrix, decode, flattening, implied_kind
+from ...matrices.conventions import decode, flattening, implied_kind
 from .. import grids
 from ..source import Source
 from .definition import Clue, Format, Style
 from .draft import Draft
 from .lookalikes import refuse_data
-from .matrix_tables import ends_in_numbers, matrix_in_rows
+from .matrix_tables import ends_in_numbers, link_grid, links_in_rows, matrix_in_rows
 from .printed_arrays import is_printed, matrix_in
 from .request import Request
 
@@ -34,6 +40,8 @@ def _is_npy(request: Request) -> bool:
 
 def parse(request: Request) -> list[Draft]:
     matrix, labels = _labelled(request)
+    if matrix.dtype.kind == "U":
+        return [_from_links(request, matrix, labels)]
     convention = request.convention or "adjacency"
     names = _names(request, labels, len(matrix))
     edges = decode(matrix, names, convention, request.symmetric)
@@ -42,22 +50,35 @@ def parse(request: Request) -> list[Draft]:
     return [Draft(dict.fromkeys(names), edges, kind=implied_kind(convention))]
 
 
-def _from_npy(source: Source) -> Matrix:
+def _from_links(request: Request, links: NDArray[Any], labels: list[str] | None) -> Draft:
+    for option in "convention", "symmetric":
+        if getattr(request, option) is not None:
+            request.declined[option] = "the file holds tigramite's links, which state their marks"
+    names = _names(request, labels, len(links))
+    edges = tigramite.edges_of(links, names, request.kind)
+    if doubt := tigramite.doubt_about(edges, request.kind):
+        request.source.note(doubt)
+    return Draft(dict.fromkeys(names), edges)
+
+
+def _from_npy(source: Source) -> NDArray[Any]:
     try:
         array = np.load(io.BytesIO(source.content), allow_pickle=False)
     except Exception as error:  # a damaged header fails in many ways, MemoryError among them
         raise PagEquivError(f"Cannot read the array ({error}). Save a plain numeric one.") from None
+    if tigramite.holds_links(array):
+        return tigramite.without_lags(array)
     if array.ndim == 2:
         refuse_data(*array.shape)
     return square(array)
 
 
-def _labelled(request: Request) -> tuple[Matrix, list[str] | None]:
+def _labelled(request: Request) -> tuple[NDArray[Any], list[str] | None]:
     if _is_npy(request):
         return _from_npy(request.source), None
     if is_printed(request.text):
         return matrix_in(request.source), None
-    return matrix_in_rows(request)
+    return links_in_rows(request) or matrix_in_rows(request)
 
 
 def _names(request: Request, labels: list[str] | None, count: int) -> Sequence[Node]:
@@ -107,7 +128,7 @@ FORMAT = Format(
     clues={
         Clue.BYTES: _is_npy,
         Clue.KEY: lambda request: is_printed(request.text),
-        Clue.NUMBERS: ends_in_numbers,
+        Clue.NUMBERS: lambda request: ends_in_numbers(request) or link_grid(request.rows),
     },
     parse=parse,
     read_options=("convention", "names", "symmetric"),

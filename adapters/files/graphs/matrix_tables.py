@@ -1,4 +1,4 @@
-"""Find the labels and the numbers of a matrix in rows of cells."""
+"""Find the labels and the values of a matrix in rows of cells."""
 
 import math
 import re
@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.nodes import Node
@@ -16,6 +17,7 @@ from ...matrices.arrays import (
     square,
 )
 from ...matrices.conventions import Matrix
+from ...tigramite import BLANKS, LINK, without_lags
 from .. import grids
 from ..cells import Row
 from ..numerals import is_numeral, value_of
@@ -38,6 +40,42 @@ def matrix_in_rows(request: Request) -> tuple[Matrix, list[str] | None]:
     if layout.columns and layout.rows:
         body = [body[at] for at in row_order(layout.rows, layout.columns)]
     return _values(request.source, body, request.convention), labels
+
+
+def link_grid(rows: list[Row]) -> _Layout | None:
+    """Find a square of tigramite's links at the end of the rows. Most of its cells are blank."""
+    for side in 0, 1:
+        table = [row for row in rows if not side or any(row.cells)]
+        size = len(table[-1].cells) - side if table else 0
+        if not 1 < size <= len(table) or any(len(r.cells) != size + side for r in table[-size:]):
+            continue
+        body = [Row(line, cells[side:]) for line, cells in table[-size:]]
+        filled = {cell for row in body for cell in row.cells} - BLANKS
+        if filled and all(map(LINK.fullmatch, filled)):
+            header = table[-size - 1].cells[-size:] if len(table) > size else []
+            return _Layout(
+                body,
+                header if len(header) == size and all(header) else None,
+                [row.cells[0] for row in table[-size:]] if side else None,
+            )
+    return None
+
+
+def links_in_rows(request: Request) -> tuple[NDArray[np.str_], list[str] | None] | None:
+    if (layout := link_grid(request.rows)) is None:
+        return None
+    body, columns, rows = layout
+    above = [row for row in request.rows if row.line < body[0].line and any(row.cells)]
+    titles = above[:-1] if columns else above
+    if any(LINK.fullmatch(cell) for row in titles for cell in row.cells):
+        raise PagEquivError(
+            "This grid of tigramite's links has more rows than columns. Give each node one row and "
+            "one column, and leave out any time lags."
+        )
+    request.source.note_titles([(at, " ".join(filter(None, cells))) for at, cells in titles])
+    if columns and rows:
+        body = [body[at] for at in row_order(rows, columns)]
+    return without_lags([row.cells for row in body]), columns or rows
 
 
 def ends_in_numbers(request: Request) -> bool:

@@ -16,11 +16,11 @@ from tests.adapters.files import writers
 from tests.adapters.files.test_dot import BY_HAND
 from tests.adapters.files.test_resamples import line
 from tests.helpers import G
-from tests.strategies import AWKWARD, graphs
+from tests.strategies import ALL_EDGES, AWKWARD, graphs
 
 pytestmark = pytest.mark.filterwarnings("ignore::pag_equiv.adapters.FileNote")
 
-ANY = st.sampled_from(AWKWARD)
+ANY, SINGLE = st.sampled_from(AWKWARD), ALL_EDGES[:9]
 
 
 def without(characters):
@@ -41,6 +41,11 @@ def numbered(graph):
         (writers.as_old_dagitty, graphs(ANY, ["-->", "<--", "<->"], roles=False), False),
         (writers.as_model_string, graphs(without(" [:"), ["-->", "<--"], roles=False), False),
         (writers.as_printed_array, graphs(ANY, ["-->", "<--"], roles=False).map(numbered), False),
+        (writers.as_edge_strings, graphs(without(' \n\t"-,;#['), roles=False), True),
+        (writers.as_quoted_tetrad, graphs(without('"\n\t>'), roles=False), False),
+        (writers.as_gephi_gml, graphs(ANY, ["-->", "<--", "---"], roles=False), False),
+        (writers.as_yed_gml, graphs(ANY, roles=False), False),
+        (writers.as_tigramite_csv, graphs(without(" ';"), SINGLE, roles=False), False),
     ],
 )
 @settings(max_examples=40, derandomize=True)
@@ -67,6 +72,12 @@ WHOLE = {
     "printed": "array([[0., 1.],\n       [0., 0.]], dtype=float32)",
     "endpoints": "node1,node2,endpoint1,endpoint2\na,b,CIRCLE,ARROW\nb,c,TAIL,TAIL\n",
     "ggdag": "name,direction,to,status\na,->,b,latent\nb,NA,NA,NA\n",
+    "edge strings": writers.as_edge_strings(PAG),
+    "printed edges": "['a o-> b dd nl', 'b --> c [b --> c]:0.2;[no edge]:0.8;']",
+    "quoted tetrad": writers.as_quoted_tetrad(PAG) + '\nAmbiguous triples:\n<"a", "b", "c">',
+    "gephi": writers.as_gephi_gml(DAG),
+    "yed": writers.as_yed_gml(PAG),
+    "tigramite": writers.as_tigramite_csv(PAG),
     "jsonl": line(1, PAG) + line(2, error="failed"),
 }
 NOISE = [*'{}[]<>"/\\&;:,=|#@%\n -0é\0', "", "null", "[]", "{}", "1e999", "\\ud800", "9" * 5000]

@@ -7,8 +7,10 @@ from urllib.parse import quote
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 
 from pag_equiv.adapters import to_networkx, to_numpy
+from pag_equiv.graph.edges import MIRRORED
 
 ENDPOINTS = {"-": ("TAIL", 0), "<": ("ARROW", 1), ">": ("ARROW", 1), "o": ("CIRCLE", 2)}
 
@@ -69,3 +71,60 @@ def as_model_string(graph):
 
 def as_printed_array(graph):
     return np.array2string(to_numpy(graph), threshold=sys.maxsize)
+
+
+def as_edge_strings(graph):
+    """As py-causal lists a bootstrap's edges, below a line for each node."""
+    edges = [" ".join(edge) for edge in graph.edges]
+    return "\n".join(
+        [
+            "# kind: " + graph.kind,
+            *graph.nodes,
+            *(f"{edge} [{edge} dd nl]:0.9000;[no edge]:0.1000; pd pl" for edge in edges),
+        ]
+    )
+
+
+def as_quoted_tetrad(graph):
+    edges = [f'{at}. "{a}" {token} "{b}" dd nl' for at, (a, token, b) in enumerate(graph.edges, 1)]
+    nodes = ";".join(f'"{node}"' for node in graph.nodes)
+    return "\n".join(["Graph Nodes:", nodes, "", "Graph Edges:", *edges])
+
+
+def _gml(graph, head, label, marks):
+    number = {node: at for at, node in enumerate(graph.nodes)}
+    nodes = [f"node [ id {at} {label.format(escape(node))} ]" for node, at in number.items()]
+    edges = [
+        f"edge [ source {number[a]} target {number[b]} {marks(t)} ]" for a, t, b in graph.edges
+    ]
+    return "\n".join([head, *nodes, *edges, "]"])
+
+
+def as_gephi_gml(graph):
+    head = "graph\n[\nCreator Gephi"
+    return _gml(graph, head, 'label "{}"', lambda token: f"directed {int(token == '-->')}")
+
+
+def as_yed_gml(graph):
+    """yEd leaves out an end that has no arrow."""
+
+    def marks(token):
+        ends = {"sourceArrow": token[0], "targetArrow": token[2]}
+        shape = {"<": "standard", ">": "delta", "o": "transparent_circle"}
+        arrows = " ".join(f'{end} "{shape[mark]}"' for end, mark in ends.items() if mark != "-")
+        return f'graphics [ fill "#000000" {arrows} ]'
+
+    head = 'Creator "yFiles"\ngraph [ directed 1 node [ id 99 label "Group" isGroup 1 ]'
+    return _gml(graph, head, 'LabelGraphics [ text "{}" ] gid 99', marks)
+
+
+def as_tigramite(graph):
+    number = {node: at for at, node in enumerate(graph.nodes)}
+    links = np.full((len(number), len(number), 1), "", dtype="<U3")
+    for a, token, b in graph.edges:
+        links[number[a], number[b]], links[number[b], number[a]] = token, MIRRORED[token]
+    return links
+
+
+def as_tigramite_csv(graph):
+    return pd.DataFrame(as_tigramite(graph)[:, :, 0], graph.nodes, graph.nodes).to_csv()
