@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-import charset_normalizer
-
 from pag_equiv.errors import LimitError, Note, PagEquivError
+
+from . import code_pages
 
 FilePath = str | os.PathLike[str]
 MAX_BYTES = 200_000_000
@@ -26,9 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w-]+)""")
-_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950"]
-# In Western text, a character beyond ASCII is a letter or a common sign, and few come in a row.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[\x80-\x9f\xa1-\xaf\xb1\xb4\xb6\xb8\xb9\xbb-\xbf]")
+_LFS_POINTER = re.compile(rb"(?:\xef\xbb\xbf)?version https://(?:git-lfs|hawser)\S+/spec/v\d+\s")
 
 
 class FileNote(Note):
@@ -59,6 +57,11 @@ class Source:
             raise PagEquivError(f"{path}: Cannot read it: {reason}. Check the path.") from error
         if too_large or len(content) > MAX_BYTES:
             raise LimitError(f"{path}: The file is larger than the limit of {MAX_BYTES:,} bytes.")
+        if _LFS_POINTER.match(content):
+            raise PagEquivError(
+                f"{path}: This is a Git LFS pointer, and not the file that it stands for. Fetch "
+                "the file with 'git lfs pull', or download it from the repository's page."
+            )
         return cls(str(path), content, encoding)
 
     @contextmanager
@@ -118,13 +121,21 @@ class Source:
     def _decoded(self) -> str:
         encoding = self._marked or self.encoding or self._unmarked_utf16()
         try:
-            return self.content.decode(encoding or "utf-8")
+            text = self.content.decode(encoding or "utf-8")
         except LookupError:
             raise PagEquivError(
                 f"Unknown encoding {encoding!r}. Try 'utf-8' or 'cp1252'."
             ) from None
         except UnicodeError as error:
             line = self.content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        else:
+            if encoding and not self._marked and code_pages.garbles(self.content, encoding):
+                self.note(
+                    f"As {encoding}, the text looks garbled: "
+                    f"{code_pages.sample(self.content, encoding)!r}. If it is, pass another. "
+                    f"{code_pages.offer(self.content)}"
+                )
+            return text
         if encoding:
             raise LineError(line, f"The text is not valid {encoding}. Save it again as UTF-8.")
         declared = _XML_ENCODING.match(self.content)
@@ -141,13 +152,12 @@ class Source:
     def _legacy(self, line: int) -> str:
         """A code page does not name itself. Only Western text can be told with confidence."""
         western = self.content.decode("cp1252", errors="replace")
-        if "\ufffd" not in western and not _NOT_WESTERN.search(western):
+        if code_pages.is_western(western):
             word = re.findall(r"\w{0,20}[^\x00-\x7f]\w{0,20}", western)[0]
             self.note(f"Read as Windows-1252, with {word!r}. If that is wrong, pass encoding=.")
             return western
-        likely = charset_normalizer.from_bytes(self.content, cp_isolation=_CODE_PAGES).best()
         raise LineError(
             line,
-            "The text is not UTF-8. Save it as UTF-8, or name its code page, such as "
-            f"encoding={likely.encoding if likely and likely.coherence else 'cp1250'!r}.",
+            "The text is not UTF-8. Save it as UTF-8, or name its code page. "
+            f"{code_pages.offer(self.content)}".rstrip(),
         )
