@@ -199,6 +199,7 @@ def test_a_very_bad_graph_gets_the_higher_of_two_maxima(seed, edges, gain, monke
     observed = data.cov(ddof=0).to_numpy()
     reached = log_likelihood(best.covariance.to_numpy(), observed, 1000)
     assert best.log_likelihood == pytest.approx(reached)
+    monkeypatch.setattr(gaussian, "MAX_NEWTON_STEPS", 0)  # from least squares, RICF finds the lower
     monkeypatch.setattr(gaussian, "BAD_MISFIT", np.inf)
     assert fit(graph, data).deviance - best.deviance == pytest.approx(1000 * gain, abs=5)
 
