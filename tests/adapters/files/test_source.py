@@ -1,5 +1,6 @@
 """Code pages, and files that only point to their content."""
 
+import ast
 import re
 
 import pytest
@@ -45,7 +46,8 @@ def test_each_offered_code_page_shows_its_header_and_one_is_right(tmp_path, enco
     path = table(tmp_path, header, encoding)
     with pytest.raises(pe.PagEquivError, match="line 1: The text is not UTF-8") as error:
         read_data(path)
-    offers = dict(re.findall(r"encoding='(\w+)' it reads '(.*?)'\.", str(error.value)))
+    found = re.findall(r"encoding='(\w+)' it reads ('.*?')\.", str(error.value))
+    offers = {page: ast.literal_eval(text) for page, text in found}
     assert offers[encoding] == header == ",".join(read_data(path, encoding=encoding))
     assert all(path.read_bytes().decode(page).startswith(text) for page, text in offers.items())
 
