@@ -24,7 +24,7 @@ def clean(cell: str) -> str:
 
 def require_cells(count: int) -> None:
     if count > MAX_CELLS:
-        raise LimitError(f"The table has more than {MAX_CELLS:,} cells. Use an edge list.")
+        raise LimitError(f"The table has more than {MAX_CELLS:,} cells. Save a smaller part.")
 
 
 def beneath(table: list[Row], at: int) -> list[str]:

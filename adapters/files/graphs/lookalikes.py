@@ -46,11 +46,11 @@ def _is_covariance(text: str) -> bool:
     return rows[0][0].isdecimal() and all(map(is_numeral, rows[2] + rows[3]))
 
 
-def refuse_data(height: int, width: int) -> None:
+def refuse_data(height: int, width: int, may_list_edges: bool = False) -> None:
     """Call this on a table that is no graph. Data have many more rows than columns."""
     if height > width + 3:
+        cure = " If each row is an edge, start the table with the header from,to."
         raise PagEquivError(
             f"This looks like a data table, and not a graph: it is {height:,} cells long and "
-            f"{width:,} wide. Learn a graph from it with evaluate. If each row is an edge, start "
-            "the table with the header from,to."
+            f"{width:,} wide. Learn a graph from it with evaluate.{cure if may_list_edges else ''}"
         )

@@ -120,12 +120,19 @@ def _layout(rows: list[Row], names: Sequence[Node] | None) -> _Layout:
         return _Layout(beside_labels, None, side)
     if height == width and has_zeros and any(map(is_numeral, header)):
         return _Layout(table)
-    refuse_data(height, width)
+    refuse_data(height, width, _may_list_edges(table))
     raise PagEquivError(
         f"The table of {height} rows and {width} columns is not a square matrix, with any labels "
         "in its first row and column. Give each node one row and one column, with 0 for no edge; "
         "or start a list of edges with the header from,to."
     )
+
+
+def _may_list_edges(table: list[Row]) -> bool:
+    """Say whether the first two columns hold different pairs, and no measurements."""
+    pairs = [tuple(row.cells[:2]) for row in table]
+    has_fractions = any((_number(cell) or 0) % 1 for pair in pairs for cell in pair)
+    return not has_fractions and len(set(pairs)) == len(pairs)
 
 
 def _is_bare_with_blanks(rows: list[Row], names: Sequence[Node] | None) -> bool:
