@@ -30,6 +30,12 @@ _SCALE_POINT = re.compile(
     r"[<>≤≥]=? ?[0-9]+|[0-9]+(?: ?\+|-[0-9]+|(?: ?[-\u2013=:.(] ?| )[^\W\d]{2}.*)|.*\w \([0-9]+\)"
 )
 _FORMULA = re.compile(r"=.*[A-Z(].*|#[A-Z/0]+[!?]")
+# As Python, pandas and ISO 8601 write them. Without seconds, 1:20 may be a ratio.
+_DURATION = re.compile(
+    r"-?(?:[0-9]+ days?,? \+?)?[0-9]+:[0-5][0-9]:[0-5][0-9](?:[.,][0-9]+)?|-?[0-9]+ days? [0-9:]+"
+    r"|P(?:[0-9]+D)?T(?:[0-9.]+[HMS])+"
+)
+_CLOCK = re.compile(r"[0-9]+:[0-5][0-9](?:[.,][0-9]+)?")
 # In fewer rows, real categories often all differ.
 _ROWS_TO_TELL_LABELS = 4
 
@@ -69,7 +75,7 @@ def typed_columns(
     places = sorted(at for name, at in chosen.items() if name not in categories)
     decimal = decimal or _decimal(body, places)
     typed: dict[Node, Any] = {}
-    dates = []
+    dates, durations = [], []
     for name, at in chosen.items():
         cells = [row.cells[at] for row in body]
         number_of = {c: math.nan if c in _BLANKS else value_of(c, decimal) for c in set(cells)}
@@ -85,6 +91,8 @@ def typed_columns(
             typed[name] = _as_categories(cells, counts)
         elif are_dates(counts):
             dates.append(name)
+        elif _are_durations(counts, len(cells)):
+            durations.append(name)
         elif stray := _stray_word(counts, words):
             raise PagEquivError(
                 f"The column {name!r} holds text among or in its numbers, such as {stray[:30]!r} "
@@ -99,6 +107,11 @@ def typed_columns(
             _note_doubts(source, name, counts, words)
             typed[name] = _as_categories(cells, counts)
     refuse_dates(dates, "drop=")
+    if durations:
+        raise PagEquivError(
+            f"The columns {listing(durations)} hold durations or times of day, which no test "
+            "takes. Leave them out with drop=, or turn them into numbers, such as minutes."
+        )
     return pd.DataFrame(typed)
 
 
@@ -150,6 +163,11 @@ def _stray_word(counts: Counter[str], words: list[str]) -> str | None:
 
 def _are_labels(counts: Counter[str], rows: int) -> bool:
     return len(counts) == counts.total() >= max(_ROWS_TO_TELL_LABELS, 0.9 * rows)
+
+
+def _are_durations(counts: Counter[str], rows: int) -> bool:
+    forms = (_DURATION, _CLOCK) if _are_labels(counts, rows) else (_DURATION,)
+    return 2 * sum(any(form.fullmatch(cell) for form in forms) for cell in counts) > len(counts)
 
 
 def _note_none(source: Source, name: Node, number_of: dict[str, float | None]) -> None:
