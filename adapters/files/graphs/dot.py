@@ -123,13 +123,13 @@ def _is_from_first_release(body: Body) -> bool:
 
 def _token(link: Link) -> str | None:
     """Return the edge's marks, or ``None`` for a plain arrow."""
-    line, _, arrow, _, attributes, own = link
+    line, _, arrow, _, attributes, _ = link
     stated = {key: attributes[key].lower() for key in _MARK_KEYS if attributes.get(key)}
     if not stated:
         return stated_token(attributes) or (None if arrow == "->" else dagitty.ARROWS[arrow])
     if arrow not in ("->", "--"):
         raise LineError(line, f"The marks are given by {arrow} and by attributes. Write -> here.")
-    drawn = (arrow == "->" and "arrowtail" in stated and "arrowtail" in own, arrow == "->")
+    drawn = (arrow == "->" and _has_tail_mark(link), arrow == "->")
     if "dir" in stated and stated["dir"] not in _DRAWN_ENDS:
         raise LineError(line, f"Unknown dir={stated['dir'][:40]}. Use {listing(_DRAWN_ENDS)}.")
     tail, head = (
@@ -140,6 +140,11 @@ def _token(link: Link) -> str | None:
     )
     token = token_of(tail, head)
     return None if token == "-->" and "arrowtail" not in stated else token
+
+
+def _has_tail_mark(link: Link) -> bool:
+    """A default that is pointed only styles the edges with dir=both. A circle is no style."""
+    return bool(link.own.get("arrowtail")) or link.attributes.get("arrowtail", "").lower() == "odot"
 
 
 def _mark(line: int, shape: str) -> str:
@@ -157,7 +162,8 @@ def _mark(line: int, shape: str) -> str:
 def _note_undrawn(source: Source, links: list[Link]) -> None:
     """Without dir, Graphviz draws only the head of a ``->``."""
     lines: dict[str, int] = {}
-    for line, _, arrow, _, attributes, own in links:
+    for link in links:
+        line, _, arrow, _, attributes, _ = link
         shaped = {key for key in _MARK_KEYS if attributes.get(key, "").lower() not in ("", "none")}
         if attributes.get("dir"):
             continue
@@ -169,7 +175,7 @@ def _note_undrawn(source: Source, links: list[Link]) -> None:
             )
         elif "arrowtail" in shaped:
             reading = "arrowtail was read as a mark, though"
-            if "arrowtail" not in own:
+            if not _has_tail_mark(link):
                 reading = "the default arrowtail was not read as a mark, since"
             lines.setdefault(f"{reading} Graphviz draws it only with dir=both.", line)
     for message, line in lines.items():

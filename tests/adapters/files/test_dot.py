@@ -181,6 +181,7 @@ def test_symmetric_joins_opposite_arrows(read):
         ("a -> b; x [style=invis]; b -> x [style=invis]", "a --> b", "style=invis"),
         ('a [style="filled,dashed"]; a -> b', "a --> b", "dashed nodes 'a'"),
         ("a -> b [arrowtail=odot]", "a o-> b", "only with dir=both"),
+        ("edge [arrowtail=odot]; a -> b", "a o-> b", "only with dir=both"),
         ("edge [arrowtail=vee]; a -> b", "a --> b", "default arrowtail was not read"),
         ("edge [arrowhead=vee]; a -- b", "a --- b", "Graphviz draws no arrowhead"),
         ("a -- b [arrowhead=vee, arrowtail=odot]", "a --- b", "Graphviz draws no arrowhead"),
