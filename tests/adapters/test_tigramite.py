@@ -71,6 +71,8 @@ def test_from_numpy_names_the_right_function():
 def test_a_grid_in_text(tmp_path, sep, header, index):
     FRAME.to_csv(tmp_path / "g", sep=sep, header=header, index=index)
     assert read_graph(tmp_path / "g") == GRAPH
+    (tmp_path / "g").write_text((tmp_path / "g").read_text().replace("\n", f"{sep}\n"))
+    assert read_graph(tmp_path / "g") == GRAPH
 
 
 def test_a_grid_in_other_files(tmp_path):

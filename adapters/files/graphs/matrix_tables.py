@@ -44,6 +44,24 @@ def matrix_in_rows(request: Request) -> tuple[Matrix, list[str] | None]:
 
 def link_grid(rows: list[Row]) -> _Layout | None:
     """Find a square of tigramite's links at the end of the rows. Most of its cells are blank."""
+    if not rows or not all(cell in BLANKS or LINK.fullmatch(cell) for cell in rows[-1].cells[1:]):
+        return None
+    if found := _square_of_links(rows):
+        return found
+    # An empty column is a lone node's, unless a header leaves it out or every line ends in one.
+    width = len(rows[-1].cells)
+    full = [row.cells for row in rows if len(row.cells) == width]
+    empty = {at for at in range(width) if not any(cells[at] for cells in full)}
+    if any(map(LINK.fullmatch, full[0])) or sum(map(bool, full[0])) < 2:
+        empty &= {width - 1}
+    if not empty:
+        return None
+    return _square_of_links(
+        [Row(line, [c for at, c in enumerate(cells) if at not in empty]) for line, cells in rows]
+    )
+
+
+def _square_of_links(rows: list[Row]) -> _Layout | None:
     for side in 0, 1:
         table = [row for row in rows if not side or any(row.cells)]
         size = len(table[-1].cells) - side if table else 0
@@ -51,13 +69,11 @@ def link_grid(rows: list[Row]) -> _Layout | None:
             continue
         body = [Row(line, cells[side:]) for line, cells in table[-size:]]
         filled = {cell for row in body for cell in row.cells} - BLANKS
-        if filled and all(map(LINK.fullmatch, filled)):
+        labels = [row.cells[0] for row in table[-size:] if side]
+        if filled and all(map(LINK.fullmatch, filled)) and all(labels):
             header = table[-size - 1].cells[-size:] if len(table) > size else []
-            return _Layout(
-                body,
-                header if len(header) == size and all(header) else None,
-                [row.cells[0] for row in table[-size:]] if side else None,
-            )
+            columns = header if len(header) == size and all(header) else None
+            return _Layout(body, columns, labels or None)
     return None
 
 
