@@ -83,12 +83,9 @@ def _parse_notation(source: Source) -> Draft:
         else:
             titles.append((number, line))
     source.note_titles(titles)
-    draft.last_names = {
-        chain[-1]
-        for _, line, chains in lines
-        for chain in chains
-        if format_name(chain[-1]) not in line
-    } - {a for a, _, _ in draft.edges}
+    quoted = set(re.findall(r'"(?:[^"\\\n]|\\.)*+"', source.text))
+    last = {chain[-1] for *_, chains in lines for chain in chains} - {a for a, *_ in draft.edges}
+    draft.last_names = {name for name in last if format_name(name) not in quoted}
     return draft
 
 

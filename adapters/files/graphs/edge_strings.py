@@ -18,7 +18,7 @@ _SHARES = re.compile(
     r"|(?:nil|ta|at|ca|ac|cc|aa|tt) ?: ?\d+[.,]\d)"
 )
 _PROPERTIES = re.compile(r"(?:\s(?:dd|pd|nl|pl)){1,4};?$")
-_SURE = re.compile(rf"{_SHARES.pattern}|(?:\s(?:dd|pd|nl|pl)){{2}};?$")
+_SURE = re.compile(rf"{_SHARES.pattern}|(?:\s(?:dd|pd|nl|pl)){{2}}(?!\w)")
 _QUOTED = re.compile(r"""(["']).+\1""")
 _LIKELY = re.compile(
     r"""\s(?:dd|pd|nl|pl|\*+)$               # a property, or stars for significance

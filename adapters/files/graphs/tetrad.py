@@ -113,7 +113,9 @@ def _draft(sections: dict[str, _Lines]) -> Draft:
             if name == "graph attributes" and line.startswith("Kind: "):
                 draft.kind = line.removeprefix("Kind: ")
             if name == "ambiguous triples":
-                draft.ambiguous += map(triple_in, re.findall(r"<([^<].*?)>(?=[ ,;]*(?:<|$))", line))
+                draft.ambiguous += map(
+                    triple_in, re.findall(r"<([^<].{0,1000}?)>(?=[ ,;]*(?:<|$))", line)
+                )
     return draft
 
 

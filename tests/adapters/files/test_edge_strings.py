@@ -69,6 +69,7 @@ def test_plain_names_get_no_note(read, name):
         ('a --> "b [no edge]:0.1"', "b [no edge]:0.1", "annotation"),
         ("a --> b dd nl; a --> c", "b dd nl", "annotation"),
         ("a --> sales\na --> sales nl", "sales nl", "annotation"),
+        ("a --> b dd nl sure", "b dd nl sure", "annotation"),
         ("[a --> b]", "b]", "annotation"),
         ("'a' --> 'b'", "'b'", "quotes were read as part"),
     ],
