@@ -24,9 +24,9 @@ from .matrices.arrays import from_numpy as from_numpy
 from .matrices.arrays import to_numpy as to_numpy
 from .matrices.frames import from_pandas as from_pandas
 from .matrices.frames import to_pandas as to_pandas
+from .matrices.tigramite import from_tigramite as from_tigramite
 from .networkx import from_networkx as from_networkx
 from .networkx import to_networkx as to_networkx
-from .tigramite import from_tigramite as from_tigramite
 from .views.pictures.canvas import save_figure as save_figure
 from .views.pictures.charts import draw_ensemble as draw_ensemble
 from .views.pictures.charts import draw_study as draw_study

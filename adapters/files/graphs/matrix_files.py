@@ -14,7 +14,7 @@ from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, default_names
 
-from ... import tigramite
+from ...matrices import tigramite
 from ...matrices.arrays import (
     checked_names,
     is_numbering,

@@ -17,7 +17,7 @@ from ...matrices.arrays import (
     square,
 )
 from ...matrices.conventions import Matrix
-from ...tigramite import BLANKS, LINK, without_lags
+from ...matrices.tigramite import BLANKS, LINK, without_lags
 from .. import grids
 from ..cells import Row
 from ..numerals import is_numeral, value_of

@@ -14,7 +14,7 @@ from pag_equiv.graph.edges import MIRRORED
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes, require_size
 
-from .matrices.arrays import checked_names, row_order
+from .arrays import checked_names, row_order
 
 LINK = re.compile(r"[-<ox+*][-?!LR*][->ox+*]")
 BLANKS = {"", "NA", "nan"}  # R and pandas write an empty string back as a missing value
