@@ -68,7 +68,7 @@ def test_years_above_small_numbers_are_the_header(read, quote, body):
         assert read(text, names=["a", "b", "c"]).equals(read(f"a,b,c\n{body}"))
 
 
-@pytest.mark.parametrize("first", ["2,7,11", "99,98,97"])
+@pytest.mark.parametrize("first", ["2,7,11", "59,58,57"])
 def test_other_numbers_outside_the_codes_are_data_with_a_note(read, first):
     with pytest.warns(FileNote, match="If it is a header"):
         assert len(read(f"{first}\n{CODES}")) == 41
@@ -112,9 +112,9 @@ def test_a_comment_above_a_header_stays_a_title(read):
 @pytest.mark.parametrize("levels", [["owner", "tenant"], ["S1", "S2", "S3"]])
 def test_a_header_like_its_values_gets_a_cure_that_works(read, levels):
     text = f"{levels[0]},{levels[1]}\n{answers(levels, 2)}"
-    with pytest.warns(FileNote, match=f"If it is a header.*'{levels[0]}_col'"):
+    with pytest.warns(FileNote, match="If it is a header, pass header=0"):
         assert len(read(text)) == 41
-    assert len(read(text.replace(",", "_col,", 1))) == 40
+    assert len(read(text, header=0)) == 40
 
 
 def test_many_numbered_names_are_a_header(read):
