@@ -1,12 +1,11 @@
+from .causal_learn.cpdag_learners import run_boss as run_boss
+from .causal_learn.cpdag_learners import run_ges as run_ges
+from .causal_learn.cpdag_learners import run_pc as run_pc
 from .causal_learn.fci import run_fci as run_fci
 from .causal_learn.graphs import from_causallearn as from_causallearn
 from .causal_learn.graphs import to_causallearn as to_causallearn
 from .causal_learn.knowledge import knowledge_from_causallearn as knowledge_from_causallearn
 from .causal_learn.knowledge import knowledge_to_causallearn as knowledge_to_causallearn
-from .causal_learn.learners import run_boss as run_boss
-from .causal_learn.learners import run_ges as run_ges
-from .causal_learn.learners import run_pc as run_pc
-from .causal_learn.named import learner_named as learner_named
 from .dask import dask_cluster as dask_cluster
 from .files.graphs.reading import read_graph as read_graph
 from .files.graphs.reading import read_graphs as read_graphs
@@ -17,7 +16,6 @@ from .files.results.evaluation_folder import EvaluationFolder as EvaluationFolde
 from .files.results.evaluation_folder import read_evaluation as read_evaluation
 from .files.results.study_results import read_study as read_study
 from .files.results.study_results import study_graphs as study_graphs
-from .files.results.study_runner import run_study as run_study
 from .files.source import FileNote as FileNote
 from .files.tables.data import read_data as read_data
 from .matrices.arrays import from_numpy as from_numpy
@@ -27,9 +25,11 @@ from .matrices.frames import to_pandas as to_pandas
 from .matrices.tigramite import from_tigramite as from_tigramite
 from .networkx import from_networkx as from_networkx
 from .networkx import to_networkx as to_networkx
+from .studies.named_learners import learner_named as learner_named
+from .studies.runner import run_study as run_study
 from .views.pictures.canvas import save_figure as save_figure
 from .views.pictures.charts import draw_ensemble as draw_ensemble
 from .views.pictures.charts import draw_study as draw_study
 from .views.pictures.graphs import draw_comparison as draw_comparison
 from .views.pictures.graphs import draw_graph as draw_graph
-from .views.reports.writing import write_report as write_report
+from .views.reports.any_result import write_report as write_report

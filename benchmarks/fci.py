@@ -17,7 +17,7 @@ from pag_equiv.adapters import from_causallearn, run_fci
 from pag_equiv.adapters.causal_learn import stages
 from pag_equiv.adapters.causal_learn.running import Tests
 from pag_equiv.adapters.causal_learn.working_graph import StableName
-from pag_equiv.fitting.independence.named import prepared
+from pag_equiv.data.independence.named import prepared
 from pag_equiv.simulation import bootstrap, random_dag, simulate_data
 
 from .measuring import duration, times

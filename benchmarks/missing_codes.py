@@ -4,7 +4,7 @@ import argparse
 
 import numpy as np
 
-from pag_equiv.fitting.missing_codes import missing_codes
+from pag_equiv.data.missing_codes import missing_codes
 
 # Each draws a column of n rows, whose size is set by s, between 1 and 300.
 CLEAN = {

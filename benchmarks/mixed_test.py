@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from pag_equiv.fitting.independence.named import named_test
-from pag_equiv.fitting.tables import coded
+from pag_equiv.data.independence.named import named_test
+from pag_equiv.data.tables import coded
 
 ALPHA = 0.05
 

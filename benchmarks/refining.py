@@ -21,7 +21,7 @@ from causallearn.search.ConstraintBased.FCI import fci
 import pag_equiv as pe
 from pag_equiv.adapters import read_data, read_graph, run_fci
 from pag_equiv.fitting import fit, refine
-from pag_equiv.fitting.refining import PENALTY
+from pag_equiv.fitting.search.refining import PENALTY
 from pag_equiv.simulation import random_admg, random_dag, simulate_data
 
 from . import peers

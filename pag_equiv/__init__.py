@@ -2,6 +2,11 @@
 
 import pkgutil
 
+from .adjustment.sets import Adjustment, find_adjustment, is_adjustment_set
+from .adjustment.tally import tally_adjustments
+from .classes.ancestry import ancestral_relations
+from .classes.members import count_mags, iter_mags
+from .classes.visibility import visible_edges
 from .equivalence.classes import fingerprint, markov_equivalent, to_mag, to_pag
 from .equivalence.heads import heads_and_tails, parametrizing_sets, tail
 from .equivalence.independence import find_separator, m_separated
@@ -9,22 +14,17 @@ from .equivalence.reduced_sets import reduced_parametrizing_sets
 from .equivalence.validity import Diagnosis, diagnose, is_mag, is_pag
 from .equivalence.witness import Witness, find_witness
 from .errors import InvalidGraphError, LimitError, Note, PagEquivError, Problem
-from .evaluation.adjustments import tally_adjustments
-from .evaluation.comparisons import compare_edges, score_many
-from .evaluation.deduplication import GraphClass, deduplicate
-from .evaluation.ensembles import Ensemble
-from .evaluation.scoring import Score, score
 from .graph.cyclic import acyclify
 from .graph.edges import Edge
 from .graph.mixed_graph import MixedGraph
 from .graph.relatives import ancestors, anterior, barren, descendants, districts
-from .reasoning.adjustment import Adjustment, find_adjustment, is_adjustment_set
-from .reasoning.ancestral_relations import ancestral_relations
-from .reasoning.knowledge import Knowledge
-from .reasoning.members import count_mags, iter_mags
-from .reasoning.repairing import repair
-from .reasoning.restricting import restrict
-from .reasoning.visibility import visible_edges
+from .knowledge.restriction import restrict
+from .knowledge.statements import Knowledge
+from .metrics.comparisons import compare_edges, score_many
+from .metrics.deduplication import GraphClass, deduplicate
+from .metrics.ensembles import Ensemble
+from .metrics.scoring import Score, score
+from .repairing.nearest import repair
 
 # In a checkout, this folder would otherwise hide the installed `adapters` subpackage.
 __path__ = pkgutil.extend_path(__path__, __name__)

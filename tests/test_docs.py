@@ -15,7 +15,7 @@ import pag_equiv as pe
 from pag_equiv import adapters, fitting, pipeline, simulation
 from pag_equiv.adapters.cli import main
 from pag_equiv.adapters.views.reports.glossary import definitions_for
-from pag_equiv.evaluation.tables import Table
+from pag_equiv.text.formatting import Table
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 
+from pag_equiv.data.independence.named import prepared
+from pag_equiv.data.tables import Table
 from pag_equiv.errors import PagEquivError
-from pag_equiv.fitting.independence.named import prepared
-from pag_equiv.fitting.tables import Table
 from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.reasoning.knowledge import ban_on
-from pag_equiv.reasoning.restricting import require_knowledge
+from pag_equiv.knowledge.restriction import require_knowledge
+from pag_equiv.knowledge.statements import ban_on
 
 from .informed import informed_fci, note_disagreements
 from .knowledge import knowledge_from_causallearn, on_stable_names

@@ -5,9 +5,9 @@ from typing import Any
 
 from causallearn.utils.cit import CIT, CIT_Base, register_ci_test
 
-from pag_equiv.fitting.independence import PValue
-from pag_equiv.fitting.independence.named import REGISTERED
-from pag_equiv.fitting.tables import Table
+from pag_equiv.data.independence import PValue
+from pag_equiv.data.independence.named import REGISTERED
+from pag_equiv.data.tables import Table
 
 
 class _Given(CIT_Base):  # type: ignore[misc]

@@ -9,15 +9,15 @@ from itertools import combinations
 
 import numpy as np
 
+from pag_equiv.classes.members import why_selection
+from pag_equiv.data.tables import Table
 from pag_equiv.equivalence.model import INVALID
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.errors import Note, listing
-from pag_equiv.fitting.tables import Table
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.knowledge.restriction import ConflictError, restrict
+from pag_equiv.knowledge.statements import REQUIRED, Knowledge, Statement, ban_on
 from pag_equiv.pipeline.findings import DISAGREEMENT
-from pag_equiv.reasoning.knowledge import REQUIRED, Knowledge, Statement, ban_on
-from pag_equiv.reasoning.members import why_selection
-from pag_equiv.reasoning.restricting import ConflictError, restrict
 
 from . import stages
 from .running import Tests, as_graph

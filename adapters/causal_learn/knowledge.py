@@ -11,7 +11,7 @@ from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.nodes import Node, as_nodes, require_distinct
-from pag_equiv.reasoning.knowledge import Knowledge, Pair, names_in
+from pag_equiv.knowledge.statements import Knowledge, Pair, names_in
 
 from .working_graph import StableName
 

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TextIO
 
 from pag_equiv.checks import real, whole
+from pag_equiv.data.independence import PValue
+from pag_equiv.data.tables import Table
 from pag_equiv.errors import PagEquivError
-from pag_equiv.fitting.independence import PValue
-from pag_equiv.fitting.tables import Table
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.progress import bar
 

@@ -11,7 +11,7 @@ import numpy as np
 from causallearn.search.ConstraintBased import FCI
 from causallearn.utils.FAS import fas
 
-from pag_equiv.fitting.tables import Table
+from pag_equiv.data.tables import Table
 
 from .independence import as_causallearn_test
 from .running import Tests

@@ -10,20 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from pag_equiv.adjustment.sets import NO_EFFECT, AsDrawn, find_adjustment, refuse_cycle_on_effect
 from pag_equiv.equivalence.model import INVALID
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.evaluation.names import near_misses
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
-from pag_equiv.reasoning.adjustment import (
-    NO_EFFECT,
-    AsDrawn,
-    find_adjustment,
-    refuse_cycle_on_effect,
-)
-from pag_equiv.reasoning.knowledge import Knowledge, ban_on, names_in
-from pag_equiv.reasoning.restricting import restrict
+from pag_equiv.graph.spelling import near_misses
+from pag_equiv.knowledge.restriction import restrict
+from pag_equiv.knowledge.statements import Knowledge, ban_on, names_in
 
 from ..files.graphs.reading import SAYS_MAG
 from . import options
@@ -34,7 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from pag_equiv.pipeline import Evaluation
-    from pag_equiv.pipeline.effects import Inquiry
+    from pag_equiv.pipeline.inquiry import Inquiry
     from pag_equiv.pipeline.settings import Settings
 
 
@@ -71,7 +66,7 @@ def adjust(
     GRAPH may hold many graphs, or be an evaluation's folder, whose table is used if it is still
     there. Exits with 1 if --given is not valid.
     """
-    from pag_equiv.pipeline.effects import inquire
+    from pag_equiv.pipeline.inquiry import inquire
 
     from ..views import effects as view
 
@@ -243,7 +238,7 @@ def _as_amounts(table: "pd.DataFrame") -> "pd.DataFrame":
 
 
 def _note_codes_in_fit(inquiry: "Inquiry", graph: MixedGraph, table: "pd.DataFrame") -> None:
-    from pag_equiv.fitting.effects import codes_of_many_levels
+    from pag_equiv.fitting.estimates import codes_of_many_levels
 
     is_shown = inquiry.search or (inquiry.fit and inquiry.fit.is_bad)
     if is_shown and (codes := codes_of_many_levels(table[list(graph.observed)])):

@@ -6,9 +6,9 @@ import click
 
 from pag_equiv.equivalence.classes import to_mag, to_pag
 from pag_equiv.equivalence.model import class_of
-from pag_equiv.reasoning.restricting import restrict
+from pag_equiv.knowledge.restriction import restrict
 
-from . import options, writing
+from . import graph_output, options
 from .output import examples
 from .reader import Reader
 
@@ -23,13 +23,13 @@ from .reader import Reader
 @click.argument("file")
 @click.option("--to", type=click.Choice(["mag", "pag"]), help="Turn the graph into its MAG or PAG.")
 @options.stacked(
-    options.knowledge, options.limit, writing.flags, options.as_json, options.reading()
+    options.knowledge, options.limit, graph_output.flags, options.as_json, options.reading()
 )
 def convert(file: str, to: str | None, **given: Any) -> None:
     """Write a graph in another format, as its MAG or PAG, or restricted by knowledge."""
     reader = Reader(given)
     [graph] = reader.marked([reader.one(file)])
-    format = "json" if given["as_json"] else writing.format_in(given)
+    format = "json" if given["as_json"] else graph_output.format_in(given)
     if format == "matrix" and not given["out_convention"]:
         reader.used.add("convention")
     knowledge = reader.knowledge(graph.observed)
@@ -40,4 +40,4 @@ def convert(file: str, to: str | None, **given: Any) -> None:
         graph = restrict(graph, knowledge, limit=given["limit"])
     elif to == "pag":
         graph = to_pag(graph)
-    writing.write(to_mag(graph) if to == "mag" else graph, given, format)
+    graph_output.write(to_mag(graph) if to == "mag" else graph, given, format)

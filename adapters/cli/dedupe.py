@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from pag_equiv.evaluation import verdicts
-from pag_equiv.evaluation.deduplication import deduplicate
-from pag_equiv.evaluation.ensembles import Ensemble
+from pag_equiv.metrics.deduplication import deduplicate
+from pag_equiv.metrics.ensembles import Ensemble
 from pag_equiv.progress import shown
+from pag_equiv.text import verdicts
 
 from ..views import text
 from ..views.records import class_record

@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from pag_equiv.evaluation.repairs import changes_between
 from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.reasoning.knowledge import Knowledge
-from pag_equiv.reasoning.repairing import repair
+from pag_equiv.knowledge.statements import Knowledge
+from pag_equiv.metrics.repairs import changes_between
+from pag_equiv.repairing.nearest import repair
 
 from . import evaluating
 from .output import examples
@@ -24,7 +24,7 @@ DEMO_KNOWLEDGE = Knowledge([["exercise"], ["fitness"], ["sleep"]], required=[("s
 @evaluating.flags(bootstrap=40, seed=1)
 def demo(**given: Any) -> None:
     """Go through the whole story on data simulated from a small model."""
-    from pag_equiv.pipeline.effects import inquire
+    from pag_equiv.pipeline.inquiry import inquire
     from pag_equiv.simulation import simulate_data
 
     from ..views import story

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from pag_equiv.evaluation.names import matched_in_case
+from pag_equiv.graph.spelling import matched_in_case
 
 from . import options
 from .output import examples

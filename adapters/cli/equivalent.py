@@ -6,8 +6,8 @@ import click
 
 from pag_equiv.equivalence.model import class_of, require_same_nodes
 from pag_equiv.equivalence.witness import find_witness
-from pag_equiv.evaluation.names import matched_in_case
 from pag_equiv.graph.nodes import reading_order
+from pag_equiv.graph.spelling import matched_in_case
 
 from . import options
 from .output import echo, echo_json, examples, flags_prefixed

@@ -102,6 +102,6 @@ def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None
     else:
         echo(text or evaluations.as_text(result))
     if given["report"]:
-        from ..views.reports.writing import write_report
+        from ..views.reports.any_result import write_report
 
         write_report(result, given["report"])

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from pag_equiv.fitting.independence import TESTS
+from pag_equiv.data.independence import TESTS
 
 from . import options
 from .output import echo, echo_json, examples

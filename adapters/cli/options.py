@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import click
 
+from pag_equiv.data.independence import TESTS
 from pag_equiv.equivalence.member_search import DEAD_ENDS
-from pag_equiv.fitting.independence import TESTS
 from pag_equiv.graph.building import KINDS
 
 from ..files.graphs.reading import FORMATS

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 from pag_equiv.equivalence.member_search import DEAD_ENDS
 from pag_equiv.equivalence.model import INVALID, class_of, model_of, node_mismatch
 from pag_equiv.errors import Note, PagEquivError, listing
-from pag_equiv.evaluation.names import matched_in_case, near_misses
-from pag_equiv.evaluation.repairs import changes_between, made_legal, on_repairs
 from pag_equiv.graph.cyclic import acyclify
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
+from pag_equiv.graph.spelling import matched_in_case, near_misses
+from pag_equiv.knowledge.statements import Knowledge
+from pag_equiv.metrics.repairs import changes_between, made_legal, on_repairs
 from pag_equiv.progress import shown
-from pag_equiv.reasoning.knowledge import Knowledge
 
 from ..files.graphs.reading import only_graph, read_sharing
 from ..views.flags import with_flags

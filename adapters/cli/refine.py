@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from pag_equiv.evaluation.repairs import changes_between, obeying
-from pag_equiv.evaluation.verdicts import counted
+from pag_equiv.metrics.repairs import changes_between, obeying
+from pag_equiv.text.verdicts import counted
 
-from . import options, writing
+from . import graph_output, options
 from .output import examples
 from .reader import Reader
 
@@ -25,7 +25,7 @@ from .reader import Reader
 @options.stacked(
     options.seed(0),
     options.knowledge,
-    writing.flags,
+    graph_output.flags,
     options.as_json,
     options.table,
     options.reading(),
@@ -41,7 +41,7 @@ def refine(graph: str, data: str, seed: int, **given: Any) -> None:
     start = reader.on_table(start, table, "graph")
     knowledge = reader.knowledge(start.observed)
     reader.note_unused()
-    writing.require_writable(given)
+    graph_output.require_writable(given)
     tuning = {name: given[name] for name in ("budget", "penalty") if given[name] is not None}
     better = fitting.refine(start, table, knowledge=knowledge, seed=seed, progress=True, **tuning)
     changes, after = changes_between(start, better), Goodness.of(fitting.fit(better, table))
@@ -52,4 +52,4 @@ def refine(graph: str, data: str, seed: int, **given: Any) -> None:
         + f" {after.sentence('The result')}"
     )
     facts = {"bic": after.bic, "bic_before": before, "fit": after._asdict()}
-    writing.write_changed(better, changes, account, facts, given)
+    graph_output.write_changed(better, changes, account, facts, given)

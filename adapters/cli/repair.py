@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
-from pag_equiv.evaluation.repairs import changes_between
-from pag_equiv.evaluation.verdicts import counted
-from pag_equiv.reasoning import repairing
+from pag_equiv.metrics.repairs import changes_between
+from pag_equiv.repairing import nearest
+from pag_equiv.text.verdicts import counted
 
-from . import options, writing
+from . import graph_output, options
 from .output import examples
 from .reader import Reader
 
@@ -21,7 +21,7 @@ from .reader import Reader
     "--effort", type=click.IntRange(1), default=1, metavar="N", help="Search N times as long."
 )
 @options.stacked(
-    options.knowledge, options.limit, writing.flags, options.as_json, options.reading()
+    options.knowledge, options.limit, graph_output.flags, options.as_json, options.reading()
 )
 def repair(file: str, effort: int, **given: Any) -> None:
     """Search for the nearest legal graph, and list each changed edge."""
@@ -29,8 +29,8 @@ def repair(file: str, effort: int, **given: Any) -> None:
     [graph] = reader.marked([reader.one(file)])
     knowledge = reader.knowledge(graph.observed)
     reader.note_unused()
-    writing.require_writable(given)
-    legal = repairing.repair(graph, knowledge, progress=True, effort=effort, limit=given["limit"])
+    graph_output.require_writable(given)
+    legal = nearest.repair(graph, knowledge, progress=True, effort=effort, limit=given["limit"])
     changes = changes_between(graph, legal)
     account = (
         f"Changed {counted(len(changes), 'edge')}. The graph is legal, and the nearest that a "
@@ -38,4 +38,4 @@ def repair(file: str, effort: int, **given: Any) -> None:
         if changes
         else "The graph was legal already, and no edge changed."
     )
-    writing.write_changed(legal, changes, account, {}, given)
+    graph_output.write_changed(legal, changes, account, {}, given)

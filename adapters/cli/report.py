@@ -17,7 +17,7 @@ def report(results: str, out: str) -> None:
     """Make the page of saved results: an evaluation's folder or a study's file."""
     from ..files.results.evaluation_folder import FILES, read_evaluation
     from ..files.results.study_results import read_study
-    from ..views.reports.writing import write_report
+    from ..views.reports.any_result import write_report
 
     path = Path(results).expanduser()
     folder = path if path.is_dir() else path.parent if path.name in FILES else None

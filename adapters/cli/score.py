@@ -6,9 +6,10 @@ from typing import Any
 import click
 
 from pag_equiv.errors import PagEquivError
-from pag_equiv.evaluation import scoring, verdicts
-from pag_equiv.evaluation.names import matched_in_case
+from pag_equiv.graph.spelling import matched_in_case
+from pag_equiv.metrics import scoring
 from pag_equiv.progress import shown
+from pag_equiv.text import verdicts
 
 from ..views import text
 from ..views.records import scored_record

@@ -86,7 +86,7 @@ def study(truth: str | None, as_json: bool, report: str | None, **given: Any) ->
     """Compare learners on simulated data, over a grid of settings."""
     from pag_equiv.simulation import summarize_study
 
-    from ..files.results.study_runner import run_study
+    from ..studies.runner import run_study
     from ..views import hints, studies
 
     design = {name: given[name] for name in _DESIGN} | _truths(truth, given)
@@ -105,7 +105,7 @@ def study(truth: str | None, as_json: bool, report: str | None, **given: Any) ->
         echo(studies.as_text(results, summary))
         suggest(hints.for_page(given["out"], report))
     if report:
-        from ..views.reports.writing import write_report
+        from ..views.reports.any_result import write_report
 
         write_report(results, report)
 
@@ -113,7 +113,7 @@ def study(truth: str | None, as_json: bool, report: str | None, **given: Any) ->
 def _learners(given: dict[str, Any]) -> dict[str, Any]:
     from pag_equiv.pipeline.learners import takes
 
-    from ..causal_learn.named import learner_named
+    from ..studies.named_learners import learner_named
 
     source = click.get_current_context().get_parameter_source
     typed = {

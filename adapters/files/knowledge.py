@@ -14,10 +14,10 @@ from fnmatch import fnmatchcase
 from itertools import product
 
 from pag_equiv.errors import LimitError, PagEquivError, listing
-from pag_equiv.evaluation.names import near_misses
 from pag_equiv.graph import notation
 from pag_equiv.graph.nodes import Node, as_nodes
-from pag_equiv.reasoning.knowledge import FORBIDDEN, REQUIRED, Knowledge, Pair
+from pag_equiv.graph.spelling import near_misses
+from pag_equiv.knowledge.statements import FORBIDDEN, REQUIRED, Knowledge, Pair
 
 from .knowledge_lines import Lines, lines_of, names_in, tier_names
 from .source import FilePath, LineError, Source

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from pag_equiv.equivalence.kinds import has_token
 from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.evaluation.confusion import edges_by_pair
 from pag_equiv.graph.edges import ARROWHEAD, CIRCLE, MIRRORED, TAIL, token_of, tokens_from
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
+from pag_equiv.metrics.confusion import edges_by_pair
 
 Matrix = NDArray[np.float64]
 # From (M[a, b], M[b, a]) to the edges between a and b.

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from pag_equiv.evaluation.adjustments import ILLEGAL, AdjustmentTally, set_text
-from pag_equiv.evaluation.tables import Table
-from pag_equiv.evaluation.verdicts import counted
+from pag_equiv.adjustment.sets import NO_EFFECT
+from pag_equiv.adjustment.tally import ILLEGAL, AdjustmentTally, set_text
 from pag_equiv.fitting.effect_search import EffectSearch
 from pag_equiv.graph.edges import format_name
 from pag_equiv.graph.nodes import Node, reading_order
-from pag_equiv.pipeline.effects import Estimate, Inquiry
-from pag_equiv.reasoning.adjustment import NO_EFFECT
+from pag_equiv.pipeline.inquiry import Estimate, Inquiry
+from pag_equiv.text.formatting import Table
+from pag_equiv.text.verdicts import counted
 
 from .flags import with_flags
 from .text import paragraphs

@@ -4,7 +4,8 @@ from typing import Any
 
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.fitting.evidence import OPTIMISM
-from pag_equiv.pipeline import Evaluation, wording
+from pag_equiv.pipeline import Evaluation
+from pag_equiv.text import evaluations
 
 from ..files.results.evaluation_records import knowledge_record
 from .fits import MOST_CLAIMS, rejected_claims, support_record
@@ -24,9 +25,9 @@ def _on_all_rows(result: Evaluation) -> list[str]:
     )
     for step, was_asked, changes in steps:
         if was_asked:
-            parts.append(bullets(wording.on_step(step, changes), changes))
+            parts.append(bullets(evaluations.on_step(step, changes), changes))
     if result.influence and result.influence.overruled:
-        parts.append(bullets("Against the data:", wording.overruled_edges(result.influence)))
+        parts.append(bullets("Against the data:", evaluations.overruled_edges(result.influence)))
     return parts
 
 
@@ -39,15 +40,15 @@ def _on_resamples(result: Evaluation) -> list[str]:
     facts += [f"SHD {result.median_score['shd']} to the truth"] if result.median_score else []
     agreed.append(f"median ({', '.join(['valid', *facts])}): {result.median}")
     return [
-        "\n".join([wording.on_resamples(result), *map(with_flags, wording.causes(result))]),
-        wording.class_table(result).text(),
+        "\n".join([evaluations.on_resamples(result), *map(with_flags, evaluations.causes(result))]),
+        evaluations.class_table(result).text(),
         of_classes(ensemble.classes),
         "\n".join(agreed),
     ]
 
 
 def conclusion(result: Evaluation) -> str:
-    verdict = with_flags("\n".join(wording.verdict(result)))
+    verdict = with_flags("\n".join(evaluations.verdict(result)))
     if (choice := result.choice) is None:
         return verdict
     claims = rejected_claims(choice.doubts) if choice.doubts else []
@@ -61,9 +62,9 @@ def conclusion(result: Evaluation) -> str:
 
 def as_text(result: Evaluation) -> str:
     return paragraphs(
-        wording.subject(result),
-        wording.on_levels(result),
-        wording.level_table(result).text() if result.levels else None,
+        evaluations.subject(result),
+        evaluations.on_levels(result),
+        evaluations.level_table(result).text() if result.levels else None,
         *_on_all_rows(result),
         *(_on_resamples(result) if result.resamples else ()),
         conclusion(result),

@@ -4,9 +4,9 @@ from typing import Any
 
 from pag_equiv.equivalence.classes import fingerprint
 from pag_equiv.equivalence.validity import diagnose
-from pag_equiv.evaluation.deduplication import GraphClass
-from pag_equiv.evaluation.scoring import Score, Scored
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.metrics.deduplication import GraphClass
+from pag_equiv.metrics.scoring import Score, Scored
 
 from ..files.graphs.json_graphs import as_record
 

@@ -2,10 +2,11 @@
 
 from pag_equiv.equivalence.classes import to_pag
 from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.pipeline import Evaluation, wording
-from pag_equiv.pipeline.effects import Inquiry
-from pag_equiv.reasoning.knowledge import Knowledge
-from pag_equiv.reasoning.repairing import Change
+from pag_equiv.knowledge.statements import Knowledge
+from pag_equiv.pipeline import Evaluation
+from pag_equiv.pipeline.inquiry import Inquiry
+from pag_equiv.repairing.nearest import Change
+from pag_equiv.text import evaluations
 
 from . import effects
 from .evaluations import conclusion
@@ -13,13 +14,13 @@ from .text import bullets, paragraphs
 
 
 def of_evaluation(result: Evaluation, truth: MixedGraph) -> str:
-    resamples = wording.on_resamples(result)
+    resamples = evaluations.on_resamples(result)
     return paragraphs(
         f"1. The model, in which <-> is a hidden common cause.\nTrue ADMG: {truth}\n"
         f"True PAG:  {to_pag(truth)}",
-        f"2. {wording.subject(result)}\nLearned from all rows: {result.learned}\n"
+        f"2. {evaluations.subject(result)}\nLearned from all rows: {result.learned}\n"
         + "\n".join(
-            filter(None, [wording.on_learned(result), wording.on_levels(result), resamples])
+            filter(None, [evaluations.on_learned(result), evaluations.on_levels(result), resamples])
         ),
         f"3. {conclusion(result)}",
     )

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from pag_equiv.evaluation.tables import Table
-from pag_equiv.evaluation.verdicts import counted
 from pag_equiv.simulation.summary import HEADLINE, learners_of, on_common_data, overall_difference
+from pag_equiv.text.formatting import Table
+from pag_equiv.text.verdicts import counted
 
 from .text import paragraphs
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from pag_equiv.equivalence.validity import diagnose
-from pag_equiv.evaluation import verdicts
-from pag_equiv.evaluation.deduplication import GraphClass
-from pag_equiv.evaluation.scoring import Scored
+from pag_equiv.metrics.deduplication import GraphClass
+from pag_equiv.metrics.scoring import Scored
+from pag_equiv.text import verdicts
 
 from .flags import with_flags
 

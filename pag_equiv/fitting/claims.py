@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ..checks import real, require_frame
+from ..data.independence.named import prepared
+from ..data.independence.p_values import UntestableError
+from ..data.tables import Floats, columns_as_nodes, complete_rows
 from ..equivalence.independence import find_separator
 from ..errors import Note, PagEquivError, listing
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node, reading_order, require_distinct
-from .independence.named import prepared
-from .independence.untestable import UntestableError
 from .likelihood import legal_class
-from .tables import Floats, columns_as_nodes, complete_rows
 
 Claim = tuple[Node, Node, tuple[Node, ...]]
 OwnTest = Callable[[pd.DataFrame, Node, Node, list[Node]], float]

@@ -15,18 +15,18 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import dijkstra
 
+from ..data.tables import Floats
 from ..equivalence.classes import to_mag, to_pag
 from ..errors import DROP, MARK_LATENT, Note, PagEquivError, listing
 from ..graph.bitsets import members, reach, set_of, shortest_path
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node
+from ..knowledge.statements import LATER, Knowledge, Pair, ban_on
 from ..progress import shown
-from ..reasoning.knowledge import LATER, Knowledge, Pair, ban_on
 from .evidence import Goodness
 from .likelihood import fit
-from .refining import refine
-from .tables import Floats
+from .search.refining import refine
 
 MOST_PATHS = 5
 MOVES_A_NODE = 300

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ..equivalence.classes import fingerprint
 from ..errors import Note, PagEquivError, for_learner, listing
-from ..evaluation.verdicts import counted
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
+from ..text.verdicts import counted
 from .claims import check_independences
 from .likelihood import Fit, fit_sample
 from .sample import Sample

@@ -15,8 +15,8 @@ from ..equivalence.classes import to_mag
 from ..equivalence.model import Model, class_of
 from ..equivalence.orientation import member
 from ..errors import InvalidGraphError, Note
-from ..evaluation.tables import Table
 from ..graph.mixed_graph import MixedGraph, bits_of, require_graph
+from ..text.formatting import Table
 from .coefficients import parameters_of
 from .gaussian import Matrix, Part, implied_covariance
 from .sample import Sample, sample_for

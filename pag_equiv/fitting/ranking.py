@@ -12,11 +12,11 @@ from ..checks import require_frame
 from ..equivalence.classes import fingerprint
 from ..equivalence.model import class_of
 from ..errors import Note, PagEquivError, listing
-from ..evaluation.deduplication import GraphClass, deduplicate
-from ..evaluation.names import near_misses
-from ..evaluation.tables import Table, html_of
 from ..graph.mixed_graph import MixedGraph
+from ..graph.spelling import near_misses
+from ..metrics.deduplication import GraphClass, deduplicate
 from ..progress import shown
+from ..text.formatting import Table, html_of
 from .evidence import Doubts, Evidence, Examiner, Goodness
 
 

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ..checks import require_frame
+from ..data.missing_codes import note_missing_codes
+from ..data.tables import MOST_CODES, Table, coded, columns_as_nodes, complete_rows
 from ..errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
 from ..graph.bitsets import components, members, set_of
 from ..graph.masks import Masks
 from ..graph.nodes import Node, as_nodes, canonical_order, reading_order
 from .gaussian import Matrix, Part, fit_district, fit_undirected
-from .missing_codes import note_missing_codes
-from .tables import MOST_CODES, Table, coded, columns_as_nodes, complete_rows
 
 # Below this eigenvalue of the correlations, rounding would decide the likelihood.
 SINGULAR = 1e-10

@@ -1,6 +1,6 @@
 """Run a learner on a table and on its resamples. Importing this loads numpy and pandas."""
 
-from .evaluating import evaluate
+from .evaluation import evaluate
 from .resampling import bootstrap
 from .result import Evaluation
 

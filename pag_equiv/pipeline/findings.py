@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of
-from ..evaluation.ensembles import Ensemble
-from ..evaluation.scoring import Score, Scored
-from ..evaluation.stability import Stability
 from ..fitting.evidence import Doubts, Goodness
 from ..graph.mixed_graph import MixedGraph
-from ..reasoning.repairing import Change, changed_pairs
+from ..metrics.ensembles import Ensemble
+from ..metrics.scoring import Score, Scored
+from ..metrics.stability import Stability
+from ..repairing.nearest import Change, changed_pairs
 from .settings import Settings
 
 ALL_ROWS, MEDIAN = "all rows", "median"

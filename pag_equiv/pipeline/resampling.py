@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from ..checks import require_frame, whole
+from ..data.independence import TESTS
 from ..errors import Note, PagEquivError
-from ..fitting.independence import TESTS
 from ..graph.mixed_graph import MixedGraph
 from .learners import Learner, advice_on_speed, keywords_of
 from .workers import as_finished, timed

@@ -1,8 +1,8 @@
 """The result of `evaluate`."""
 
-from ..evaluation.stability import stability_table
-from ..evaluation.tables import Table, html_of
-from . import wording
+from ..metrics.stability import stability_table
+from ..text import evaluations
+from ..text.formatting import Table, html_of
 from .findings import ALL_ROWS, Findings
 
 
@@ -32,12 +32,12 @@ class Evaluation(Findings):
     def _paragraphs(self) -> list[str]:
         is_best = self.choice is not None and self.choice.origin == ALL_ROWS
         parts = [
-            wording.subject(self),
-            wording.on_levels(self),
-            None if is_best else wording.on_learned(self),
-            wording.on_resamples(self),
-            *wording.causes(self),
-            *wording.verdict(self),
+            evaluations.subject(self),
+            evaluations.on_levels(self),
+            None if is_best else evaluations.on_learned(self),
+            evaluations.on_resamples(self),
+            *evaluations.causes(self),
+            *evaluations.verdict(self),
             str(self.best or self.learned),
         ]
         return list(filter(None, parts))
@@ -46,11 +46,11 @@ class Evaluation(Findings):
         return "\n".join(self._paragraphs())
 
     def _repr_html_(self) -> str:
-        tables = [wording.level_table(self)] if self.levels else []
+        tables = [evaluations.level_table(self)] if self.levels else []
         if self.choice and self.choice.stability:
             tables.append(stability_table([row for row in self.choice.stability if row.edge]))
         if self.resamples:
-            tables.append(wording.class_table(self))
+            tables.append(evaluations.class_table(self))
         tables += self.score._tables() if self.score else ()
         edges = Table(("a", "edge", "b"), (self.best or self.learned).edges)
         return html_of(self._paragraphs(), tables or [edges])

@@ -12,15 +12,15 @@ import pandas as pd
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of, require_same_nodes
 from ..errors import Note, PagEquivError
-from ..evaluation.repairs import obeying
-from ..fitting.refining import refine
+from ..fitting.search.refining import refine
 from ..graph.mixed_graph import MixedGraph
-from ..reasoning.knowledge import Knowledge
-from ..reasoning.repairing import repair
+from ..knowledge.statements import Knowledge
+from ..metrics.repairs import obeying
+from ..repairing.nearest import repair
 from .learners import Learner, failure, keywords_of
 from .resampling import resample
 from .settings import Settings
-from .store import Outcome
+from .stores import Outcome
 from .workers import timed
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..reasoning.knowledge import Knowledge
+from ..knowledge.statements import Knowledge
 from .resampling import BOOTSTRAP
 
 

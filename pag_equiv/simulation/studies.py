@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..errors import Note, PagEquivError, listing
-from ..evaluation.measures import measure_names
-from ..evaluation.scoring import score
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import reading_order
+from ..metrics.measures import measure_names
+from ..metrics.scoring import score
 from ..pipeline.learners import Learner, failure
 from ..pipeline.workers import TimeLimitError, timed, timed_within
 from .mechanisms import simulate_data

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import PagEquivError, listing
-from ..evaluation.measures import MEASURES
+from ..metrics.measures import MEASURES
 from . import intervals
 from .intervals import Interval
 from .studies import FAILED, TIMEOUT

@@ -10,10 +10,10 @@ import pag_equiv as pe
 from pag_equiv.adapters import read_graph, write_graph, write_graphs
 from pag_equiv.adapters.views.effects import as_record, as_text
 from pag_equiv.graph.edges import Edge
-from pag_equiv.pipeline.effects import inquire
+from pag_equiv.pipeline.inquiry import inquire
 from pag_equiv.simulation import LinearGaussian
-from tests.evaluation.test_adjustments import CONFOUNDED, GRAPHS
-from tests.fitting.test_effects import coded_confounder
+from tests.adjustment.test_tally import CONFOUNDED, GRAPHS
+from tests.fitting.test_estimates import coded_confounder
 from tests.helpers import G
 
 MODEL = LinearGaussian(CONFOUNDED, seed=1)

@@ -13,7 +13,7 @@ from filelock import FileLock
 import pag_equiv as pe
 from pag_equiv.adapters import FileNote, dask_cluster, read_study, run_study, study_graphs
 from pag_equiv.adapters.cli import main
-from pag_equiv.evaluation.measures import MEASURES
+from pag_equiv.metrics.measures import MEASURES
 from pag_equiv.simulation import summarize_study
 from tests.helpers import G, correlated
 

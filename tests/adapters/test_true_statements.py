@@ -14,8 +14,8 @@ import pag_equiv as pe
 from pag_equiv.adapters import EvaluationFolder, read_data, read_evaluation, run_fci, write_report
 from pag_equiv.adapters.views.evaluations import as_record
 from pag_equiv.pipeline import evaluate
-from pag_equiv.pipeline.methods import methods
 from pag_equiv.simulation import simulate_data
+from pag_equiv.text.methods import methods
 from tests.helpers import G
 
 pytestmark = pytest.mark.filterwarnings("ignore::pag_equiv.Note")

@@ -11,8 +11,8 @@ import pag_equiv as pe
 from pag_equiv import progress
 from pag_equiv.adapters import run_fci
 from pag_equiv.pipeline import bootstrap, evaluate
-from pag_equiv.pipeline.methods import methods
 from pag_equiv.simulation import simulate_data
+from pag_equiv.text.methods import methods
 from tests.helpers import G, correlated
 
 TRUTH = G("A --> B <-- C; B --> D")

@@ -11,10 +11,10 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.adapters import EvaluationFolder, read_evaluation, run_fci
-from pag_equiv.fitting.independence import TESTS
+from pag_equiv.data.independence import TESTS
 from pag_equiv.pipeline import bootstrap, evaluate
-from pag_equiv.pipeline.methods import methods
 from pag_equiv.pipeline.resampling import resample
+from pag_equiv.text.methods import methods
 
 FORMATS = Path(__file__).parents[1] / "data/formats"
 CHISQ = partial(run_fci, test="chisq")

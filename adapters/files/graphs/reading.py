@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from pag_equiv.classes.visibility import visible_edges
 from pag_equiv.equivalence.kinds import has_token
 from pag_equiv.equivalence.validity import is_mag
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes
-from pag_equiv.reasoning.visibility import visible_edges
 
 from .. import grids
 from ..source import FilePath, Source

@@ -14,11 +14,11 @@ from pathlib import Path
 
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.pipeline.concluding import concluded
 from pag_equiv.pipeline.learners import require_lasting
 from pag_equiv.pipeline.result import Evaluation
+from pag_equiv.pipeline.selection import concluded
 from pag_equiv.pipeline.settings import Settings
-from pag_equiv.pipeline.store import Outcome, Work
+from pag_equiv.pipeline.stores import Outcome, Work
 
 from ..graphs import json_graphs
 from ..graphs.resamples import resample_records

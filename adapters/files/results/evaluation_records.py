@@ -8,9 +8,9 @@ from typing import Any
 
 from pag_equiv.fitting.evidence import Claim, Doubts, Evidence, Goodness
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.knowledge.statements import Knowledge
 from pag_equiv.pipeline.settings import Settings
-from pag_equiv.pipeline.store import Outcome, Work
-from pag_equiv.reasoning.knowledge import Knowledge
+from pag_equiv.pipeline.stores import Outcome, Work
 
 from ..graphs import resamples
 from ..graphs.json_graphs import as_record, graph_of

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.evaluation.measures import MEASURES
+from pag_equiv.metrics.measures import MEASURES
 from pag_equiv.pipeline.learners import Learner, is_lasting, name_of, require_lasting
 from pag_equiv.simulation.studies import SIZES, Design, Run, study_measures
 

@@ -16,9 +16,9 @@ from typing import Any
 import pandas as pd
 
 from pag_equiv.errors import PagEquivError
-from pag_equiv.evaluation.measures import MEASURES
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
+from pag_equiv.metrics.measures import MEASURES
 from pag_equiv.simulation.studies import GRAPH_COLUMNS
 
 from .. import grids

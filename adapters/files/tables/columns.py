@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pag_equiv.data.tables import MOST_CODES, are_dates, refuse_dates
 from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.fitting.tables import MOST_CODES, are_dates, refuse_dates
 from pag_equiv.graph.nodes import Node
 
 from ..cells import Row

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from pag_equiv.checks import require_frame, whole
+from pag_equiv.data.missing_codes import note_missing_codes
+from pag_equiv.data.tables import complete_rows, numbers_of
 from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.evaluation.names import near_misses
-from pag_equiv.fitting.missing_codes import note_missing_codes
-from pag_equiv.fitting.tables import complete_rows, numbers_of
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes, require_distinct
+from pag_equiv.graph.spelling import near_misses
 
 from ...matrices.arrays import checked_names
 from .. import grids

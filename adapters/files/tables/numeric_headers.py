@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from pag_equiv.fitting.tables import MOST_CODES
+from pag_equiv.data.tables import MOST_CODES
 
 from ...matrices.arrays import is_numbering
 from .. import grids

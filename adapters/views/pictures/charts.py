@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from pag_equiv.evaluation.ensembles import Ensemble, OrderedPair
 from pag_equiv.graph.edges import MIRRORED, TOKENS
 from pag_equiv.graph.mixed_graph import bits_of
+from pag_equiv.metrics.ensembles import Ensemble, OrderedPair
 
 from .canvas import BLUE, INK, ORANGE, Picture, house_style, printable, text_width
-from .studies import draw_study as draw_study
+from .study_chart import draw_study as draw_study
 
 MOST_CLASSES, MOST_PAIRS = 20, 60
 

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 
 from pag_equiv.equivalence.model import node_mismatch
 from pag_equiv.errors import PagEquivError
-from pag_equiv.evaluation.ensembles import Ensemble
-from pag_equiv.evaluation.pairing import EXTRA, MISSING, NO_ERROR, WRONG_MARKS, Pairing
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
 from pag_equiv.graph.nodes import Node, Nodes
-from pag_equiv.reasoning.knowledge import Knowledge
+from pag_equiv.knowledge.statements import Knowledge
+from pag_equiv.metrics.ensembles import Ensemble
+from pag_equiv.metrics.pairing import EXTRA, MISSING, NO_ERROR, WRONG_MARKS, Pairing
 
 from .canvas import BLUE, GREY, INK, VERMILION, house_style
 from .neighbourhoods import narrowed, neighbourhood_keys

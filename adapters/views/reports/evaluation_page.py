@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import PurePath
 
-from pag_equiv.evaluation import verdicts
-from pag_equiv.evaluation.stability import FIRM, stability_table
-from pag_equiv.evaluation.tables import Table
-from pag_equiv.evaluation.verdicts import counted
 from pag_equiv.fitting.evidence import OPTIMISM
-from pag_equiv.pipeline import Evaluation, wording
+from pag_equiv.metrics.stability import FIRM, stability_table
+from pag_equiv.pipeline import Evaluation
 from pag_equiv.pipeline.findings import ALL_ROWS, DISAGREEMENT, Choice
-from pag_equiv.pipeline.methods import methods
+from pag_equiv.text import evaluations, verdicts
+from pag_equiv.text.formatting import Table
+from pag_equiv.text.methods import methods
+from pag_equiv.text.verdicts import counted
 
 from ..flags import with_flags
 from ..pictures.graphs import draw_graph
@@ -34,16 +34,16 @@ def of_evaluation(result: Evaluation) -> Page:
         *_resamples(result),
         Section("Methods", methods(result), points=[with_flags(note) for note in result.notes]),
     ]
-    verdict = wording.sentences(
-        wording.on_choice(result),
-        wording.on_unfinished(result),
+    verdict = evaluations.sentences(
+        evaluations.on_choice(result),
+        evaluations.on_unfinished(result),
         choice and choice.fit and choice.fit.verdict(),
-        choice and wording.on_stability(choice),
-        wording.on_frequencies(result),
-        wording.on_overruling(result),
+        choice and evaluations.on_stability(choice),
+        evaluations.on_frequencies(result),
+        evaluations.on_overruling(result),
     )
     title = f"The causal graph of {PurePath(result.settings.source or 'the data').name}"
-    return Page(title, with_flags(verdict), wording.subject(result), parts)
+    return Page(title, with_flags(verdict), evaluations.subject(result), parts)
 
 
 def _graph(result: Evaluation) -> Section:
@@ -65,7 +65,7 @@ def _fit(result: Evaluation, choice: Choice) -> Iterator[Section]:
     else:
         unfitted = "It is fitted once all resamples have run."
     tested = OPTIMISM if choice.fit or choice.doubts else None
-    text = wording.sentences(unfitted, *wording.on_fit(result, choice), tested)
+    text = evaluations.sentences(unfitted, *evaluations.on_fit(result, choice), tested)
     rejected = choice.doubts.rejected if choice.doubts else ()
     rows = [(str(claim), claim.adjusted_p_value) for claim in rejected]
     section = _shortened(
@@ -102,14 +102,14 @@ def _doubts(choice: Choice) -> Iterator[Section]:
 def _changes(result: Evaluation) -> Iterator[Section]:
     settings = result.settings
     if settings.repair:
-        text = wording.sentences(
-            wording.on_step("Repair", result.repairs), wording.on_repairs(result)
+        text = evaluations.sentences(
+            evaluations.on_step("Repair", result.repairs), evaluations.on_repairs(result)
         )
         yield Section("What repair changed", text, points=list(map(str, result.repairs)))
     if settings.knowledge:
         yield _knowledge(result)
     if settings.refine:
-        text = wording.on_step("Refining", result.refinements)
+        text = evaluations.on_step("Refining", result.refinements)
         listed = Section("The changes", points=list(map(str, result.refinements)))
         yield Section("What refining changed", text, folded=[listed] * bool(listed.points))
 
@@ -124,9 +124,9 @@ def _knowledge(result: Evaluation) -> Section:
             f"found, the knowledge settles marks on {counted(len(points), 'edge')}."
         )
     else:
-        points = [*wording.overruled_edges(influence), *map(str, influence.oriented)]
+        points = [*evaluations.overruled_edges(influence), *map(str, influence.oriented)]
         edges = counted(len(influence.oriented), "edge")
-        if overruling := wording.on_overruling(result):
+        if overruling := evaluations.on_overruling(result):
             text = f"{overruling} These are its changes to the graph from all rows."
         elif not points:
             text = "The graph from all rows is the same without it."
@@ -154,8 +154,10 @@ def _truth(result: Evaluation) -> Iterator[Section]:
 
 
 def _levels(result: Evaluation) -> Iterator[Section]:
-    if text := wording.on_levels(result):
-        yield Section("The settings that were tried", text, tables=[wording.level_table(result)])
+    if text := evaluations.on_levels(result):
+        yield Section(
+            "The settings that were tried", text, tables=[evaluations.level_table(result)]
+        )
 
 
 def _resamples(result: Evaluation) -> Iterator[Section]:
@@ -163,7 +165,7 @@ def _resamples(result: Evaluation) -> Iterator[Section]:
         return
     ensemble, folded = result.ensemble, []
     if result.resamples:
-        table, graphs = wording.class_table(result), sections.numbered(ensemble)
+        table, graphs = evaluations.class_table(result), sections.numbered(ensemble)
         points = [f"{label}: {graph}" for label, graph in graphs.items()]
         folded = [
             Section(
@@ -171,9 +173,12 @@ def _resamples(result: Evaluation) -> Iterator[Section]:
             )
         ]
         folded += sections.illegal(graphs)
-    text = wording.sentences(
-        wording.on_resamples(result, with_repairs=False), sections.on_equal_classes(ensemble)
+    text = evaluations.sentences(
+        evaluations.on_resamples(result, with_repairs=False), sections.on_equal_classes(ensemble)
     )
     yield Section(
-        "The resamples", text, points=list(map(with_flags, wording.causes(result))), folded=folded
+        "The resamples",
+        text,
+        points=list(map(with_flags, evaluations.causes(result))),
+        folded=folded,
     )

@@ -1,7 +1,7 @@
 """What each measure means, for the reader of a report."""
 
-from pag_equiv.evaluation.measures import FEATURES, MEASURES, RATIOS
-from pag_equiv.evaluation.tables import Table
+from pag_equiv.metrics.measures import FEATURES, MEASURES, RATIOS
+from pag_equiv.text.formatting import Table
 
 MARKS = (
     "An arrowhead says that its node does not cause the other end, a tail that it does (or that it "

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
-from pag_equiv.evaluation import verdicts
-from pag_equiv.evaluation.deduplication import deduplicate
-from pag_equiv.evaluation.ensembles import Ensemble
-from pag_equiv.evaluation.scoring import Scored
+from pag_equiv.metrics.deduplication import deduplicate
+from pag_equiv.metrics.ensembles import Ensemble
+from pag_equiv.metrics.scoring import Scored
+from pag_equiv.text import verdicts
 
 from ..pictures.charts import draw_ensemble
 from ..pictures.graphs import draw_graph, draw_side_by_side

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 
 from pag_equiv import __version__
 from pag_equiv.errors import LimitError
-from pag_equiv.evaluation.tables import Table
 from pag_equiv.graph.edges import TOKENS
+from pag_equiv.text.formatting import Table
 
 from ...files.source import FilePath
 from ...files.target import write_whole

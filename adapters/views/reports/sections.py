@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from pag_equiv.equivalence.validity import diagnose
-from pag_equiv.evaluation import verdicts
-from pag_equiv.evaluation.ensembles import Ensemble
-from pag_equiv.evaluation.pairing import NO_ERROR, Pairing
-from pag_equiv.evaluation.stability import edge_text
-from pag_equiv.evaluation.tables import Table
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.metrics.ensembles import Ensemble
+from pag_equiv.metrics.pairing import NO_ERROR, Pairing
+from pag_equiv.metrics.stability import edge_text
+from pag_equiv.text import verdicts
+from pag_equiv.text.formatting import Table
 
 from ..flags import with_flags
 from ..pictures.graphs import draw_comparison

@@ -17,8 +17,8 @@ from pag_equiv.adapters.causal_learn.knowledge import (
     knowledge_from_causallearn,
     knowledge_to_causallearn,
 )
-from pag_equiv.reasoning.knowledge import ban_on
-from pag_equiv.reasoning.restricting import contradicted
+from pag_equiv.knowledge.restriction import contradicted
+from pag_equiv.knowledge.statements import ban_on
 from pag_equiv.simulation import random_admg, random_dag, simulate_data
 from tests.helpers import G, random_knowledge
 from tests.reference.knowledge import directed_edges, has_marks, obeys

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pag_equiv as pe
-from pag_equiv.adapters.causal_learn.learners import run_boss, run_ges, run_pc
+from pag_equiv.adapters.causal_learn.cpdag_learners import run_boss, run_ges, run_pc
 from pag_equiv.simulation import random_dag, simulate_data
 from tests.helpers import G
 

@@ -1,0 +1,153 @@
+"""causal-learn's PC, GES and BOSS as learners. They assume that nothing is hidden."""
+
+import random
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from causallearn.search.ConstraintBased.PC import pc
+from causallearn.search.PermutationBased.BOSS import boss
+from causallearn.search.ScoreBased.GES import ges
+
+from pag_equiv.checks import real, whole
+from pag_equiv.data.independence.mixed import categories_of
+from pag_equiv.data.independence.named import prepared
+from pag_equiv.data.independence.requirements import checked_table, refuse_numbers_as_text
+from pag_equiv.data.tables import Table, coded, complete_rows
+from pag_equiv.errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
+from pag_equiv.graph.mixed_graph import MixedGraph
+
+from .independence import registered_name
+from .running import Tests, as_graph, checked_options, quietly, watched
+from .stages import ADJACENCIES
+from .working_graph import StableName
+
+_BIC, _BDEU = "local_score_BIC_from_cov", "local_score_BDeu"
+GES_PENALTY, BOSS_PENALTY = 1.0, 4.0  # causal-learn's own defaults
+_global_state = threading.Lock()
+
+
+def run_pc(
+    data: pd.DataFrame,
+    *,
+    test: str = "fisherz",
+    alpha: float = 0.05,
+    depth: int = -1,
+    drop_incomplete: bool = False,
+    progress: bool = False,
+) -> MixedGraph:
+    """Run stable PC, and return its CPDAG, legal or not. The options are those of `run_fci`."""
+    alpha, depth = checked_options(alpha, depth=depth)
+    table, p_value = prepared(data, test, drop_incomplete)
+    with (
+        quietly(f"PC with the test {test!r}"),
+        watched(Tests(p_value, alpha, depth), progress) as tests,
+    ):
+        tests.announce(ADJACENCIES, "depth")
+        found = pc(
+            table.values,
+            alpha,
+            registered_name(),
+            show_progress=False,
+            node_names=_names(table),
+            max_k=None if depth == -1 else depth,
+            p_value=tests.p_value,
+        )
+    return _cpdag(found.G, table)
+
+
+def run_ges(
+    data: pd.DataFrame, *, penalty: float = GES_PENALTY, drop_incomplete: bool = False
+) -> MixedGraph:
+    """Run GES, with the BDeu score if every column is a category, and else with BIC.
+
+    ``penalty`` multiplies BIC's penalty, as in `refine`. The default, 1, is standard BIC. BDeu has
+    no such penalty.
+    """
+    table, score = _scored(data, drop_incomplete)
+    parameters = _parameters(score, penalty, GES_PENALTY)
+    if len(table.names) == 1:
+        return MixedGraph(nodes=table.names, kind="cpdag")
+    with quietly("GES"):
+        found = ges(table.values, score, parameters=parameters, node_names=_names(table))
+    return _cpdag(found["G"], table)
+
+
+def run_boss(
+    data: pd.DataFrame,
+    *,
+    penalty: float = BOSS_PENALTY,
+    seed: int = 0,
+    drop_incomplete: bool = False,
+) -> MixedGraph:
+    """Run BOSS, with the score chosen as in `run_ges`. ``seed`` fixes the order of its moves.
+
+    ``penalty`` multiplies BIC's penalty. The default, 4, is causal-learn's, and four times that of
+    `run_ges`. To compare the two searches, give both the same.
+    """
+    table, score = _scored(data, drop_incomplete)
+    parameters = _parameters(score, penalty, BOSS_PENALTY)
+    if len(table.names) == 1:
+        return MixedGraph(nodes=table.names, kind="cpdag")
+    with quietly("BOSS"), _seeded(whole("seed", seed)):
+        found = boss(table.values, score, parameters, verbose=False, node_names=_names(table))
+    return _cpdag(found, table)
+
+
+def _parameters(score: str, penalty: float, default: float) -> dict[str, float] | None:
+    if not 0 < real("penalty", penalty) < float("inf"):
+        raise PagEquivError(f"penalty must be above 0, not {penalty!r}. Standard BIC has 1.")
+    if score == _BIC:
+        return {"lambda_value": float(penalty) / 2}  # causal-learn's score is half of BIC
+    if penalty != default:
+        message = "The penalty has no effect: categories are scored by BDeu, which has none."
+        warnings.warn(message, Note, stacklevel=3)
+    return None
+
+
+def _scored(data: pd.DataFrame, drop_incomplete: bool) -> tuple[Table, str]:
+    """Return the checked table, and the name of the score that suits it."""
+    data = complete_rows(data) if drop_incomplete else data
+    table = coded(data)
+    table.refuse(
+        np.isnan(table.values).any(axis=0),
+        f"have missing values, and {len(data.dropna()):,} of {len(data):,} rows are complete",
+        f"Keep those rows with {DROP_INCOMPLETE}, or leave the columns out with {DROP}",
+    )
+    refuse_numbers_as_text(data, table, takes_categories=True)
+    is_category = categories_of(table)
+    if is_category.all():
+        if len(table.names) == 2:  # its prior on structures would be the logarithm of 0
+            raise PagEquivError("causal-learn's BDeu score needs three columns. Use PC or FCI.")
+        return checked_table(data, "chisq"), _BDEU
+    if table.is_category.any():
+        raise PagEquivError(
+            f"The columns {listing(table.names_where(table.is_category))} are categories, and "
+            f"{listing(table.names_where(~is_category))} are not. causal-learn has no score for "
+            f"both. Use PC or FCI with test='mixed', or leave one sort out with {DROP}."
+        )
+    return checked_table(data, "fisherz"), _BIC
+
+
+@contextmanager
+def _seeded(seed: int) -> Iterator[None]:
+    """BOSS shuffles with the global generator."""
+    with _global_state:
+        state = random.getstate()
+        random.seed(seed)
+        try:
+            yield
+        finally:
+            random.setstate(state)
+
+
+def _names(table: Table) -> list[str]:
+    return list(map(StableName, table.names))
+
+
+def _cpdag(graph: Any, table: Table) -> MixedGraph:
+    return as_graph(graph.graph, table, "cpdag")

@@ -1,0 +1,1 @@
+"""Run a simulation study of several learners, and resume it from its file."""

@@ -1,0 +1,86 @@
+"""The learners that a study knows by name, and the user's own as ``module:function``."""
+
+import sys
+from functools import partial, reduce
+from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
+
+from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.fitting.search.refining import PENALTY, refine
+from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.pipeline.learners import Learner, failure, takes
+from pag_equiv.repairing.nearest import repair
+
+from ..causal_learn.cpdag_learners import run_boss, run_ges, run_pc
+from ..causal_learn.fci import run_fci
+
+
+def repaired_fci(
+    data: pd.DataFrame, *, test: str, depth: int, pds_depth: int = -1, alpha: float = 0.05
+) -> MixedGraph:
+    return repair(run_fci(data, test=test, alpha=alpha, depth=depth, pds_depth=pds_depth))
+
+
+def refined_fci(
+    data: pd.DataFrame,
+    *,
+    test: str,
+    depth: int,
+    pds_depth: int = -1,
+    alpha: float = 0.05,
+    penalty: float = PENALTY,
+) -> MixedGraph:
+    learned = run_fci(data, test=test, alpha=alpha, depth=depth, pds_depth=pds_depth)
+    return refine(learned, data, penalty=penalty)
+
+
+_BY_TESTS: dict[str, Learner] = {
+    "fci": run_fci,
+    "fci+repair": repaired_fci,
+    "fci+refine": refined_fci,
+    "pc": run_pc,
+}
+_BY_SCORE: dict[str, Learner] = {"ges": run_ges, "boss": run_boss}
+
+
+def learner_named(
+    name: str, *, test: str | None = None, depth: int | None = None, pds_depth: int | None = None
+) -> Learner:
+    """Return ``fci``, ``fci+repair``, ``fci+refine``, ``pc``, ``ges``, ``boss`` or your own.
+
+    ``test``, ``depth`` and ``pds_depth`` go to each that takes them. Your own is named
+    ``module:function``, and its module may lie in the working directory.
+    """
+    options = {"test": test, "depth": depth, "pds_depth": pds_depth}
+    given = {key: value for key, value in options.items() if value is not None}
+    if name in _BY_TESTS:
+        # A saved study knows these by their arguments: test and depth always, and others if set.
+        if pds_depth == -1 or not takes(_BY_TESTS[name], "pds_depth"):
+            given.pop("pds_depth", None)
+        return partial(_BY_TESTS[name], **{"test": "fisherz", "depth": -1} | given)
+    if name in _BY_SCORE:
+        return _BY_SCORE[name]
+    module, _, function = name.partition(":")
+    if not module or not function:
+        raise PagEquivError(
+            f"Unknown learner {name!r}. Use one of {listing([*_BY_TESTS, *_BY_SCORE])}, or name "
+            "your own as module:function."
+        )
+    if (here := str(Path.cwd())) not in sys.path:
+        sys.path.append(here)  # last, so that no file here can stand in for a library
+    try:
+        found = reduce(getattr, function.split("."), import_module(module.removesuffix(".py")))
+    except Exception as error:  # the user's module may raise anything
+        raise PagEquivError(
+            f"Cannot load the learner {name!r} ({failure(error)}). Its module must be installed, "
+            "or lie in this folder."
+        ) from error
+    if not callable(found):
+        raise PagEquivError(
+            f"The learner {name!r} is no function. Name one that takes a DataFrame."
+        )
+    learner: Learner = found
+    taken = {key: value for key, value in given.items() if takes(learner, key)}
+    return partial(learner, **taken) if taken else learner

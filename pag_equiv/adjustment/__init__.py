@@ -1,0 +1,1 @@
+"""Covariate adjustment: the criterion, valid sets, and their tally over many graphs."""

@@ -1,0 +1,1 @@
+"""Checked tables, their correlations, and tests of conditional independence on them."""

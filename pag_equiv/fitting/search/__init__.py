@@ -1,0 +1,1 @@
+"""The search for the class with the best penalised likelihood."""

@@ -1,0 +1,1 @@
+"""Background knowledge, and the part of a class that obeys it."""

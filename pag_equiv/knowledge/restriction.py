@@ -1,0 +1,129 @@
+"""Narrow a class to the members that obey background knowledge."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from ..checks import whole
+from ..classes.members import a_member, why_selection
+from ..classes.settling import settled
+from ..equivalence.member_search import DEAD_ENDS
+from ..equivalence.model import class_of
+from ..equivalence.propagation import HEAD, TAIL, Mark
+from ..errors import PagEquivError, listing
+from ..graph.bitsets import Table, members
+from ..graph.edges import MIRRORED
+from ..graph.mixed_graph import MixedGraph, bits_of, on_margin
+from ..graph.nodes import NodeIndex, reading_order
+from .statements import REQUIRED, Knowledge, Statement, ban_on, names_in
+
+
+class ConflictError(PagEquivError):
+    """No member of a class obeys the knowledge. ``statements`` is a minimal set at fault.
+
+    It is empty when the class needs selection, and so has no member to ask.
+    """
+
+    def __init__(self, message: str, statements: Iterable[Statement] = ()) -> None:
+        super().__init__(message)
+        self.statements = tuple(statements)
+
+
+def require_knowledge(knowledge: Knowledge, graph: MixedGraph) -> None:
+    """Refuse anything but a `Knowledge` about the graph's observed nodes."""
+    if not isinstance(knowledge, Knowledge):
+        raise TypeError(
+            f"Expected a Knowledge, not {type(knowledge).__name__}. Use pag_equiv.Knowledge(), or "
+            "read or convert it with pag_equiv.adapters."
+        )
+    index, names = bits_of(graph).index, names_in(knowledge)
+    if unknown := [name for name in names if name not in index.position]:
+        folded = {str(node).casefold(): node for node in index.observed}
+        near = [get_close_matches(str(name).casefold(), folded, 1, 0.8) for name in unknown[:5]]
+        guesses = [folded[match] for matches in near for match in matches]
+        raise PagEquivError(
+            f"The knowledge names {listing(unknown)}, which the graph lacks. "
+            + (f"Did you mean {listing(guesses)}? " if guesses else "")
+            + f"Its nodes are {listing(reading_order(index.observed))}."
+        )
+    if hidden := [name for name in names if index.position[name] >= len(index.observed)]:
+        raise PagEquivError(
+            f"The knowledge names {listing(hidden)}, which the graph hides. Knowledge is about "
+            "the edges among observed nodes: leave the others out of it."
+        )
+
+
+def demands_on(
+    knowledge: Knowledge, index: NodeIndex, adjacent: Table
+) -> dict[Statement, list[Mark]]:
+    """Return the marks that each statement asks of a MAG with this skeleton and no ``---``."""
+    demands = {}
+    for a, b in knowledge.required:
+        v, w = index.position[a], index.position[b]
+        demands[Statement(REQUIRED, a, b)] = [(v, w, TAIL)]
+    for v, row in enumerate(adjacent):
+        for w in reversed(members(row)):
+            if ban := ban_on(knowledge, index.names[v], index.names[w]):
+                demands[ban] = [(v, w, HEAD)]
+    return demands
+
+
+def restrict(graph: MixedGraph, knowledge: Knowledge, *, limit: int = DEAD_ENDS) -> MixedGraph:
+    """Return the marks shared by every member of the graph's class that obeys the knowledge.
+
+    The members are those of ``iter_mags(graph)``, and the result has the kind ``"restricted"``.
+    If none obeys, the error names a minimal set of statements in conflict. The answer is exact; a
+    search that meets more than ``limit`` dead ends raises `LimitError`.
+
+    >>> print(restrict(MixedGraph.from_text("A o-o B o-o C"), Knowledge([["A"], ["B"]])))
+    A o-> B; B --> C
+    """
+    require_knowledge(knowledge, graph)
+    model, index = class_of(graph), bits_of(graph).index
+    limit = whole("limit", limit)
+    if reason := why_selection(graph):
+        raise ConflictError(
+            f"{reason} Knowledge applies to MAGs without them: repair() finds the nearest class "
+            "that has one."
+        )
+    adjacent = model.pag.adjacent
+    demands = demands_on(knowledge, index, adjacent)
+    for statement, [(v, w, _)] in demands.items():
+        if not adjacent[v] >> w & 1:
+            raise _conflict(graph, [statement], ", but the two are not adjacent")
+    search = model.search(undirected=False, limit=limit)
+    start = len(search.trail)
+    if search.add(mark for marks in demands.values() for mark in marks) is None and (
+        shared := settled(search)
+    ):
+        return on_margin(graph, shared.masks(), "restricted", shared.circled())
+    search.undo(start)
+    statements = list(demands)
+    raise _conflict(graph, [statements[at] for at in search.conflict(list(demands.values()))])
+
+
+def _conflict(graph: MixedGraph, statements: list[Statement], detail: str = "") -> ConflictError:
+    these = "this statement" if len(statements) == 1 else "these statements together"
+    return ConflictError(
+        f"The graph and the knowledge conflict. No {a_member(graph)} obeys {these}: "
+        f"{'; '.join(map(str, statements))}{detail}. Correct the knowledge, or let repair() find "
+        "the nearest graph that obeys it.",
+        statements,
+    )
+
+
+def contradicted(graph: MixedGraph, knowledge: Knowledge) -> list[Statement]:
+    """List the statements that the graph's edges contradict as they stand, legal or not.
+
+    A circle contradicts nothing, nor does a CPDAG's ``---``. Unknown nodes are skipped.
+    """
+    open_tokens = {"-->", "o->", "o-o", "--o"} | ({"---"} if graph.kind == "cpdag" else set())
+    possible = {(a, b) for a, token, b in graph.edges if token in open_tokens}
+    possible |= {(b, a) for a, token, b in graph.edges if MIRRORED[token] in open_tokens}
+    nodes = set(graph.nodes)
+    missing = [
+        Statement(REQUIRED, a, b)
+        for a, b in knowledge.required
+        if (a, b) not in possible and nodes.issuperset((a, b))
+    ]
+    bans = (ban_on(knowledge, a, b) for a, token, b in graph.edges if token == "-->")
+    return missing + [ban for ban in bans if ban]

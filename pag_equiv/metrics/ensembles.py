@@ -1,0 +1,160 @@
+"""What many learned graphs agree on."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ..equivalence.validity import diagnose
+from ..errors import PagEquivError
+from ..graph.edges import CIRCLE, marks_of, token_of, tokens_by_pair
+from ..graph.mixed_graph import MixedGraph, bits_of, require_graphs
+from ..graph.nodes import Node
+from ..knowledge.restriction import require_knowledge
+from ..knowledge.statements import Knowledge
+from ..repairing.nearest import as_compared, nearest_legal, repair
+from ..repairing.tallies import Tally
+from .confusion import ordered_pairs
+from .deduplication import GraphClass, deduplicate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+OrderedPair = tuple[Node, Node]
+
+
+class Ensemble:
+    """A summary of many graphs over the same nodes.
+
+    A valid graph votes with the PAG of its class, and an invalid one with its edges as they stand.
+    A restricted graph keeps its further marks. ``knowledge`` is what `median` must obey, and
+    ``progress`` shows a bar while that is sought.
+
+    >>> texts = ["A o-> B <-o C", "A o-> B <-o C", "A o-o B o-o C"]
+    >>> ensemble = Ensemble(map(MixedGraph.from_text, texts))
+    >>> print(ensemble.consensus, "is", ensemble.consensus_status)
+    A o-> B; C o-> B is valid
+    """
+
+    # For ensembles that were pickled without these.
+    knowledge: Knowledge | None = None
+    _progress = _restricted = False
+
+    def __init__(
+        self,
+        graphs: Iterable[MixedGraph],
+        knowledge: Knowledge | None = None,
+        *,
+        progress: bool = False,
+    ) -> None:
+        self.knowledge, self._progress = knowledge, progress
+        self._votes: dict[OrderedPair, Counter[str]] = defaultdict(Counter)
+        # The restricted graphs of one class may differ in their marks, so each votes for itself.
+        voted: set[int] = set()
+
+        def voting() -> Iterator[MixedGraph]:
+            for position, graph in enumerate(require_graphs(graphs)):
+                yield graph
+                if graph.kind == "restricted":
+                    self._vote(as_compared(graph), 1)
+                    voted.add(position)
+
+        self.classes = deduplicate(voting())
+        if not self.classes:
+            raise PagEquivError("An ensemble needs at least one graph.")
+        if knowledge is not None:
+            require_knowledge(knowledge, self.classes[0].first)
+        self.size = sum(group.count for group in self.classes)
+        self._restricted = bool(voted)
+        for group in self.classes:
+            if count := len(set(group.indices) - voted):
+                self._vote(group.pag, count)
+
+    def _vote(self, graph: MixedGraph, count: int) -> None:
+        for pair, token in tokens_by_pair(graph.edges).items():
+            self._votes[pair][token] += count
+
+    def edge_frequencies(self) -> "pd.DataFrame":
+        """Return a row ``a, b, edge, count, frequency`` for each edge type seen on each pair."""
+        import pandas as pd
+
+        rows = [
+            (a, b, token, count, count / self.size)
+            for a, b in ordered_pairs(map(frozenset, self._votes))
+            for token, count in sorted(self._votes[a, b].items(), key=lambda v: (-v[1], v[0]))
+        ]
+        return pd.DataFrame(rows, columns=["a", "b", "edge", "count", "frequency"])
+
+    @cached_property
+    def consensus(self) -> MixedGraph:
+        """The edges of more than half of the graphs, with the marks of more than half of those.
+
+        A tie goes to the weaker claim: no edge, or a circle. The result is often no legal PAG.
+        Its kind is ``"restricted"`` if that of any graph is.
+        """
+        edges = [
+            (a, token_of(_majority(votes, 0), _majority(votes, 1)), b)
+            for (a, b), votes in self._votes.items()
+            if 2 * votes.total() > self.size
+        ]
+        first = self.classes[0].pag
+        nodes = dict.fromkeys([*first.observed, *(node for a, _, b in edges for node in (a, b))])
+        return MixedGraph(edges, nodes=nodes, kind="restricted" if self._restricted else "pag")
+
+    @property
+    def consensus_status(self) -> str:
+        return diagnose(self.consensus).status
+
+    @cached_property
+    def central(self) -> GraphClass | None:
+        """The valid class with the least total SHD to all the graphs; ``None`` if none is valid.
+
+        A tie goes to the class that comes first in ``classes``. If that class's first graph is
+        restricted, the distance is from its marks.
+        """
+
+        def extra_distance(group: GraphClass) -> int:
+            # Against an empty graph, each edge costs the graphs that lack it or differ on it,
+            # and saves those that have any edge there.
+            tokens = tokens_by_pair(as_compared(group.first).edges)
+            votes = ((self._votes[pair], token) for pair, token in tokens.items())
+            return sum(self.size - seen[token] - seen.total() for seen, token in votes)
+
+        return min(
+            (group for group in self.classes if group.valid), key=extra_distance, default=None
+        )
+
+    @cached_property
+    def median(self) -> MixedGraph:
+        """The legal PAG with the least total SHD to the graphs, whether or not it is one of them.
+
+        It comes from a search, which does no worse than `central` or the repaired consensus. It is
+        restricted if the graphs are, or if there is knowledge for it to obey.
+        """
+        first, label = self.classes[0].first, "Median" if self._progress else None
+        kept = set(first.observed)
+        edges = [edge for edge in self.consensus.edges if kept.issuperset((edge.a, edge.b))]
+        consensus = MixedGraph(edges, nodes=first.observed, kind=self.consensus.kind)
+        known = [repair(consensus, self.knowledge, progress=self._progress)]
+        if self.central:
+            known.append(self.central.first)
+        tally = Tally(bits_of(first).index, self._votes, self.size)
+        return nearest_legal(
+            first, tally, self.knowledge, restricted=self._restricted, known=known, label=label
+        )
+
+    def __repr__(self) -> str:
+        return f"{self.classes}\n\nconsensus ({self.consensus_status}): {self.consensus}"
+
+    def _repr_html_(self) -> str:
+        return self.classes._repr_html_()
+
+
+def _majority(votes: Counter[str], end: int) -> str:
+    marks: Counter[str] = Counter()
+    for tokens, count in votes.items():
+        # A double edge votes only where its two edges agree.
+        here = {marks_of(token)[end] for token in tokens.split()}
+        marks[here.pop() if len(here) == 1 else CIRCLE] += count
+    [(mark, count)] = marks.most_common(1)
+    return mark if 2 * count > votes.total() else CIRCLE

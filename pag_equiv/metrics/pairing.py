@@ -1,0 +1,120 @@
+"""A learned graph beside the truth: what the measures, the reasons and the pictures share."""
+
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+from ..equivalence.classes import markov_equivalent, to_pag
+from ..equivalence.model import INVALID, class_of, model_of, node_mismatch
+from ..equivalence.witness import Witness, find_witness
+from ..errors import PagEquivError
+from ..graph.edges import tokens_from
+from ..graph.mixed_graph import MixedGraph, require_graph
+from ..graph.nodes import Node
+from ..graph.spelling import near_misses
+from ..knowledge.restriction import ConflictError, restrict
+from ..knowledge.statements import Knowledge
+from .confusion import Counts, confusion, edges_by_pair, ordered_pairs
+from .extended import Chance, TrueMark, chance_baseline, shared_edge_counts, true_marks
+
+NO_ERROR, MISSING, EXTRA, WRONG_MARKS = "none", "missing", "extra", "wrong marks"
+
+
+class EdgeComparison(NamedTuple):
+    a: Node
+    b: Node
+    learned: str
+    true: str
+    error: str
+
+
+class Pairing:
+    """``marked`` and ``true_pag`` are the two graphs whose marks are compared."""
+
+    def __init__(
+        self,
+        learned: MixedGraph,
+        truth: MixedGraph,
+        progress: bool = False,
+        *,
+        knowledge: Knowledge | None = None,
+    ) -> None:
+        self.learned, self.truth, self.progress = learned, truth, progress
+        self.knowledge = knowledge
+        self.marked, self.true_pag = _compared_graphs(learned, truth)
+        if knowledge is not None:
+            self.marked, self.true_pag = _with_knowledge(learned, self.marked, truth, knowledge)
+        self.status = model_of(learned).status
+        self.shd, self.counts = confusion(self.marked, self.true_pag)
+
+    @cached_property
+    def equivalent(self) -> bool:
+        return self.status != INVALID and markov_equivalent(self.learned, self.truth)
+
+    @cached_property
+    def witness(self) -> Witness | None:
+        return None if self.status == INVALID else find_witness(self.learned, self.truth)
+
+    @cached_property
+    def edges(self) -> list[EdgeComparison]:
+        sides = edges_by_pair(self.marked), edges_by_pair(self.true_pag)
+        rows = []
+        for a, b in ordered_pairs(sides[0].keys() | sides[1].keys()):
+            found, true = (tokens_from(a, side.get(frozenset((a, b)), ())) for side in sides)
+            fault = MISSING if not found else WRONG_MARKS if true else EXTRA
+            rows.append(EdgeComparison(a, b, found, true, NO_ERROR if found == true else fault))
+        return rows
+
+    @cached_property
+    def shared_counts(self) -> dict[str, Counts]:
+        return shared_edge_counts(self.marked, self.true_pag)
+
+    @cached_property
+    def true_mark(self) -> TrueMark:
+        return true_marks(self.truth)
+
+    @cached_property
+    def chance(self) -> Chance:
+        return chance_baseline(self.counts["adjacency"], len(self.true_pag.nodes))
+
+
+def _compared_graphs(learned: MixedGraph, truth: MixedGraph) -> tuple[MixedGraph, MixedGraph]:
+    require_graph(learned)
+    class_of(truth, "true graph")
+    if set(learned.observed) != set(truth.observed):
+        cure = (
+            "If the true graph's extra nodes were not measured, mark them latent"
+            if set(truth.observed) - set(learned.observed)
+            else "Add the missing nodes to the true graph"
+        )
+        raise PagEquivError(
+            f"{node_mismatch(learned, truth, ('learned graph', 'true graph'))}"
+            f"{near_misses(learned.observed, truth.observed)} {cure}. Nodes are "
+            "matched by name, so give the learned graph the names of the data's columns."
+        )
+    hides = learned.latent or learned.selection
+    if model_of(learned).status != INVALID:
+        return to_pag(learned) if learned.kind != "pag" or hides else learned, to_pag(truth)
+    if hides:
+        # An invalid graph has no margin, and its edges at hidden nodes match nothing in the truth.
+        class_of(learned, "learned graph, which has hidden nodes,")
+    return learned, to_pag(truth)
+
+
+def _with_knowledge(
+    learned: MixedGraph, marked: MixedGraph, truth: MixedGraph, knowledge: Knowledge
+) -> tuple[MixedGraph, MixedGraph]:
+    try:
+        restricted = restrict(truth, knowledge)
+    except ConflictError as error:
+        reasons = "; ".join(map(str, error.statements)) or "its class needs selection"
+        raise PagEquivError(
+            f"No MAG of the true class obeys the knowledge: {reasons}. Correct the knowledge, or "
+            "score without it."
+        ) from None
+    if learned.kind == "restricted" and not learned.latent and not learned.selection:
+        return learned, restricted
+    if learned.kind != "pag" and model_of(learned).status != INVALID:
+        with suppress(ConflictError):  # so that each member of the true class scores perfectly
+            marked = restrict(learned, knowledge)
+    return marked, restricted

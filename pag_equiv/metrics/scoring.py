@@ -1,0 +1,118 @@
+"""Score a learned graph against the PAG of the truth, since data cannot identify more."""
+
+import math
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from ..errors import UndefinedError
+from ..graph.mixed_graph import MixedGraph
+from ..knowledge.statements import Knowledge
+from ..text.formatting import Table, cell
+from .confusion import Counts
+from .measures import MEASURES, RATIOS, measure_names
+from .pairing import Pairing
+
+
+class Score(Mapping[str, Any]):
+    """A read-only mapping from measure to value.
+
+    ``counts`` holds the counts behind each ratio, and ``reasons`` says why a distance is NaN.
+    """
+
+    _reasons: Mapping[str, str] = MappingProxyType({})  # for a pickle that has none
+
+    def __init__(
+        self,
+        values: Mapping[str, Any],
+        counts: Mapping[str, Counts],
+        reasons: Mapping[str, str] | None = None,
+    ) -> None:
+        self._values, self._counts, self._reasons = dict(values), dict(counts), dict(reasons or {})
+
+    @property
+    def reasons(self) -> Mapping[str, str]:
+        return MappingProxyType(self._reasons)
+
+    @property
+    def counts(self) -> Mapping[str, Counts]:
+        return MappingProxyType(self._counts)
+
+    def __getitem__(self, measure: str) -> Any:
+        return self._values[measure]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _tables(self) -> tuple[Table, Table]:
+        gridded = {f"{feature}_{name}" for feature in self._counts for name in RATIOS}
+        single = [(key, cell(value)) for key, value in self.items() if key not in gridded]
+        grid = [
+            (feature, counts.precision, counts.recall, counts.f1, *counts)
+            for feature, counts in self._counts.items()
+        ]
+        return Table(("measure", "value"), single), Table(("", *RATIOS, *Counts._fields), grid)
+
+    def __str__(self) -> str:
+        reasons = (f"{name} is n/a: {reason}" for name, reason in self._reasons.items())
+        return "\n\n".join(filter(None, [*(t.text() for t in self._tables()), "\n".join(reasons)]))
+
+    def _repr_html_(self) -> str:
+        return "".join(table.html() for table in self._tables())
+
+
+def score(
+    learned: MixedGraph,
+    truth: MixedGraph,
+    extended: bool = False,
+    *,
+    knowledge: Knowledge | None = None,
+    progress: bool = False,
+) -> Score:
+    """Compare a learned graph with the PAG of the truth. docs/scores.md defines each measure.
+
+    A valid DAG, ADMG, MAG or CPDAG is turned into its PAG first, so every member of the true class
+    scores perfectly. The marks of a PAG, or of an invalid graph, are taken as they stand.
+    ``extended`` adds the deeper measures, and ``progress`` a bar for when they take long.
+    With ``knowledge``, marks are compared with those of ``restrict(truth, knowledge)``.
+
+    >>> truth = MixedGraph.from_text("A --> B <-- U --> C", latent=["U"])
+    >>> result = score(MixedGraph.from_text("A o-o B o-o C"), truth)
+    >>> result["equivalent"], result["shd"], result["adjacency_f1"]
+    (False, 2, 1.0)
+    """
+    return measured(Pairing(learned, truth, progress, knowledge=knowledge), extended)
+
+
+def measured(pair: Pairing, extended: bool) -> Score:
+    values, reasons = {}, {}
+    for name in measure_names(extended):
+        try:
+            values[name] = MEASURES[name].compute(pair)
+        except UndefinedError as error:
+            values[name], reasons[name] = math.nan, str(error)
+    return Score(values, pair.counts | (pair.shared_counts if extended else {}), reasons)
+
+
+class Scored(NamedTuple):
+    """A score, with the graphs, edge errors and witness behind it."""
+
+    pair: Pairing
+    score: Score
+
+
+def scored(
+    learned: MixedGraph,
+    truth: MixedGraph,
+    extended: bool,
+    progress: bool,
+    knowledge: Knowledge | None = None,
+) -> Scored:
+    pair = Pairing(learned, truth, progress, knowledge=knowledge)
+    return Scored(pair, measured(pair, extended))

@@ -1,0 +1,212 @@
+"""An evaluation in sentences and tables, for a terminal, a notebook and a page alike."""
+
+from collections import Counter
+from collections.abc import Mapping, Sized
+from typing import Any
+
+from ..equivalence.validity import diagnose
+from ..fitting.ranking import with_fits
+from ..metrics import repairs
+from ..metrics.stability import FIRM, edge_text
+from ..pipeline.findings import ALL_ROWS, MEDIAN, Choice, Findings, Influence
+from ..pipeline.resampling import BROKEN_BY_REPEATS, SUBSAMPLE
+from . import verdicts
+from .formatting import Table
+from .verdicts import counted
+
+
+def sentences(*parts: str | None) -> str:
+    return " ".join(filter(None, parts))
+
+
+def options_text(options: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} {value}" for name, value in options.items())
+
+
+def subject(found: Findings) -> str:
+    settings = found.settings
+    return sentences(
+        f"{settings.title} on {settings.source or 'the data'}: "
+        f"{settings.used_rows:,} rows of {len(settings.columns)} variables.",
+        on_dropped_rows(found),
+    )
+
+
+def on_dropped_rows(found: Findings) -> str | None:
+    dropped, used = found.settings.dropped_rows, found.settings.used_rows
+    if not dropped:
+        return None
+    verb = "was" if dropped == 1 else "were"
+    return f"{dropped:,} of {dropped + used:,} rows {verb} dropped for missing values."
+
+
+def on_learned(found: Findings) -> str:
+    label = "The graph learned from all rows"
+    if found.scored:
+        return verdicts.on_score(found.scored, label)
+    return f"{label} is {diagnose(found.learned).status}."
+
+
+def on_step(step: str, changes: Sized) -> str:
+    if not len(changes):
+        return f"{step} left the graph from all rows as it was."
+    return f"{step} changed {counted(len(changes), 'edge')} of the graph from all rows."
+
+
+def on_unfinished(found: Findings) -> str | None:
+    done, planned = len(found.resamples) + len(found.failures), found.settings.bootstrap
+    return f"Only {done:,} of the {planned:,} resamples have run." if done < planned else None
+
+
+def on_repairs(found: Findings) -> str | None:
+    return repairs.on_repairs(found.repair_sizes, "resample") if found.repair_sizes else None
+
+
+def on_scheme(found: Findings) -> str | None:
+    if found.settings.resampling != SUBSAMPLE or not found.settings.bootstrap:
+        return None
+    test = found.settings.get("test")
+    why = f", since repeated rows break the test {test}" if test in BROKEN_BY_REPEATS else ""
+    return f"Each resample is a subsample: half of the rows, drawn without replacement{why}."
+
+
+def on_resamples(found: Findings, with_repairs: bool = True) -> str:
+    good, failed = len(found.resamples), len(found.failures)
+    classes = verdicts.on_classes(found.ensemble.classes, "resample", found.true_resamples)
+    return sentences(
+        on_scheme(found),
+        on_unfinished(found),
+        f"The learner failed on {failed:,} of {good + failed:,} resamples." * bool(failed),
+        classes * bool(good),
+        f"Frequencies are shares of the {good:,} that gave a graph." * bool(good and failed),
+        on_repairs(found) if with_repairs else None,
+    )
+
+
+def causes(found: Findings) -> list[str]:
+    """Each cause of failure once, commonest first."""
+    counts = Counter(cause for _, cause in found.failures).most_common()
+    return [f"{counted(count, 'resample')} failed: {cause}" for cause, count in counts]
+
+
+def class_table(found: Findings) -> Table:
+    table = verdicts.class_table(found.ensemble.classes, found.class_scores)
+    return with_fits(table, found.class_fits)
+
+
+def on_levels(found: Findings) -> str | None:
+    if not found.levels:
+        return None
+    first, groups = found.levels[0], {level.group for level in found.levels if level.is_legal}
+    basis = "BIC" if first.fit else "fewest rejected claims"
+    how = f"Ranked by {basis}," if groups else "With no legal graph to rank,"
+    return (
+        f"{len(found.levels)} settings gave "
+        f"{counted(len(groups), 'legal class', 'legal classes')}. "
+        f"{how} {options_text(first.options)} comes first, and is used from here on."
+    )
+
+
+def level_table(found: Findings) -> Table:
+    rows = [
+        (
+            *map(str, options.values()),
+            group,
+            is_legal,
+            len(graph.edges),
+            doubts and len(doubts.rejected),
+        )
+        for options, graph, group, is_legal, _, doubts in found.levels
+    ]
+    header = (*found.levels[0].options, "class", "legal", "edges", "rejected")
+    return with_fits(Table(header, rows), [level.fit for level in found.levels])
+
+
+def _fault(found: Findings) -> str:
+    return "is not legal" + (" or does not obey the knowledge" if found.settings.knowledge else "")
+
+
+def on_choice(found: Findings) -> str:
+    """Say how the graph to believe was chosen."""
+    if (choice := found.choice) is None:
+        return (
+            f"There is no graph to believe yet: the one learned {_fault(found)}. Pass repair=True."
+        )
+    learned = f"the graph {'refined on' if found.settings.refine else 'learned from'} all rows"
+    median = f"the median of {counted(len(found.resamples), 'resample')}"
+    if choice.origin == MEDIAN:
+        chosen, other = f"{median}: the legal graph nearest to them all", learned
+    else:
+        chosen, other = learned, median
+    if choice.graph == found.median and choice.origin == ALL_ROWS:
+        why = f"It is also {median}."
+    elif choice.by_bic:
+        why = f"It has a better BIC than {other}."
+    else:
+        why = f"The graph from all rows {_fault(found)}." if choice.origin == MEDIAN else ""
+    obeys = "It obeys the knowledge." * bool(found.settings.knowledge)
+    return sentences(f"The graph to believe is {chosen}.", why, obeys)
+
+
+def on_overruling(found: Findings) -> str | None:
+    if (influence := found.influence) is None:
+        return None
+    if influence.overruled:
+        return f"The knowledge overrules the data on {counted(len(influence.overruled), 'edge')}."
+    if influence.keeps_class is False:
+        return "The knowledge overrules the data, which alone give another class."
+    return None
+
+
+def overruled_edges(influence: Influence) -> list[str]:
+    return [
+        f"The data alone give {edge_text(a, before, b)}, and the knowledge overrules them: "
+        f"{edge_text(a, after, b)}."
+        for a, b, before, after in influence.overruled
+    ]
+
+
+def on_fit(found: Findings, choice: Choice) -> list[str]:
+    points = (
+        choice.fit and choice.fit.sentence(),
+        "Even the best class that was found fits badly." * found.all_fit_badly,
+        choice.doubts and choice.doubts.sentence(),
+    )
+    return list(filter(None, points))
+
+
+def on_stability(choice: Choice) -> str | None:
+    if not (edges := [row for row in choice.stability if row.edge]):
+        return None
+    return (
+        f"Of its {counted(len(edges), 'edge')}, {sum(row.is_adjacency_firm for row in edges)} came "
+        f"up in at least {FIRM:.0%} of the resamples, and "
+        f"{sum(row.agreeing >= FIRM for row in edges)} did so with the same marks."
+    )
+
+
+def on_frequencies(found: Findings) -> str | None:
+    """Say what the resamples' frequencies do not show."""
+    if not found.resamples:
+        return None
+    settings = found.settings
+    text = "Frequencies show what recurs, and are not the chance that an edge is right"
+    if settings.refine or not settings.is_fci:
+        return f"{text}."
+    cure = "" if found.obstacle_to_fit else " On linear data, refining mends many of them."
+    return f"{text}: FCI repeats its own errors, above all in the marks.{cure}"
+
+
+def verdict(found: Findings) -> list[str]:
+    """The conclusion, one point a line."""
+    if (choice := found.choice) is None:
+        return [on_choice(found)]
+    points = (
+        on_choice(found),
+        *on_fit(found, choice),
+        on_stability(choice),
+        choice.scored and verdicts.on_score(choice.scored, "It"),
+        on_frequencies(found),
+        on_overruling(found),
+    )
+    return list(filter(None, points))

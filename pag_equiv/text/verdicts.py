@@ -1,0 +1,73 @@
+"""Results in plain words and in tables, for the terminal and for reports alike."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from ..equivalence.model import INCOMPLETE, INVALID
+from ..metrics.deduplication import GraphClass
+from ..metrics.measures import MEASURES
+from ..metrics.pairing import EXTRA, MISSING, WRONG_MARKS, Pairing
+from ..metrics.scoring import Score, Scored
+from .formatting import Table
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def on_score(scored: Scored, subject: str = "The learned graph") -> str:
+    result = scored.score
+    if result["status"] == INVALID:
+        verdict = f"{subject} is not legal, so it stands for no model."
+    elif result["equivalent"]:
+        verdict = f"{subject} is the true model: it implies exactly the same independences."
+    else:
+        verdict = f"{subject} is a different model from the truth."
+    if result["status"] == INCOMPLETE:
+        verdict += " It leaves out tails that its other marks imply."
+    if not result["shd"]:
+        return verdict
+    errors = Counter(row.error for row in scored.pair.edges)
+    return (
+        f"{verdict} Against the true PAG it has {counted(errors[MISSING], 'missing edge')}, "
+        f"{counted(errors[EXTRA], 'extra edge')} and {counted(errors[WRONG_MARKS], 'edge')} "
+        "with wrong marks."
+    )
+
+
+def on_witness(pair: Pairing) -> str | None:
+    return pair.witness.sentence("the learned graph", "the truth") if pair.witness else None
+
+
+def on_classes(classes: Sequence[GraphClass], unit: str = "graph", hits: int | None = None) -> str:
+    """``hits`` counts the graphs that are in the true class."""
+    total = sum(group.count for group in classes)
+    valid = [group for group in classes if group.valid]
+    verdict = f"{counted(total, unit)} gave {counted(len(valid), 'distinct model')}"
+    if illegal := total - sum(group.count for group in valid):
+        verdict += f" and {counted(illegal, 'illegal graph')}"
+    verdict += "."
+    if len(valid) > 1 and valid[0].count > 1:
+        verdict += f" The commonest model came up in {valid[0].count:,} of them."
+    if hits is not None:
+        verdict += f" The true model came up in {hits or 'none'}."
+    return verdict
+
+
+def score_table(heading: Sequence[str], rows: Sequence[tuple[Sequence[Any], Score]]) -> Table:
+    """Return one row for each score, after the cells that identify it."""
+    keys = [key for key in (rows[0][1] if rows else ()) if MEASURES[key].headline]
+    keys.sort(key=lambda key: MEASURES[key].scale != "word")
+    return Table(
+        [*heading, *keys], [[*label, *(result[key] for key in keys)] for label, result in rows]
+    )
+
+
+def class_table(classes: Sequence[GraphClass], scores: Sequence[Score] | None) -> Table:
+    heading = ["class", "count", "frequency"]
+    labels = [(number, group.count, group.frequency) for number, group in enumerate(classes, 1)]
+    if scores:
+        return score_table(heading, list(zip(labels, scores, strict=True)))
+    rows = [(*label, group.valid) for label, group in zip(labels, classes, strict=True)]
+    return Table([*heading, "valid"], rows)
