@@ -7,7 +7,8 @@ import numpy as np
 
 from pag_equiv.adapters import run_fci
 from pag_equiv.pipeline import evaluate
-from pag_equiv.simulation import intervals, random_admg, random_dag, simulate_data
+from pag_equiv.simulation import random_admg, random_dag, simulate_data
+from pag_equiv.simulation.summary import of_mean
 
 SEEDS, RESAMPLES = range(100, 130), 20
 DAG = partial(random_dag, 10, 12, latents=2)
@@ -32,6 +33,6 @@ def rows():
     for name, workload in WORKLOADS.items():
         found = np.array([distances(*workload, seed) for seed in SEEDS])
         gain = found[:, 2] - found[:, 0]
-        difference = "{:+.1f} [{:+.1f}, {:+.1f}]".format(*intervals.of_mean(gain))
+        difference = "{:+.1f} [{:+.1f}, {:+.1f}]".format(*of_mean(gain))
         worse = f"{(gain > 0).sum()} of {len(gain)}"
         yield name, *(f"{mean:.1f}" for mean in found.mean(axis=0)), difference, worse

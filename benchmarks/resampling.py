@@ -17,7 +17,7 @@ from pag_equiv.data.independence import TESTS
 from pag_equiv.data.independence.named import named_test
 from pag_equiv.data.tables import coded
 from pag_equiv.graph.edges import tokens_by_pair
-from pag_equiv.metrics.stability import FIRM
+from pag_equiv.metrics.ensembles import FIRM
 from pag_equiv.pipeline import evaluate
 from pag_equiv.pipeline.resampling import SCHEMES, resample
 from pag_equiv.simulation import random_dag, simulate_data

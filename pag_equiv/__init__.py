@@ -20,10 +20,9 @@ from .graph.mixed_graph import MixedGraph
 from .graph.relatives import ancestors, anterior, barren, descendants, districts
 from .knowledge.restriction import restrict
 from .knowledge.statements import Knowledge
-from .metrics.comparisons import compare_edges, score_many
 from .metrics.deduplication import GraphClass, deduplicate
 from .metrics.ensembles import Ensemble
-from .metrics.scoring import Score, score
+from .metrics.scoring import Score, compare_edges, score, score_many
 from .repairing.nearest import repair
 
 # In a checkout, this folder would otherwise hide the installed `adapters` subpackage.

@@ -14,7 +14,7 @@ import pytest
 import pag_equiv as pe
 from pag_equiv import adapters, fitting, pipeline, simulation
 from pag_equiv.adapters.cli import main
-from pag_equiv.adapters.views.reports.glossary import definitions_for
+from pag_equiv.adapters.views.reports.sections import definitions_for
 from pag_equiv.text.formatting import Table
 
 ROOT = Path(__file__).parents[1]

@@ -21,8 +21,7 @@ from pag_equiv.data.tables import Table, coded, complete_rows
 from pag_equiv.errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from .independence import registered_name
-from .running import Tests, as_graph, checked_options, quietly, watched
+from .running import Tests, as_graph, checked_options, quietly, registered_name, watched
 from .stages import ADJACENCIES
 from .working_graph import StableName
 

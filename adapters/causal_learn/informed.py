@@ -1,11 +1,15 @@
 """FCI that claims no more than its knowledge says, and tells where the data disagree.
 
 The tests come first, and the knowledge then narrows their class. It never removes an edge.
+
+Even on an oracle's independences, causal-learn's FCI can miss a collider, keep an edge or draw a
+wrong tail. This takes its adjacencies and R0-R4, mends the first two faults, and leaves the tails
+to this package's own rules.
 """
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import chain, combinations, product
 
 import numpy as np
 
@@ -14,6 +18,7 @@ from pag_equiv.data.tables import Table
 from pag_equiv.equivalence.model import INVALID
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.errors import Note, listing
+from pag_equiv.graph.bitsets import NodeSet, members, set_of
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.knowledge.restriction import ConflictError, restrict
 from pag_equiv.knowledge.statements import REQUIRED, Knowledge, Statement, ban_on
@@ -21,11 +26,12 @@ from pag_equiv.pipeline.findings import DISAGREEMENT
 
 from . import stages
 from .running import Tests, as_graph
-from .sound_marks import find_arrowheads
-from .stages import ARROWHEAD, CIRCLE, TAIL
+from .stages import ARROWHEAD, CIRCLE, TAIL, Search
 
 # The mark that a statement asks for at [a, b].
 Demands = dict[tuple[int, int], tuple[int, Statement]]
+
+_MOST_TO_COMBINE = 10
 
 
 def informed_fci(table: Table, tests: Tests, knowledge: Knowledge) -> tuple[MixedGraph, list[str]]:
@@ -121,3 +127,62 @@ def _local_conflicts(marks: np.ndarray, demands: Demands) -> list[str]:
 def _clause(statements: Sequence[Statement]) -> str:
     these = "that" if len(statements) == 1 else "these together"
     return f"{' and '.join(map(str, statements))}, but the tests' orientations rule {these} out"
+
+
+def find_arrowheads(search: Search) -> None:
+    """Take a search from its first adjacencies to all the arrowheads of its class."""
+    stages.orient_colliders(search)
+    stages.remove_by_possible_d_sep(search)
+    while True:
+        # causal-learn files the separators of its second stage under one order of the pair.
+        for (x, y), given in list(search.separators.items()):
+            search.separators[y, x] = given
+        stages.orient_colliders(search)
+        while stages.rules_1_to_3(search) or stages.rule_4(search):
+            pass
+        if not _remove_a_missed_edge(search):
+            return
+
+
+def _remove_a_missed_edge(search: Search) -> bool:
+    graph, largest = search.graph, search.tests.pds_depth
+    if largest == 0:
+        return False
+    search.tests.announce(stages.POSSIBLE_D_SEP, "pds_depth")
+    for x, y, given in _questions(graph.graph):
+        if (largest < 0 or len(given) <= largest) and search.separates(x, y, given):
+            graph.remove_edge(graph.get_edge(graph.nodes[x], graph.nodes[y]))
+            search.separators[x, y] = set(given)
+            return True
+    return False
+
+
+def _questions(marks: np.ndarray) -> Iterator[tuple[int, int, Sequence[int]]]:
+    """Yield the tests that could remove the middle edge of ``u <-> x <-> y <-> v``.
+
+    Two nodes that only non-neighbours separate lie on such a path, with u an ancestor of y and v
+    of x (the pattern that FCI+ looks for). Some of their ancestors then separate them.
+    """
+    has_head, is_edge = marks == ARROWHEAD, marks != 0
+    siblings = [set_of(np.flatnonzero(row).tolist()) for row in has_head & has_head.T]
+    may_enter = is_edge & (marks != TAIL) & ~has_head.T
+    parents = [set_of(np.flatnonzero(row).tolist()) for row in may_enter]
+    for x, y in np.argwhere(np.triu(has_head & has_head.T)).tolist():
+        above_x, above_y = _reached(parents, x), _reached(parents, y)
+        ends = product(
+            members(siblings[x] & above_y ^ 1 << y), members(siblings[y] & above_x ^ 1 << x)
+        )
+        if any(u != v and not is_edge[u, v] for u, v in ends):
+            pool = members((above_x | above_y) & ~(1 << x | 1 << y))
+            sizes = range(len(pool), 1, -1) if len(pool) <= _MOST_TO_COMBINE else [len(pool)]
+            for given in chain.from_iterable(combinations(pool, size) for size in sizes):
+                yield x, y, given
+
+
+def _reached(steps: list[NodeSet], start: int) -> NodeSet:
+    reached, stack = 1 << start, [start]
+    while stack:
+        new = steps[stack.pop()] & ~reached
+        reached |= new
+        stack += members(new)
+    return reached

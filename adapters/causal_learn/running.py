@@ -1,4 +1,4 @@
-"""What each learner needs around a call of causal-learn: checks, silence and a sign of life."""
+"""What each learner needs around a call of causal-learn: its test, silence and a sign of life."""
 
 import io
 import sys
@@ -7,8 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TextIO
 
+from causallearn.utils.cit import CIT, CIT_Base, register_ci_test
+
 from pag_equiv.checks import real, whole
-from pag_equiv.data.independence import PValue
+from pag_equiv.data.independence.named import REGISTERED
+from pag_equiv.data.independence.p_values import PValue
 from pag_equiv.data.tables import Table
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
@@ -100,3 +103,26 @@ def _advice(option: str, bound: int) -> str:
         return ""
     smaller = _ADVISED[option] if bound < 0 else min(bound - 1, _ADVISED[option])
     return f"; --{option.replace('_', '-')} {smaller} ({option}={smaller}) shortens this"
+
+
+class _Given(CIT_Base):  # type: ignore[misc]
+    """The test that a search was given as its keyword ``p_value``."""
+
+    method = REGISTERED
+
+    def __init__(self, data: Any, p_value: PValue) -> None:
+        # The base class would print the data to name a cache, which this test does not use.
+        self.data, self.p_value = data, p_value
+
+    def __call__(self, x: int, y: int, condition_set: Sequence[int] = ()) -> float:
+        return self.p_value(x, y, condition_set)
+
+
+def registered_name() -> str:
+    """Return the name under which a search finds the test that it is given as ``p_value``."""
+    register_ci_test(REGISTERED, _Given)
+    return REGISTERED
+
+
+def as_causallearn_test(table: Table, p_value: PValue) -> Any:
+    return CIT(table.values, registered_name(), p_value=p_value)

@@ -13,8 +13,7 @@ from causallearn.utils.FAS import fas
 
 from pag_equiv.data.tables import Table
 
-from .independence import as_causallearn_test
-from .running import Tests
+from .running import Tests, as_causallearn_test
 from .working_graph import StableNode, WorkingGraph
 
 TAIL, ARROWHEAD, CIRCLE = -1, 1, 2  # at [a, b], the mark at a

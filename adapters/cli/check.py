@@ -7,7 +7,7 @@ import click
 
 from pag_equiv.equivalence.model import INVALID
 from pag_equiv.equivalence.validity import diagnose, is_mag, is_pag
-from pag_equiv.metrics.repairs import conflicts
+from pag_equiv.repairing.nearest import conflicts
 
 from ..views.flags import with_flags
 from ..views.records import diagnosis_record

@@ -6,10 +6,9 @@ import click
 
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.knowledge.statements import Knowledge
-from pag_equiv.metrics.repairs import changes_between
-from pag_equiv.repairing.nearest import repair
+from pag_equiv.repairing.nearest import changes_between, repair
 
-from . import evaluating
+from .evaluate import evaluated, flags, show
 from .output import examples
 
 DEMO_MODEL = (
@@ -21,7 +20,7 @@ DEMO_KNOWLEDGE = Knowledge([["exercise"], ["fitness"], ["sleep"]], required=[("s
 
 
 @click.command(epilog=examples("demo", "demo --report demo.html"))
-@evaluating.flags(bootstrap=40, seed=1)
+@flags(bootstrap=40, seed=1)
 def demo(**given: Any) -> None:
     """Go through the whole story on data simulated from a small model."""
     from pag_equiv.pipeline.inquiry import inquire
@@ -31,9 +30,9 @@ def demo(**given: Any) -> None:
 
     truth, knowledge = MixedGraph.from_text(DEMO_MODEL), DEMO_KNOWLEDGE
     data = simulate_data(truth, DEMO_ROWS, seed=given["seed"])
-    result = evaluating.evaluated(data, "simulated data", truth, given)
+    result = evaluated(data, "simulated data", truth, given)
     best = result.best or result.learned
     informed = repair(best, knowledge)
     inquiry = inquire(informed, (), ["tar"], ["sleep"], data=data)
     on_effect = story.of_effect(knowledge, changes_between(best, informed), inquiry)
-    evaluating.show(result, given, f"{story.of_evaluation(result, truth)}\n\n{on_effect}")
+    show(result, given, f"{story.of_evaluation(result, truth)}\n\n{on_effect}")

@@ -1,4 +1,4 @@
-"""What the commands print."""
+"""What the commands print, and their hints on what to run next."""
 
 import codecs
 import io
@@ -8,13 +8,16 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from pag_equiv.errors import PagEquivError, listing
 
 from ..views.flags import flags_in, with_flags
+
+if TYPE_CHECKING:
+    from pag_equiv.pipeline import Evaluation
 
 _IN_ASCII = {"⊥": "_||_", "±": "+/-", "×": "x", "→": "->", "↔": "<->", "₃": "3", "\u0303": "~"}
 
@@ -93,3 +96,25 @@ def echo_json(value: Any) -> None:
         return None if isinstance(item, float) and math.isnan(item) else item
 
     echo(json.dumps(without_nan(value), indent=2, allow_nan=False))
+
+
+def _typed(path: str) -> str:
+    """Double quotes keep a name with spaces whole in Windows's shells too."""
+    return f'"{path}"' if " " in path else path
+
+
+def for_page(saved: str | None, report: str | None) -> Iterator[str]:
+    if saved and not report:
+        yield f"for a page to send on: pag-equiv report {_typed(saved)} -o report.html"
+
+
+def after_evaluation(result: "Evaluation", saved: str | None, report: str | None) -> Iterator[str]:
+    choice = result.choice
+    if not result.settings.refine and not result.obstacle_to_fit:
+        is_bad = choice and choice.fit and choice.fit.is_bad
+        aim = "a graph that fits better" if is_bad else "fewer wrong marks on linear data"
+        # A folder refuses other settings.
+        yield f"for {aim}, add --refine" + (" and another --out" if saved else "")
+    if choice and saved:
+        yield f"for the effect of X on Y: pag-equiv adjust {_typed(saved)} X Y"
+    yield from for_page(saved, report)

@@ -15,8 +15,10 @@ from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 from pag_equiv.graph.spelling import matched_in_case, near_misses
 from pag_equiv.knowledge.statements import Knowledge
-from pag_equiv.metrics.repairs import changes_between, made_legal, on_repairs
+from pag_equiv.metrics.ensembles import made_legal
 from pag_equiv.progress import shown
+from pag_equiv.repairing.nearest import changes_between
+from pag_equiv.text.verdicts import on_repair_sizes
 
 from ..files.graphs.reading import only_graph, read_sharing
 from ..views.flags import with_flags
@@ -164,7 +166,9 @@ class Reader:
         if not self.options["repair"] or not graphs:
             return list(graphs)
         legal = [made_legal(graph, knowledge) for graph in shown(graphs, "Repairs", delay=2)]
-        complain(on_repairs([len(each) for each in map(changes_between, graphs, legal)]), "note")
+        complain(
+            on_repair_sizes([len(each) for each in map(changes_between, graphs, legal)]), "note"
+        )
         return legal
 
     def note_unused(self) -> None:

@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
-from pag_equiv.metrics.repairs import changes_between
 from pag_equiv.repairing import nearest
-from pag_equiv.text.verdicts import counted
+from pag_equiv.repairing.nearest import changes_between
+from pag_equiv.text.formatting import counted
 
 from . import graph_output, options
 from .output import examples

@@ -6,8 +6,9 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from . import evaluating, options
-from .output import complain, echo, echo_json, examples, suggest
+from . import options
+from .evaluate import pds_depth
+from .output import complain, echo, echo_json, examples, for_page, suggest
 from .reader import Reader
 
 _DESIGN = (
@@ -80,14 +81,14 @@ _DESIGN = (
 @click.option(
     "-o", "--out", metavar="OUT.csv", help="Save each row here, and run only those that it lacks."
 )
-@evaluating.pds_depth
+@pds_depth
 @options.stacked(options.fci, options.extended, options.as_json, options.report, options.reading())
 def study(truth: str | None, as_json: bool, report: str | None, **given: Any) -> None:
     """Compare learners on simulated data, over a grid of settings."""
     from pag_equiv.simulation import summarize_study
 
     from ..studies.runner import run_study
-    from ..views import hints, studies
+    from ..views import studies
 
     design = {name: given[name] for name in _DESIGN} | _truths(truth, given)
     learners = _learners(given)
@@ -103,7 +104,7 @@ def study(truth: str | None, as_json: bool, report: str | None, **given: Any) ->
         echo_json({"runs": len(results), "summary": summary.to_dict("records")})
     else:
         echo(studies.as_text(results, summary))
-        suggest(hints.for_page(given["out"], report))
+        suggest(for_page(given["out"], report))
     if report:
         from ..views.reports.any_result import write_report
 

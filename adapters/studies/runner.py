@@ -12,6 +12,7 @@ import pandas as pd
 from pag_equiv.checks import real, whole
 from pag_equiv.errors import Note, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.parallel import as_finished
 from pag_equiv.pipeline.learners import (
     Learner,
     keywords_of,
@@ -20,7 +21,6 @@ from pag_equiv.pipeline.learners import (
     require_callable,
     takes,
 )
-from pag_equiv.pipeline.workers import as_finished
 from pag_equiv.simulation.studies import Design, Entrant, perform, study_measures
 from pag_equiv.simulation.truths import GivenTruth, RandomTruths
 

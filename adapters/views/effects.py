@@ -9,8 +9,7 @@ from pag_equiv.fitting.effect_search import EffectSearch
 from pag_equiv.graph.edges import format_name
 from pag_equiv.graph.nodes import Node, reading_order
 from pag_equiv.pipeline.inquiry import Estimate, Inquiry
-from pag_equiv.text.formatting import Table
-from pag_equiv.text.verdicts import counted
+from pag_equiv.text.formatting import Table, counted
 
 from .flags import with_flags
 from .text import paragraphs

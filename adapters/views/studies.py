@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pag_equiv.simulation.summary import HEADLINE, learners_of, on_common_data, overall_difference
-from pag_equiv.text.formatting import Table
-from pag_equiv.text.verdicts import counted
+from pag_equiv.text.formatting import Table, counted
 
 from .text import paragraphs
 

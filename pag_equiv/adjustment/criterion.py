@@ -11,11 +11,13 @@ possible descendants. Given 1 and 2, the third is one m-separation in any member
 from X to the firsts cut.
 """
 
-from functools import cached_property
+from collections import defaultdict
+from functools import cache, cached_property, reduce
+from operator import or_
 
 from ..classes.visibility import visible_parents
 from ..equivalence.marks import Marks
-from ..graph.bitsets import NodeSet, Table, members, reach, shortest_path, transpose, union
+from ..graph.bitsets import NodeSet, Table, members, reach, set_of, shortest_path, transpose, union
 from ..graph.masks import Masks
 from ..graph.separation import nearest_separator
 from ..graph.walks import open_ends
@@ -104,3 +106,152 @@ class Criterion:
         for b in members(firsts):
             parents[b] &= ~x
         return self.member._replace(parents=parents, children=children)
+
+
+class CautiousCriterion(Criterion):
+    """For a restricted graph, where no theorem says that one member speaks for all.
+
+    A set passes if it does in the ``whole`` class, or if no way to fill in the circles could leave
+    a walk open. Either shows that it is valid in each member.
+    """
+
+    def __init__(self, marks: Marks, member: Masks, whole: Criterion) -> None:
+        super().__init__(marks, member)
+        self.whole = whole
+        self._parents = marks.masks().parents
+
+    def _beyond_reach(self, node: int) -> NodeSet:
+        """Return nodes that are below this one in no member, as they point into it or above it."""
+        above = reach(self._parents, 1 << node)
+        return reach(self._parents, union(self.marks.head_near, above))
+
+    def _below(self, start: int, barred: NodeSet) -> NodeSet:
+        """A member's shortest directed paths have no chords, so follow only unshielded steps."""
+        allowed = ~(barred | self._beyond_reach(start))
+        taken = {start: self.forward[start] & allowed}
+        steps = [(start, b) for b in members(taken[start])]
+        while steps:
+            a, b = steps.pop()
+            onward = self.marks.apart(a, self.forward[b]) & allowed & ~taken.setdefault(b, 0)
+            taken[b] |= onward
+            steps += [(b, c) for c in members(onward)]
+        return set_of(taken)
+
+    def firsts(self, x: NodeSet, y: NodeSet) -> NodeSet:
+        """With extra marks, a path with no arrowhead pointing back may be directed in no member."""
+        found, possible = 0, super().firsts(x, y)
+        for a in members(x):
+            barred = x | self._beyond_reach(a)
+            candidates = members(self.forward[a] & possible & ~barred)
+            found |= set_of(b for b in candidates if self._below(b, barred) & y)
+        return found
+
+    def forbidden(self, firsts: NodeSet) -> NodeSet:
+        return reduce(or_, (self._below(first, 0) for first in members(firsts)), 0)
+
+    def blocks(self, x: NodeSet, y: NodeSet, firsts: NodeSet, given: NodeSet) -> bool:
+        return not self._may_be_open(x, y, firsts, given) or self.valid_in_class(x, y, given)
+
+    def valid_in_class(self, x: NodeSet, y: NodeSet, given: NodeSet) -> bool:
+        whole, firsts = self.whole, self.whole.firsts(x, y)
+        return (
+            not whole.doubtful_edge(x, firsts)
+            and not given & whole.forbidden(firsts)
+            and whole.blocks(x, y, firsts, given)
+        )
+
+    def minimal_set(
+        self, x: NodeSet, y: NodeSet, firsts: NodeSet, allowed: NodeSet
+    ) -> NodeSet | None:
+        found = super().minimal_set(x, y, firsts, allowed)
+        if found is None or self.blocks(x, y, firsts, found):
+            return found
+        whole = self.whole
+        larger = self.canonical(x, y, firsts), whole.canonical(x, y, whole.firsts(x, y))
+        if (found := next((z for z in larger if self.blocks(x, y, firsts, z)), None)) is None:
+            return None
+        while spare := next(
+            (1 << v for v in members(found) if self.blocks(x, y, firsts, found ^ 1 << v)), 0
+        ):
+            found ^= spare
+        return found
+
+    def _may_be_open(self, x: NodeSet, y: NodeSet, firsts: NodeSet, given: NodeSet) -> bool:
+        marks = self.marks
+        opened = reach(self.backward, given)
+        # An open path stays among the ancestors of its ends and of the given nodes.
+        within = reach(self.backward, x | y | given) & ~x
+        taken = [0] * marks.size
+        for a in members(x):
+            taken[a] = marks.adjacent[a] & within & ~(self.forward[a] & firsts)
+        steps = [(a, b) for a in members(x) for b in members(taken[a])]
+        while steps:
+            a, b = steps.pop()
+            if y >> b & 1:
+                return True
+            colliders = marks.head_near[b] if marks.head_near[b] >> a & 1 else 0
+            onward = 0 if given >> b & 1 else marks.adjacent[b] & ~colliders
+            if opened >> b & 1 and not marks.tail_near[b] >> a & 1:
+                # The marks show every unshielded collider, so a new one must be shielded.
+                onward |= colliders | marks.adjacent[b] & marks.adjacent[a] & ~marks.tail_near[b]
+            onward &= within & ~taken[b] & ~(1 << a)
+            taken[b] |= onward
+            steps += [(b, c) for c in members(onward)]
+        return False
+
+
+class _Effects:
+    """What a class says about the effects of one node."""
+
+    def __init__(self, criterion: Criterion, x: int, above: list[NodeSet]) -> None:
+        self._criterion, self._x, self._above = criterion, x, above
+        self.firsts: dict[int, NodeSet] = defaultdict(int)
+        self.possible = self.doubtful = 0
+        for first in members(criterion.forward[x]):
+            reached = reach(criterion.forward, 1 << first, ~(1 << x))
+            self.possible |= reached
+            if not criterion.is_visible(x, first):
+                self.doubtful |= reached
+                continue
+            for y in members(reached):
+                self.firsts[y] |= 1 << first
+        self.forbidden = cache(criterion.forbidden)
+        self._open_ends = cache(self._search)
+
+    def _search(self, given: NodeSet, firsts: NodeSet) -> NodeSet:
+        return open_ends(self._criterion.member, 1 << self._x, given, firsts)
+
+    def is_valid(self, y: int, given: NodeSet) -> bool:
+        firsts = self.firsts[y]
+        if self.doubtful >> y & 1 or given & self.forbidden(firsts):
+            return False
+        return not self._open_ends(given, firsts) >> y & 1
+
+    def canonical(self, y: int) -> NodeSet | None:
+        """Return the canonical set, if it is valid."""
+        pair = 1 << self._x | 1 << y
+        given = union(self._above, pair) & ~(pair | self.forbidden(self.firsts[y]))
+        return given if self.is_valid(y, given) else None
+
+
+class Misleading:
+    def __init__(self, learned: Criterion, true: Criterion) -> None:
+        self._sides = [
+            (side, [reach(side.backward, 1 << v) for v in range(side.marks.size)])
+            for side in (learned, true)
+        ]
+
+    def count(self, x: int) -> int:
+        learned, true = (_Effects(side, x, above) for side, above in self._sides)
+        denied = true.possible & ~learned.possible
+        needlessly_unknown = learned.doubtful & ~true.possible
+        count = (denied | needlessly_unknown).bit_count()
+        # Where the true class's first edges are in doubt, it has no answer and no valid set.
+        for y in members(
+            learned.possible & ~needlessly_unknown & ~(learned.doubtful & true.doubtful)
+        ):
+            if (given := learned.canonical(y)) is not None:
+                count += not true.is_valid(y, given)
+            else:
+                count += not true.possible >> y & 1 or true.canonical(y) is not None
+        return count

@@ -17,8 +17,7 @@ from ..graph.edges import LEFTWARD, MIRRORED, Edge, format_name
 from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node, Nodes, reading_order
 from ..graph.walks import open_path
-from .criterion import Criterion
-from .restricted_effects import CautiousCriterion
+from .criterion import CautiousCriterion, Criterion
 
 NO_EFFECT, ADJUST, UNKNOWN = "no effect", "adjust", "unknown"
 AsDrawn = bool | Literal["mag"]

@@ -20,9 +20,7 @@ from ..graph.bitsets import NodeSet, is_clique, members, set_of
 from ..graph.masks import Masks
 from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node
-from .mark_changes import MovingMag
-from .members import pag_with_members
-from .settling import settled
+from .members import MovingMag, pag_with_members, settled
 
 
 def ancestral_relations(

@@ -1,19 +1,137 @@
-"""List and count the MAGs of a class, by a search over equivalent mark changes."""
+"""List and count the MAGs of a class, and find the marks that they share.
+
+Turning one ``-->`` into ``<->`` or back connects all members that have the same undirected edges
+(Zhang and Spirtes 2005). A second move changes those: a node whose undirected edges lead to a
+clique may take an arrowhead on them all. A member with a needless undirected edge has such a node,
+namely the last of its undirected part in the order of a member with fewer.
+
+A circle stays once members with both marks are in hand, and becomes a mark once a search for the
+other mark has failed. Searches are the costly part, so each member is made to settle many circles.
+"""
 
 from collections.abc import Iterator
 from math import factorial, prod
 
 from ..equivalence.faults import written
 from ..equivalence.marks import Marks
-from ..equivalence.member_search import circles_of
+from ..equivalence.member_search import MemberSearch, circles_of
 from ..equivalence.model import class_of
 from ..equivalence.orientation import member
 from ..equivalence.propagation import End
 from ..errors import LimitError, PagEquivError
-from ..graph.bitsets import NodeSet, components, key_of, lowest, members, set_of, union
+from ..graph.bitsets import (
+    NodeSet,
+    Table,
+    components,
+    is_clique,
+    key_of,
+    lowest,
+    members,
+    set_of,
+    union,
+)
+from ..graph.masks import Masks
 from ..graph.mixed_graph import MixedGraph, bits_of, on_margin
-from .mark_changes import MovingMag
-from .settling import settled
+
+
+class MovingMag:
+    """A MAG whose marks change in place. ``near`` and ``far`` hold arrowheads, as in `Marks`."""
+
+    def __init__(self, mag: Masks) -> None:
+        self.adjacent = mag.adjacent()
+        self.near = mag.arrowheads()
+        self.far = [c | s for c, s in zip(mag.children, mag.siblings, strict=True)]
+
+    def toggle(self, at: int, other: int) -> None:
+        """Swap a tail for an arrowhead, or the reverse."""
+        self.near[at] ^= 1 << other
+        self.far[other] ^= 1 << at
+
+    def can_toggle(self, a: int, b: int) -> bool:
+        """Say whether ``a --> b`` and ``a <-> b`` are equivalent, given a circle at a in the PAG.
+
+        The circle rules out a longer directed path from a to b unless one has two edges.
+        """
+        near, far = self.near, self.far
+        into_a, from_a, into_b = near[a] & ~(1 << b), far[a], near[b]
+        if not from_a >> b & 1 or into_a & ~into_b or self.adjacent[a] & ~(into_a | from_a):
+            return False
+        parents = into_b & ~far[b] & ~(1 << a)
+        if into_a & ~from_a & ~parents or from_a & ~into_a & parents:
+            return False
+        # No discriminating path for a may end in b.
+        apart = ~(self.adjacent[b] | 1 << b)
+        colliders = into_a & from_a & parents
+        while colliders:
+            if union(near, colliders) & apart:
+                return False
+            parents ^= colliders
+            onward = 0
+            for q in members(colliders):
+                onward |= near[q] & far[q]
+            colliders = onward & parents
+        return True
+
+    def undirected_move(self, v: int) -> NodeSet:
+        """Return the edges at v that can turn between ``---`` and ``<--`` together, if any can."""
+        ends = self.adjacent[v] & ~self.far[v]
+        if self.near[v] & self.far[v] or union(self.near, ends):
+            return 0
+        return ends if is_clique(self.adjacent, ends) else 0
+
+    def masks(self) -> Masks:
+        rows = list(zip(self.adjacent, self.near, self.far, strict=True))
+        return Masks(
+            [near & ~far for _, near, far in rows],
+            [far & ~near for _, near, far in rows],
+            [near & far for _, near, far in rows],
+            [adjacent & ~(near | far) for adjacent, near, far in rows],
+        )
+
+
+def settled(search: MemberSearch) -> Marks | None:
+    """Add the shared marks to the search and return them; ``None`` if it has no member."""
+    if (first := search.find()) is None:
+        return None
+    usual = first.arrowheads()
+    circles = circles_of(search.marks)
+    # The circles that have had their usual mark in every member so far.
+    doubtful = list(map(search.marks.circle_near, range(first.size)))
+
+    def is_doubtful(end: End) -> bool:
+        return bool(doubtful[end[0]] >> end[1] & 1)
+
+    def choose(at: int, other: int) -> bool:
+        return not usual[at] >> other & 1
+
+    _clear_by_mark_changes(first, doubtful)
+    for at, other in filter(is_doubtful, circles.copy()):
+        circles.sort(key=is_doubtful, reverse=True)
+        if mag := search.find([(at, other, choose(at, other))], circles, choose):
+            for v, row in enumerate(mag.arrowheads()):
+                doubtful[v] &= ~(row ^ usual[v])
+            _clear_by_mark_changes(mag, doubtful)
+        else:
+            size = len(search.trail)
+            search.add([(at, other, not choose(at, other))])
+            for v, w, _ in search.trail[size:]:
+                doubtful[v] &= ~(1 << w)
+    return search.marks.copy()
+
+
+def _clear_by_mark_changes(start: Masks, doubtful: Table) -> None:
+    """Walk depth first from a member through equivalent changes of doubtful marks."""
+    mag = MovingMag(start)
+    stack = [(v, w, False) for v, row in enumerate(doubtful) for w in members(row)]
+    while stack:
+        a, b, is_return = stack.pop()
+        if is_return:
+            mag.toggle(a, b)
+        elif doubtful[a] >> b & 1 and mag.can_toggle(a, b):
+            mag.toggle(a, b)
+            doubtful[a] ^= 1 << b
+            stack.append((a, b, True))
+            stack += [(v, w, False) for v in (a, b) for w in members(doubtful[v])]
 
 
 def pag_with_members(graph: MixedGraph, undirected: bool) -> Marks:

@@ -12,7 +12,7 @@ from ..errors import Note, PagEquivError, for_learner, listing
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
-from ..text.verdicts import counted
+from ..text.formatting import counted
 from .claims import check_independences
 from .likelihood import Fit, fit_sample
 from .sample import Sample

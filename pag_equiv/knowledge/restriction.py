@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 from ..checks import whole
-from ..classes.members import a_member, why_selection
-from ..classes.settling import settled
+from ..classes.members import a_member, settled, why_selection
 from ..equivalence.member_search import DEAD_ENDS
 from ..equivalence.model import class_of
 from ..equivalence.propagation import HEAD, TAIL, Mark

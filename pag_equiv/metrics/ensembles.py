@@ -1,9 +1,9 @@
-"""What many learned graphs agree on."""
+"""What many learned graphs agree on, and how firmly they stand behind each edge of one."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..equivalence.validity import diagnose
 from ..errors import PagEquivError
@@ -12,8 +12,8 @@ from ..graph.mixed_graph import MixedGraph, bits_of, require_graphs
 from ..graph.nodes import Node
 from ..knowledge.restriction import require_knowledge
 from ..knowledge.statements import Knowledge
-from ..repairing.nearest import as_compared, nearest_legal, repair
-from ..repairing.tallies import Tally
+from ..repairing.cost import Tally
+from ..repairing.nearest import as_compared, nearest_legal, obeying, repair
 from .confusion import ordered_pairs
 from .deduplication import GraphClass, deduplicate
 
@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 OrderedPair = tuple[Node, Node]
+
+
+# An edge, or its absence, is in doubt if fewer of the graphs agree.
+FIRM = 0.8
 
 
 class Ensemble:
@@ -158,3 +162,46 @@ def _majority(votes: Counter[str], end: int) -> str:
         marks[here.pop() if len(here) == 1 else CIRCLE] += count
     [(mark, count)] = marks.most_common(1)
     return mark if 2 * count > votes.total() else CIRCLE
+
+
+def made_legal(graph: MixedGraph, knowledge: Knowledge | None) -> MixedGraph:
+    """As `repair`, but a restricted graph keeps its marks even if its knowledge is not at hand."""
+    if knowledge is None and graph.kind == "restricted":
+        return obeying(graph, None) or Ensemble([graph], progress=True).median
+    return repair(graph, knowledge, progress=True)
+
+
+class Stability(NamedTuple):
+    """Tokens run from a to b, and are empty for no edge. ``rival`` is the commonest other one."""
+
+    a: Node
+    b: Node
+    edge: str
+    adjacent: float
+    agreeing: float
+    rival: str
+    rival_share: float
+
+    @property
+    def is_adjacency_firm(self) -> bool:
+        return (self.adjacent if self.edge else self.agreeing) >= FIRM
+
+
+def stability_of(graph: MixedGraph, ensemble: Ensemble) -> tuple[Stability, ...]:
+    """Return each pair with an edge in any of the graphs, least agreed first."""
+    own = tokens_by_pair(graph.edges)
+    votes: dict[tuple[Node, Node], dict[str, int]] = defaultdict(dict, {pair: {} for pair in own})
+    for a, b, token, count, _ in ensemble.edge_frequencies().itertuples(index=False):
+        votes[a, b][token] = count
+    rows = []
+    for (a, b), counts in votes.items():
+        adjacent, edge = sum(counts.values()), own.get((a, b), "")
+        shares = {
+            t: n / ensemble.size for t, n in (counts | {"": ensemble.size - adjacent}).items()
+        }
+        agreeing = shares.pop(edge, 0.0)
+        rival = max(shares, key=shares.__getitem__, default="")
+        rows.append(
+            Stability(a, b, edge, adjacent / ensemble.size, agreeing, rival, shares.get(rival, 0.0))
+        )
+    return tuple(sorted(rows, key=lambda row: row.agreeing))

@@ -1,14 +1,68 @@
 """Every measure, defined once. Scores, tables, studies, charts and glossaries follow this list."""
 
 from collections.abc import Callable, Iterator
+from itertools import permutations
 from typing import Any, Literal, NamedTuple
 
-from ..equivalence.model import INVALID
+from ..adjustment.criterion import Misleading
+from ..adjustment.sets import class_criterion
+from ..equivalence.classes import to_pag
+from ..equivalence.lost_separators import LostSeparators
+from ..equivalence.model import INVALID, class_of
+from ..equivalence.reduced_sets import reduced_parametrizing_sets
 from ..errors import UndefinedError
 from ..graph.edges import ARROWHEAD, TAIL
-from .distances import adjustment_distance, parametrizing_distance, separation_distance
-from .extended import ancestral_precision
+from ..progress import shown
+from .confusion import ancestral_precision, ratio
 from .pairing import Pairing
+
+RATIOS = {
+    "precision": "tp / (tp + fp): the share of what was learned that is true",
+    "recall": "tp / (tp + fn): the share of what is true that was learned",
+    "f1": "2 tp / (2 tp + fp + fn), from true positives, false positives and false negatives",
+}
+FEATURES = {
+    "adjacency": "pairs of nodes with an edge",
+    "arrowhead": "edge ends with an arrowhead, those of extra and missing edges included",
+    "tail": "edge ends with a tail, those of extra and missing edges included",
+    "circle": "edge ends with a circle, those of extra and missing edges included",
+    "bidirected": "pairs with an arrowhead at both ends",
+    "shared_arrowhead": "arrowheads on the edges that both graphs have",
+    "shared_tail": "tails on the edges that both graphs have",
+}
+
+
+def parametrizing_distance(pair: Pairing) -> int:
+    if pair.equivalent:
+        return 0
+    return len(reduced_parametrizing_sets(pair.learned) ^ reduced_parametrizing_sets(pair.truth))
+
+
+def separation_distance(pair: Pairing) -> float:
+    """After Wahl and Runge (AISTATS 2025), over ordered pairs, so that neither end is favoured."""
+    if pair.equivalent:
+        return 0.0
+    mags = class_of(pair.learned).mag, class_of(pair.truth).mag
+    one, other = (LostSeparators(*ordered) for ordered in permutations(mags))
+    return _share_of_pairs(pair, "Separators", lambda x: one.count(x) + other.count(x)) / 2
+
+
+def adjustment_distance(pair: Pairing) -> float:
+    """As gadjid's distances for DAGs and CPDAGs, for classes that allow hidden confounders."""
+    classes = {"learned": to_pag(pair.learned), "true": to_pag(pair.truth)}
+    for name, pag in classes.items():
+        if any(edge.token == "---" for edge in pag.edges):
+            raise UndefinedError(f"The {name} class needs selection, and adjustment assumes none.")
+    if pair.equivalent:
+        return 0.0
+    misleading = Misleading(class_criterion(pair.learned), class_criterion(pair.truth))
+    return _share_of_pairs(pair, "Effects", misleading.count)
+
+
+def _share_of_pairs(pair: Pairing, label: str, count_from: Callable[[int], int]) -> float:
+    size = len(pair.true_pag.nodes)
+    nodes = shown(range(size), label if pair.progress else None, delay=2)
+    return ratio(sum(map(count_from, nodes)), size * (size - 1))
 
 
 class Measure(NamedTuple):
@@ -25,22 +79,6 @@ class Measure(NamedTuple):
     compute: Callable[[Pairing], Any]
     extended: bool = False
     headline: bool = False
-
-
-RATIOS = {
-    "precision": "tp / (tp + fp): the share of what was learned that is true",
-    "recall": "tp / (tp + fn): the share of what is true that was learned",
-    "f1": "2 tp / (2 tp + fp + fn), from true positives, false positives and false negatives",
-}
-FEATURES = {
-    "adjacency": "pairs of nodes with an edge",
-    "arrowhead": "edge ends with an arrowhead, those of extra and missing edges included",
-    "tail": "edge ends with a tail, those of extra and missing edges included",
-    "circle": "edge ends with a circle, those of extra and missing edges included",
-    "bidirected": "pairs with an arrowhead at both ends",
-    "shared_arrowhead": "arrowheads on the edges that both graphs have",
-    "shared_tail": "tails on the edges that both graphs have",
-}
 
 
 def _ratio(feature: str, ratio: str) -> Measure:

@@ -14,8 +14,17 @@ from ..graph.nodes import Node
 from ..graph.spelling import near_misses
 from ..knowledge.restriction import ConflictError, restrict
 from ..knowledge.statements import Knowledge
-from .confusion import Counts, confusion, edges_by_pair, ordered_pairs
-from .extended import Chance, TrueMark, chance_baseline, shared_edge_counts, true_marks
+from .confusion import (
+    Chance,
+    Counts,
+    TrueMark,
+    chance_baseline,
+    confusion,
+    edges_by_pair,
+    ordered_pairs,
+    shared_edge_counts,
+    true_marks,
+)
 
 NO_ERROR, MISSING, EXTRA, WRONG_MARKS = "none", "missing", "extra", "wrong marks"
 

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -14,31 +14,104 @@ from ..checks import require_frame, whole
 from ..data.independence import TESTS
 from ..data.missing_codes import note_missing_codes
 from ..data.tables import numbers_of
+from ..equivalence.classes import to_pag
+from ..equivalence.model import INVALID, model_of, require_same_nodes
 from ..errors import Note, PagEquivError, listing
 from ..fitting.evidence import Examiner
 from ..fitting.sample import obstacle_to_fit
+from ..fitting.search.refining import refine
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import as_nodes
 from ..knowledge.restriction import require_knowledge
 from ..knowledge.statements import Knowledge
 from ..metrics.pairing import Pairing
+from ..parallel import as_finished
+from ..repairing.nearest import obeying, repair
 from ..text import evaluations
 from .learners import (
     Learner,
     advice_on_speed,
     described,
+    failure,
     keywords_of,
     option_values,
     require_callable,
     takes,
 )
-from .resampling import checked_scheme, scheme_for
+from .resampling import checked_scheme, resample, scheme_for
 from .result import Evaluation
-from .runs import Method, kept_notes, on_resample
 from .selection import concluded, ranked
 from .settings import Settings, digest_of, versions_in_use
-from .stores import NoStore, Store, Work
-from .workers import as_finished
+from .stores import NoStore, Outcome, Store, Work
+from .workers import timed
+
+
+@dataclass(frozen=True)
+class Method:
+    """The way from a table to a graph: the learner, then knowledge, repair and refinement."""
+
+    learner: Learner
+    settings: Settings
+
+    def at(self, options: Mapping[str, Any]) -> "Method":
+        return replace(self, learner=partial(self.learner, **options))
+
+    def __call__(self, data: pd.DataFrame, progress: bool = False) -> Outcome:
+        return self._finished(self._learned(data, progress), data, progress)
+
+    def without_knowledge(self, data: pd.DataFrame, own: Outcome, progress: bool) -> MixedGraph:
+        """Return what the data alone give, where ``own`` is the outcome with the knowledge."""
+        # Empty knowledge, not none, so that each step takes the same route as it did.
+        method = replace(self, settings=replace(self.settings, knowledge=Knowledge()))
+        if "background_knowledge" in keywords_of(self.learner):
+            raw = method._learned(data, progress)
+        else:  # it never saw the knowledge, which at most narrowed its class
+            raw = own.raw if model_of(own.raw).status == INVALID else to_pag(own.raw)
+        return method._finished(raw, data, progress).graph
+
+    def _learned(self, data: pd.DataFrame, progress: bool) -> MixedGraph:
+        extras = {"progress": progress, "background_knowledge": self.settings.knowledge}
+        taken = {k: v for k, v in extras.items() if v and k in keywords_of(self.learner)}
+        # A learner may change its table.
+        raw, _ = timed(partial(self.learner, **taken), data.copy())
+        require_same_nodes(raw, MixedGraph(nodes=data.columns), ("learner's graph", "table"))
+        return raw
+
+    def _finished(self, raw: MixedGraph, data: pd.DataFrame, progress: bool) -> Outcome:
+        settings, knowledge = self.settings, self.settings.knowledge
+        if knowledge is not None:
+            raw = obeying(raw, knowledge) or raw
+        graph = repaired = repair(raw, knowledge, progress=progress) if settings.repair else raw
+        if settings.refine:
+            rows = settings.rows_used(data)
+            graph = refine(graph, rows, knowledge=knowledge, seed=settings.seed, progress=progress)
+        return Outcome(graph, raw, repaired)
+
+
+@contextmanager
+def kept_notes(notes: list[str]) -> Iterator[None]:
+    """Gather the notes, to save them with the graph. After an error, give them at once."""
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", Note)
+            yield
+        notes += dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, Note))
+        caught = [w for w in caught if not issubclass(w.category, Note)]
+    finally:
+        for w in caught:
+            warnings.warn_explicit(w.message, w.category, w.filename, w.lineno)
+
+
+def on_resample(method: Method, data: pd.DataFrame, number: int) -> tuple[int, Outcome | str]:
+    try:
+        with warnings.catch_warnings(action="ignore", category=Note):  # all rows have had theirs
+            rows = resample(data, method.settings.seed, number, method.settings.resampling)
+            return number, method(rows)
+    except PagEquivError as error:
+        return number, " ".join(str(error).split())
+    except (Exception, SystemExit) as error:  # one bad resample must not lose the rest
+        return number, failure(error)
 
 
 def evaluate(

@@ -7,9 +7,8 @@ from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of
 from ..fitting.evidence import Doubts, Goodness
 from ..graph.mixed_graph import MixedGraph
-from ..metrics.ensembles import Ensemble
+from ..metrics.ensembles import Ensemble, Stability
 from ..metrics.scoring import Score, Scored
-from ..metrics.stability import Stability
 from ..repairing.nearest import Change, changed_pairs
 from .settings import Settings
 

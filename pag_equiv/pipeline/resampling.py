@@ -17,8 +17,9 @@ from ..checks import require_frame, whole
 from ..data.independence import TESTS
 from ..errors import Note, PagEquivError
 from ..graph.mixed_graph import MixedGraph
+from ..parallel import as_finished
 from .learners import Learner, advice_on_speed, keywords_of
-from .workers import as_finished, timed
+from .workers import timed
 
 BOOTSTRAP, SUBSAMPLE = SCHEMES = "bootstrap", "subsample"
 # Fisher's z has one degree of freedom, and suffers least. `benchmarks/resampling.py` measures each.

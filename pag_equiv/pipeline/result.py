@@ -1,8 +1,8 @@
 """The result of `evaluate`."""
 
-from ..metrics.stability import stability_table
 from ..text import evaluations
 from ..text.formatting import Table, html_of
+from ..text.verdicts import stability_table
 from .findings import ALL_ROWS, Findings
 
 

@@ -9,12 +9,10 @@ from ..equivalence.model import INVALID, model_of
 from ..fitting.evidence import Evidence, Examiner, Goodness
 from ..graph.mixed_graph import MixedGraph
 from ..metrics.deduplication import deduplicate
-from ..metrics.ensembles import Ensemble
-from ..metrics.repairs import changes_between, obeying
+from ..metrics.ensembles import Ensemble, stability_of
 from ..metrics.scoring import Scored, scored
-from ..metrics.stability import stability_of
 from ..progress import shown
-from ..repairing.nearest import as_compared, changed_pairs
+from ..repairing.nearest import as_compared, changed_pairs, changes_between, obeying
 from .findings import ALL_ROWS, MEDIAN, Choice, Failure, Level
 from .result import Evaluation
 from .stores import Outcome, Work

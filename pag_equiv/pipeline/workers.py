@@ -1,50 +1,21 @@
-"""Call a learner, and spread such calls over joblib's workers."""
+"""Call a learner, time it, and stop it at a limit."""
 
 import multiprocessing
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
-from joblib import Parallel, delayed
 from joblib.externals.loky import ProcessPoolExecutor
 
-from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph, require_graph
-from ..progress import with_heartbeat
 from .learners import Learner
-
-Task = TypeVar("Task")
-Result = TypeVar("Result")
 
 _this_thread = threading.local()
 
 
 class TimeLimitError(Exception):
     """The learner was stopped."""
-
-
-def as_finished(
-    work: Callable[[Task], Result],
-    tasks: Sequence[Task],
-    jobs: int | None,
-    label: str | None,
-    advice: str | None = None,
-) -> Iterator[Result]:
-    """Yield each result as soon as it is ready. With a ``label``, show progress under it.
-
-    ``advice`` is shown while a task is slow.
-    """
-    if jobs == 0:
-        raise PagEquivError("jobs cannot be 0. Give a number of workers, or -1 for every core.")
-    if tasks:
-        # The timeout also ends workers whose parent was killed.
-        parallel = Parallel(
-            n_jobs=jobs, batch_size=1, return_as="generator_unordered", idle_worker_timeout=10
-        )
-        results = parallel(delayed(work)(task) for task in tasks)
-        yield from with_heartbeat(results, label, len(tasks), advice) if label else results
 
 
 def timed(learner: Learner, data: pd.DataFrame) -> tuple[MixedGraph, float]:

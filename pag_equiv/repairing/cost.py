@@ -1,19 +1,131 @@
-"""Judge a drawing: the MAG that it gives, under the knowledge, and what that MAG costs."""
+"""What a drawing costs: the total SHD from its MAG, under the knowledge, to some graphs.
 
+A candidate's *regret* on a pair is how many votes its edge falls short of the pair's favourite.
+Regrets add up to the total SHD less a constant, and only the few pairs that differ from the
+favourites need a look.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..equivalence.marks import Marks
 from ..equivalence.orientation import complete_pag
-from ..equivalence.propagation import HEAD, TAIL, Propagation
+from ..equivalence.propagation import HEAD, Propagation
+from ..equivalence.propagation import TAIL as NO_HEAD
 from ..graph.bitsets import below, members
-from ..graph.edges import ARROWHEAD, CIRCLE, marks_of, token_of
+from ..graph.edges import ARROWHEAD, CIRCLE, MIRRORED, TAIL, TOKENS, marks_of, token_of
 from ..graph.masks import Masks
-from ..graph.nodes import NodeIndex
+from ..graph.nodes import Node, NodeIndex
 from ..knowledge.statements import Knowledge, ban_on
-from .edits import edited, realized, token_at
-from .tallies import VOTE, Pair, Tally
+from .edits import ABSENT, edited, realized, token_at
+
+# For each pair, named once, how many graphs have each token. A double edge is two tokens in one.
+Votes = Mapping[tuple[Node, Node], Mapping[str, int]]
+Pair = tuple[int, int]
+
+# One vote outweighs all that decides a tie.
+VOTE = 1 << 32
+# Of FCI's marks, arrowheads are the most often wrong, so a tie should not add one.
+_NEW_MARK = {CIRCLE: 1, TAIL: 2, ARROWHEAD: 3}
+
+# What a drawn edge can turn out to be in the PAG.
+_RIGHT, _LEFT = ("-->", "o->", "--o", "o-o"), ("<--", "<-o", "o--", "o-o")
+_IN_A_PAG = {
+    ABSENT: (ABSENT,),
+    **dict.fromkeys(_RIGHT, _RIGHT),
+    **dict.fromkeys(_LEFT, _LEFT),
+    "<->": ("<->", "o->", "<-o", "o-o"),
+    **dict.fromkeys(("o-o", "---"), TOKENS),
+}
+
 
 _REMEMBERED_ROWS = 1_000_000
+
+
+def _claims(token: str) -> tuple[int, str]:
+    return (3 - token.count(CIRCLE) if token else 0), token
+
+
+class Tally:
+    """The votes of ``size`` graphs by node position. ``favourite`` draws each pair's commonest."""
+
+    def __init__(self, index: NodeIndex, votes: Votes, size: int) -> None:
+        self.size = size
+        count = len(index.observed)
+        self._votes: dict[Pair, Counter[str]] = {}
+        self.voted = [0] * count
+        favourites = []
+        for names, tokens in votes.items():
+            a, b = (index.position.get(name, count) for name in names)
+            if max(a, b) >= count:
+                continue
+            seen = Counter({(t if a < b else _mirrored(t)): n for t, n in tokens.items()})
+            a, b = sorted((a, b))
+            seen[ABSENT] = size - seen.total()
+            self._votes[a, b] = seen
+            self.voted[a] |= 1 << b
+            self.voted[b] |= 1 << a
+            singles = {single for token in seen for single in token.split() or [ABSENT]}
+            favourites.append(
+                (a, b, min(singles, key=lambda t: (-seen[t], not (t or seen[t]), _claims(t))))
+            )
+        self.favourite = edited(Marks.all_circles([0] * count), favourites)
+        self._costs: dict[tuple[int, int, str], int] = {}
+
+    def cost(self, a: int, b: int, token: str) -> int:
+        """Return the regret in `VOTE`s. Ties go to changed marks before changed adjacencies."""
+        if (cost := self._costs.get((a, b, token))) is None:
+            seen = self._votes.get((a, b)) or Counter({ABSENT: self.size})
+            best = token_at(self.favourite, a, b)
+            if token and best:
+                ends = zip(marks_of(token), marks_of(best), strict=True)
+                change = sum(_NEW_MARK[new] for new, old in ends if new != old)
+            elif token:
+                # An edge that shields a triple is a likelier oversight than one from afar.
+                change = 7 if self.voted[a] & self.voted[b] or seen[token] else 10
+            else:
+                change = 7 if best else 0
+            cost = self._costs[a, b, token] = (seen[best] - seen[token]) * VOTE + change
+        return cost
+
+    def least_regret(self, a: int, b: int, token: str) -> int:
+        """Return the least that a pair costs in the PAG of a MAG that has this edge, or none."""
+        return min(self.cost(a, b, weaker) for weaker in _IN_A_PAG[token]) // VOTE
+
+    def commonest_edge(self, a: int, b: int) -> str:
+        seen = self._votes[min(a, b), max(a, b)]
+        token = max(TOKENS, key=seen.__getitem__)
+        return token if a < b else MIRRORED[token]
+
+    def faults(self, marks: Marks) -> dict[Pair, int]:
+        """Return the cost of each pair that differs from its favourite."""
+        best, found = self.favourite, {}
+        rows = zip(
+            *(marks.adjacent, marks.head_near, marks.tail_near),
+            *(best.adjacent, best.head_near, best.tail_near),
+            strict=True,
+        )
+        for v, (adjacent, heads, tails, best_adjacent, best_heads, best_tails) in enumerate(rows):
+            if differing := adjacent ^ best_adjacent | heads ^ best_heads | tails ^ best_tails:
+                for w in members(differing):
+                    if (pair := (v, w) if v < w else (w, v)) not in found:
+                        found[pair] = self.cost(*pair, token_at(marks, *pair))
+        return found
+
+    def best_between(self, pag: Marks, mag: Marks) -> Marks:
+        """Fill circles of a PAG with its member's marks, wherever that wins votes."""
+        edits = []
+        for a, b in self.faults(pag):
+            if pag.adjacent[a] >> b & 1:
+                lefts, rights = ((pag.mark(*end), mag.mark(*end)) for end in ((a, b), (b, a)))
+                tokens = [token_of(left, right) for left in lefts for right in rights]
+                edits.append((a, b, min(tokens, key=lambda token: self.cost(a, b, token))))
+        return edited(pag, edits)
+
+
+def _mirrored(tokens: str) -> str:
+    return " ".join(sorted(MIRRORED[token] for token in tokens.split()))
 
 
 class Candidate(NamedTuple):
@@ -92,7 +204,7 @@ class Judge:
             return self.tally.best_between(pag, Marks.of(mag)) if self._restricted else pag
         known = Propagation(pag, undirected=False)
         known.add(
-            (v, w, TAIL if self._required[v] >> w & 1 else HEAD)
+            (v, w, NO_HEAD if self._required[v] >> w & 1 else HEAD)
             for v in range(pag.size)
             for w in members(pag.circle_near(v))
             if self._required[v] >> w & 1 or self._bans(v, w)

@@ -12,11 +12,10 @@ from ..equivalence.model import INVALID, model_of
 from ..graph.edges import Edge, tokens_by_pair
 from ..graph.mixed_graph import MixedGraph, bits_of, on_margin
 from ..graph.nodes import Node, reading_order
-from ..knowledge.restriction import ConflictError, require_knowledge, restrict
-from ..knowledge.statements import Knowledge
-from .cost import Candidate, Judge
+from ..knowledge.restriction import ConflictError, contradicted, require_knowledge, restrict
+from ..knowledge.statements import Knowledge, among
+from .cost import Candidate, Judge, Tally
 from .search import improved
-from .tallies import Tally
 
 
 def repair(
@@ -166,3 +165,37 @@ def changed_pairs(before: MixedGraph, after: MixedGraph) -> list[Change]:
         for a, b in sorted(old.keys() | new.keys(), key=lambda p: (rank[p[0]], rank[p[1]]))
         if old.get((a, b)) != new.get((a, b))
     ]
+
+
+def changes_between(before: MixedGraph, after: MixedGraph) -> list[Change]:
+    """A PAG's marks count as they stand. Writing a valid DAG as its PAG is no change."""
+    if before.kind in ("mixed", "cpdag") or before.latent or before.selection:
+        before = as_compared(before)
+    if before.kind == "cpdag":
+        edges = [(a, token.replace("---", "o-o"), b) for a, token, b in before.edges]
+        before = MixedGraph(edges, nodes=before.nodes)
+    return changed_pairs(before, after)
+
+
+def obeying(graph: MixedGraph, knowledge: Knowledge | None) -> MixedGraph | None:
+    """Return the graph's PAG, restricted by any knowledge; ``None`` if only repair gives one."""
+    if model_of(graph).status == INVALID:
+        return None
+    try:
+        return as_compared(graph) if knowledge is None else restrict(graph, knowledge)
+    except ConflictError:
+        return None
+
+
+def conflicts(graph: MixedGraph, knowledge: Knowledge, limit: int) -> list[str]:
+    """Return statements that no member obeys together; for one graph, those that its MAG breaks."""
+    knowledge = among(knowledge, graph.observed)
+    if model_of(graph).status == INVALID:
+        return list(map(str, contradicted(graph, knowledge)))
+    if graph.kind == "mixed":
+        return list(map(str, contradicted(to_mag(graph), knowledge)))
+    try:
+        restrict(graph, knowledge, limit=limit)
+    except ConflictError as error:
+        return list(map(str, error.statements)) or ["every MAG of its class needs selection"]
+    return []

@@ -1,10 +1,9 @@
 """Random graphs, data, bootstraps and studies. Importing this loads numpy and pandas."""
 
 from ..pipeline.resampling import bootstrap
-from .linear_gaussian import LinearGaussian
-from .mechanisms import simulate_data
-from .random_graphs import random_admg, random_dag
+from .mechanisms import LinearGaussian, simulate_data
 from .summary import summarize_study
+from .truths import random_admg, random_dag
 
 __all__ = [
     "LinearGaussian",

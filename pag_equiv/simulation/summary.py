@@ -1,17 +1,71 @@
-"""Means, intervals and paired differences over a study's repeats."""
+"""Means, 95% intervals and paired differences over a study's repeats."""
 
+import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri, stdtrit
 
 from ..errors import PagEquivError, listing
 from ..metrics.measures import MEASURES
-from . import intervals
-from .intervals import Interval
 from .studies import FAILED, TIMEOUT
 
+_Z = float(ndtri(0.975))
+
 HEADLINE = ("shd", "adjacency_f1", "arrowhead_f1", "tail_f1", "equivalent")
+
+
+class Interval(NamedTuple):
+    estimate: float
+    low: float
+    high: float
+
+
+_NONE = Interval(math.nan, math.nan, math.nan)
+
+
+def _known(values: ArrayLike) -> NDArray[np.float64]:
+    array = np.asarray(values, dtype=float)
+    return np.compress(~np.isnan(array), array)
+
+
+def of_mean(values: ArrayLike) -> Interval:
+    """Student's t interval."""
+    known = _known(values)
+    if len(known) < 2:
+        return _NONE._replace(estimate=float(known[0])) if len(known) else _NONE
+    mean = float(known.mean())
+    margin = float(stdtrit(len(known) - 1, 0.975) * known.std(ddof=1) / len(known) ** 0.5)
+    return Interval(mean, mean - margin, mean + margin)
+
+
+def of_share(flags: ArrayLike) -> Interval:
+    """Wilson's interval: the shares that a score test would not reject."""
+    known = _known(flags)
+    if not (count := len(known)):
+        return _NONE
+    share, weight = float(known.mean()), _Z**2 / count
+    centre = (share + weight / 2) / (1 + weight)
+    margin = math.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
+    return Interval(share, centre - margin if share else 0.0, centre + margin if share < 1 else 1.0)
+
+
+def of_paired_shares(differences: ArrayLike) -> Interval:
+    """As Wilson's, the differences that a score test would not reject, to three decimals."""
+    known = _known(differences)
+    if not (count := len(known)):
+        return _NONE
+    up, down = (known > 0).sum(), (known < 0).sum()
+    tried = np.linspace(-1, 1, 2001)
+    # The likeliest chance of a step down, given each difference, solves a quadratic.
+    linear = (2 * count - up + down) * tried - up - down
+    root = np.sqrt(np.maximum(linear**2 + 8 * count * down * tried * (1 - tried), 0))
+    variance = count * ((root - linear) / (2 * count) + tried * (1 - tried))
+    kept = tried[(up - down - count * tried) ** 2 <= _Z**2 * variance + 1e-9]
+    return Interval(float(known.mean()), float(kept.min()), float(kept.max()))
 
 
 def setting_columns(results: pd.DataFrame) -> list[str]:
@@ -49,7 +103,7 @@ def overall_difference(results: pd.DataFrame, measure: str, learner: str, other:
     """Over all settings. Runs that share a truth are not independent, so they count as one."""
     own = results["learner"] == learner
     by_truth = differences(results, measure, other)[own].groupby(results["seed"][own])
-    return intervals.of_mean(by_truth.mean())
+    return of_mean(by_truth.mean())
 
 
 def summarize_study(results: pd.DataFrame, measures: Sequence[str] = HEADLINE) -> pd.DataFrame:
@@ -74,12 +128,12 @@ def summarize_study(results: pd.DataFrame, measures: Sequence[str] = HEADLINE) -
             "failed": int(runs["status"].isin([FAILED, TIMEOUT]).sum()),
         }
         for name in measures:
-            mean, _, high = intervals.of_mean(runs[name])
+            mean, _, high = of_mean(runs[name])
             row |= {name: mean, f"{name}_margin": high - mean}
             if is_flag(name):
-                _, row[f"{name}_low"], row[f"{name}_high"] = intervals.of_share(runs[name])
+                _, row[f"{name}_low"], row[f"{name}_high"] = of_share(runs[name])
             if paired:
-                of = intervals.of_paired_shares if is_flag(name) else intervals.of_mean
+                of = of_paired_shares if is_flag(name) else of_mean
                 compared = runs.index[runs["learner"] != learners[0]]
                 keys = (f"{name}_difference{end}" for end in ("", "_low", "_high"))
                 row |= zip(keys, of(paired[name].loc[compared]), strict=True)

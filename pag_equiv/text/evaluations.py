@@ -6,17 +6,12 @@ from typing import Any
 
 from ..equivalence.validity import diagnose
 from ..fitting.ranking import with_fits
-from ..metrics import repairs
-from ..metrics.stability import FIRM, edge_text
+from ..metrics.ensembles import FIRM
 from ..pipeline.findings import ALL_ROWS, MEDIAN, Choice, Findings, Influence
 from ..pipeline.resampling import BROKEN_BY_REPEATS, SUBSAMPLE
 from . import verdicts
-from .formatting import Table
-from .verdicts import counted
-
-
-def sentences(*parts: str | None) -> str:
-    return " ".join(filter(None, parts))
+from .formatting import Table, counted, sentences
+from .verdicts import edge_text, on_repair_sizes
 
 
 def options_text(options: Mapping[str, Any]) -> str:
@@ -59,7 +54,7 @@ def on_unfinished(found: Findings) -> str | None:
 
 
 def on_repairs(found: Findings) -> str | None:
-    return repairs.on_repairs(found.repair_sizes, "resample") if found.repair_sizes else None
+    return on_repair_sizes(found.repair_sizes, "resample") if found.repair_sizes else None
 
 
 def on_scheme(found: Findings) -> str | None:

@@ -1,4 +1,4 @@
-"""Show results as tables, in a terminal and in a notebook."""
+"""Tables, lists and paragraphs, for a terminal and a notebook."""
 
 import html
 import math
@@ -59,3 +59,11 @@ def html_of(paragraphs: Sequence[str], tables: Sequence[Table]) -> str:
     text = "".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs)
     shown = "".join(table.html() for table in tables)
     return f'<div class="tex2jax_ignore mathjax_ignore">{text}{shown}</div>'
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def sentences(*parts: str | None) -> str:
+    return " ".join(filter(None, parts))

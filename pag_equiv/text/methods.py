@@ -4,8 +4,8 @@ from ..knowledge.statements import Knowledge
 from ..pipeline.findings import MEDIAN, Findings
 from ..pipeline.resampling import SUBSAMPLE
 from ..pipeline.settings import Settings
-from .evaluations import on_dropped_rows, options_text, sentences
-from .verdicts import counted
+from .evaluations import on_dropped_rows, options_text
+from .formatting import counted, sentences
 
 _TESTS = {
     "fisherz": "Fisher's z test",

@@ -1,19 +1,18 @@
-"""Results in plain words and in tables, for the terminal and for reports alike."""
+"""Scores, classes and repairs in plain words and in tables."""
 
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 from ..equivalence.model import INCOMPLETE, INVALID
+from ..graph.edges import Edge
+from ..graph.nodes import Node
 from ..metrics.deduplication import GraphClass
+from ..metrics.ensembles import Stability
 from ..metrics.measures import MEASURES
 from ..metrics.pairing import EXTRA, MISSING, WRONG_MARKS, Pairing
 from ..metrics.scoring import Score, Scored
-from .formatting import Table
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+from .formatting import Table, counted
 
 
 def on_score(scored: Scored, subject: str = "The learned graph") -> str:
@@ -71,3 +70,30 @@ def class_table(classes: Sequence[GraphClass], scores: Sequence[Score] | None) -
         return score_table(heading, list(zip(labels, scores, strict=True)))
     rows = [(*label, group.valid) for label, group in zip(labels, classes, strict=True)]
     return Table([*heading, "valid"], rows)
+
+
+def on_repair_sizes(sizes: Sequence[int], unit: str = "graph") -> str:
+    """``sizes`` holds the number of changed pairs for each graph."""
+    if not (changed := [size for size in sizes if size]):
+        return f"Repair changed none of {counted(len(sizes), unit)}."
+    return (
+        f"Repair changed {len(changed):,} of {counted(len(sizes), unit)}, by "
+        f"{sum(changed) / len(changed):.1f} edges on average and {max(changed):,} at most."
+    )
+
+
+def edge_text(a: Node, tokens: str, b: Node) -> str:
+    return "; ".join(str(Edge(a, token, b)) for token in tokens.split()) or "no edge"
+
+
+def stability_table(rows: list[Stability]) -> Table:
+    cells = [
+        (
+            edge_text(row.a, row.edge, row.b),
+            f"{row.agreeing:.0%}",
+            f"{row.adjacent:.0%}",
+            f"{edge_text(row.a, row.rival, row.b)} ({row.rival_share:.0%})",
+        )
+        for row in rows
+    ]
+    return Table(("in this graph", "same", "any edge", "commonest other"), cells)

@@ -1,6 +1,7 @@
 import pag_equiv as pe
-from pag_equiv.metrics.repairs import changes_between, conflicts, on_repairs
-from pag_equiv.metrics.stability import stability_of
+from pag_equiv.metrics.ensembles import stability_of
+from pag_equiv.repairing.nearest import changes_between, conflicts
+from pag_equiv.text.verdicts import on_repair_sizes
 from tests.helpers import G
 
 
@@ -19,7 +20,7 @@ def test_only_a_different_claim_counts_as_a_change():
     illegal = G("A o-> B o-o C")
     assert len(changes_between(illegal, pe.repair(illegal))) == 1
     assert (
-        on_repairs([0, 1, 4])
+        on_repair_sizes([0, 1, 4])
         == "Repair changed 2 of 3 graphs, by 2.5 edges on average and 4 at most."
     )
 

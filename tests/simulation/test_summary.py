@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from pag_equiv.adapters.views.studies import as_text, on_learners
-from pag_equiv.simulation import intervals, summarize_study
-from pag_equiv.simulation.summary import overall_difference
+from pag_equiv.simulation import summarize_study
+from pag_equiv.simulation.summary import of_paired_shares, overall_difference
 
 
 def rows_of(samples=100, **shd):
@@ -60,7 +60,7 @@ def test_failing_on_the_hard_data_is_no_way_to_win():
 
 def test_the_interval_of_paired_shares_covers_the_difference():
     outcomes = [(up, down, 20 - up - down) for up in range(21) for down in range(21 - up)]
-    found = [intervals.of_paired_shares(np.repeat([1, -1, 0], counts)) for counts in outcomes]
+    found = [of_paired_shares(np.repeat([1, -1, 0], counts)) for counts in outcomes]
     coverage = [
         stats.multinomial.pmf(outcomes, 20, [up, down, 1 - up - down])
         @ [low <= up - down <= high for _, low, high in found]

@@ -5,19 +5,19 @@ from functools import partial
 from pathlib import PurePath
 
 from pag_equiv.fitting.evidence import OPTIMISM
-from pag_equiv.metrics.stability import FIRM, stability_table
+from pag_equiv.metrics.ensembles import FIRM
 from pag_equiv.pipeline import Evaluation
 from pag_equiv.pipeline.findings import ALL_ROWS, DISAGREEMENT, Choice
 from pag_equiv.text import evaluations, verdicts
-from pag_equiv.text.formatting import Table
+from pag_equiv.text.formatting import Table, counted, sentences
 from pag_equiv.text.methods import methods
-from pag_equiv.text.verdicts import counted
+from pag_equiv.text.verdicts import stability_table
 
 from ..flags import with_flags
 from ..pictures.graphs import draw_graph
 from . import sections
-from .glossary import BIC, MARKS, definitions_for
 from .page import Page, Section
+from .sections import BIC, MARKS, definitions_for
 
 MOST_ROWS = 25
 
@@ -34,7 +34,7 @@ def of_evaluation(result: Evaluation) -> Page:
         *_resamples(result),
         Section("Methods", methods(result), points=[with_flags(note) for note in result.notes]),
     ]
-    verdict = evaluations.sentences(
+    verdict = sentences(
         evaluations.on_choice(result),
         evaluations.on_unfinished(result),
         choice and choice.fit and choice.fit.verdict(),
@@ -65,7 +65,7 @@ def _fit(result: Evaluation, choice: Choice) -> Iterator[Section]:
     else:
         unfitted = "It is fitted once all resamples have run."
     tested = OPTIMISM if choice.fit or choice.doubts else None
-    text = evaluations.sentences(unfitted, *evaluations.on_fit(result, choice), tested)
+    text = sentences(unfitted, *evaluations.on_fit(result, choice), tested)
     rejected = choice.doubts.rejected if choice.doubts else ()
     rows = [(str(claim), claim.adjusted_p_value) for claim in rejected]
     section = _shortened(
@@ -102,7 +102,7 @@ def _doubts(choice: Choice) -> Iterator[Section]:
 def _changes(result: Evaluation) -> Iterator[Section]:
     settings = result.settings
     if settings.repair:
-        text = evaluations.sentences(
+        text = sentences(
             evaluations.on_step("Repair", result.repairs), evaluations.on_repairs(result)
         )
         yield Section("What repair changed", text, points=list(map(str, result.repairs)))
@@ -173,7 +173,7 @@ def _resamples(result: Evaluation) -> Iterator[Section]:
             )
         ]
         folded += sections.illegal(graphs)
-    text = evaluations.sentences(
+    text = sentences(
         evaluations.on_resamples(result, with_repairs=False), sections.on_equal_classes(ensemble)
     )
     yield Section(

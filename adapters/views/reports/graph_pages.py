@@ -7,12 +7,13 @@ from pag_equiv.metrics.deduplication import deduplicate
 from pag_equiv.metrics.ensembles import Ensemble
 from pag_equiv.metrics.scoring import Scored
 from pag_equiv.text import verdicts
+from pag_equiv.text.formatting import counted
 
 from ..pictures.charts import draw_ensemble
 from ..pictures.graphs import draw_graph, draw_side_by_side
 from . import sections
-from .glossary import MARKS
 from .page import Page, Section
+from .sections import MARKS
 
 MOST_PICTURES = 3
 
@@ -77,6 +78,6 @@ def of_classes(ensemble: Ensemble, names: Sequence[str] = (), unread: Sequence[s
         *sections.illegal(sections.numbered(ensemble)),
         *sections.unread(unread),
     ]
-    nodes = verdicts.counted(len(ensemble.consensus.nodes), "observed node")
+    nodes = counted(len(ensemble.consensus.nodes), "observed node")
     verdict = verdicts.on_classes(ensemble.classes)
     return Page("Equivalence classes", verdict, f"Graphs over {nodes}.", parts)

@@ -1,4 +1,4 @@
-"""Sections that several reports share."""
+"""Sections that several reports share, and what each measure means."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -6,15 +6,40 @@ from functools import partial
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.metrics.ensembles import Ensemble
+from pag_equiv.metrics.measures import FEATURES, MEASURES, RATIOS
 from pag_equiv.metrics.pairing import NO_ERROR, Pairing
-from pag_equiv.metrics.stability import edge_text
 from pag_equiv.text import verdicts
 from pag_equiv.text.formatting import Table
+from pag_equiv.text.verdicts import edge_text
 
 from ..flags import with_flags
 from ..pictures.graphs import draw_comparison
-from .glossary import MARKS, definitions_for
 from .page import Section
+
+MARKS = (
+    "An arrowhead says that its node does not cause the other end, a tail that it does (or that it "
+    "affects selection), and a circle that the data cannot tell. So two arrowheads mean a hidden "
+    "common cause."
+)
+BIC = "The misfit, plus a price for each edge. Lower is better, and a gap under 2 means little."
+
+_MEANINGS = {
+    **{name: measure.definition for name, measure in MEASURES.items()},
+    **{name: f"{meaning}. 0/0 is n/a." for name, meaning in RATIOS.items()},
+    **{name: f"Counts {counted}." for name, counted in FEATURES.items()},
+    "above_best": f"How far a class's BIC lies above the best. BIC: {BIC[0].lower()}{BIC[1:]}",
+    "fit_p_value": "A small value says that the data reject the class.",
+    "seconds": "The learner's mean time for one run.",
+}
+
+
+def definitions_for(*tables: Table) -> dict[str, str]:
+    """Define the measures that the tables name."""
+    names = {name for table in tables for name in table.header}
+    names |= {
+        str(row[0]) for table in tables if table.header[0] in ("measure", "") for row in table.rows
+    }
+    return {term: meaning for term, meaning in _MEANINGS.items() if term in names}
 
 
 def tabled(title: str, *tables: Table, text: str = "") -> Section:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ..tables import Table
-from . import PValue
+from .p_values import PValue
 
 
 def count_test(table: Table, likelihood_ratio: bool) -> PValue:

@@ -8,8 +8,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf
 
 from ..tables import Floats, Table
-from . import PValue
-from .p_values import untestable
+from .p_values import PValue, untestable
 
 # No block of a matrix has a smaller eigenvalue than the whole. Above this one, every way to a
 # partial correlation agrees to about nine digits.

@@ -8,7 +8,7 @@ import numpy as np
 from joblib import parallel_config
 
 from ..tables import Table
-from . import PValue
+from .p_values import PValue
 
 _global_state = threading.RLock()
 

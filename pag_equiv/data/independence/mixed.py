@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from scipy.special import fdtrc
 
 from ..tables import Floats, Table
-from . import PValue
-from .p_values import untestable
+from .p_values import PValue, untestable
 
 _NO_VARIANCE = 1e-11
 

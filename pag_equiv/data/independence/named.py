@@ -8,11 +8,12 @@ import pandas as pd
 
 from ...errors import PagEquivError, listing
 from ..tables import Table
-from . import TESTS, PValue
+from . import TESTS
 from .chi_squared import count_test
 from .fisher_z import fisher_z, testwise_fisher_z
 from .kernels import kernel_test
 from .mixed import degenerate_gaussian
+from .p_values import PValue
 from .requirements import checked_table
 
 # These tests go to causal-learn under this name, so that a plain call of it keeps its own.

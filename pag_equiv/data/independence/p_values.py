@@ -1,9 +1,12 @@
-"""The error for one independence that a table cannot test."""
+"""What a test is on one table, and the error for an independence that the table cannot test."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ...errors import DROP, PagEquivError, for_learner, listing
 from ...graph.nodes import Node
+
+# A test on one table: from the positions of x, y and the given columns to a p-value.
+PValue = Callable[[int, int, Sequence[int]], float]
 
 
 class UntestableError(PagEquivError):
