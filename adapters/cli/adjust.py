@@ -21,6 +21,7 @@ from pag_equiv.knowledge.restriction import restrict
 from pag_equiv.knowledge.statements import Knowledge, ban_on, names_in
 
 from ..files.graphs.reading import SAYS_MAG
+from ..views.flags import with_flags
 from . import options
 from .output import complain, echo, echo_json, examples
 from .reader import Reader
@@ -67,8 +68,9 @@ def adjust(
     there. Exits with 1 if --given is not valid.
     """
     from pag_equiv.pipeline.inquiry import inquire
+    from pag_equiv.text.effects import of_inquiry
 
-    from ..views import effects as view
+    from ..views.data_records import inquiry_record
 
     reader = Reader(reading)
     graphs, saved = _read(reader, graph)
@@ -108,9 +110,9 @@ def adjust(
         if is_nil and table is None and not inquiry.ruled_out:
             remarks.append("--data FILE shows how well a graph with an effect fits.")
     if as_json:
-        echo_json(view.as_record(inquiry, remarks))
+        echo_json(inquiry_record(inquiry, remarks))
     else:
-        echo(view.as_text(inquiry, remarks))
+        echo(of_inquiry(inquiry, remarks, with_flags))
     # An estimate that was asked for and failed is an error, but comes after the answer.
     failed = [each for each in inquiry.estimates if each.error]
     is_error = bool(data) and any(each.is_answer or one is None for each in failed)

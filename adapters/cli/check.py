@@ -8,10 +8,10 @@ import click
 from pag_equiv.equivalence.model import INVALID
 from pag_equiv.equivalence.validity import diagnose, is_mag, is_pag
 from pag_equiv.repairing.nearest import conflicts
+from pag_equiv.text.formatting import bullets
 
 from ..views.flags import with_flags
 from ..views.records import diagnosis_record
-from ..views.text import bullets
 from . import options
 from .output import echo, echo_json, examples
 from .reader import Reader

@@ -10,7 +10,7 @@ from pag_equiv.metrics.ensembles import Ensemble
 from pag_equiv.progress import shown
 from pag_equiv.text import verdicts
 
-from ..views import text
+from ..views.flags import with_flags
 from ..views.records import class_record
 from . import options
 from .output import echo, echo_json, examples
@@ -34,7 +34,7 @@ def dedupe(files: Sequence[str], as_json: bool, report: str | None, **reading: A
         echo_json({"classes": records, "errors": reader.error_records()})
     elif classes:
         echo(f"{verdicts.on_classes(classes)}\n\n{verdicts.class_table(classes, None).text()}\n")
-        echo(text.of_classes(classes, names))
+        echo(verdicts.of_classes(classes, names, with_flags))
     if report and classes:
         from ..views.reports import graph_pages, page
 

@@ -8,6 +8,7 @@ from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.knowledge.statements import Knowledge
 from pag_equiv.repairing.nearest import changes_between, repair
 
+from ..views.flags import with_flags
 from .evaluate import evaluated, flags, show
 from .output import examples
 
@@ -25,8 +26,7 @@ def demo(**given: Any) -> None:
     """Go through the whole story on data simulated from a small model."""
     from pag_equiv.pipeline.inquiry import inquire
     from pag_equiv.simulation import simulate_data
-
-    from ..views import story
+    from pag_equiv.text import story
 
     truth, knowledge = MixedGraph.from_text(DEMO_MODEL), DEMO_KNOWLEDGE
     data = simulate_data(truth, DEMO_ROWS, seed=given["seed"])
@@ -34,5 +34,5 @@ def demo(**given: Any) -> None:
     best = result.best or result.learned
     informed = repair(best, knowledge)
     inquiry = inquire(informed, (), ["tar"], ["sleep"], data=data)
-    on_effect = story.of_effect(knowledge, changes_between(best, informed), inquiry)
-    show(result, given, f"{story.of_evaluation(result, truth)}\n\n{on_effect}")
+    on_effect = story.last_steps(knowledge, changes_between(best, informed), inquiry, with_flags)
+    show(result, given, f"{story.first_steps(result, truth, with_flags)}\n\n{on_effect}")

@@ -8,6 +8,7 @@ import click
 
 from pag_equiv.graph.mixed_graph import MixedGraph
 
+from ..views.flags import with_flags
 from . import options
 from .options import Command
 from .output import after_evaluation, echo, echo_json, examples, suggest
@@ -96,12 +97,14 @@ def evaluated(
 
 
 def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None) -> None:
-    from ..views import evaluations
+    from pag_equiv.text import evaluations
+
+    from ..views.data_records import evaluation_record
 
     if given["as_json"]:
-        echo_json(evaluations.as_record(result))
+        echo_json(evaluation_record(result))
     else:
-        echo(text or evaluations.as_text(result))
+        echo(text or evaluations.of_evaluation(result, with_flags))
     if given["report"]:
         from ..views.reports.any_result import write_report
 

@@ -7,6 +7,7 @@ import click
 
 from pag_equiv.data.independence import TESTS
 
+from ..views.flags import with_flags
 from . import options
 from .output import echo, echo_json, examples
 from .reader import Reader
@@ -27,8 +28,9 @@ from .reader import Reader
 def fit(graphs: Sequence[str], data: str, test: str | None, as_json: bool, **given: Any) -> int:
     """Rank the graphs' classes by BIC, and list the independences that the data reject."""
     from pag_equiv.fitting import rank_classes
+    from pag_equiv.text import fits
 
-    from ..views import fits
+    from ..views.data_records import ranking_record
 
     reader = Reader(given)
     names, found = reader.on_common_nodes(reader.batch(graphs))
@@ -39,7 +41,7 @@ def fit(graphs: Sequence[str], data: str, test: str | None, as_json: bool, **giv
     found = reader.repaired([reader.on_table(graph, table, "graph") for graph in found])
     ranking = rank_classes(found, table, test=test, progress=True)
     if as_json:
-        echo_json(fits.as_record(ranking, names) | {"errors": reader.error_records()})
+        echo_json(ranking_record(ranking, names) | {"errors": reader.error_records()})
     else:
-        echo(fits.as_text(ranking, names))
+        echo(fits.of_ranking(ranking.classes, ranking.illegal, ranking.obstacle, names, with_flags))
     return 2 if reader.errors else 0

@@ -7,12 +7,12 @@ import click
 
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.repairing.nearest import Change
+from pag_equiv.text.formatting import bullets
 
 from ..files.graphs import writing
 from ..files.target import require_folder
 from ..matrices.conventions import CONVENTIONS, SYMMETRIC
 from ..views.records import graph_record
-from ..views.text import bullets
 from . import options
 from .output import complain, echo, echo_json, flags_prefixed
 

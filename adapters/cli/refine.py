@@ -34,6 +34,7 @@ def refine(graph: str, data: str, seed: int, **given: Any) -> None:
     """Search for a legal graph that fits the data better, and list what changed."""
     from pag_equiv import fitting
     from pag_equiv.fitting.evidence import Goodness
+    from pag_equiv.text.fits import on_goodness
 
     reader = Reader(given)
     [start] = reader.marked([reader.one(graph)])
@@ -49,7 +50,7 @@ def refine(graph: str, data: str, seed: int, **given: Any) -> None:
     account = (
         f"A search changed {counted(len(changes), 'edge')}. "
         + ("The start was not legal." if before is None else f"The start had BIC {before:,.1f}.")
-        + f" {after.sentence('The result')}"
+        + f" {on_goodness(after, 'The result')}"
     )
     facts = {"bic": after.bic, "bic_before": before, "fit": after._asdict()}
     graph_output.write_changed(better, changes, account, facts, given)

@@ -11,7 +11,7 @@ from pag_equiv.metrics import scoring
 from pag_equiv.progress import shown
 from pag_equiv.text import verdicts
 
-from ..views import text
+from ..views.flags import with_flags
 from ..views.records import scored_record
 from . import options
 from .output import echo, echo_json, examples
@@ -73,7 +73,7 @@ def score(
     elif scored and as_json:
         echo_json(scored_record(scored[0][1]))
     elif scored:
-        echo(text.of_score(scored[0][1]))
+        echo(verdicts.of_score(scored[0][1], with_flags))
     if report and scored:
         from ..views.reports import graph_pages, page
 

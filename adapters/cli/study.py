@@ -86,9 +86,9 @@ _DESIGN = (
 def study(truth: str | None, as_json: bool, report: str | None, **given: Any) -> None:
     """Compare learners on simulated data, over a grid of settings."""
     from pag_equiv.simulation import summarize_study
+    from pag_equiv.text import studies
 
     from ..studies.runner import run_study
-    from ..views import studies
 
     design = {name: given[name] for name in _DESIGN} | _truths(truth, given)
     learners = _learners(given)
@@ -103,7 +103,7 @@ def study(truth: str | None, as_json: bool, report: str | None, **given: Any) ->
     if as_json:
         echo_json({"runs": len(results), "summary": summary.to_dict("records")})
     else:
-        echo(studies.as_text(results, summary))
+        echo(studies.of_study(results, summary))
         suggest(for_page(given["out"], report))
     if report:
         from ..views.reports.any_result import write_report

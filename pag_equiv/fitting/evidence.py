@@ -1,8 +1,10 @@
 """What a table says about each of many classes, as plain values that outlast the table."""
 
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from math import nan
 from typing import NamedTuple
 
 import pandas as pd
@@ -12,14 +14,13 @@ from ..errors import Note, PagEquivError, for_learner, listing
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
-from ..text.formatting import counted
+from ..metrics.deduplication import GraphClass
 from .claims import check_independences
 from .likelihood import Fit, fit_sample
 from .sample import Sample
 
 # A class fits badly if its test against the complete graph gives a smaller p-value.
 BAD_FIT = 0.01
-OPTIMISM = "The p-values are optimistic on the data that the graph was learned from."
 
 
 class Goodness(NamedTuple):
@@ -38,27 +39,6 @@ class Goodness(NamedTuple):
     @property
     def is_bad(self) -> bool:
         return self.p_value < BAD_FIT
-
-    def verdict(self) -> str:
-        if not self.df:
-            return "It claims no independence, so any data fit it."
-        return "It fits the data badly." if self.is_bad else "The covariances do not reject it."
-
-    def sentence(self, subject: str = "It", is_best: bool = False) -> str:
-        if not self.df:
-            return f"{subject} claims no independence, so any data fit it (BIC {self.bic:,.1f})."
-        p_value = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.3f}"
-        totals = f"deviance {self.deviance:,.1f} on {self.df:,} df, {p_value}, BIC {self.bic:,.1f}"
-        totals += "" if self.converged else "; the fit did not converge"
-        if not self.is_bad:
-            return (
-                f"{subject} agrees with the data's covariances ({totals}). Only those were tested, "
-                "so a curved relation can go unseen."
-            )
-        return (
-            f"{'Even the best class' if is_best else subject} fits badly ({totals}): edges are "
-            "missing or wrong, or the data are not linear and Gaussian."
-        )
 
 
 class Claim(NamedTuple):
@@ -79,12 +59,6 @@ class Doubts(NamedTuple):
     test: str
     tested: int
     rejected: tuple[Claim, ...]
-
-    def sentence(self) -> str:
-        return (
-            f"The data reject {len(self.rejected) or 'none'} of its "
-            f"{counted(self.tested, 'independence')} ({self.test}, at 5% after Holm's correction)."
-        )
 
 
 @dataclass
@@ -149,3 +123,17 @@ class Examiner:
         """A learner may have taken a table that no test does, and its result must stand."""
         with suppress(PagEquivError), warnings.catch_warnings(action="ignore", category=Note):
             self.test(graph)
+
+
+class Ranked(NamedTuple):
+    """``difference`` is the class's BIC less the best one."""
+
+    group: GraphClass
+    fit: Goodness | None
+    difference: float
+    doubts: Doubts
+
+
+def differences(fits: Sequence[Goodness | None]) -> list[float]:
+    least = min((fit.bic for fit in fits if fit), default=nan)
+    return [fit.bic - least if fit else nan for fit in fits]

@@ -1,10 +1,8 @@
 """Which of several classes do the data support?"""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from math import nan
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -16,17 +14,9 @@ from ..graph.mixed_graph import MixedGraph
 from ..graph.spelling import near_misses
 from ..metrics.deduplication import GraphClass, deduplicate
 from ..progress import shown
-from ..text.formatting import Table, html_of
-from .evidence import Doubts, Evidence, Examiner, Goodness
-
-
-class Ranked(NamedTuple):
-    """``difference`` is the class's BIC less the best one."""
-
-    group: GraphClass
-    fit: Goodness | None
-    difference: float
-    doubts: Doubts
+from ..text.fits import on_ranking, ranking_table
+from ..text.formatting import html_of
+from .evidence import Evidence, Examiner, Ranked, differences
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,41 +30,11 @@ class Ranking:
     illegal: tuple[GraphClass, ...]
     obstacle: str | None
 
-    def _verdict(self) -> str:
-        best, *others = self.classes
-        if best.fit is None:
-            return f"There is no BIC, so classes rank by their rejected claims. {self.obstacle}"
-        return best.fit.sentence("The best class" if others else "The class", bool(others))
-
-    def _table(self) -> Table:
-        rows = [
-            (rank, each.group.count, len(each.group.pag.edges), len(each.doubts.rejected))
-            for rank, each in enumerate(self.classes, 1)
-        ]
-        table = Table(("rank", "graphs", "edges", "rejected"), rows)
-        return with_fits(table, [each.fit for each in self.classes])
-
     def __repr__(self) -> str:
-        return f"{self._verdict()}\n\n{self._table().text()}"
+        return f"{on_ranking(self.classes, self.obstacle)}\n\n{ranking_table(self.classes).text()}"
 
     def _repr_html_(self) -> str:
-        return html_of([self._verdict()], [self._table()])
-
-
-def differences(fits: Sequence[Goodness | None]) -> list[float]:
-    least = min((fit.bic for fit in fits if fit), default=nan)
-    return [fit.bic - least if fit else nan for fit in fits]
-
-
-def with_fits(table: Table, fits: Sequence[Goodness | None]) -> Table:
-    """Add each row's BIC and p-value, if any row has them."""
-    if not any(fits):
-        return table
-    rows = [
-        (*row, *((fit.bic, difference, fit.p_value) if fit else (None, None, None)))
-        for row, fit, difference in zip(table.rows, fits, differences(fits), strict=True)
-    ]
-    return Table((*table.header, "bic", "above_best", "fit_p_value"), rows)
+        return html_of([on_ranking(self.classes, self.obstacle)], [ranking_table(self.classes)])
 
 
 def rank_classes(

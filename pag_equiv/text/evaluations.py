@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sized
 from typing import Any
 
 from ..equivalence.validity import diagnose
-from ..fitting.ranking import with_fits
 from ..metrics.ensembles import FIRM
 from ..pipeline.findings import ALL_ROWS, MEDIAN, Choice, Findings, Influence
 from ..pipeline.resampling import BROKEN_BY_REPEATS, SUBSAMPLE
-from . import verdicts
-from .formatting import Table, counted, sentences
-from .verdicts import edge_text, on_repair_sizes
+from . import evaluations, verdicts
+from .fits import MOST_CLAIMS, OPTIMISM, on_doubts, on_goodness, rejected_claims, with_fits
+from .formatting import Spell, Table, bullets, counted, paragraphs, sentences
+from .verdicts import edge_text, of_classes, of_score, on_repair_sizes
 
 
 def options_text(options: Mapping[str, Any]) -> str:
@@ -163,9 +163,9 @@ def overruled_edges(influence: Influence) -> list[str]:
 
 def on_fit(found: Findings, choice: Choice) -> list[str]:
     points = (
-        choice.fit and choice.fit.sentence(),
+        choice.fit and on_goodness(choice.fit),
         "Even the best class that was found fits badly." * found.all_fit_badly,
-        choice.doubts and choice.doubts.sentence(),
+        choice.doubts and on_doubts(choice.doubts),
     )
     return list(filter(None, points))
 
@@ -205,3 +205,62 @@ def verdict(found: Findings) -> list[str]:
         on_overruling(found),
     )
     return list(filter(None, points))
+
+
+def _of_all_rows(result: Findings, spell: Spell) -> list[str]:
+    on_all = (
+        of_score(result.scored, spell) if result.scored else f"It is {diagnose(result.learned)}"
+    )
+    parts = [f"Learned from all rows: {result.learned}\n{spell(on_all)}"]
+    if result.learned_fit and result.resamples:
+        parts.append(on_goodness(result.learned_fit))
+    steps = (
+        ("Repair", result.settings.repair, result.repairs),
+        ("Refining", result.settings.refine, result.refinements),
+    )
+    for step, was_asked, changes in steps:
+        if was_asked:
+            parts.append(bullets(evaluations.on_step(step, changes), changes))
+    if result.influence and result.influence.overruled:
+        parts.append(bullets("Against the data:", evaluations.overruled_edges(result.influence)))
+    return parts
+
+
+def _of_resamples(result: Findings, spell: Spell) -> list[str]:
+    ensemble = result.ensemble
+    agreed = [f"consensus ({ensemble.consensus_status}): {ensemble.consensus}"]
+    if central := ensemble.central:
+        agreed.append(f"most central valid graph: class {ensemble.classes.index(central) + 1}")
+    facts = [f"BIC {result.median_fit.bic:,.1f}"] if result.median_fit else []
+    facts += [f"SHD {result.median_score['shd']} to the truth"] if result.median_score else []
+    agreed.append(f"median ({', '.join(['valid', *facts])}): {result.median}")
+    return [
+        "\n".join([evaluations.on_resamples(result), *map(spell, evaluations.causes(result))]),
+        evaluations.class_table(result).text(),
+        of_classes(ensemble.classes, spell=spell),
+        "\n".join(agreed),
+    ]
+
+
+def conclusion(result: Findings, spell: Spell = str) -> str:
+    points = spell("\n".join(evaluations.verdict(result)))
+    if (choice := result.choice) is None:
+        return points
+    claims = rejected_claims(choice.doubts) if choice.doubts else []
+    return paragraphs(
+        points,
+        bullets("Rejected:", claims, MOST_CLAIMS) if claims else None,
+        OPTIMISM if choice.fit or choice.doubts else None,
+        f"best: {choice.graph}",
+    )
+
+
+def of_evaluation(result: Findings, spell: Spell = str) -> str:
+    return paragraphs(
+        evaluations.subject(result),
+        evaluations.on_levels(result),
+        evaluations.level_table(result).text() if result.levels else None,
+        *_of_all_rows(result, spell),
+        *(_of_resamples(result, spell) if result.resamples else ()),
+        conclusion(result, spell),
+    )

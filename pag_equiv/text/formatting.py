@@ -2,8 +2,11 @@
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
+
+# Rewrites a message, as the command line does to spell a cure as a flag. `str` changes nothing.
+Spell = Callable[[object], str]
 
 
 def cell(value: object) -> str:
@@ -67,3 +70,13 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 
 def sentences(*parts: str | None) -> str:
     return " ".join(filter(None, parts))
+
+
+def paragraphs(*parts: str | None) -> str:
+    return "\n\n".join(filter(None, parts))
+
+
+def bullets(heading: str, items: Sequence[object], most: int | None = None) -> str:
+    lines = [f"- {item}" for item in items[:most]]
+    more = [f"- and {len(items) - len(lines):,} more"] * (len(items) > len(lines))
+    return "\n".join([heading, *lines, *more])

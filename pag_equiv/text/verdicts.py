@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..equivalence.model import INCOMPLETE, INVALID
+from ..equivalence.validity import diagnose
 from ..graph.edges import Edge
 from ..graph.nodes import Node
 from ..metrics.deduplication import GraphClass
@@ -12,7 +13,8 @@ from ..metrics.ensembles import Stability
 from ..metrics.measures import MEASURES
 from ..metrics.pairing import EXTRA, MISSING, WRONG_MARKS, Pairing
 from ..metrics.scoring import Score, Scored
-from .formatting import Table, counted
+from . import verdicts
+from .formatting import Spell, Table, counted, paragraphs
 
 
 def on_score(scored: Scored, subject: str = "The learned graph") -> str:
@@ -97,3 +99,21 @@ def stability_table(rows: list[Stability]) -> Table:
         for row in rows
     ]
     return Table(("in this graph", "same", "any edge", "commonest other"), cells)
+
+
+def of_classes(classes: Sequence[GraphClass], names: Sequence[str] = (), spell: Spell = str) -> str:
+    lines = []
+    for number, group in enumerate(classes, 1):
+        lines.append(f"class {number}: {group.pag}")
+        if names:
+            lines.append(f"  files: {', '.join(names[at] for at in group.indices)}")
+        if group.problems:
+            lines.append(f"  invalid: {spell(group.problems[0])}")
+    return "\n".join(lines)
+
+
+def of_score(scored: Scored, spell: Spell = str) -> str:
+    reasons = [f"- {spell(problem)}" for problem in diagnose(scored.pair.learned).problems]
+    if witness := verdicts.on_witness(scored.pair):
+        reasons.append(f"Witness: {witness}")
+    return paragraphs(verdicts.on_score(scored), str(scored.score), "\n".join(reasons))

@@ -8,10 +8,11 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.adapters import read_graph, write_graph, write_graphs
-from pag_equiv.adapters.views.effects import as_record, as_text
+from pag_equiv.adapters.views.data_records import inquiry_record
 from pag_equiv.graph.edges import Edge
 from pag_equiv.pipeline.inquiry import inquire
 from pag_equiv.simulation import LinearGaussian
+from pag_equiv.text.effects import of_inquiry
 from tests.adjustment.test_tally import CONFOUNDED, GRAPHS
 from tests.fitting.test_estimates import coded_confounder
 from tests.helpers import G
@@ -163,9 +164,11 @@ def test_only_the_answer_s_estimate_is_given_as_such():
     nil = G("A o-> X <-> Y <-o C")
     data = MODEL.sample(500, seed=1)
     inquiry = inquire(nil, [nil] * 3 + [CONFOUNDED], ["X"], ["Y"], data=data, search=False)
-    rows = [(row["role"], row["given"], row["share"]) for row in as_record(inquiry)["estimates"]]
+    rows = [
+        (row["role"], row["given"], row["share"]) for row in inquiry_record(inquiry)["estimates"]
+    ]
     assert rows == [("answer", None, 0.75), ("sensitivity", ["C"], 0.25)]
-    before, after = as_text(inquiry).split("A check of sensitivity")
+    before, after = of_inquiry(inquiry).split("A check of sensitivity")
     assert ("the estimate is 0" in before, "adjusted for" in before) == (True, False)
     assert "0.250" in after
 

@@ -10,7 +10,7 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.adapters import EvaluationFolder, FileNote, read_evaluation, read_graphs
-from pag_equiv.adapters.views.evaluations import as_record
+from pag_equiv.adapters.views.data_records import evaluation_record
 from pag_equiv.pipeline import evaluate
 from tests.helpers import correlated
 from tests.pipeline.test_evaluate import DATA, TRUTH
@@ -37,7 +37,7 @@ def files_in(folder):
 
 
 def as_json(result):
-    return json.dumps(as_record(result))
+    return json.dumps(evaluation_record(result))
 
 
 def test_after_a_kill_only_what_is_missing_runs_and_the_result_is_the_same(tmp_path):

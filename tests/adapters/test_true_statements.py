@@ -12,7 +12,7 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.adapters import EvaluationFolder, read_data, read_evaluation, run_fci, write_report
-from pag_equiv.adapters.views.evaluations import as_record
+from pag_equiv.adapters.views.data_records import evaluation_record
 from pag_equiv.pipeline import evaluate
 from pag_equiv.simulation import simulate_data
 from pag_equiv.text.methods import methods
@@ -61,7 +61,10 @@ def test_python_counts_dropped_rows_whoever_drops_them(run, dropper):
     for result in *results, saved(bootstrap=2):
         assert DROPPED in str(result)
         assert DROPPED in methods(result)
-        assert (as_record(result)["rows"], as_record(result)["dropped_rows"]) == (400, 600)
+        assert (evaluation_record(result)["rows"], evaluation_record(result)["dropped_rows"]) == (
+            400,
+            600,
+        )
         assert result.choice.fit
     assert "dropped" not in str(evaluate(DATA, run_fci))
 

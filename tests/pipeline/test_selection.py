@@ -6,10 +6,10 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.adapters import EvaluationFolder, read_evaluation, read_graph, run_fci
-from pag_equiv.adapters.views.evaluations import as_text
 from pag_equiv.fitting import fit
 from pag_equiv.pipeline import evaluate
 from pag_equiv.simulation import simulate_data
+from pag_equiv.text.evaluations import of_evaluation
 from tests.helpers import G, correlated
 
 TRUTH = G("A --> B <-- C; B --> D --> E")
@@ -66,7 +66,7 @@ def test_without_a_fit_the_graph_from_all_rows_is_believed():
 
 
 def test_a_bad_fit_is_said_plainly_with_the_claims_at_fault():
-    text = as_text(evaluate(DATA, learning(SPARSE, G("A; B; C; D; E")), bootstrap=2))
+    text = of_evaluation(evaluate(DATA, learning(SPARSE, G("A; B; C; D; E")), bootstrap=2))
     assert "Even the best class that was found fits badly" in text
     assert "- D ⊥ E (" in text
 
@@ -119,5 +119,5 @@ def test_all_of_it_is_saved(tmp_path):
         store=EvaluationFolder(tmp_path),
         **options,
     )
-    assert as_text(read_evaluation(tmp_path)) == as_text(result)
+    assert of_evaluation(read_evaluation(tmp_path)) == of_evaluation(result)
     assert read_graph(tmp_path / "best.json") == result.best

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from pag_equiv.adapters.views.studies import as_text, on_learners
 from pag_equiv.simulation import summarize_study
 from pag_equiv.simulation.summary import of_paired_shares, overall_difference
+from pag_equiv.text.studies import of_study, on_learners
 
 
 def rows_of(samples=100, **shd):
@@ -27,7 +27,7 @@ def test_a_share_gets_wilson_s_interval():
     # Each end is a share p from which 0.4 lies 1.96 standard errors away.
     for p in row["equivalent_low"], row["equivalent_high"]:
         assert abs(0.4 - p) / math.sqrt(p * (1 - p) / 5) == pytest.approx(1.96, abs=1e-3)
-    assert "0.40 [0.12, 0.77]" in as_text(results, summarize_study(results))
+    assert "0.40 [0.12, 0.77]" in of_study(results, summarize_study(results))
 
 
 def test_differences_are_paired_and_skip_failed_runs():

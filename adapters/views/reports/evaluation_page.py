@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import PurePath
 
-from pag_equiv.fitting.evidence import OPTIMISM
 from pag_equiv.metrics.ensembles import FIRM
 from pag_equiv.pipeline import Evaluation
 from pag_equiv.pipeline.findings import ALL_ROWS, DISAGREEMENT, Choice
 from pag_equiv.text import evaluations, verdicts
+from pag_equiv.text.fits import OPTIMISM, fit_verdict
 from pag_equiv.text.formatting import Table, counted, sentences
 from pag_equiv.text.methods import methods
 from pag_equiv.text.verdicts import stability_table
@@ -37,7 +37,7 @@ def of_evaluation(result: Evaluation) -> Page:
     verdict = sentences(
         evaluations.on_choice(result),
         evaluations.on_unfinished(result),
-        choice and choice.fit and choice.fit.verdict(),
+        choice and choice.fit and fit_verdict(choice.fit),
         choice and evaluations.on_stability(choice),
         evaluations.on_frequencies(result),
         evaluations.on_overruling(result),

@@ -11,10 +11,10 @@ from pag_equiv.errors import PagEquivError
 from pag_equiv.metrics.pairing import Pairing
 from pag_equiv.simulation.studies import FAILED, TIMEOUT
 from pag_equiv.simulation.summary import HEADLINE, learners_of, setting_columns, summarize_study
+from pag_equiv.text import studies
 from pag_equiv.text.formatting import Table, cell, counted
 
 from ...files.results.study_results import SETTINGS, study_graphs
-from .. import studies
 from ..pictures.charts import draw_study
 from . import sections
 from .page import Page, Section

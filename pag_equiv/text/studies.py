@@ -1,14 +1,10 @@
-"""A study in words and as a table."""
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from pag_equiv.simulation.summary import HEADLINE, learners_of, on_common_data, overall_difference
-from pag_equiv.text.formatting import Table, counted
-
-from .text import paragraphs
+from ..simulation.summary import HEADLINE, learners_of, on_common_data, overall_difference
+from .formatting import Table, counted, paragraphs
 
 INTERVALS = (
     "Means over the repeats; ± and [ ] span 95% intervals. Invalid graphs count, and failed runs "
@@ -111,6 +107,6 @@ def on_constants(summary: pd.DataFrame) -> str | None:
     return f"Throughout: {', '.join(f'{name} {summary[name].iloc[0]}' for name in fixed)}."
 
 
-def as_text(results: pd.DataFrame, summary: pd.DataFrame) -> str:
+def of_study(results: pd.DataFrame, summary: pd.DataFrame) -> str:
     above = " ".join(filter(None, [on_runs(summary), on_constants(summary)]))
     return paragraphs(on_learners(results), above, study_table(summary).text(), INTERVALS)

@@ -1,18 +1,14 @@
-"""The answer about an effect, as text and as JSON."""
+"""The answer about an effect, in sentences and tables."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from pag_equiv.adjustment.sets import NO_EFFECT
-from pag_equiv.adjustment.tally import ILLEGAL, AdjustmentTally, set_text
-from pag_equiv.fitting.effect_search import EffectSearch
-from pag_equiv.graph.edges import format_name
-from pag_equiv.graph.nodes import Node, reading_order
-from pag_equiv.pipeline.inquiry import Estimate, Inquiry
-from pag_equiv.text.formatting import Table, counted
-
-from .flags import with_flags
-from .text import paragraphs
+from ..adjustment.sets import NO_EFFECT
+from ..adjustment.tally import ILLEGAL, AdjustmentTally, set_text
+from ..fitting.effect_search import EffectSearch
+from ..graph.edges import format_name
+from ..pipeline.inquiry import Estimate, Inquiry
+from .fits import on_goodness
+from .formatting import Spell, Table, counted, paragraphs
 
 CAVEAT = (
     "The estimate assumes linear effects. Its 95% interval takes the graph as known, and so leaves "
@@ -22,29 +18,29 @@ CAVEAT = (
 STRONG = 6
 
 
-def _on_answer(inquiry: Inquiry) -> str | None:
+def _on_answer(inquiry: Inquiry, spell: Spell) -> str | None:
     found = inquiry.adjustment
     if found is None or inquiry.given is None:
-        return with_flags(found) if found else None
+        return spell(found) if found else None
     # A set may be valid only because there is no effect, or only with the knowledge.
-    grounds = f"\n{with_flags(found)}" if found.answer == NO_EFFECT or found.needs_knowledge else ""
+    grounds = f"\n{spell(found)}" if found.answer == NO_EFFECT or found.needs_knowledge else ""
     if inquiry.objection is None:
         return f"valid: adjusting for {set_text(inquiry.given)} gives the total effect.{grounds}"
     instead = "" if found.nodes is None else f"\nAdjust for {set_text(found.nodes)} instead."
-    return f"not valid: {with_flags(inquiry.objection)}{instead}{grounds}"
+    return f"not valid: {spell(inquiry.objection)}{instead}{grounds}"
 
 
 def _on_fit(inquiry: Inquiry) -> str | None:
     if inquiry.fit is None or not inquiry.fit.is_bad:
         return None
-    return f"{inquiry.fit.sentence('The graph')} The answer is no better than the graph."
+    return f"{on_goodness(inquiry.fit, 'The graph')} The answer is no better than the graph."
 
 
-def _on_obstacle(inquiry: Inquiry) -> str | None:
+def _on_obstacle(inquiry: Inquiry, spell: Spell) -> str | None:
     if inquiry.obstacle is None:
         return None
     lacking = "No graph with an effect was compared" if inquiry.fit else "The graph was not fitted"
-    return f"{lacking}. {with_flags(inquiry.obstacle)}"
+    return f"{lacking}. {spell(inquiry.obstacle)}"
 
 
 def _worse(difference: float) -> str:
@@ -59,7 +55,7 @@ def _verdict(difference: float) -> str:
     return "It fits worse, which counts against an effect, but cannot rule out a small one."
 
 
-def _on_search(search: EffectSearch, own_bic: float) -> str:
+def on_search(search: EffectSearch, own_bic: float) -> str:
     path = " --> ".join(map(format_name, search.path))
     compared = f"{_worse(search.with_effect.bic - own_bic)} than this graph"
     if own_bic - search.without.bic >= 0.05:
@@ -115,65 +111,16 @@ def _on_estimates(inquiry: Inquiry) -> str:
     )
 
 
-def as_text(inquiry: Inquiry, remarks: Sequence[str] = ()) -> str:
+def of_inquiry(inquiry: Inquiry, remarks: Sequence[str] = (), spell: Spell = str) -> str:
     """``remarks`` are sentences on how the input was read, and follow the answer."""
     search, fit, ruled_out = inquiry.search, inquiry.fit, inquiry.ruled_out
     return paragraphs(
-        _on_answer(inquiry),
+        _on_answer(inquiry, spell),
         f"The knowledge itself rules out an effect: {ruled_out}." if ruled_out else None,
         *remarks,
         _on_fit(inquiry),
-        _on_obstacle(inquiry),
-        _on_search(search, fit.bic) if search and fit else None,
+        _on_obstacle(inquiry, spell),
+        on_search(search, fit.bic) if search and fit else None,
         _on_tally(inquiry.tally) if inquiry.tally else None,
         _on_estimates(inquiry),
     )
-
-
-def _listed(nodes: frozenset[Node] | None) -> list[Node] | None:
-    return None if nodes is None else reading_order(nodes)
-
-
-def _search_record(search: EffectSearch, own_bic: float) -> dict[str, Any]:
-    return {
-        "path": list(search.path),
-        "graph": str(search.with_effect.graph),
-        "bic": search.with_effect.bic,
-        "bic_above_graph": search.with_effect.bic - own_bic,
-        "bic_above_no_effect": search.difference,
-        "graph_with_no_effect": str(search.without.graph),
-        "paths_tried": search.paths_tried,
-        "summary": _on_search(search, own_bic).replace("\n", " "),
-    }
-
-
-def as_record(inquiry: Inquiry, remarks: Sequence[str] = ()) -> dict[str, Any]:
-    record: dict[str, Any] = {"x": inquiry.x, "y": inquiry.y}
-    if found := inquiry.adjustment:
-        record |= {"answer": found.answer, "nodes": _listed(found.nodes), "reason": found.reason}
-        record |= {"rests_on": found.rests_on, "needs_knowledge": found.needs_knowledge}
-    if inquiry.given is not None:
-        record["given"] = _listed(inquiry.given)
-        if found:
-            record |= {"valid": inquiry.objection is None, "objection": inquiry.objection}
-    if tally := inquiry.tally:
-        sets = [each._asdict() | {"nodes": _listed(each.nodes)} for each in tally.sets]
-        record |= {"graphs": tally.size, "answers": tally.answers, "sets": sets}
-    fit, search = inquiry.fit, inquiry.search
-    estimates = [
-        row
-        | {"given": _listed(each.given), "share": each.share}
-        | {"role": "answer" if each.is_answer else "sensitivity"}
-        for each in inquiry.estimates
-        for row in each.rows
-    ]
-    optional = {
-        "estimates": estimates,
-        "caveat": estimates and CAVEAT,
-        "fit": fit and fit._asdict() | {"is_bad": fit.is_bad},
-        "obstacle_to_fit": inquiry.obstacle,
-        "ruled_out": inquiry.ruled_out,
-        "effect_search": search and fit and _search_record(search, fit.bic),
-        "remarks": list(remarks),
-    }
-    return record | {key: value for key, value in optional.items() if value}
