@@ -10,20 +10,35 @@ from pathlib import Path
 import pytest
 
 import pag_equiv as pe
+from pag_equiv import adapters
 
 ROOT = Path(__file__).parents[1]
 SOURCES = [path for top in ("pag_equiv", "adapters") for path in (ROOT / top).rglob("*.py")]
-SHARED = {"errors", "checks", "progress"}
+SHARED = {"errors", "checks", "progress", "parallel", "text.formatting"}
 LAYERS = [
     "graph",
     "equivalence",
-    "reasoning",
-    "evaluation",
+    "classes",
+    "knowledge",
+    "repairing",
+    "adjustment",
+    "metrics",
+    "data",
     "fitting",
     "pipeline",
     "simulation",
     "adapters",
 ]
+# A result prints itself, so each module of text/ belongs to the layer whose results it words.
+WORDING = {
+    "text.verdicts": "metrics",
+    "text.fits": "fitting",
+    "text.effects": "pipeline",
+    "text.evaluations": "pipeline",
+    "text.methods": "pipeline",
+    "text.story": "pipeline",
+    "text.studies": "simulation",
+}
 
 
 def module_name(path):
@@ -41,23 +56,39 @@ def imports_in(path):
             yield from ([*module.split("."), alias.name] for alias in node.names)
 
 
+def layer_of(parts):
+    name = ".".join(parts[1:3] if parts[1:2] == ["text"] else parts[1:2])
+    return WORDING.get(name, name)
+
+
 def imports_of(layer):
-    for path in (ROOT / "pag_equiv" / layer).rglob("*.py"):
-        yield from imports_in(path)
+    for path in SOURCES:
+        if layer_of(module_name(path).split(".")) == layer:
+            yield from imports_in(path)
+
+
+def test_every_module_has_a_layer():
+    found = {layer_of(module_name(path).split(".")) for path in SOURCES}
+    assert found == {*LAYERS, *SHARED, "", "text", "old_homes"}
+
+
+@pytest.mark.parametrize("module", sorted(SHARED))
+def test_what_serves_every_layer_imports_from_none(module):
+    assert {layer_of(parts) for parts in imports_of(module) if parts[0] == "pag_equiv"} <= SHARED
 
 
 @pytest.mark.parametrize("layer", LAYERS[:-1])
 def test_a_layer_imports_only_from_below(layer):
-    used = {parts[1] for parts in imports_of(layer) if parts[0] == "pag_equiv"}
+    used = {layer_of(parts) for parts in imports_of(layer) if parts[0] == "pag_equiv"}
     assert set() < used <= SHARED | set(LAYERS[: LAYERS.index(layer) + 1])
 
 
-@pytest.mark.parametrize("layer", ["graph", "equivalence", "reasoning"])
+@pytest.mark.parametrize("layer", LAYERS[: LAYERS.index("metrics")])
 def test_the_lowest_layers_use_the_standard_library_alone(layer):
     assert {parts[0] for parts in imports_of(layer)} - sys.stdlib_module_names == {"pag_equiv"}
 
 
-@pytest.mark.parametrize("layer", ["evaluation", "pipeline", "simulation"])
+@pytest.mark.parametrize("layer", ["metrics", "data", "pipeline", "simulation"])
 def test_bit_sets_stay_in_the_lowest_layers(layer):
     assert not {"bitsets", "masks", "marks"} & {
         part for parts in imports_of(layer) for part in parts
@@ -67,7 +98,7 @@ def test_bit_sets_stay_in_the_lowest_layers(layer):
 def test_importing_the_package_loads_no_large_library():
     code = "import sys, pag_equiv, pag_equiv.adapters; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"numpy", "pandas", "matplotlib", "causallearn", "scipy"} & set(loaded)
+    assert not {"numpy", "pandas", "matplotlib", "causallearn", "scipy", "joblib"} & set(loaded)
 
 
 def test_only_the_graph_reads_its_private_attributes():
@@ -98,4 +129,5 @@ def test_no_modules_import_one_another_in_a_circle():
 
 def test_adapters_has_no_loose_helpers():
     at_top = {path.stem for path in (ROOT / "adapters").glob("*.py")} - {"__init__"}
-    assert all(find_spec(library) for library in at_top)
+    # A library whose output is only read need not be installed.
+    assert all(find_spec(name) or f"from_{name}" in adapters.__all__ for name in at_top)
