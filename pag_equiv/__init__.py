@@ -23,10 +23,12 @@ from .knowledge.statements import Knowledge
 from .metrics.deduplication import GraphClass, deduplicate
 from .metrics.ensembles import Ensemble
 from .metrics.scoring import Score, compare_edges, score, score_many
+from .old_homes import keep_old_pickles_opening
 from .repairing.nearest import repair
 
 # In a checkout, this folder would otherwise hide the installed `adapters` subpackage.
 __path__ = pkgutil.extend_path(__path__, __name__)
+keep_old_pickles_opening()
 
 __version__ = "0.2.0"
 
