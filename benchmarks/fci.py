@@ -15,7 +15,7 @@ from causallearn.search.ConstraintBased.FCI import fci
 import pag_equiv as pe
 from pag_equiv.adapters import from_causallearn, run_fci
 from pag_equiv.adapters.causal_learn import stages
-from pag_equiv.adapters.causal_learn.running import Tests
+from pag_equiv.adapters.causal_learn.running import SearchTests
 from pag_equiv.adapters.causal_learn.working_graph import StableName
 from pag_equiv.data.independence.named import prepared
 from pag_equiv.simulation import bootstrap, random_dag, simulate_data
@@ -102,7 +102,9 @@ def shares(inputs):
 
 def questions_of(table, p_value):
     questions = []
-    stages.marks_of_fci(table, Tests(lambda *q: questions.append(q) or p_value(*q), 0.05), None)
+    stages.marks_of_fci(
+        table, SearchTests(lambda *q: questions.append(q) or p_value(*q), 0.05), None
+    )
     return questions
 
 

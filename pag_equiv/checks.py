@@ -95,13 +95,13 @@ def _kind_of_matrix(square: "NDArray[np.float64]") -> str | None:
     return "correlation" if lacks_diagonal else None
 
 
-def whole(name: str, value: object, least: int = 0) -> int:
+def require_integer(name: str, value: object, least: int = 0) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise PagEquivError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
 
 
-def real(name: str, value: object) -> float:
+def require_number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise PagEquivError(f"{name} must be a number, not {value!r}.")
     return float(value)

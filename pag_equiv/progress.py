@@ -20,7 +20,7 @@ def bar(label: str, items: Iterable[Any] | None = None, **options: Any) -> Any:
     return tqdm(items, desc=label, mininterval=interval, **options)
 
 
-def shown(
+def with_progress(
     items: Iterable[Item], label: str | None, total: int | None = None, delay: float = 0
 ) -> Iterable[Item]:
     """Pass the items through. With a ``label``, show a bar once ``delay`` seconds have gone by."""
@@ -30,7 +30,7 @@ def shown(
 def with_heartbeat(
     items: Iterable[Item], label: str, total: int, advice: str | None = None
 ) -> Iterator[Item]:
-    """As `shown`, for items that may be slow: the bar also counts the wait for the next one.
+    """As `with_progress`, for items that may be slow: the bar also counts the wait for the next one.
 
     A thread does that, so it works whatever makes the items, and on whichever machine.
     """

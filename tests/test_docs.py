@@ -15,7 +15,7 @@ import pag_equiv as pe
 from pag_equiv import adapters, fitting, pipeline, simulation
 from pag_equiv.adapters.cli import main
 from pag_equiv.adapters.views.reports.sections import definitions_for
-from pag_equiv.text.formatting import Table
+from pag_equiv.text.formatting import TextTable
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -107,7 +107,7 @@ def test_every_measure_is_defined_in_the_docs_and_in_reports():
     for key in pe.score(pe.MixedGraph(), pe.MixedGraph(), extended=True):
         family = re.sub("_(precision|recall|f1)$", "_", key)
         assert f"`{family}" in page
-        assert definitions_for(Table([key], []))
+        assert definitions_for(TextTable([key], []))
 
 
 @pytest.mark.parametrize(

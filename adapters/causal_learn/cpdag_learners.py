@@ -13,15 +13,22 @@ from causallearn.search.ConstraintBased.PC import pc
 from causallearn.search.PermutationBased.BOSS import boss
 from causallearn.search.ScoreBased.GES import ges
 
-from pag_equiv.checks import real, whole
+from pag_equiv.checks import require_integer, require_number
 from pag_equiv.data.independence.mixed import categories_of
 from pag_equiv.data.independence.named import prepared
 from pag_equiv.data.independence.requirements import checked_table, refuse_numbers_as_text
-from pag_equiv.data.tables import Table, coded, complete_rows
+from pag_equiv.data.tables import CodedTable, coded, complete_rows
 from pag_equiv.errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 
-from .running import Tests, as_graph, checked_options, quietly, registered_name, watched
+from .running import (
+    SearchTests,
+    as_graph,
+    checked_options,
+    counting_tests,
+    quietly,
+    registered_name,
+)
 from .stages import ADJACENCIES
 from .working_graph import StableName
 
@@ -44,7 +51,7 @@ def run_pc(
     table, p_value = prepared(data, test, drop_incomplete)
     with (
         quietly(f"PC with the test {test!r}"),
-        watched(Tests(p_value, alpha, depth), progress) as tests,
+        counting_tests(SearchTests(p_value, alpha, depth), progress) as tests,
     ):
         tests.announce(ADJACENCIES, "depth")
         found = pc(
@@ -92,13 +99,13 @@ def run_boss(
     parameters = _parameters(score, penalty, BOSS_PENALTY)
     if len(table.names) == 1:
         return MixedGraph(nodes=table.names, kind="cpdag")
-    with quietly("BOSS"), _seeded(whole("seed", seed)):
+    with quietly("BOSS"), _seeded(require_integer("seed", seed)):
         found = boss(table.values, score, parameters, verbose=False, node_names=_names(table))
     return _cpdag(found, table)
 
 
 def _parameters(score: str, penalty: float, default: float) -> dict[str, float] | None:
-    if not 0 < real("penalty", penalty) < float("inf"):
+    if not 0 < require_number("penalty", penalty) < float("inf"):
         raise PagEquivError(f"penalty must be above 0, not {penalty!r}. Standard BIC has 1.")
     if score == _BIC:
         return {"lambda_value": float(penalty) / 2}  # causal-learn's score is half of BIC
@@ -108,7 +115,7 @@ def _parameters(score: str, penalty: float, default: float) -> dict[str, float] 
     return None
 
 
-def _scored(data: pd.DataFrame, drop_incomplete: bool) -> tuple[Table, str]:
+def _scored(data: pd.DataFrame, drop_incomplete: bool) -> tuple[CodedTable, str]:
     """Return the checked table, and the name of the score that suits it."""
     data = complete_rows(data) if drop_incomplete else data
     table = coded(data)
@@ -144,9 +151,9 @@ def _seeded(seed: int) -> Iterator[None]:
             random.setstate(state)
 
 
-def _names(table: Table) -> list[str]:
+def _names(table: CodedTable) -> list[str]:
     return list(map(StableName, table.names))
 
 
-def _cpdag(graph: Any, table: Table) -> MixedGraph:
+def _cpdag(graph: Any, table: CodedTable) -> MixedGraph:
     return as_graph(graph.graph, table, "cpdag")

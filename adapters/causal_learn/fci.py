@@ -7,7 +7,7 @@ import pandas as pd
 from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 
 from pag_equiv.data.independence.named import prepared
-from pag_equiv.data.tables import Table
+from pag_equiv.data.tables import CodedTable
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.knowledge.restriction import require_knowledge
@@ -15,7 +15,7 @@ from pag_equiv.knowledge.statements import ban_on
 
 from .informed import informed_fci, note_disagreements
 from .knowledge import knowledge_from_causallearn, on_stable_names
-from .running import Tests, as_graph, checked_options, quietly, watched
+from .running import SearchTests, as_graph, checked_options, counting_tests, quietly
 from .stages import marks_of_fci
 
 
@@ -47,7 +47,7 @@ def run_fci(
     table, p_value = prepared(data, test, drop_incomplete)
     with (
         quietly(f"FCI with the test {test!r}"),
-        watched(Tests(p_value, *options), progress) as tests,
+        counting_tests(SearchTests(p_value, *options), progress) as tests,
     ):
         if background_knowledge is None:
             return as_graph(marks_of_fci(table, tests, None), table, "pag")
@@ -62,7 +62,7 @@ def run_fci(
     return graph
 
 
-def _overruled(table: Table, tests: Tests, rules: Any) -> Iterator[str]:
+def _overruled(table: CodedTable, tests: SearchTests, rules: Any) -> Iterator[str]:
     """causal-learn settles a disagreement in silence. A second search, without it, finds them."""
     try:
         knowledge = knowledge_from_causallearn(rules, nodes=table.names)

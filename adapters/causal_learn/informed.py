@@ -14,7 +14,7 @@ from itertools import chain, combinations, product
 import numpy as np
 
 from pag_equiv.classes.members import why_selection
-from pag_equiv.data.tables import Table
+from pag_equiv.data.tables import CodedTable
 from pag_equiv.equivalence.model import INVALID
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.errors import Note, listing
@@ -25,7 +25,7 @@ from pag_equiv.knowledge.statements import REQUIRED, Knowledge, Statement, ban_o
 from pag_equiv.pipeline.findings import DISAGREEMENT
 
 from . import stages
-from .running import Tests, as_graph
+from .running import SearchTests, as_graph
 from .stages import ARROWHEAD, CIRCLE, TAIL, Search
 
 # The mark that a statement asks for at [a, b].
@@ -34,7 +34,9 @@ Demands = dict[tuple[int, int], tuple[int, Statement]]
 _MOST_TO_COMBINE = 10
 
 
-def informed_fci(table: Table, tests: Tests, knowledge: Knowledge) -> tuple[MixedGraph, list[str]]:
+def informed_fci(
+    table: CodedTable, tests: SearchTests, knowledge: Knowledge
+) -> tuple[MixedGraph, list[str]]:
     """Return a restricted graph, and a clause for each disagreement, in which knowledge wins."""
     p_value, alpha = tests.p_value, tests.alpha
     place = {name: at for at, name in enumerate(table.names)}
@@ -80,7 +82,7 @@ def note_disagreements(clauses: Iterable[str]) -> None:
         warnings.warn(f"{DISAGREEMENT}: {clause}.", Note, stacklevel=3)
 
 
-def _demands(knowledge: Knowledge, table: Table, marks: np.ndarray) -> Demands:
+def _demands(knowledge: Knowledge, table: CodedTable, marks: np.ndarray) -> Demands:
     demands: Demands = {}
     required = set(knowledge.required)
     for v, w in np.argwhere(marks).tolist():

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, TextIO
 
 from causallearn.utils.cit import CIT, CIT_Base, register_ci_test
 
-from pag_equiv.checks import real, whole
+from pag_equiv.checks import require_integer, require_number
 from pag_equiv.data.independence.named import REGISTERED
 from pag_equiv.data.independence.p_values import PValue
-from pag_equiv.data.tables import Table
+from pag_equiv.data.tables import CodedTable
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.progress import bar
@@ -26,7 +26,7 @@ _silence_lock = threading.Lock()
 _replaced_stdout: list[TextIO] = []
 
 
-class Tests(NamedTuple):
+class SearchTests(NamedTuple):
     """A search's independence test, its level, and the largest conditioning set of each stage.
 
     A stage calls ``announce`` as it begins, with its name and the option that bounds it, if any.
@@ -41,15 +41,15 @@ class Tests(NamedTuple):
 
 def checked_options(alpha: float, **depths: int) -> tuple[Any, ...]:
     """Return plain numbers, for causal-learn refuses numpy's."""
-    if not 0 < real("alpha", alpha) < 1:
+    if not 0 < require_number("alpha", alpha) < 1:
         raise PagEquivError(f"alpha must lie between 0 and 1, not {alpha!r}.")
     return float(alpha), *(
-        whole(name, int(depth) if real(name, depth) % 1 == 0 else depth, -1)
+        require_integer(name, int(depth) if require_number(name, depth) % 1 == 0 else depth, -1)
         for name, depth in depths.items()
     )
 
 
-def as_graph(marks: Any, table: Table, kind: str) -> MixedGraph:
+def as_graph(marks: Any, table: CodedTable, kind: str) -> MixedGraph:
     return from_numpy(marks, names=table.names, convention="causal-learn", kind=kind)
 
 
@@ -79,7 +79,7 @@ def quietly(search: str) -> Iterator[None]:
 
 
 @contextmanager
-def watched(tests: Tests, progress: bool) -> Iterator[Tests]:
+def counting_tests(tests: SearchTests, progress: bool) -> Iterator[SearchTests]:
     """Count the tests of a long run on stderr, and say how to shorten the stage that is running."""
     if not progress:
         yield tests
@@ -124,5 +124,5 @@ def registered_name() -> str:
     return REGISTERED
 
 
-def as_causallearn_test(table: Table, p_value: PValue) -> Any:
+def as_causallearn_test(table: CodedTable, p_value: PValue) -> Any:
     return CIT(table.values, registered_name(), p_value=p_value)

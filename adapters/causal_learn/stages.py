@@ -11,9 +11,9 @@ import numpy as np
 from causallearn.search.ConstraintBased import FCI
 from causallearn.utils.FAS import fas
 
-from pag_equiv.data.tables import Table
+from pag_equiv.data.tables import CodedTable
 
-from .running import Tests, as_causallearn_test
+from .running import SearchTests, as_causallearn_test
 from .working_graph import StableNode, WorkingGraph
 
 TAIL, ARROWHEAD, CIRCLE = -1, 1, 2  # at [a, b], the mark at a
@@ -25,14 +25,14 @@ class Search(NamedTuple):
 
     graph: WorkingGraph
     separators: dict[tuple[int, int], set[int]]
-    tests: Tests
+    tests: SearchTests
     rules: Any
 
     def separates(self, x: int, y: int, given: Sequence[int]) -> bool:
         return self.tests.p_value(x, y, given) > self.tests.alpha
 
 
-def adjacency_search(table: Table, tests: Tests, rules: Any = None) -> Search:
+def adjacency_search(table: CodedTable, tests: SearchTests, rules: Any = None) -> Search:
     tests.announce(ADJACENCIES, "depth")
     nodes = [StableNode(name) for name in table.names]
     test = as_causallearn_test(table, tests.p_value)
@@ -110,7 +110,7 @@ def rules_8_to_10(graph: WorkingGraph) -> bool:
     return bool(FCI.rule10(graph, changed))
 
 
-def marks_of_fci(table: Table, tests: Tests, rules: Any) -> Any:
+def marks_of_fci(table: CodedTable, tests: SearchTests, rules: Any) -> Any:
     """Return the matrix of the graph that ``fci`` returns."""
     search = adjacency_search(table, tests, rules)
     with search.graph as graph:

@@ -7,7 +7,7 @@ import click
 
 from pag_equiv.metrics.deduplication import deduplicate
 from pag_equiv.metrics.ensembles import Ensemble
-from pag_equiv.progress import shown
+from pag_equiv.progress import with_progress
 from pag_equiv.text import verdicts
 
 from ..views.flags import with_flags
@@ -28,7 +28,7 @@ def dedupe(files: Sequence[str], as_json: bool, report: str | None, **reading: A
     names, graphs = reader.on_common_nodes(reader.batch(files))
     reader.note_unused()
     graphs = reader.repaired(graphs)
-    classes = deduplicate(shown(graphs, "Graphs", delay=2))
+    classes = deduplicate(with_progress(graphs, "Graphs", delay=2))
     if as_json:
         records = [class_record(g) | {"files": [names[at] for at in g.indices]} for g in classes]
         echo_json({"classes": records, "errors": reader.error_records()})

@@ -16,7 +16,7 @@ from pag_equiv.graph.nodes import Node
 from pag_equiv.graph.spelling import matched_in_case, near_misses
 from pag_equiv.knowledge.statements import Knowledge
 from pag_equiv.metrics.ensembles import made_legal
-from pag_equiv.progress import shown
+from pag_equiv.progress import with_progress
 from pag_equiv.repairing.nearest import changes_between
 from pag_equiv.text.verdicts import on_repair_sizes
 
@@ -165,7 +165,9 @@ class Reader:
         """Apply --repair, and say what it changed."""
         if not self.options["repair"] or not graphs:
             return list(graphs)
-        legal = [made_legal(graph, knowledge) for graph in shown(graphs, "Repairs", delay=2)]
+        legal = [
+            made_legal(graph, knowledge) for graph in with_progress(graphs, "Repairs", delay=2)
+        ]
         complain(
             on_repair_sizes([len(each) for each in map(changes_between, graphs, legal)]), "note"
         )

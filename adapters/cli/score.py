@@ -8,7 +8,7 @@ import click
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.spelling import matched_in_case
 from pag_equiv.metrics import scoring
-from pag_equiv.progress import shown
+from pag_equiv.progress import with_progress
 from pag_equiv.text import verdicts
 
 from ..views.flags import with_flags
@@ -60,7 +60,7 @@ def score(
         graphs[at] = graphs[at][0], legal
     is_batch = len(learned) > 1 or len(graphs) > 1
     scored: list[tuple[str, scoring.Scored]] = []
-    for name, graph in shown(graphs, "Scores" if is_batch else None, delay=2):
+    for name, graph in with_progress(graphs, "Scores" if is_batch else None, delay=2):
         try:
             scored.append((name, scoring.scored(graph, true_graph, extended, True, knowledge)))
         except PagEquivError as error:

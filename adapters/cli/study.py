@@ -112,7 +112,7 @@ def study(truth: str | None, as_json: bool, report: str | None, **given: Any) ->
 
 
 def _learners(given: dict[str, Any]) -> dict[str, Any]:
-    from pag_equiv.pipeline.learners import takes
+    from pag_equiv.pipeline.learners import takes_keyword
 
     from ..studies.named_learners import learner_named
 
@@ -125,7 +125,9 @@ def _learners(given: dict[str, Any]) -> dict[str, Any]:
     settings: dict[str, Any] = ({"test": "chisq"} if given["categories"] else {}) | typed
     learners = {name: learner_named(name, **settings) for name in given["learner"] or ["fci"]}
     for flag in typed:
-        if others := [name for name, learner in learners.items() if not takes(learner, flag)]:
+        if others := [
+            name for name, learner in learners.items() if not takes_keyword(learner, flag)
+        ]:
             complain(f"--{flag.replace('_', '-')} does not apply to {', '.join(others)}.", "note")
     return learners
 

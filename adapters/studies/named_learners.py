@@ -10,7 +10,7 @@ import pandas as pd
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.fitting.search.refining import PENALTY, refine
 from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.pipeline.learners import Learner, failure, takes
+from pag_equiv.pipeline.learners import Learner, failure_text, takes_keyword
 from pag_equiv.repairing.nearest import repair
 
 from ..causal_learn.cpdag_learners import run_boss, run_ges, run_pc
@@ -57,7 +57,7 @@ def learner_named(
     given = {key: value for key, value in options.items() if value is not None}
     if name in _BY_TESTS:
         # A saved study knows these by their arguments: test and depth always, and others if set.
-        if pds_depth == -1 or not takes(_BY_TESTS[name], "pds_depth"):
+        if pds_depth == -1 or not takes_keyword(_BY_TESTS[name], "pds_depth"):
             given.pop("pds_depth", None)
         return partial(_BY_TESTS[name], **{"test": "fisherz", "depth": -1} | given)
     if name in _BY_SCORE:
@@ -74,7 +74,7 @@ def learner_named(
         found = reduce(getattr, function.split("."), import_module(module.removesuffix(".py")))
     except Exception as error:  # the user's module may raise anything
         raise PagEquivError(
-            f"Cannot load the learner {name!r} ({failure(error)}). Its module must be installed, "
+            f"Cannot load the learner {name!r} ({failure_text(error)}). Its module must be installed, "
             "or lie in this folder."
         ) from error
     if not callable(found):
@@ -82,5 +82,5 @@ def learner_named(
             f"The learner {name!r} is no function. Name one that takes a DataFrame."
         )
     learner: Learner = found
-    taken = {key: value for key, value in given.items() if takes(learner, key)}
+    taken = {key: value for key, value in given.items() if takes_keyword(learner, key)}
     return partial(learner, **taken) if taken else learner

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from pag_equiv.checks import real, whole
+from pag_equiv.checks import require_integer, require_number
 from pag_equiv.errors import Note, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.parallel import as_finished
@@ -19,7 +19,7 @@ from pag_equiv.pipeline.learners import (
     name_of,
     option_values,
     require_callable,
-    takes,
+    takes_keyword,
 )
 from pag_equiv.simulation.studies import Design, Entrant, perform, study_measures
 from pag_equiv.simulation.truths import GivenTruth, RandomTruths
@@ -82,28 +82,31 @@ def run_study(
         Worker processes, or -1 for every core. Results do not depend on it.
     """
     shape = {
-        "degree": real("degree", degree),
+        "degree": require_number("degree", degree),
         "hubs": bool(hubs),
-        "children": whole("children", children, 2),
-        "bidirected": real("bidirected", bidirected),
+        "children": require_integer("children", children, 2),
+        "bidirected": require_number("bidirected", bidirected),
     }
     design = Design(
         _truths(
-            truth, nodes, [whole("latents", v) for v in option_values("latents", latents)], shape
+            truth,
+            nodes,
+            [require_integer("latents", v) for v in option_values("latents", latents)],
+            shape,
         ),
-        [whole("samples", value, 2) for value in option_values("samples", samples)],
+        [require_integer("samples", value, 2) for value in option_values("samples", samples)],
         {key: option_values(key, values) for key, values in sorted((options or {}).items())},
-        whole("seed", seed),
+        require_integer("seed", seed),
         bool(standardize),
         noise,
         mechanism,
-        None if categories is None else whole("categories", categories, 2),
+        None if categories is None else require_integer("categories", categories, 2),
         bool(extended),
-        None if time_limit is None else real("time_limit", time_limit),
+        None if time_limit is None else require_number("time_limit", time_limit),
     )
     entrants = _entrants(learner, name, list(design.options))
     _note_penalties(entrants, design)
-    runs = design.runs(entrants, whole("repeats", repeats, 1))
+    runs = design.runs(entrants, require_integer("repeats", repeats, 1))
     file = StudyFile(out, design, learner, name) if out else None
     with file.locked() if file else nullcontext():
         records = file.load() if file else {}
@@ -128,7 +131,9 @@ def _truths(
         if nodes is None:
             raise PagEquivError("A study needs nodes= for random truths, or a graph as truth=.")
         return RandomTruths(
-            [whole("nodes", v, 1) for v in option_values("nodes", nodes)], latents, **shape
+            [require_integer("nodes", v, 1) for v in option_values("nodes", nodes)],
+            latents,
+            **shape,
         )
     unused = [name for name, value in shape.items() if value != getattr(RandomTruths, name)]
     if unused := ["nodes"] * (nodes is not None) + unused:
@@ -153,7 +158,7 @@ def _entrants(
         if not isinstance(label, str) or not label or " ".join(label.split()) != label:
             raise PagEquivError(f"{label!r} cannot name a learner. Use a plain word or phrase.")
         require_callable(learner)
-        entrants[label] = Entrant(learner, [key for key in options if takes(learner, key)])
+        entrants[label] = Entrant(learner, [key for key in options if takes_keyword(learner, key)])
     if idle := [key for key in options if not any(key in e.options for e in entrants.values())]:
         warnings.warn(f"No learner takes {listing(idle)}, so it has no effect.", Note, stacklevel=3)
     return entrants

@@ -12,8 +12,8 @@ from ..errors import PagEquivError
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph, require_graphs
 from ..graph.nodes import Node, Nodes, as_nodes, reading_order
-from ..progress import shown
-from ..text.formatting import Table, html_of
+from ..progress import with_progress
+from ..text.formatting import TextTable, html_of
 from .sets import ADJUST, NO_EFFECT, UNKNOWN, AsDrawn, find_adjustment, is_adjustment_set
 
 ILLEGAL, SELECTED = "illegal graph", "needs selection"
@@ -35,14 +35,14 @@ class AdjustmentTally:
     answers: dict[str, int]
     sets: tuple[SetTally, ...]
 
-    def _tables(self) -> list[Table]:
+    def _tables(self) -> list[TextTable]:
         answers = [(answer, count, count / self.size) for answer, count in self.answers.items()]
         sets = [
             (set_text(nodes), found, valid, valid / self.size) for nodes, found, valid in self.sets
         ]
         tables = (
-            Table(("answer", "graphs", "share"), answers),
-            Table(("adjust for", "found in", "valid in", "share valid"), sets),
+            TextTable(("answer", "graphs", "share"), answers),
+            TextTable(("adjust for", "found in", "valid in", "share valid"), sets),
         )
         return [table for table in tables if table.rows]
 
@@ -78,7 +78,7 @@ def tally_adjustments(
     answers = Counter(dict.fromkeys([ADJUST, UNKNOWN, NO_EFFECT], 0))
     found = Counter(() if given is None else {frozenset(as_nodes(given)): 0})
     usable = {}
-    for graph, count in shown(copies.items(), "Graphs" if progress else None, delay=2):
+    for graph, count in with_progress(copies.items(), "Graphs" if progress else None, delay=2):
         disjoint_sets(graph, x, y, *list(found)[: given is not None])
         if model_of(graph).status == INVALID:
             answers[ILLEGAL] += count

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..errors import Note, listing
 from ..graph.nodes import reading_order
-from .tables import MOST_CODES, Floats, Table
+from .tables import MOST_CODES, CodedTable, Floats
 
 Counts = NDArray[np.intp]
 
@@ -29,7 +29,7 @@ _BLATANT = np.array([*_NINES[1:], *(-nines for nines in _NINES)])
 _MOST_AT_AN_END = 5
 
 
-def note_missing_codes(table: Table) -> None:
+def note_missing_codes(table: CodedTable) -> None:
     """Give a `Note` for each set of codes, with the columns that hold it."""
     places = defaultdict(list)
     for at in np.flatnonzero(~table.is_category):

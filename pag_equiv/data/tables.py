@@ -31,7 +31,7 @@ _DATE = re.compile(
 )
 
 
-class Table(NamedTuple):
+class CodedTable(NamedTuple):
     """Values with one column a name. A category is a code from 0, and a missing value is NaN."""
 
     names: tuple[Node, ...]
@@ -69,13 +69,15 @@ def seeming_codes(data: pd.DataFrame) -> list[Node]:
     return table.names_where(table.are_codes())
 
 
-def numbers_of(data: pd.DataFrame) -> Table:
+def numbers_of(data: pd.DataFrame) -> CodedTable:
     """Return the columns that hold numbers, whatever the others hold."""
     require_frame(data)
     kept = [(name, column) for name, column in data.items() if _holds_numbers(column)]
     values = np.array([column.to_numpy(dtype=float, na_value=np.nan) for _, column in kept])
     names = as_nodes(name for name, _ in kept)
-    return Table(names, values.reshape(len(kept), len(data)).T, np.zeros(len(kept), dtype=bool))
+    return CodedTable(
+        names, values.reshape(len(kept), len(data)).T, np.zeros(len(kept), dtype=bool)
+    )
 
 
 def complete_rows(data: pd.DataFrame, dropper: str = DROP) -> pd.DataFrame:
@@ -134,7 +136,7 @@ def refuse_dates(columns: list[Node], dropper: str = DROP) -> None:
         )
 
 
-def coded(data: pd.DataFrame) -> Table:
+def coded(data: pd.DataFrame) -> CodedTable:
     """Return a table's numbers. Text and pandas categoricals are categories; booleans are 0, 1."""
     require_frame(data)
     names = as_nodes(data.columns)
@@ -143,14 +145,14 @@ def coded(data: pd.DataFrame) -> Table:
         raise PagEquivError(f"The data have {len(data)} rows and {len(names)} columns. Give some.")
     if all(dtype.kind in "biuf" for dtype in data.dtypes):
         values = data.to_numpy(dtype=float, na_value=np.nan)
-        return Table(names, values, np.zeros(len(names), dtype=bool))
+        return CodedTable(names, values, np.zeros(len(names), dtype=bool))
     columns = [column for _, column in data.items()]
     refuse_dates([name for name, c in zip(names, columns, strict=True) if _holds_times(c)])
     numbers, is_category = zip(*map(_coded_column, columns), strict=True)
-    return Table(names, np.array(numbers).T, np.array(is_category))
+    return CodedTable(names, np.array(numbers).T, np.array(is_category))
 
 
-def face_values(data: pd.DataFrame, table: Table) -> Floats:
+def face_values(data: pd.DataFrame, table: CodedTable) -> Floats:
     """Return the values with each category as the number it spells; NaN in a column of words."""
     values = table.values.copy()
     for at in np.flatnonzero(table.is_category):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..checks import whole
+from ..checks import require_integer
 from ..errors import Problem
 from ..graph.mixed_graph import MixedGraph, bits_of, require_graph
 from .faults import mag_faults
@@ -32,7 +32,7 @@ def diagnose(graph: MixedGraph, *, limit: int = DEAD_ENDS) -> Diagnosis:
     invalid
     - Directed cycle: A --> B --> C --> A.
     """
-    model = model_of(graph, whole("limit", limit))
+    model = model_of(graph, require_integer("limit", limit))
     return Diagnosis(model.status, model.problems)
 
 

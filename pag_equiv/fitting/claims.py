@@ -8,7 +8,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from ..checks import real, require_frame
+from ..checks import require_frame, require_number
 from ..data.independence.named import prepared
 from ..data.independence.p_values import UntestableError
 from ..data.tables import Floats, columns_as_nodes, complete_rows
@@ -49,7 +49,7 @@ def check_independences(
     On the data that the graph was learned from, the p-values are optimistic: the learner left out
     just those edges that looked absent. New data give a fair test.
     """
-    if not 0 < real("alpha", alpha) < 1:
+    if not 0 < require_number("alpha", alpha) < 1:
         raise PagEquivError(f"alpha must lie between 0 and 1, not {alpha!r}.")
     legal_class(g)
     nodes = reading_order(g.observed)

@@ -23,7 +23,7 @@ from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node
 from ..knowledge.statements import LATER, Knowledge, Pair, ban_on
-from ..progress import shown
+from ..progress import with_progress
 from .evidence import Goodness
 from .likelihood import fit
 from .search.refining import refine
@@ -56,7 +56,7 @@ class EffectSearch(NamedTuple):
         return self.with_effect.bic - self.without.bic
 
 
-def fitted(graph: MixedGraph, data: pd.DataFrame) -> Goodness:
+def goodness_of_fit(graph: MixedGraph, data: pd.DataFrame) -> Goodness:
     """As `fit`, but no error advises to drop a column, since the graph needs them all."""
     used = data[[node for node in graph.observed if node in data]]
     if categories := [name for name, dtype in used.dtypes.items() if dtype.kind not in "iuf"]:
@@ -146,7 +146,7 @@ def search_for_effect(
             raise PagEquivError("The search found no directed path that the knowledge allows.")
         found = {
             path: refined(without.graph, more)
-            for path, more in shown(paths.items(), label, delay=2)
+            for path, more in with_progress(paths.items(), label, delay=2)
         }
         path = min(found, key=lambda path: (round(found[path].bic, 6), len(path)))
         # The winner may have gained elsewhere, so the other side gets a start from it.

@@ -18,7 +18,7 @@ from ..equivalence.orientation import member
 from ..errors import InvalidGraphError, Note
 from ..graph.bitsets import set_of
 from ..graph.mixed_graph import MixedGraph, bits_of, require_graph
-from ..text.formatting import Table
+from ..text.formatting import TextTable
 from .gaussian import Matrix, Part, implied_covariance, regression_error
 from .sample import Sample, sample_for
 
@@ -81,7 +81,7 @@ class Fit:
         matrix = implied_covariance(self._parts) * self._scales * self._scales[:, None]
         return pd.DataFrame(matrix, index=names, columns=names).loc[shown, shown]
 
-    def _blocks(self) -> list[str | Table]:
+    def _blocks(self) -> list[str | TextTable]:
         totals = [
             ("rows", self.rows),
             ("parameters", self.parameters),
@@ -92,7 +92,7 @@ class Fit:
             ("p-value", self.p_value),
             ("converged", self.converged),
         ]
-        summary = Table([name for name, _ in totals], [[value for _, value in totals]])
+        summary = TextTable([name for name, _ in totals], [[value for _, value in totals]])
         if not self.member.edges:
             return [_TITLE, summary]
         numbers = self._estimates[0][["estimate", "std_error", "z", "p_value"]].to_numpy().tolist()
@@ -103,7 +103,7 @@ class Fit:
             _TITLE,
             summary,
             "These coefficients belong to one member of the class. Others fit equally well.",
-            Table(("edge", "estimate", "std error", "z", "P>|z|"), edges),
+            TextTable(("edge", "estimate", "std error", "z", "P>|z|"), edges),
             f"{meanings}.\nThe p-values are not valid on the data that the graph was learned from.",
         ]
 

@@ -13,7 +13,7 @@ from ..errors import Note, PagEquivError, listing
 from ..graph.mixed_graph import MixedGraph
 from ..graph.spelling import near_misses
 from ..metrics.deduplication import GraphClass, deduplicate
-from ..progress import shown
+from ..progress import with_progress
 from ..text.fits import on_ranking, ranking_table
 from ..text.formatting import html_of
 from .evidence import Evidence, Examiner, Ranked, differences
@@ -64,7 +64,7 @@ def rank_classes(
     examiner = Examiner(data[nodes], test, evidence)
     if examiner.caveat:
         warnings.warn(examiner.caveat, Note, stacklevel=2)
-    for group in shown(valid, "Fits" if progress else None, delay=2):
+    for group in with_progress(valid, "Fits" if progress else None, delay=2):
         examiner.fit(group.pag)
         examiner.test(group.pag)
     valid.sort(key=lambda group: evidence.rank_of(group.pag))

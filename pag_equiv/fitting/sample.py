@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..checks import require_frame
 from ..data.missing_codes import note_missing_codes
-from ..data.tables import MOST_CODES, Table, coded, columns_as_nodes, complete_rows
+from ..data.tables import MOST_CODES, CodedTable, coded, columns_as_nodes, complete_rows
 from ..errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
 from ..graph.bitsets import components, members, set_of
 from ..graph.masks import Masks
@@ -95,7 +95,7 @@ def obstacle_to_fit(data: pd.DataFrame, nodes: Iterable[Node] | None = None) -> 
     return None
 
 
-def _checked(data: pd.DataFrame, nodes: tuple[Node, ...]) -> Table:
+def _checked(data: pd.DataFrame, nodes: tuple[Node, ...]) -> CodedTable:
     if absent := reading_order(set(nodes) - set(data.columns)):
         raise PagEquivError(
             f"The data have no column {listing(absent)}; they have {listing(data.columns)}. Nodes "

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from ..checks import whole
+from ..checks import require_integer
 from ..classes.members import a_member, settled, why_selection
 from ..equivalence.member_search import DEAD_ENDS
 from ..equivalence.model import class_of
@@ -78,7 +78,7 @@ def restrict(graph: MixedGraph, knowledge: Knowledge, *, limit: int = DEAD_ENDS)
     """
     require_knowledge(knowledge, graph)
     model, index = class_of(graph), bits_of(graph).index
-    limit = whole("limit", limit)
+    limit = require_integer("limit", limit)
     if reason := why_selection(graph):
         raise ConflictError(
             f"{reason} Knowledge applies to MAGs without them: repair() finds the nearest class "

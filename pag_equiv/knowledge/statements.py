@@ -10,7 +10,7 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
-from ..checks import whole
+from ..checks import require_integer
 from ..errors import PagEquivError, listing
 from ..graph.edges import Edge, format_name
 from ..graph.nodes import Node, Nodes, as_node, as_nodes, reading_order
@@ -178,7 +178,7 @@ def _pairs(role: str, given: Any) -> tuple[Pair, ...]:
 
 def _starred(given: Any, count: int) -> tuple[int, ...]:
     listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    positions = sorted({whole("Each position in forbidden_within", at) for at in listed})
+    positions = sorted({require_integer("Each position in forbidden_within", at) for at in listed})
     if positions and positions[-1] >= count:
         raise PagEquivError(
             f"forbidden_within names tier {positions[-1]}, but there are {count}, counted from 0."

@@ -8,7 +8,7 @@ from ..equivalence.model import INVALID, model_of, require_same_nodes
 from ..equivalence.numbering import Numbering
 from ..errors import Problem
 from ..graph.mixed_graph import MixedGraph, require_graphs
-from ..text.formatting import Table
+from ..text.formatting import TextTable
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -57,12 +57,12 @@ class GraphClass:
 class Classes(list[GraphClass]):
     """A list of classes, largest first, that prints as a table."""
 
-    def _table(self) -> Table:
+    def _table(self) -> TextTable:
         rows = [
             (number, group.count, group.frequency, group.valid, str(group.pag))
             for number, group in enumerate(self, 1)
         ]
-        return Table(("class", "count", "frequency", "valid", "graph"), rows)
+        return TextTable(("class", "count", "frequency", "valid", "graph"), rows)
 
     def __str__(self) -> str:
         return self._table().text()

@@ -12,7 +12,7 @@ from ..graph.mixed_graph import MixedGraph, bits_of, require_graphs
 from ..graph.nodes import Node
 from ..knowledge.restriction import require_knowledge
 from ..knowledge.statements import Knowledge
-from ..repairing.cost import Tally
+from ..repairing.cost import VoteCost
 from ..repairing.nearest import as_compared, nearest_legal, obeying, repair
 from .confusion import ordered_pairs
 from .deduplication import GraphClass, deduplicate
@@ -142,7 +142,7 @@ class Ensemble:
         known = [repair(consensus, self.knowledge, progress=self._progress)]
         if self.central:
             known.append(self.central.first)
-        tally = Tally(bits_of(first).index, self._votes, self.size)
+        tally = VoteCost(bits_of(first).index, self._votes, self.size)
         return nearest_legal(
             first, tally, self.knowledge, restricted=self._restricted, known=known, label=label
         )

@@ -12,7 +12,7 @@ from ..equivalence.model import INVALID, class_of
 from ..equivalence.reduced_sets import reduced_parametrizing_sets
 from ..errors import UndefinedError
 from ..graph.edges import ARROWHEAD, TAIL
-from ..progress import shown
+from ..progress import with_progress
 from .confusion import ancestral_precision, ratio
 from .pairing import Pairing
 
@@ -61,7 +61,7 @@ def adjustment_distance(pair: Pairing) -> float:
 
 def _share_of_pairs(pair: Pairing, label: str, count_from: Callable[[int], int]) -> float:
     size = len(pair.true_pag.nodes)
-    nodes = shown(range(size), label if pair.progress else None, delay=2)
+    nodes = with_progress(range(size), label if pair.progress else None, delay=2)
     return ratio(sum(map(count_from, nodes)), size * (size - 1))
 
 

@@ -9,8 +9,8 @@ from ..equivalence.model import class_of
 from ..errors import PagEquivError, UndefinedError
 from ..graph.mixed_graph import MixedGraph, require_graphs
 from ..knowledge.statements import Knowledge
-from ..progress import shown
-from ..text.formatting import Table, cell
+from ..progress import with_progress
+from ..text.formatting import TextTable, cell
 from .confusion import Counts
 from .measures import MEASURES, RATIOS, measure_names
 from .pairing import EdgeComparison, Pairing
@@ -55,14 +55,16 @@ class Score(Mapping[str, Any]):
     def __repr__(self) -> str:
         return str(self)
 
-    def _tables(self) -> tuple[Table, Table]:
+    def _tables(self) -> tuple[TextTable, TextTable]:
         gridded = {f"{feature}_{name}" for feature in self._counts for name in RATIOS}
         single = [(key, cell(value)) for key, value in self.items() if key not in gridded]
         grid = [
             (feature, counts.precision, counts.recall, counts.f1, *counts)
             for feature, counts in self._counts.items()
         ]
-        return Table(("measure", "value"), single), Table(("", *RATIOS, *Counts._fields), grid)
+        return TextTable(("measure", "value"), single), TextTable(
+            ("", *RATIOS, *Counts._fields), grid
+        )
 
     def __str__(self) -> str:
         reasons = (f"{name} is n/a: {reason}" for name, reason in self._reasons.items())
@@ -152,7 +154,7 @@ def score_many(
     class_of(truth, "true graph")
     labelled = graphs.items() if isinstance(graphs, Mapping) else enumerate(require_graphs(graphs))
     labels, rows = [], []
-    for label, graph in shown(labelled, "Scores" if progress else None):
+    for label, graph in with_progress(labelled, "Scores" if progress else None):
         try:
             rows.append(dict(score(graph, truth, extended=extended, knowledge=knowledge)))
         except PagEquivError as error:

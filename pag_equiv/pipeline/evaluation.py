@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..checks import require_frame, whole
+from ..checks import require_frame, require_integer
 from ..data.independence import TESTS
 from ..data.missing_codes import note_missing_codes
 from ..data.tables import numbers_of
@@ -31,16 +31,16 @@ from ..text import evaluations
 from .learners import (
     Learner,
     advice_on_speed,
-    described,
-    failure,
+    description_of,
+    failure_text,
     keywords_of,
     option_values,
     require_callable,
-    takes,
+    takes_keyword,
 )
 from .resampling import checked_scheme, resample, scheme_for
 from .result import Evaluation
-from .selection import concluded, ranked
+from .selection import evaluation_of, ranked_levels
 from .settings import Settings, digest_of, versions_in_use
 from .stores import NoStore, Outcome, Store, Work
 from .workers import timed
@@ -111,7 +111,7 @@ def on_resample(method: Method, data: pd.DataFrame, number: int) -> tuple[int, O
     except PagEquivError as error:
         return number, " ".join(str(error).split())
     except (Exception, SystemExit) as error:  # one bad resample must not lose the rest
-        return number, failure(error)
+        return number, failure_text(error)
 
 
 def evaluate(
@@ -169,7 +169,7 @@ def evaluate(
             "Pass store=pag_equiv.adapters.EvaluationFolder(path)."
         )
     learner, levels = _with_options(learner, options or {})
-    description = described(learner, name)
+    description = description_of(learner, name)
     arguments = {k: v for k, v in description.arguments.items() if k not in levels}
     if isinstance(own := keywords_of(learner).get("background_knowledge"), Knowledge):
         knowledge, arguments["background_knowledge"] = knowledge or own, None
@@ -178,8 +178,8 @@ def evaluate(
         learner=description.name,
         arguments=arguments,
         defaults=description.defaults,
-        bootstrap=whole("bootstrap", bootstrap),
-        seed=whole("seed", seed),
+        bootstrap=require_integer("bootstrap", bootstrap),
+        seed=require_integer("seed", seed),
         rows=len(data),
         columns=list(as_nodes(data.columns)),
         digest=digest_of(data),
@@ -214,7 +214,7 @@ def _with_options(
 ) -> tuple[Learner, dict[str, list[Any]]]:
     """Fix the options that have one value, and return the others."""
     require_callable(learner)
-    if unknown := [key for key in options if not takes(learner, key)]:
+    if unknown := [key for key in options if not takes_keyword(learner, key)]:
         raise PagEquivError(f"The learner has no keyword {listing(unknown)}. Leave the option out.")
     grid = {key: option_values(key, values) for key, values in sorted(options.items())}
     fixed = {key: values[0] for key, values in grid.items() if not values[1:]}
@@ -250,7 +250,7 @@ def _completed(
     examiner = Examiner(settings.rows_used(data), test if test in TESTS else None, work.evidence)
     if levels:
         work.notes += filter(None, [examiner.caveat])
-        work.levels = ranked(levels, work, examiner)
+        work.levels = ranked_levels(levels, work, examiner)
     for note in work.all_notes:
         warnings.warn(note, Note, stacklevel=3)
     store.save(work)
@@ -266,7 +266,7 @@ def _completed(
     for at, outcome in as_finished(learn, missing, jobs, label, advice):
         work.resamples[at] = outcome
         store.add(at, outcome)
-    result = concluded(work, examiner, progress)
+    result = evaluation_of(work, examiner, progress)
     store.save(work, result.best)
     return result
 

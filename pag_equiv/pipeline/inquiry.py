@@ -10,7 +10,7 @@ import pandas as pd
 from ..adjustment.sets import NO_EFFECT, Adjustment, AsDrawn, find_adjustment, why_not_adjust
 from ..adjustment.tally import AdjustmentTally, tally_adjustments
 from ..errors import PagEquivError
-from ..fitting.effect_search import EffectSearch, fitted, search_for_effect, why_no_effect
+from ..fitting.effect_search import EffectSearch, goodness_of_fit, search_for_effect, why_no_effect
 from ..fitting.estimates import estimate_effect
 from ..fitting.evidence import Goodness
 from ..graph.mixed_graph import MixedGraph
@@ -87,7 +87,7 @@ def inquire(
         ruled_out = why_no_effect(knowledge, graph.observed if graph else (), x, y)
     if graph is not None and data is not None:
         try:
-            fit = fitted(graph, data)
+            fit = goodness_of_fit(graph, data)
             if is_nil and search and not ruled_out:
                 found = search_for_effect(graph, data, x, y, knowledge, progress)
         except PagEquivError as error:  # the answer stands without them

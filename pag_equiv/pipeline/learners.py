@@ -20,7 +20,7 @@ class Description(NamedTuple):
     defaults: dict[str, Any]
 
 
-def plain(value: Any) -> Any:
+def as_json_value(value: Any) -> Any:
     """Return a value that JSON holds and gives back equal."""
     if value is None or isinstance(value, bool | str):
         return value
@@ -55,7 +55,7 @@ def require_callable(learner: object) -> None:
         )
 
 
-def takes(learner: Learner, keyword: str) -> bool:
+def takes_keyword(learner: Learner, keyword: str) -> bool:
     try:
         inspect.signature(learner).bind_partial(**{keyword: None})
     except (TypeError, ValueError):
@@ -63,13 +63,13 @@ def takes(learner: Learner, keyword: str) -> bool:
     return True
 
 
-def described(learner: Learner, name: str | None = None) -> Description:
+def description_of(learner: Learner, name: str | None = None) -> Description:
     require_callable(learner)
     bare = partial(learner.func, *learner.args) if isinstance(learner, partial) else learner
     if isinstance(bare, partial) and not bare.args:
         bare = bare.func
     arguments, defaults = (
-        {key: plain(value) for key, value in keywords_of(each).items() if key != "progress"}
+        {key: as_json_value(value) for key, value in keywords_of(each).items() if key != "progress"}
         for each in (learner, bare)
     )
     if name is not None:  # the name vouches for what has no lasting description
@@ -97,7 +97,7 @@ def require_lasting(name: str, work: str) -> str:
     return name
 
 
-def failure(error: BaseException) -> str:
+def failure_text(error: BaseException) -> str:
     """Say on one line why a learner gave no graph."""
     return " ".join(f"{type(error).__name__}: {error}".split())
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import require_frame, whole
+from ..checks import require_frame, require_integer
 from ..data.independence import TESTS
 from ..errors import Note, PagEquivError
 from ..graph.mixed_graph import MixedGraph
@@ -45,8 +45,10 @@ def bootstrap(
     The result does not depend on ``jobs``, and more resamples extend the same list.
     """
     require_frame(data)
-    work = partial(_learn_resample, data, learner, whole("seed", seed), checked_scheme(resampling))
-    numbers = range(whole("resamples", resamples, 1))
+    work = partial(
+        _learn_resample, data, learner, require_integer("seed", seed), checked_scheme(resampling)
+    )
+    numbers = range(require_integer("resamples", resamples, 1))
     if note := note_on_repeats(resampling, keywords_of(learner).get("test")):
         warnings.warn(f"{note} Pass resampling='subsample'.", Note, stacklevel=2)
     label = "Resamples" if progress else None

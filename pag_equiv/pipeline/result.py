@@ -1,7 +1,7 @@
 """The result of `evaluate`."""
 
 from ..text import evaluations
-from ..text.formatting import Table, html_of
+from ..text.formatting import TextTable, html_of
 from ..text.verdicts import stability_table
 from .findings import ALL_ROWS, Findings
 
@@ -52,5 +52,5 @@ class Evaluation(Findings):
         if self.resamples:
             tables.append(evaluations.class_table(self))
         tables += self.score._tables() if self.score else ()
-        edges = Table(("a", "edge", "b"), (self.best or self.learned).edges)
+        edges = TextTable(("a", "edge", "b"), (self.best or self.learned).edges)
         return html_of(self._paragraphs(), tables or [edges])

@@ -11,14 +11,14 @@ from ..graph.mixed_graph import MixedGraph
 from ..metrics.deduplication import deduplicate
 from ..metrics.ensembles import Ensemble, stability_of
 from ..metrics.scoring import Scored, scored
-from ..progress import shown
+from ..progress import with_progress
 from ..repairing.nearest import as_compared, changed_pairs, changes_between, obeying
 from .findings import ALL_ROWS, MEDIAN, Choice, Failure, Level
 from .result import Evaluation
 from .stores import Outcome, Work
 
 
-def ranked(
+def ranked_levels(
     levels: list[tuple[dict[str, Any], Outcome]], work: Work, examiner: Examiner
 ) -> list[tuple[dict[str, Any], Outcome]]:
     """Put the legal graphs first, and the best of those at the front."""
@@ -33,7 +33,9 @@ def ranked(
     return sorted(levels, key=rank)
 
 
-def concluded(work: Work, examiner: Examiner | None = None, progress: bool = False) -> Evaluation:
+def evaluation_of(
+    work: Work, examiner: Examiner | None = None, progress: bool = False
+) -> Evaluation:
     """Without an ``examiner``, which holds the data, only the saved evidence counts."""
     settings, truth, evidence = work.settings, work.truth, work.evidence
     options, on_all = work.levels[0]
@@ -46,7 +48,7 @@ def concluded(work: Work, examiner: Examiner | None = None, progress: bool = Fal
         work.medians[len(wanted)] = median
     # A class of restricted graphs stands as its first, so that the knowledge's marks are kept.
     firsts = [as_compared(group.first) for group in ensemble.classes]
-    for graph in shown(
+    for graph in with_progress(
         [on_all.graph, *firsts, median], "Fits" if progress and examiner else None, delay=2
     ):
         if examiner and graph is not None and model_of(graph).status != INVALID:
@@ -67,7 +69,9 @@ def concluded(work: Work, examiner: Examiner | None = None, progress: bool = Fal
             scored=against_truth(choice.graph),
             stability=stability_of(choice.graph, ensemble) if graphs else (),
         )
-    class_scores = map(against_truth, shown(firsts, "Scores" if progress else None, delay=2))
+    class_scores = map(
+        against_truth, with_progress(firsts, "Scores" if progress else None, delay=2)
+    )
     return Evaluation(
         settings=replace(settings, arguments=settings.arguments | options),
         notes=tuple(work.all_notes),

@@ -47,7 +47,7 @@ def _claims(token: str) -> tuple[int, str]:
     return (3 - token.count(CIRCLE) if token else 0), token
 
 
-class Tally:
+class VoteCost:
     """The votes of ``size`` graphs by node position. ``favourite`` draws each pair's commonest."""
 
     def __init__(self, index: NodeIndex, votes: Votes, size: int) -> None:
@@ -150,7 +150,7 @@ class Judge:
     """Graphs that are ``restricted`` meet a candidate's restricted marks, and others its PAG."""
 
     def __init__(
-        self, tally: Tally, index: NodeIndex, knowledge: Knowledge | None, restricted: bool
+        self, tally: VoteCost, index: NodeIndex, knowledge: Knowledge | None, restricted: bool
     ) -> None:
         self.tally, self._knowledge, self._restricted = tally, knowledge, restricted
         self._names = index.names

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..checks import whole
+from ..checks import require_integer
 from ..equivalence.classes import to_mag, to_pag
 from ..equivalence.marks import Marks
 from ..equivalence.member_search import DEAD_ENDS
@@ -14,7 +14,7 @@ from ..graph.mixed_graph import MixedGraph, bits_of, on_margin
 from ..graph.nodes import Node, reading_order
 from ..knowledge.restriction import ConflictError, contradicted, require_knowledge, restrict
 from ..knowledge.statements import Knowledge, among
-from .cost import Candidate, Judge, Tally
+from .cost import Candidate, Judge, VoteCost
 from .search import improved
 
 
@@ -37,7 +37,7 @@ def repair(
     >>> print(repair(MixedGraph.from_text("A o-> B o-o C")))
     A o-o B; B o-o C
     """
-    effort, limit = whole("effort", effort, 1), whole("limit", limit)
+    effort, limit = require_integer("effort", effort, 1), require_integer("limit", limit)
     if knowledge is not None:
         require_knowledge(knowledge, graph)
     is_valid = model_of(graph, limit).status != INVALID
@@ -57,7 +57,7 @@ def repair(
         tokens = {pair: token.replace("---", "o-o") for pair, token in tokens.items()}
     return nearest_legal(
         graph,
-        Tally(bits_of(graph).index, {pair: {token: 1} for pair, token in tokens.items()}, 1),
+        VoteCost(bits_of(graph).index, {pair: {token: 1} for pair, token in tokens.items()}, 1),
         knowledge,
         restricted=knowledge is not None and graph.kind == "restricted",
         known=[graph] if is_valid else [],
@@ -95,7 +95,7 @@ def as_compared(graph: MixedGraph) -> MixedGraph:
 
 def nearest_legal(
     graph: MixedGraph,
-    tally: Tally,
+    tally: VoteCost,
     knowledge: Knowledge | None,
     *,
     restricted: bool,

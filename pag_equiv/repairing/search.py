@@ -13,7 +13,7 @@ from operator import attrgetter
 
 from ..graph.bitsets import below, members, set_of, shortest_path, union
 from ..graph.edges import MIRRORED
-from ..progress import shown
+from ..progress import with_progress
 from .cost import VOTE, Candidate, Judge, Pair
 from .edits import ABSENT, Edit, edited, token_at
 
@@ -113,7 +113,7 @@ def improved(
             tries = effort * min(max(6000 // size, 100), 500)
             yield from zip(unsettled(), repeat(tries, effort * max(size // 3, 6)), strict=False)
 
-    for fault, tries in shown(steps(), label):
+    for fault, tries in with_progress(steps(), label):
         cluster = _cluster(judge, best, fault)
         found = _explored(judge, best, cluster, tries)
         if found.regret < best.regret:

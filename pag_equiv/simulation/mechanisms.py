@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..checks import whole
+from ..checks import require_integer
 from ..equivalence.model import class_of
 from ..errors import LimitError, PagEquivError, listing
 from ..graph.edges import Edge
@@ -57,7 +57,7 @@ class LinearGaussian:
         class_of(graph)
         if graph.kind != "mixed":
             raise PagEquivError(f"A {graph.kind.upper()} is a class of graphs. Use to_mag(graph).")
-        rng = np.random.default_rng([whole("seed", seed), 0])
+        rng = np.random.default_rng([require_integer("seed", seed), 0])
         count = len(graph.edges)
         drawn = rng.uniform(*weight_range, count) * rng.choice([-1, 1], count)
         self._weights = dict(zip(graph.edges, drawn.tolist(), strict=True))
@@ -75,8 +75,11 @@ class LinearGaussian:
 
     def sample(self, samples: int, *, seed: int, standardize: bool = False) -> pd.DataFrame:
         """Draw rows of the observed nodes; with ``standardize``, at mean 0 and variance 1."""
-        rng = np.random.default_rng([whole("seed", seed), 1])
-        shape = whole("samples", samples, 2 if standardize else 1), self._loadings.shape[1]
+        rng = np.random.default_rng([require_integer("seed", seed), 1])
+        shape = (
+            require_integer("samples", samples, 2 if standardize else 1),
+            self._loadings.shape[1],
+        )
         data = pd.DataFrame(rng.standard_normal(shape) @ self._loadings.T, columns=self._columns)
         return standardized(data) if standardize else data
 
@@ -114,7 +117,7 @@ def require_kind_of_data(noise: str, mechanism: str, categories: int | None) -> 
     for name, value, known in ("noise", noise, NOISES), ("mechanism", mechanism, MECHANISMS):
         if value not in known:
             raise PagEquivError(f"Unknown {name} {value!r}. Use one of {listing(known)}.")
-    if categories is not None and whole("categories", categories, 2) > 50:
+    if categories is not None and require_integer("categories", categories, 2) > 50:
         raise PagEquivError(f"categories must be 50 at most, not {categories}.")
 
 
@@ -229,6 +232,6 @@ def simulate_data(
         return LinearGaussian(graph, seed=seed).sample(samples, seed=seed, standardize=standardize)
     if categories and standardize:
         raise PagEquivError("Categories have no scale. Leave out standardize=True.")
-    model = _Model(graph, whole("seed", seed), noise, mechanism, categories)
-    data = model.sample(whole("samples", samples, 2 if standardize else 1), int(seed))
+    model = _Model(graph, require_integer("seed", seed), noise, mechanism, categories)
+    data = model.sample(require_integer("samples", samples, 2 if standardize else 1), int(seed))
     return standardized(data) if standardize else data

@@ -17,7 +17,7 @@ from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import reading_order
 from ..metrics.measures import measure_names
 from ..metrics.scoring import score
-from ..pipeline.learners import Learner, failure
+from ..pipeline.learners import Learner, failure_text
 from ..pipeline.workers import TimeLimitError, timed, timed_within
 from .mechanisms import simulate_data
 from .truths import GivenTruth, RandomTruths
@@ -133,7 +133,7 @@ def perform(design: Design, entrants: Mapping[str, Entrant], run: Run) -> tuple[
     except TimeLimitError as error:
         row.update(status=TIMEOUT, error=str(error), seconds=design.time_limit)
     except (Exception, SystemExit) as error:  # one bad run must not end a long study
-        row.update(status=FAILED, error=failure(error), seconds=time.perf_counter() - started)
+        row.update(status=FAILED, error=failure_text(error), seconds=time.perf_counter() - started)
     return run, row
 
 

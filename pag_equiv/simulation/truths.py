@@ -9,7 +9,7 @@ from itertools import accumulate, product
 from math import comb, isqrt
 from typing import Any
 
-from ..checks import whole
+from ..checks import require_integer
 from ..equivalence.model import class_of
 from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph
@@ -18,7 +18,7 @@ from ..graph.nodes import default_names, reading_order, require_size
 
 def _ordered_pairs(rng: random.Random, nodes: int, count: int, hubs: bool) -> list[tuple[str, str]]:
     """Draw distinct pairs, each from earlier to later in one random order."""
-    require_size(whole("nodes", nodes, 1))
+    require_size(require_integer("nodes", nodes, 1))
     if count > comb(nodes, 2):
         raise PagEquivError(
             f"{nodes} nodes have {comb(nodes, 2)} pairs, and the edges and latents need {count}. "
@@ -63,8 +63,8 @@ def random_admg(
     30
     """
     require_share(bidirected)
-    rng = random.Random(whole("seed", seed))
-    pairs = _ordered_pairs(rng, nodes, whole("edges", edges), hubs)
+    rng = random.Random(require_integer("seed", seed))
+    pairs = _ordered_pairs(rng, nodes, require_integer("edges", edges), hubs)
     listed = [(a, "<->" if rng.random() < bidirected else "-->", b) for a, b in pairs]
     return MixedGraph(listed, nodes=default_names(nodes))
 
@@ -78,12 +78,14 @@ def random_dag(
     leaves a dependence which the observed edges do not account for. It causes random others
     too, up to ``children``. With ``hubs``, a few nodes have most of the edges.
     """
-    rng = random.Random(whole("seed", seed))
-    pairs = _ordered_pairs(rng, nodes, whole("edges", edges) + whole("latents", latents), hubs)
+    rng = random.Random(require_integer("seed", seed))
+    pairs = _ordered_pairs(
+        rng, nodes, require_integer("edges", edges) + require_integer("latents", latents), hubs
+    )
     hidden = [f"L{number}" for number in range(1, latents + 1)]
     listed = [(a, "-->", b) for a, b in pairs[latents:]]
     listed += [(cause, "-->", v) for cause, pair in zip(hidden, pairs, strict=False) for v in pair]
-    if whole("children", children, 2) > nodes and latents:
+    if require_integer("children", children, 2) > nodes and latents:
         raise PagEquivError(f"A latent cannot have {children} children among {nodes} nodes.")
     for cause, pair in zip(hidden, pairs, strict=False) if children > 2 else ():
         others = [node for node in default_names(nodes) if node not in pair]

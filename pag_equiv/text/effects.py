@@ -8,7 +8,7 @@ from ..fitting.effect_search import EffectSearch
 from ..graph.edges import format_name
 from ..pipeline.inquiry import Estimate, Inquiry
 from .fits import on_goodness
-from .formatting import Spell, Table, counted, paragraphs
+from .formatting import Spell, TextTable, counted, paragraphs
 
 CAVEAT = (
     "The estimate assumes linear effects. Its 95% interval takes the graph as known, and so leaves "
@@ -85,7 +85,7 @@ def _table(estimates: Sequence[Estimate], with_share: bool) -> str:
         for each in estimates
         for row in each.rows
     ]
-    return Table([*header, "share valid"] if with_share else header, rows).text()
+    return TextTable([*header, "share valid"] if with_share else header, rows).text()
 
 
 def _on_estimates(inquiry: Inquiry) -> str:

@@ -10,7 +10,7 @@ from ..pipeline.findings import ALL_ROWS, MEDIAN, Choice, Findings, Influence
 from ..pipeline.resampling import BROKEN_BY_REPEATS, SUBSAMPLE
 from . import evaluations, verdicts
 from .fits import MOST_CLAIMS, OPTIMISM, on_doubts, on_goodness, rejected_claims, with_fits
-from .formatting import Spell, Table, bullets, counted, paragraphs, sentences
+from .formatting import Spell, TextTable, bullets, counted, paragraphs, sentences
 from .verdicts import edge_text, of_classes, of_score, on_repair_sizes
 
 
@@ -84,7 +84,7 @@ def causes(found: Findings) -> list[str]:
     return [f"{counted(count, 'resample')} failed: {cause}" for cause, count in counts]
 
 
-def class_table(found: Findings) -> Table:
+def class_table(found: Findings) -> TextTable:
     table = verdicts.class_table(found.ensemble.classes, found.class_scores)
     return with_fits(table, found.class_fits)
 
@@ -102,7 +102,7 @@ def on_levels(found: Findings) -> str | None:
     )
 
 
-def level_table(found: Findings) -> Table:
+def level_table(found: Findings) -> TextTable:
     rows = [
         (
             *map(str, options.values()),
@@ -114,7 +114,7 @@ def level_table(found: Findings) -> Table:
         for options, graph, group, is_legal, _, doubts in found.levels
     ]
     header = (*found.levels[0].options, "class", "legal", "edges", "rejected")
-    return with_fits(Table(header, rows), [level.fit for level in found.levels])
+    return with_fits(TextTable(header, rows), [level.fit for level in found.levels])
 
 
 def _fault(found: Findings) -> str:

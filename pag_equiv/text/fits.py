@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from ..fitting.evidence import Doubts, Goodness, Ranked, differences
 from ..metrics.deduplication import GraphClass
-from .formatting import Spell, Table, bullets, counted, paragraphs
+from .formatting import Spell, TextTable, bullets, counted, paragraphs
 
 OPTIMISM = "The p-values are optimistic on the data that the graph was learned from."
 
 MOST_CLAIMS = 10
 
 
-def with_fits(table: Table, fits: Sequence[Goodness | None]) -> Table:
+def with_fits(table: TextTable, fits: Sequence[Goodness | None]) -> TextTable:
     """Add each row's BIC and p-value, if any row has them."""
     if not any(fits):
         return table
@@ -19,7 +19,7 @@ def with_fits(table: Table, fits: Sequence[Goodness | None]) -> Table:
         (*row, *((fit.bic, difference, fit.p_value) if fit else (None, None, None)))
         for row, fit, difference in zip(table.rows, fits, differences(fits), strict=True)
     ]
-    return Table((*table.header, "bic", "above_best", "fit_p_value"), rows)
+    return TextTable((*table.header, "bic", "above_best", "fit_p_value"), rows)
 
 
 def fit_verdict(fit: Goodness) -> str:
@@ -59,12 +59,12 @@ def on_ranking(ranked: Sequence[Ranked], obstacle: str | None) -> str:
     return on_goodness(best.fit, "The best class" if others else "The class", bool(others))
 
 
-def ranking_table(ranked: Sequence[Ranked]) -> Table:
+def ranking_table(ranked: Sequence[Ranked]) -> TextTable:
     rows = [
         (rank, each.group.count, len(each.group.pag.edges), len(each.doubts.rejected))
         for rank, each in enumerate(ranked, 1)
     ]
-    table = Table(("rank", "graphs", "edges", "rejected"), rows)
+    table = TextTable(("rank", "graphs", "edges", "rejected"), rows)
     return with_fits(table, [each.fit for each in ranked])
 
 

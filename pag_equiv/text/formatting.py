@@ -20,7 +20,7 @@ def cell(value: object) -> str:
     return "" if value is None else str(value)
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
 
@@ -58,7 +58,7 @@ class Table(NamedTuple):
         )
 
 
-def html_of(paragraphs: Sequence[str], tables: Sequence[Table]) -> str:
+def html_of(paragraphs: Sequence[str], tables: Sequence[TextTable]) -> str:
     text = "".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs)
     shown = "".join(table.html() for table in tables)
     return f'<div class="tex2jax_ignore mathjax_ignore">{text}{shown}</div>'

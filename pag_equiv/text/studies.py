@@ -4,7 +4,7 @@ from typing import Any
 import pandas as pd
 
 from ..simulation.summary import HEADLINE, learners_of, on_common_data, overall_difference
-from .formatting import Table, counted, paragraphs
+from .formatting import TextTable, counted, paragraphs
 
 INTERVALS = (
     "Means over the repeats; ± and [ ] span 95% intervals. Invalid graphs count, and failed runs "
@@ -72,7 +72,7 @@ def _estimate(row: Mapping[Any, Any], name: str) -> str:
     return f"{mean:{sign}.2f} ± {margin:.2f}" if margin == margin else f"{mean:{sign}.2f}"
 
 
-def _table(summary: pd.DataFrame, rows: pd.DataFrame, shown: Mapping[str, str]) -> Table:
+def _table(summary: pd.DataFrame, rows: pd.DataFrame, shown: Mapping[str, str]) -> TextTable:
     """``shown`` maps columns of the summary to their headings."""
     settings = _settings_in(summary)
     if learners_of(summary)[1:]:  # the table is wide, so settings that never vary stand above it
@@ -84,10 +84,10 @@ def _table(summary: pd.DataFrame, rows: pd.DataFrame, shown: Mapping[str, str]) 
         return _estimate(row, name) if name.removesuffix("_difference") in HEADLINE else row[name]
 
     cells = [[entry(row, name) for name in (*settings, *shown)] for row in rows.to_dict("records")]
-    return Table([*settings, *shown.values()], cells)
+    return TextTable([*settings, *shown.values()], cells)
 
 
-def study_table(summary: pd.DataFrame, counts: Sequence[str] = ("invalid", "failed")) -> Table:
+def study_table(summary: pd.DataFrame, counts: Sequence[str] = ("invalid", "failed")) -> TextTable:
     """Return the summary with each mean and its interval in one cell."""
     shown = {name: name for name in ("runs", *counts, "shd")}
     if (learners := learners_of(summary))[1:]:
@@ -95,7 +95,7 @@ def study_table(summary: pd.DataFrame, counts: Sequence[str] = ("invalid", "fail
     return _table(summary, summary, shown | {name: name for name in (*HEADLINE, "seconds")})
 
 
-def difference_table(summary: pd.DataFrame) -> Table:
+def difference_table(summary: pd.DataFrame) -> TextTable:
     others = summary[summary["learner"] != learners_of(summary)[0]]
     return _table(summary, others, {f"{name}_difference": name for name in HEADLINE})
 

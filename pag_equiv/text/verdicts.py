@@ -14,7 +14,7 @@ from ..metrics.measures import MEASURES
 from ..metrics.pairing import EXTRA, MISSING, WRONG_MARKS, Pairing
 from ..metrics.scoring import Score, Scored
 from . import verdicts
-from .formatting import Spell, Table, counted, paragraphs
+from .formatting import Spell, TextTable, counted, paragraphs
 
 
 def on_score(scored: Scored, subject: str = "The learned graph") -> str:
@@ -56,22 +56,22 @@ def on_classes(classes: Sequence[GraphClass], unit: str = "graph", hits: int | N
     return verdict
 
 
-def score_table(heading: Sequence[str], rows: Sequence[tuple[Sequence[Any], Score]]) -> Table:
+def score_table(heading: Sequence[str], rows: Sequence[tuple[Sequence[Any], Score]]) -> TextTable:
     """Return one row for each score, after the cells that identify it."""
     keys = [key for key in (rows[0][1] if rows else ()) if MEASURES[key].headline]
     keys.sort(key=lambda key: MEASURES[key].scale != "word")
-    return Table(
+    return TextTable(
         [*heading, *keys], [[*label, *(result[key] for key in keys)] for label, result in rows]
     )
 
 
-def class_table(classes: Sequence[GraphClass], scores: Sequence[Score] | None) -> Table:
+def class_table(classes: Sequence[GraphClass], scores: Sequence[Score] | None) -> TextTable:
     heading = ["class", "count", "frequency"]
     labels = [(number, group.count, group.frequency) for number, group in enumerate(classes, 1)]
     if scores:
         return score_table(heading, list(zip(labels, scores, strict=True)))
     rows = [(*label, group.valid) for label, group in zip(labels, classes, strict=True)]
-    return Table([*heading, "valid"], rows)
+    return TextTable([*heading, "valid"], rows)
 
 
 def on_repair_sizes(sizes: Sequence[int], unit: str = "graph") -> str:
@@ -88,7 +88,7 @@ def edge_text(a: Node, tokens: str, b: Node) -> str:
     return "; ".join(str(Edge(a, token, b)) for token in tokens.split()) or "no edge"
 
 
-def stability_table(rows: list[Stability]) -> Table:
+def stability_table(rows: list[Stability]) -> TextTable:
     cells = [
         (
             edge_text(row.a, row.edge, row.b),
@@ -98,7 +98,7 @@ def stability_table(rows: list[Stability]) -> Table:
         )
         for row in rows
     ]
-    return Table(("in this graph", "same", "any edge", "commonest other"), cells)
+    return TextTable(("in this graph", "same", "any edge", "commonest other"), cells)
 
 
 def of_classes(classes: Sequence[GraphClass], names: Sequence[str] = (), spell: Spell = str) -> str:

@@ -16,7 +16,7 @@ from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.pipeline.learners import require_lasting
 from pag_equiv.pipeline.result import Evaluation
-from pag_equiv.pipeline.selection import concluded
+from pag_equiv.pipeline.selection import evaluation_of
 from pag_equiv.pipeline.settings import Settings
 from pag_equiv.pipeline.stores import Outcome, Work
 
@@ -145,7 +145,7 @@ def read_evaluation(path: FilePath) -> Evaluation:
         raise PagEquivError(
             f"{path}: It holds no evaluation. Name the folder that 'pag-equiv evaluate --out' made."
         )
-    return concluded(work)
+    return evaluation_of(work)
 
 
 def _lines_of(record: Record) -> bytes:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pag_equiv.checks import require_frame, whole
+from pag_equiv.checks import require_frame, require_integer
 from pag_equiv.data.missing_codes import note_missing_codes
 from pag_equiv.data.tables import complete_rows, numbers_of
 from pag_equiv.errors import PagEquivError, listing
@@ -98,7 +98,7 @@ def read_table(
     if decimal not in (None, ".", ","):
         raise PagEquivError(f"decimal must be '.' or ',', not {decimal!r}.")
     if header is not None and header != "infer":
-        header = whole("header, unless None,", header)
+        header = require_integer("header, unless None,", header)
     marks = _marks(na_values)
     source = Source.open(path, encoding)
     with source.named_errors():

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from pag_equiv.checks import whole
+from pag_equiv.checks import require_integer
 from pag_equiv.equivalence.model import node_mismatch
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
@@ -164,7 +164,7 @@ def _chosen(around: Nodes, nodes: Collection[Node]) -> set[Node]:
 
 def narrowed(panels: Sequence[Panel], around: Nodes | None, steps: int) -> list[Panel]:
     """Keep the nodes within so many steps of the chosen ones, along the edges of any panel."""
-    steps = whole("steps", steps)
+    steps = require_integer("steps", steps)
     if around is None:
         return list(panels)
     chosen = _chosen(around, {node for panel in panels for node in panel.graph.nodes})

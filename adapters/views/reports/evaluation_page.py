@@ -9,7 +9,7 @@ from pag_equiv.pipeline import Evaluation
 from pag_equiv.pipeline.findings import ALL_ROWS, DISAGREEMENT, Choice
 from pag_equiv.text import evaluations, verdicts
 from pag_equiv.text.fits import OPTIMISM, fit_verdict
-from pag_equiv.text.formatting import Table, counted, sentences
+from pag_equiv.text.formatting import TextTable, counted, sentences
 from pag_equiv.text.methods import methods
 from pag_equiv.text.verdicts import stability_table
 
@@ -69,7 +69,7 @@ def _fit(result: Evaluation, choice: Choice) -> Iterator[Section]:
     rejected = choice.doubts.rejected if choice.doubts else ()
     rows = [(str(claim), claim.adjusted_p_value) for claim in rejected]
     section = _shortened(
-        "How well it fits", text, Table(("rejected independence", "corrected p"), rows)
+        "How well it fits", text, TextTable(("rejected independence", "corrected p"), rows)
     )
     section.definitions = {"BIC": BIC} if choice.fit else {}
     if rejected:
@@ -77,7 +77,7 @@ def _fit(result: Evaluation, choice: Choice) -> Iterator[Section]:
     yield section
 
 
-def _shortened(title: str, text: str, table: Table) -> Section:
+def _shortened(title: str, text: str, table: TextTable) -> Section:
     """Show a table's first rows, and fold the rest."""
     first, rest = (
         table._replace(rows=rows) for rows in (table.rows[:MOST_ROWS], table.rows[MOST_ROWS:])

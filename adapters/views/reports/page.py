@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from pag_equiv import __version__
 from pag_equiv.errors import LimitError
 from pag_equiv.graph.edges import TOKENS
-from pag_equiv.text.formatting import Table
+from pag_equiv.text.formatting import TextTable
 
 from ...files.source import FilePath
 from ...files.target import write_whole
@@ -27,7 +27,7 @@ class Section:
     title: str
     text: str = ""
     picture: Callable[[], Figure] | None = None
-    tables: Sequence[Table] = ()
+    tables: Sequence[TextTable] = ()
     points: Sequence[str] = ()
     definitions: dict[str, str] = field(default_factory=dict)
     folded: Sequence["Section"] = ()

@@ -9,7 +9,7 @@ from pag_equiv.metrics.ensembles import Ensemble
 from pag_equiv.metrics.measures import FEATURES, MEASURES, RATIOS
 from pag_equiv.metrics.pairing import NO_ERROR, Pairing
 from pag_equiv.text import verdicts
-from pag_equiv.text.formatting import Table
+from pag_equiv.text.formatting import TextTable
 from pag_equiv.text.verdicts import edge_text
 
 from ..flags import with_flags
@@ -33,7 +33,7 @@ _MEANINGS = {
 }
 
 
-def definitions_for(*tables: Table) -> dict[str, str]:
+def definitions_for(*tables: TextTable) -> dict[str, str]:
     """Define the measures that the tables name."""
     names = {name for table in tables for name in table.header}
     names |= {
@@ -42,7 +42,7 @@ def definitions_for(*tables: Table) -> dict[str, str]:
     return {term: meaning for term, meaning in _MEANINGS.items() if term in names}
 
 
-def tabled(title: str, *tables: Table, text: str = "") -> Section:
+def tabled(title: str, *tables: TextTable, text: str = "") -> Section:
     return Section(title, text, tables=tables, definitions=definitions_for(*tables))
 
 
@@ -57,7 +57,7 @@ def errors(pair: Pairing, of: str = "") -> list[Section]:
         for a, b, found, true, error in pair.edges
         if error != NO_ERROR
     ]
-    table = Table(("error", "learned", "true"), sorted(rows, key=lambda row: row[0]))
+    table = TextTable(("error", "learned", "true"), sorted(rows, key=lambda row: row[0]))
     sections = [Section(f"Edge errors{of}", tables=[table])] if rows else []
     if witness := verdicts.on_witness(pair):
         advice = "You can test this one independence (⊥, given what follows the bar) on your data."

@@ -12,7 +12,7 @@ from pag_equiv.metrics.pairing import Pairing
 from pag_equiv.simulation.studies import FAILED, TIMEOUT
 from pag_equiv.simulation.summary import HEADLINE, learners_of, setting_columns, summarize_study
 from pag_equiv.text import studies
-from pag_equiv.text.formatting import Table, cell, counted
+from pag_equiv.text.formatting import TextTable, cell, counted
 
 from ...files.results.study_results import SETTINGS, study_graphs
 from ..pictures.charts import draw_study
@@ -83,7 +83,7 @@ def _failures(results: pd.DataFrame) -> Section:
         "An illegal graph is the PAG of no model. It is scored as it stands, and never counts as "
         "right."
     )
-    table = Table(("learner", "runs", "illegal", "failed", "timed out"), rows)
+    table = TextTable(("learner", "runs", "illegal", "failed", "timed out"), rows)
     return Section("Failures and illegal outputs", text, tables=[table], points=points)
 
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import chdtrc
 
-from ..tables import Table
+from ..tables import CodedTable
 from .p_values import PValue
 
 
-def count_test(table: Table, likelihood_ratio: bool) -> PValue:
+def count_test(table: CodedTable, likelihood_ratio: bool) -> PValue:
     """Return the test. A category that a stratum lacks adds no degree of freedom there."""
     codes = [np.unique(column, return_inverse=True)[1] for column in table.values.T]
     levels = [int(column.max()) + 1 for column in codes]

@@ -7,7 +7,7 @@ from math import atanh, erfc, sqrt
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
-from ..tables import Floats, Table
+from ..tables import CodedTable, Floats
 from .p_values import PValue, untestable
 
 # No block of a matrix has a smaller eigenvalue than the whole. Above this one, every way to a
@@ -16,7 +16,7 @@ _WELL_CONDITIONED = 1e-7
 _SINGULAR = "their correlation matrix is singular"
 
 
-def fisher_z(table: Table) -> PValue:
+def fisher_z(table: CodedTable) -> PValue:
     """Return the test for a complete table."""
     correlations = np.atleast_2d(np.corrcoef(table.values.T))
     listed: list[list[float]] = correlations.tolist()
@@ -61,7 +61,7 @@ def fisher_z(table: Table) -> PValue:
     return by_elimination if is_stable else by_inverse
 
 
-def testwise_fisher_z(table: Table) -> PValue:
+def testwise_fisher_z(table: CodedTable) -> PValue:
     """Return the test that uses, each time, the rows in which its own columns are complete."""
     columns = np.ascontiguousarray(table.values.T)
     is_present = ~np.isnan(columns)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 from joblib import parallel_config
 
-from ..tables import Table
+from ..tables import CodedTable
 from .p_values import PValue
 
 _global_state = threading.RLock()
@@ -25,7 +25,7 @@ def _seeded(seed: Sequence[int]) -> Iterator[None]:
             np.random.set_state(state)
 
 
-def kernel_test(table: Table, name: str) -> PValue:
+def kernel_test(table: CodedTable, name: str) -> PValue:
     from causallearn.utils.cit import CIT  # slow to import
 
     test = CIT(table.values, name)

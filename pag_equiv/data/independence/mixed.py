@@ -12,18 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtrc
 
-from ..tables import Floats, Table
+from ..tables import CodedTable, Floats
 from .p_values import PValue, untestable
 
 _NO_VARIANCE = 1e-11
 
 
-def categories_of(table: Table) -> NDArray[np.bool_]:
+def categories_of(table: CodedTable) -> NDArray[np.bool_]:
     """Mark the categories, and the whole numbers that take so few values that they may be codes."""
     return table.is_category | table.are_codes()
 
 
-def embedded(table: Table) -> tuple[Floats, list[list[int]]]:
+def embedded(table: CodedTable) -> tuple[Floats, list[list[int]]]:
     """Return numbers and indicators of all levels but the first, and each column's places there."""
     parts, places, width = [], [], 0
     for column, is_category in zip(table.values.T, categories_of(table), strict=True):
@@ -34,7 +34,7 @@ def embedded(table: Table) -> tuple[Floats, list[list[int]]]:
     return np.vstack(parts, dtype=float).T, places
 
 
-def degenerate_gaussian(table: Table) -> PValue:
+def degenerate_gaussian(table: CodedTable) -> PValue:
     values, places = embedded(table)
     correlations = np.atleast_2d(np.corrcoef(values.T))
 

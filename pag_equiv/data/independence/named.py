@@ -7,7 +7,7 @@ from functools import lru_cache
 import pandas as pd
 
 from ...errors import PagEquivError, listing
-from ..tables import Table
+from ..tables import CodedTable
 from . import TESTS
 from .chi_squared import count_test
 from .fisher_z import fisher_z, testwise_fisher_z
@@ -25,7 +25,9 @@ _UNUSABLE = {
 }
 
 
-def prepared(data: pd.DataFrame, test: str, drop_incomplete: bool = False) -> tuple[Table, PValue]:
+def prepared(
+    data: pd.DataFrame, test: str, drop_incomplete: bool = False
+) -> tuple[CodedTable, PValue]:
     """Return the checked table, and the test on it: one of `TESTS`, or one the user registered."""
     cit = sys.modules.get("causallearn.utils.cit")  # whoever registers a test has imported it
     registered = [name for name in getattr(cit, "_custom_ci_tests", ()) if name != REGISTERED]
@@ -43,7 +45,7 @@ def _require_test(name: object) -> None:
         raise PagEquivError(f"The test {name!r} {fault}. Choose one of {listing(TESTS)}.")
 
 
-def named_test(name: str, table: Table) -> PValue:
+def named_test(name: str, table: CodedTable) -> PValue:
     """Return the test on a table from `checked_table`."""
     if name == "fisherz":
         return fisher_z(table)  # as quick to work out as to look up

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ...errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
 from ...graph.nodes import Node
 from ..missing_codes import note_missing_codes
-from ..tables import Floats, Table, coded, complete_rows, face_values
+from ..tables import CodedTable, Floats, coded, complete_rows, face_values
 from .fisher_z import testwise_fisher_z
 from .mixed import categories_of
 
@@ -34,7 +34,7 @@ _SPARE_ROWS = 10
 _MOST_NOTES = 5
 
 
-def checked_table(data: pd.DataFrame, test: str, drop_incomplete: bool = False) -> Table:
+def checked_table(data: pd.DataFrame, test: str, drop_incomplete: bool = False) -> CodedTable:
     """Return the table, or name the columns that the test would fail on or get silently wrong.
 
     A test with another name than those of `TESTS` is taken to need complete numbers.
@@ -72,7 +72,7 @@ def checked_table(data: pd.DataFrame, test: str, drop_incomplete: bool = False) 
     return table
 
 
-def refuse_numbers_as_text(data: pd.DataFrame, table: Table, takes_categories: bool) -> None:
+def refuse_numbers_as_text(data: pd.DataFrame, table: CodedTable, takes_categories: bool) -> None:
     """Whole numbers as text may be codes or row labels, which have cures of their own."""
     if not table.is_category.any():
         return
@@ -91,7 +91,9 @@ def refuse_numbers_as_text(data: pd.DataFrame, table: Table, takes_categories: b
     table.refuse(is_text, "hold numbers stored as text or categories", cure)
 
 
-def _check_redundancy(table: Table, numbers: Floats, is_category: np.ndarray, test: str) -> None:
+def _check_redundancy(
+    table: CodedTable, numbers: Floats, is_category: np.ndarray, test: str
+) -> None:
     """Codes count as numbers here, for a scale's total is the sum of its items' codes."""
     is_copy = check_categories(table, is_category)
     with np.errstate(all="ignore"):
@@ -101,7 +103,7 @@ def _check_redundancy(table: Table, numbers: Floats, is_category: np.ndarray, te
     check_numbers(table.names_where(kept), numbers[:, kept], is_linear)
 
 
-def _require_types(table: Table, test: str, levels: np.ndarray) -> None:
+def _require_types(table: CodedTable, test: str, levels: np.ndarray) -> None:
     table.refuse(
         table.is_category & (levels == len(table.values)) & (levels > 3),
         "hold text that differs in every row, as row labels do",
@@ -119,7 +121,7 @@ def _require_types(table: Table, test: str, levels: np.ndarray) -> None:
         )
 
 
-def _require_complete(table: Table, test: str) -> None:
+def _require_complete(table: CodedTable, test: str) -> None:
     is_missing = np.isnan(table.values)
     complete = int((~is_missing.any(axis=1)).sum())
     ways = [f"Keep those rows with {DROP_INCOMPLETE}"] if complete else []
@@ -133,7 +135,7 @@ def _require_complete(table: Table, test: str) -> None:
     )
 
 
-def _require_few_levels(table: Table, levels: np.ndarray, is_counted: np.ndarray) -> None:
+def _require_few_levels(table: CodedTable, levels: np.ndarray, is_counted: np.ndarray) -> None:
     rows = len(table.values)
     is_sparse = is_counted & (levels > _FEW_LEVELS) & (levels**2 > rows)
     is_hopeless = is_sparse & (levels * _ROWS_A_LEVEL > rows)
@@ -165,7 +167,7 @@ def _require_few_levels(table: Table, levels: np.ndarray, is_counted: np.ndarray
         )
 
 
-def _require_overlap(table: Table) -> None:
+def _require_overlap(table: CodedTable) -> None:
     """Each pair's own test raises if the two share too few rows, or one is constant in them."""
     p_value = testwise_fisher_z(table)
     has_gaps = np.isnan(table.values).sum(axis=0)
@@ -202,7 +204,7 @@ def check_numbers(names: Sequence[Node], values: Floats, is_linear: NDArray[np.b
             _note([names[at] for at in varying[group]], fault)
 
 
-def check_categories(table: Table, is_category: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def check_categories(table: CodedTable, is_category: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Note categories that are one variable under two codings. Mark all of them but the first."""
     alike = defaultdict(list)
     for at in np.flatnonzero(is_category):

@@ -5,7 +5,7 @@ from random import Random
 
 import pandas as pd
 
-from ...checks import real, whole
+from ...checks import require_integer, require_number
 from ...equivalence.classes import to_mag, to_pag
 from ...errors import PagEquivError
 from ...graph.bitsets import Table, below, set_of
@@ -14,7 +14,7 @@ from ...graph.mixed_graph import MixedGraph, bits_of, on_margin, require_graph
 from ...graph.nodes import Node
 from ...knowledge.restriction import restrict
 from ...knowledge.statements import Knowledge, ban_on
-from ...progress import shown
+from ...progress import with_progress
 from ...repairing.nearest import repair
 from ..sample import Sample, sample_for
 from .annealing import Annealer
@@ -73,10 +73,10 @@ def refine(
     A o-> B; B <-> C; D o-> C
     """
     require_graph(g)
-    rng = Random(whole("seed", seed))
-    if not 0 < real("penalty", penalty) < inf:
+    rng = Random(require_integer("seed", seed))
+    if not 0 < require_number("penalty", penalty) < inf:
         raise PagEquivError(f"penalty must be above 0, where 1 gives BIC; got {penalty!r}.")
-    budget = MOVES_A_NODE * len(g.observed) if budget is None else whole("budget", budget)
+    budget = MOVES_A_NODE * len(g.observed) if budget is None else require_integer("budget", budget)
     sample = sample_for(g.observed, data, drop_incomplete)
     start = bits_of(to_mag(repair(g, knowledge, progress=progress))).masks
     price = float(penalty) * log(sample.rows)
@@ -104,7 +104,7 @@ def _search(
     estimator = Estimator(families)
     annealer = Annealer(estimator, rng)
     best = current = estimator.candidate(start.parents)
-    for run in shown(range(RUNS), "Refining" if progress else None):
+    for run in with_progress(range(RUNS), "Refining" if progress else None):
         if run >= RUNS - REHEATS:
             current = best
         elif run:
