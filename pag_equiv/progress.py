@@ -30,7 +30,7 @@ def with_progress(
 def with_heartbeat(
     items: Iterable[Item], label: str, total: int, advice: str | None = None
 ) -> Iterator[Item]:
-    """As `with_progress`, for items that may be slow: the bar also counts the wait for the next one.
+    """As `with_progress`, for slow items: the bar also counts the wait for the next one.
 
     A thread does that, so it works whatever makes the items, and on whichever machine.
     """

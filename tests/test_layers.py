@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 import pag_equiv as pe
-from pag_equiv import adapters
 
 ROOT = Path(__file__).parents[1]
 SOURCES = [path for top in ("pag_equiv", "adapters") for path in (ROOT / top).rglob("*.py")]
@@ -129,5 +128,4 @@ def test_no_modules_import_one_another_in_a_circle():
 
 def test_adapters_has_no_loose_helpers():
     at_top = {path.stem for path in (ROOT / "adapters").glob("*.py")} - {"__init__"}
-    # A library whose output is only read need not be installed.
-    assert all(find_spec(name) or f"from_{name}" in adapters.__all__ for name in at_top)
+    assert all(find_spec(library) for library in at_top)

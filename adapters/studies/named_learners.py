@@ -74,8 +74,8 @@ def learner_named(
         found = reduce(getattr, function.split("."), import_module(module.removesuffix(".py")))
     except Exception as error:  # the user's module may raise anything
         raise PagEquivError(
-            f"Cannot load the learner {name!r} ({failure_text(error)}). Its module must be installed, "
-            "or lie in this folder."
+            f"Cannot load the learner {name!r} ({failure_text(error)}). Its module must be "
+            "installed, or lie in this folder."
         ) from error
     if not callable(found):
         raise PagEquivError(
