@@ -1,8 +1,10 @@
 """Checks on what callers pass. numpy's scalars count as numbers."""
 
+from collections.abc import Callable
+from functools import wraps
 from itertools import product
 from numbers import Integral, Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 from .errors import PagEquivError
 
@@ -15,6 +17,26 @@ if TYPE_CHECKING:  # the lowest layers use this module too, and load no library
 MATRIX_MARGIN = 3
 # Correlations are often printed with two decimals.
 _ROUNDING = 0.011
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+def accepts_g(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Let the argument ``graph`` be passed as ``g=`` too, which was its name in version 0.2.0."""
+
+    @wraps(function)
+    def with_either_name(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+        if "g" in kwargs:
+            if args or "graph" in kwargs:
+                raise TypeError(
+                    f"{function.__name__}() got the graph twice: g= is another name for its "
+                    "first argument, graph. Give only one."
+                )
+            kwargs["graph"] = kwargs.pop("g")
+        return function(*args, **kwargs)
+
+    return with_either_name
 
 
 def require_frame(data: object) -> None:
