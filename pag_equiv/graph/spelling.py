@@ -2,14 +2,17 @@
 
 import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
 
-from ..errors import Note
+from ..errors import Note, PagEquivError, listing
 from .mixed_graph import MixedGraph
 from .nodes import Node, reading_order
 
 _MOST_SHOWN = 8
+_MOST_COMPARED = 50
+# difflib's ratio. One wrong letter in four gives 0.75.
+_LEAST_SIMILARITY = 0.7
 
 
 def _pairs(pairs: Collection[tuple[Node, Node]], joint: str) -> str:
@@ -32,21 +35,48 @@ def matched_in_case(graph: MixedGraph, names: Collection[Node], role: str) -> Mi
     return graph.relabel(renamed)
 
 
+def _bare(name: Node) -> str:
+    return re.sub(r"[\W_]", "", str(name).casefold())
+
+
+def _lookalikes(names: Iterable[Node], known: Iterable[Node]) -> Iterator[tuple[Node, Node]]:
+    """Pair each name with the known one that it may be a slip for. None is used twice."""
+    spare = {_bare(name): name for name in reading_order(set(known))}
+    unmatched = []
+    for name in names:
+        if _bare(name) in spare:
+            yield name, spare.pop(_bare(name))
+        else:
+            unmatched.append(name)
+    for name in unmatched[:_MOST_COMPARED]:
+        # X10 and X11 are as alike as a typo, and are different variables.
+        digits = re.findall(r"\d+", _bare(name))
+        rivals = [key for key in spare if re.findall(r"\d+", key) == digits]
+        for close in get_close_matches(_bare(name), rivals, 1, _LEAST_SIMILARITY):
+            yield name, spare.pop(close)
+
+
 def near_misses(one: Collection[Node], other: Collection[Node]) -> str:
     """Return a sentence on the names that only one side has and that look alike, if any do."""
-
-    def bare(name: Node) -> str:
-        return re.sub(r"[\W_]", "", str(name).casefold())
-
-    spare = {bare(name): name for name in reading_order(set(other) - set(one))}
-    lone = reading_order(set(one) - set(other))
-    alike = {name: spare.pop(bare(name)) for name in lone if bare(name) in spare}
-    for name in [name for name in lone if name not in alike][:50]:
-        # X10 and X11 are as alike as a typo, and are different variables.
-        digits = re.findall(r"\d+", bare(name))
-        rivals = [key for key in spare if re.findall(r"\d+", key) == digits]
-        for close in get_close_matches(bare(name), rivals, 1, 0.7):
-            alike[name] = spare.pop(close)
+    alike = list(_lookalikes(reading_order(set(one) - set(other)), set(other) - set(one)))
     if not alike:
         return ""
-    return f" These look alike: {_pairs(alike.items(), 'and')}. If they are one, rename one."
+    return f" These look alike: {_pairs(alike, 'and')}. If they are one, rename one."
+
+
+def did_you_mean(unknown: Iterable[Node], known: Iterable[Node]) -> str:
+    """Return " Did you mean ...?" with the known names that look like unknown ones, or ""."""
+    guesses = [guess for _, guess in _lookalikes(unknown, known)]
+    return f" Did you mean {listing(guesses, _MOST_SHOWN)}?" if guesses else ""
+
+
+def require_columns(wanted: Iterable[Node], columns: Iterable[Node], cure: str = "") -> None:
+    """Refuse names that are no columns of a table. ``cure`` is a sentence to end the message."""
+    present, asked = dict.fromkeys(columns), dict.fromkeys(wanted)
+    if absent := [name for name in asked if name not in present]:
+        # A data frame's labels may be of any type, and a column that was asked for is no guess.
+        others = [name for name in present if isinstance(name, str | int) and name not in asked]
+        raise PagEquivError(
+            f"The data have no column {listing(absent)}; they have {listing(present)}."
+            f"{did_you_mean(absent, others)} {cure}".rstrip()
+        )
