@@ -17,7 +17,7 @@ import numpy as np
 
 from ...graph.bitsets import NodeSet, Table, members, reach, set_of, transpose, union
 from ..gaussian import Matrix
-from .families import REMEMBERED, Families
+from .regressions import REMEMBERED, Families
 
 # Each node of a district, ancestors first, with its parents, siblings and nearby descendants.
 District = tuple[tuple[int, NodeSet, NodeSet, NodeSet], ...]

@@ -15,7 +15,7 @@ from ..gaussian import Matrix, solve
 from ..sample import Sample
 from .annealing import MARGIN
 from .candidates import Estimator
-from .orders import TIE
+from .regressions import TIE
 
 # How many classes to fit from the shortlist, and at each step of a climb.
 SHORTLISTED, NEIGHBOURS = 30, 10

@@ -19,9 +19,8 @@ from ...repairing.nearest import repair
 from ..sample import Sample, sample_for
 from .annealing import Annealer
 from .candidates import Estimator
-from .families import Families
 from .finalists import Finalists
-from .orders import TIE, best_dag
+from .regressions import TIE, Families, best_dag
 
 PENALTY = 2.0
 MOVES_A_NODE = 1000

@@ -7,7 +7,7 @@ import pag_equiv as pe
 from pag_equiv.fitting import fit
 from pag_equiv.fitting.sample import Sample
 from pag_equiv.fitting.search.candidates import Estimator
-from pag_equiv.fitting.search.families import Families
+from pag_equiv.fitting.search.regressions import Families
 from pag_equiv.graph.mixed_graph import bits_of
 from pag_equiv.simulation import LinearGaussian, random_admg, random_dag, simulate_data
 from tests.fitting.models import with_covariance
