@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, ndtr
 
+from ..data.correlations import Covariance
 from ..equivalence.classes import to_mag
 from ..equivalence.model import Model, class_of
 from ..equivalence.orientation import member
@@ -54,7 +55,7 @@ class Fit:
     df: int
     p_value: float
     converged: bool
-    rows: int
+    rows: float
     parameters: int
     member: MixedGraph
     _parts: list[Part]
@@ -119,7 +120,7 @@ class Fit:
         )
 
 
-def fit(g: MixedGraph, data: pd.DataFrame, *, drop_incomplete: bool = False) -> Fit:
+def fit(g: MixedGraph, data: pd.DataFrame | Covariance, *, drop_incomplete: bool = False) -> Fit:
     """Fit the graph's class to the data by maximum likelihood, as a linear Gaussian model.
 
     Parameters
@@ -188,7 +189,7 @@ def fit_sample(graph: MixedGraph, sample: Sample) -> Fit:
 
 
 def parameters_of(
-    member: MixedGraph, correlation: Matrix, scales: Matrix, rows: int
+    member: MixedGraph, correlation: Matrix, scales: Matrix, rows: float
 ) -> tuple[pd.DataFrame, "pd.Series[float]"]:
     """Return a row for each edge, and each node's error variance, in the columns' own units.
 
@@ -230,7 +231,7 @@ def parameters_of(
     return table, pd.Series(variances, index=list(member.nodes), name="error_variance")
 
 
-def _standard_errors(correlation: Matrix, left: Matrix, right: Matrix, rows: int) -> Matrix:
+def _standard_errors(correlation: Matrix, left: Matrix, right: Matrix, rows: float) -> Matrix:
     """Invert the Fisher information, which is n/2 tr(Σ⁻¹ ∂ᵢΣ Σ⁻¹ ∂ⱼΣ)."""
     whiten = np.linalg.inv(np.linalg.cholesky(correlation)).T
     left, right = left @ whiten, right @ whiten

@@ -8,43 +8,36 @@ import numpy as np
 import pandas as pd
 
 from ..checks import require_frame
+from ..data.correlations import BY_NAME, Correlations, Covariance, correlations_in
+from ..data.correlations import SINGULAR as SINGULAR
 from ..data.missing_codes import note_missing_codes
 from ..data.tables import MOST_CODES, CodedTable, coded, columns_as_nodes, complete_rows
 from ..errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
 from ..graph.bitsets import components, members, set_of
 from ..graph.masks import Masks
-from ..graph.nodes import Node, as_nodes, canonical_order, reading_order
-from .gaussian import Matrix, Part, fit_district, fit_undirected
-
-# Below this eigenvalue of the correlations, rounding would decide the likelihood.
-SINGULAR = 1e-10
+from ..graph.nodes import Node, as_nodes, canonical_order
+from ..graph.spelling import require_columns
+from .gaussian import Part, fit_district, fit_undirected
 
 
 class Sample:
-    """Checked columns, in a graph's order. Parts that many graphs share are fitted once."""
+    """Correlations in a graph's order. Parts that many graphs share are fitted once."""
 
-    def __init__(self, data: pd.DataFrame, nodes: Iterable[Node] | None = None) -> None:
-        require_frame(data)
-        self.nodes = tuple(canonical_order(as_nodes(data.columns if nodes is None else nodes)))
-        table = _checked(data, self.nodes)
-        values = np.ascontiguousarray(table.values)  # sums then round alike for any layout
-        self.seeming_codes = table.names_where(table.are_codes())
-        self.rows = len(values)
-        centred = values - values.mean(axis=0)
-        # Dividing first keeps the squares of very large or very small values finite.
-        ranges = abs(centred).max(axis=0)
-        spreads = (centred / ranges).std(axis=0)
-        self.scales: Matrix = ranges * spreads
-        standard = centred / self.scales
-        self.correlation: Matrix = standard.T @ standard / self.rows
-        sizes, directions = np.linalg.eigh(self.correlation)
-        if sizes[0] < SINGULAR:
-            table.refuse(
-                abs(directions[:, 0]) > 1e-4,
-                "determine one another, so their covariance is singular",
-                f"Leave one out with {DROP}",
-            )
-        self.least_misfit = float(np.log(sizes).sum())
+    def __init__(
+        self, data: pd.DataFrame | Covariance | Correlations, nodes: Iterable[Node] | None = None
+    ) -> None:
+        self.seeming_codes: list[Node] = []
+        if isinstance(data, Covariance):
+            data = correlations_in(data)
+        if not isinstance(data, Correlations):
+            require_frame(data)
+            table = _checked(data, _in_order(data.columns if nodes is None else nodes))
+            self.seeming_codes = table.names_where(table.are_codes())
+            data = _pearson(table)
+        held = data.among(_in_order(data.nodes if nodes is None else nodes))
+        self.nodes, self.rows, self.model = held.nodes, held.rows, held.model
+        self.correlation, self.scales = held.matrix, held.scales
+        self.least_misfit = float(np.log(np.linalg.eigh(self.correlation)[0]).sum())
         self._parts: dict[Hashable, Part] = {}
 
     def parts(self, mag: Masks) -> list[Part]:
@@ -69,8 +62,12 @@ class Sample:
         return -(self.rows * (len(self.nodes) * (log(2 * pi) + 1) + log_determinant) + deviance) / 2
 
 
-def sample_for(nodes: tuple[Node, ...], data: pd.DataFrame, drop_incomplete: bool) -> Sample:
+def sample_for(
+    nodes: tuple[Node, ...], data: pd.DataFrame | Covariance, drop_incomplete: bool
+) -> Sample:
     """Return the sample for a public call, with a `Note` on what the caller should check."""
+    if isinstance(data, Covariance):
+        return Sample(data, nodes)
     require_frame(data)
     if drop_incomplete and set(nodes) <= set(data.columns):
         data = complete_rows(data[list(nodes)])
@@ -86,7 +83,9 @@ def sample_for(nodes: tuple[Node, ...], data: pd.DataFrame, drop_incomplete: boo
     return sample
 
 
-def obstacle_to_fit(data: pd.DataFrame, nodes: Iterable[Node] | None = None) -> str | None:
+def obstacle_to_fit(
+    data: pd.DataFrame | Covariance, nodes: Iterable[Node] | None = None
+) -> str | None:
     """Say why no graph on these nodes (by default, all columns) can be fitted, if none can."""
     try:
         Sample(data, nodes)
@@ -95,12 +94,30 @@ def obstacle_to_fit(data: pd.DataFrame, nodes: Iterable[Node] | None = None) -> 
     return None
 
 
-def _checked(data: pd.DataFrame, nodes: tuple[Node, ...]) -> CodedTable:
-    if absent := reading_order(set(nodes) - set(data.columns)):
-        raise PagEquivError(
-            f"The data have no column {listing(absent)}; they have {listing(data.columns)}. Nodes "
-            "are matched to columns by name: rename them, or mark unmeasured nodes as latent."
+def _in_order(nodes: Iterable[Node]) -> tuple[Node, ...]:
+    return tuple(canonical_order(as_nodes(nodes)))
+
+
+def _pearson(table: CodedTable) -> Correlations:
+    values = np.ascontiguousarray(table.values)  # sums then round alike for any layout
+    centred = values - values.mean(axis=0)
+    # Dividing first keeps the squares of very large or very small values finite.
+    ranges = abs(centred).max(axis=0)
+    scales = ranges * (centred / ranges).std(axis=0)
+    standard = centred / scales
+    correlation = standard.T @ standard / len(values)
+    sizes, directions = np.linalg.eigh(correlation)
+    if sizes[0] < SINGULAR:
+        table.refuse(
+            abs(directions[:, 0]) > 1e-4,
+            "determine one another, so their covariance is singular",
+            f"Leave one out with {DROP}",
         )
+    return Correlations(table.names, correlation, scales, len(values))
+
+
+def _checked(data: pd.DataFrame, nodes: tuple[Node, ...]) -> CodedTable:
+    require_columns(nodes, data.columns, BY_NAME)
     used = data[list(nodes)]
     table = coded(used)
     note_missing_codes(table)
