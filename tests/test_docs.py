@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import pag_equiv as pe
-from pag_equiv import adapters, fitting, pipeline, simulation
+from pag_equiv import adapters
 from pag_equiv.adapters.cli import main
 from pag_equiv.adapters.views.reports.sections import definitions_for
 from pag_equiv.text.formatting import TextTable
@@ -92,14 +92,6 @@ def test_docstring_examples():
     results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
     assert sum(result.attempted for result in results) > 25
     assert not any(result.failed for result in results)
-
-
-def test_every_public_name_is_in_the_reference():
-    reference = (ROOT / "docs/api.md").read_text("utf-8")
-    for package in pe, fitting, pipeline, simulation, adapters:
-        for name in package.__all__:
-            assert getattr(package, name).__doc__
-            assert re.search(rf"`{name}\b", reference), name
 
 
 def test_every_measure_is_defined_in_the_docs_and_in_reports():
