@@ -112,6 +112,12 @@ limit = click.option(
     metavar="N",
     help="The dead ends that an exact search with knowledge may meet.",
 )
+covariates = click.option(
+    "--covariates",
+    **NAME_LIST,
+    help="Columns, such as site or batch, that are causes and never effects. They are adjusted "
+    "for, and are not nodes of the graph.",
+)
 report = click.option(
     "--report", metavar="OUT.html", callback=report_path, help="Also write a report, as one file."
 )
@@ -139,6 +145,18 @@ def seed(default: int) -> Callable[[Command], Command]:
         metavar="N",
         show_default=True,
         help="Seeds every random choice.",
+    )
+
+
+def model(default: str | None) -> Callable[[Command], Command]:
+    """Add --model. With no ``default``, the library chooses."""
+    return click.option(
+        "--model",
+        type=click.Choice(["gaussian", "copula", "auto"]),
+        default=default,
+        show_default=True,
+        help="The model of the data. gaussian: linear relations between the columns as they are. "
+        "copula: for skewed, ordinal or binary columns. auto: whichever scores better.",
     )
 
 
