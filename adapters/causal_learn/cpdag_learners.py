@@ -15,11 +15,12 @@ from causallearn.search.ScoreBased.GES import ges
 
 from pag_equiv.checks import require_integer, require_number
 from pag_equiv.data.independence.mixed import categories_of
-from pag_equiv.data.independence.named import prepared
+from pag_equiv.data.independence.named import OwnTest, prepared, required_record
 from pag_equiv.data.independence.requirements import checked_table, refuse_numbers_as_text
 from pag_equiv.data.tables import CodedTable, coded, complete_rows
 from pag_equiv.errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.pipeline.learners import name_of
 
 from .running import (
     SearchTests,
@@ -40,7 +41,7 @@ _global_state = threading.Lock()
 def run_pc(
     data: pd.DataFrame,
     *,
-    test: str = "fisherz",
+    test: str | OwnTest = "fisherz",
     alpha: float = 0.05,
     depth: int = -1,
     drop_incomplete: bool = False,
@@ -50,7 +51,7 @@ def run_pc(
     alpha, depth = checked_options(alpha, depth=depth)
     table, p_value = prepared(data, test, drop_incomplete)
     with (
-        quietly(f"PC with the test {test!r}"),
+        quietly(f"PC with the test {name_of(test)}"),
         counting_tests(SearchTests(p_value, alpha, depth), progress) as tests,
     ):
         tests.announce(ADJACENCIES, "depth")
@@ -129,14 +130,14 @@ def _scored(data: pd.DataFrame, drop_incomplete: bool) -> tuple[CodedTable, str]
     if is_category.all():
         if len(table.names) == 2:  # its prior on structures would be the logarithm of 0
             raise PagEquivError("causal-learn's BDeu score needs three columns. Use PC or FCI.")
-        return checked_table(data, "chisq"), _BDEU
+        return checked_table(data, required_record("chisq")), _BDEU
     if table.is_category.any():
         raise PagEquivError(
             f"The columns {listing(table.names_where(table.is_category))} are categories, and "
             f"{listing(table.names_where(~is_category))} are not. causal-learn has no score for "
             f"both. Use PC or FCI with test='mixed', or leave one sort out with {DROP}."
         )
-    return checked_table(data, "fisherz"), _BIC
+    return checked_table(data, required_record("fisherz")), _BIC
 
 
 @contextmanager

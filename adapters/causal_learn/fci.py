@@ -6,12 +6,13 @@ from typing import Any
 import pandas as pd
 from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 
-from pag_equiv.data.independence.named import prepared
+from pag_equiv.data.independence.named import OwnTest, prepared
 from pag_equiv.data.tables import CodedTable
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.knowledge.restriction import require_knowledge
 from pag_equiv.knowledge.statements import ban_on
+from pag_equiv.pipeline.learners import name_of
 
 from .informed import informed_fci, note_disagreements
 from .knowledge import knowledge_from_causallearn, on_stable_names
@@ -22,7 +23,7 @@ from .stages import marks_of_fci
 def run_fci(
     data: pd.DataFrame,
     *,
-    test: str = "fisherz",
+    test: str | OwnTest = "fisherz",
     alpha: float = 0.05,
     depth: int = -1,
     pds_depth: int = -1,
@@ -46,7 +47,7 @@ def run_fci(
     options = checked_options(alpha, depth=depth, pds_depth=pds_depth)
     table, p_value = prepared(data, test, drop_incomplete)
     with (
-        quietly(f"FCI with the test {test!r}"),
+        quietly(f"FCI with the test {name_of(test)}"),
         counting_tests(SearchTests(p_value, *options), progress) as tests,
     ):
         if background_knowledge is None:

@@ -1,15 +1,13 @@
 """Test the independences that a graph claims."""
 
 import warnings
-from collections.abc import Callable
 from itertools import combinations
-from numbers import Real
 
 import numpy as np
 import pandas as pd
 
 from ..checks import require_frame, require_number
-from ..data.independence.named import prepared
+from ..data.independence.named import OwnTest, prepared
 from ..data.independence.p_values import UntestableError
 from ..data.tables import Floats, columns_as_nodes, complete_rows
 from ..equivalence.independence import find_separator
@@ -19,7 +17,6 @@ from ..graph.nodes import Node, reading_order, require_distinct
 from .likelihood import legal_class
 
 Claim = tuple[Node, Node, tuple[Node, ...]]
-OwnTest = Callable[[pd.DataFrame, Node, Node, list[Node]], float]
 
 
 def check_independences(
@@ -60,7 +57,7 @@ def check_independences(
         for x, y in combinations(nodes, 2)
         if (given := find_separator(g, x, y)) is not None
     ]
-    p_values = _own(test, table, claims) if callable(test) else _named(test, table, claims)
+    p_values = _p_values(test, table, claims)
     result = pd.DataFrame(claims, columns=["x", "y", "given"])
     result["p_value"] = p_values
     result["adjusted_p_value"] = _holm(p_values)
@@ -80,7 +77,7 @@ def _columns_of(data: pd.DataFrame, nodes: list[Node]) -> pd.DataFrame:
     return table
 
 
-def _named(test: str, data: pd.DataFrame, claims: list[Claim]) -> Floats:
+def _p_values(test: str | OwnTest, data: pd.DataFrame, claims: list[Claim]) -> Floats:
     with columns_as_nodes():
         table, p_value = prepared(data, test)
     place = {name: at for at, name in enumerate(table.names)}
@@ -94,20 +91,6 @@ def _named(test: str, data: pd.DataFrame, claims: list[Claim]) -> Floats:
     if causes:
         message = f"{len(causes):,} of {len(claims):,} claims have no p-value. {causes[0]}"
         warnings.warn(message, Note, stacklevel=3)
-    return p_values
-
-
-def _own(test: OwnTest, data: pd.DataFrame, claims: list[Claim]) -> Floats:
-    p_values = np.empty(len(claims))
-    for at, (x, y, given) in enumerate(claims):
-        p_value = test(data, x, y, list(given))
-        is_number = isinstance(p_value, Real) and not isinstance(p_value, bool)
-        if not is_number or p_value < 0 or p_value > 1:
-            raise PagEquivError(
-                f"The test gave {p_value!r} for {x!r} and {y!r}. It must return one p-value, "
-                "between 0 and 1."
-            )
-        p_values[at] = p_value
     return p_values
 
 

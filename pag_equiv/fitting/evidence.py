@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ..data.independence import record_of
 from ..equivalence.classes import fingerprint
 from ..errors import Note, PagEquivError, for_learner, listing
 from ..graph.edges import format_name
@@ -92,7 +93,8 @@ class Examiner:
         self._test = test or ("mixed" if has_categories else "fisherz")
         self._sample = None
         self.caveat: str | None = None
-        if test not in (None, "fisherz", "mv_fisherz"):
+        record = record_of(test)
+        if test is not None and (record is None or record.model is None):
             evidence.obstacle = f"A fit assumes linear Gaussian data, and the test {test} does not."
             return
         try:

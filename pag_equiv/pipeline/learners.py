@@ -6,6 +6,7 @@ from functools import partial
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
+from ..data.independence import record_of
 from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph
 
@@ -72,6 +73,8 @@ def description_of(learner: Learner, name: str | None = None) -> Description:
         {key: as_json_value(value) for key, value in keywords_of(each).items() if key != "progress"}
         for each in (learner, bare)
     )
+    if callable(keywords_of(learner).get("test")) and record_of(arguments["test"]):
+        arguments["test"] += "()"  # the user's function is not the test that has its name
     if name is not None:  # the name vouches for what has no lasting description
         arguments = {k: v if is_lasting(repr(v)) else "(given)" for k, v in arguments.items()}
     return Description(name or name_of(bare), arguments, defaults)

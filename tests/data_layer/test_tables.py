@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pag_equiv as pe
-from pag_equiv.data.independence.requirements import checked_table
+from pag_equiv.data.independence import record_of, requirements
 from pag_equiv.data.tables import coded, complete_rows
 from pag_equiv.errors import Note
 from pag_equiv.simulation import simulate_data
@@ -81,6 +81,10 @@ def test_complete_rows():
 def test_an_error_names_the_columns(data, test, message):
     with pytest.raises(pe.PagEquivError, match=message):
         checked_table(data, test)
+
+
+def checked_table(data, test):
+    return requirements.checked_table(data, record_of(test))
 
 
 @pytest.mark.parametrize("test", ["fisherz", "mv_fisherz", "mixed", "kci"])

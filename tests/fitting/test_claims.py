@@ -43,7 +43,8 @@ def test_equivalent_graphs_give_the_same_rows():
 
 def test_holms_correction():
     p_values = {"AB": 0.04, "AC": 0.01, "AD": 0.011, "BC": 0.6, "BD": np.nan, "CD": 0.7}
-    found = check_independences(G("A; B; C; D"), DATA, test=lambda _, x, y, z: p_values[x + y])
+    with pytest.warns(pe.Note, match="The test gave NaN for 'B' against 'D'"):
+        found = check_independences(G("A; B; C; D"), DATA, test=lambda _, x, y, z: p_values[x + y])
     np.testing.assert_allclose(found.adjusted_p_value, [0.05, 0.05, 0.12, 1, 1, np.nan])
     assert found.rejected.tolist() == [True, True, False, False, False, False]
 

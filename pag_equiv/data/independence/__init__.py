@@ -1,3 +1,5 @@
 """Tests of conditional independence on a table. Importing this loads no large library."""
 
-TESTS = ("fisherz", "mv_fisherz", "chisq", "gsq", "mixed", "kci", "fastkci", "rcit")
+from .catalog import TESTS, IndependenceTest, record_of
+
+__all__ = ["TESTS", "IndependenceTest", "record_of"]

@@ -9,7 +9,17 @@ from ..tables import CodedTable
 from .p_values import PValue
 
 
-def count_test(table: CodedTable, likelihood_ratio: bool) -> PValue:
+def pearson_test(table: CodedTable) -> PValue:
+    """Return Pearson's chi-squared test."""
+    return _count_test(table, likelihood_ratio=False)
+
+
+def g_test(table: CodedTable) -> PValue:
+    """Return the likelihood-ratio test."""
+    return _count_test(table, likelihood_ratio=True)
+
+
+def _count_test(table: CodedTable, likelihood_ratio: bool) -> PValue:
     """Return the test. A category that a stratum lacks adds no degree of freedom there."""
     codes = [np.unique(column, return_inverse=True)[1] for column in table.values.T]
     levels = [int(column.max()) + 1 for column in codes]

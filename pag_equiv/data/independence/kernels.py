@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 from joblib import parallel_config
@@ -25,7 +26,7 @@ def _seeded(seed: Sequence[int]) -> Iterator[None]:
             np.random.set_state(state)
 
 
-def kernel_test(table: CodedTable, name: str) -> PValue:
+def _kernel_test(table: CodedTable, name: str) -> PValue:
     from causallearn.utils.cit import CIT  # slow to import
 
     test = CIT(table.values, name)
@@ -35,3 +36,8 @@ def kernel_test(table: CodedTable, name: str) -> PValue:
             return float(test(x, y, given))
 
     return p_value
+
+
+kci = partial(_kernel_test, name="kci")
+fastkci = partial(_kernel_test, name="fastkci")
+rcit = partial(_kernel_test, name="rcit")

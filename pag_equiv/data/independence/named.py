@@ -1,20 +1,25 @@
-"""From a test's name to its p-values on one table."""
+"""From what the user gave as ``test`` to its p-values on one table."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
+from math import isnan
+from numbers import Real
+from pkgutil import resolve_name
 
+import numpy as np
 import pandas as pd
 
+from ...checks import require_frame
 from ...errors import PagEquivError, listing
-from ..tables import CodedTable
-from . import TESTS
-from .chi_squared import count_test
-from .fisher_z import fisher_z, testwise_fisher_z
-from .kernels import kernel_test
-from .mixed import degenerate_gaussian
-from .p_values import PValue
+from ...graph.nodes import Node, as_nodes, require_distinct
+from ..tables import CodedTable, complete_rows
+from .catalog import TESTS, IndependenceTest, record_of
+from .p_values import PValue, UntestableError, question
 from .requirements import checked_table
+
+# A test of the user's own: from the table and the names of x, y and the given columns to a p-value.
+OwnTest = Callable[[pd.DataFrame, Node, Node, list[Node]], float]
 
 # These tests go to causal-learn under this name, so that a plain call of it keeps its own.
 REGISTERED = "pag_equiv"
@@ -26,36 +31,63 @@ _UNUSABLE = {
 
 
 def prepared(
-    data: pd.DataFrame, test: str, drop_incomplete: bool = False
+    data: pd.DataFrame, test: str | OwnTest, drop_incomplete: bool = False
 ) -> tuple[CodedTable, PValue]:
-    """Return the checked table, and the test on it: one of `TESTS`, or one the user registered."""
+    """Return the checked table, and the test on it.
+
+    That is one of `TESTS`, a function, or a name that the user registered with causal-learn.
+    """
+    data = complete_rows(data) if drop_incomplete else data
+    if callable(test):
+        require_frame(data)
+        table = _names_only(as_nodes(data.columns), len(data))
+        return table, _remembering(_own_test(test, data, table.names))
     cit = sys.modules.get("causallearn.utils.cit")  # whoever registers a test has imported it
     registered = [name for name in getattr(cit, "_custom_ci_tests", ()) if name != REGISTERED]
     if cit is not None and test in registered:
-        table = checked_table(data, test, drop_incomplete)
+        table = checked_table(data, record_of(test) or IndependenceTest(test, test, function=""))
         return table, cit.CIT(table.values, test)
-    _require_test(test)
-    table = checked_table(data, test, drop_incomplete)
+    table = checked_table(data, required_record(test))
     return table, named_test(test, table)
 
 
-def _require_test(name: object) -> None:
-    if not isinstance(name, str) or name not in TESTS:
-        fault = _UNUSABLE.get(str(name), "is unknown")
-        raise PagEquivError(f"The test {name!r} {fault}. Choose one of {listing(TESTS)}.")
+def required_record(name: object) -> IndependenceTest:
+    """Return the record of the test with this name, or raise an error that lists the names."""
+    if record := record_of(name):
+        return record
+    fault = _UNUSABLE.get(str(name), "is unknown")
+    raise PagEquivError(f"The test {name!r} {fault}. Choose one of {listing(TESTS)}.")
 
 
 def named_test(name: str, table: CodedTable) -> PValue:
     """Return the test on a table from `checked_table`."""
-    if name == "fisherz":
-        return fisher_z(table)  # as quick to work out as to look up
-    if name == "mv_fisherz":
-        return _remembering(testwise_fisher_z(table))
-    if name in ("chisq", "gsq"):
-        return _remembering(count_test(table, likelihood_ratio=name == "gsq"))
-    if name == "mixed":
-        return _remembering(degenerate_gaussian(table))
-    return kernel_test(table, name)
+    record = required_record(name)
+    test: PValue = resolve_name(f"{__package__}.{record.function}")(table)
+    return _remembering(test) if record.is_remembered else test
+
+
+def _names_only(names: tuple[Node, ...], rows: int) -> CodedTable:
+    """Return a table for a search whose test has the data: it reads only the names and shape."""
+    require_distinct(list(map(str, names)), "Column names")
+    return CodedTable(names, np.broadcast_to(0.0, (rows, len(names))), np.zeros(len(names), bool))
+
+
+def _own_test(test: OwnTest, data: pd.DataFrame, names: Sequence[Node]) -> PValue:
+    def p_value(x: int, y: int, given: Sequence[int]) -> float:
+        found = test(data, names[x], names[y], [names[z] for z in given])
+        if not isinstance(found, Real) or isinstance(found, bool) or found < 0 or found > 1:
+            raise PagEquivError(
+                f"The test gave {found!r} for {names[x]!r} and {names[y]!r}. It must return one "
+                "p-value, between 0 and 1."
+            )
+        if isnan(found):
+            raise UntestableError(
+                f"The test gave NaN for {question(names, x, y, given)}.",
+                "Let it return 0 to keep the edge, or 1 to remove it.",
+            )
+        return float(found)
+
+    return p_value
 
 
 def _remembering(test: PValue) -> PValue:

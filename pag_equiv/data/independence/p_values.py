@@ -17,12 +17,18 @@ class UntestableError(PagEquivError):
         self.fault = fault
 
 
+def question(names: Sequence[Node], x: int, y: int, given: Sequence[int]) -> str:
+    """Name an independence in a message."""
+    condition = f" given {listing(names[at] for at in given)}" if len(given) else ""
+    return f"{names[x]!r} against {names[y]!r}{condition}"
+
+
 def untestable(
     names: Sequence[Node], x: int, y: int, given: Sequence[int], cause: str
 ) -> UntestableError:
-    condition = f" given {listing(names[at] for at in given)}" if len(given) else ""
+    """Return the error that says why this independence has no p-value."""
     cure = f"condition on fewer with depth=.{for_learner('depth')}" if len(given) else "add rows."
     return UntestableError(
-        f"Cannot test {names[x]!r} against {names[y]!r}{condition}: {cause}.",
+        f"Cannot test {question(names, x, y, given)}: {cause}.",
         f"Leave a column out with {DROP}, or {cure}",
     )

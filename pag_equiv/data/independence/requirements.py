@@ -6,7 +6,7 @@ independent of everything, so a search drops its edges.
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -16,12 +16,11 @@ from numpy.typing import NDArray
 from ...errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
 from ...graph.nodes import Node
 from ..missing_codes import note_missing_codes
-from ..tables import CodedTable, Floats, coded, complete_rows, face_values
+from ..tables import CodedTable, Floats, coded, face_values
+from .catalog import RECORDS, IndependenceTest
 from .fisher_z import testwise_fisher_z
 from .mixed import categories_of
 
-_COUNTING = ("chisq", "gsq")
-_LINEAR = ("fisherz", "mv_fisherz", "mixed")
 _FEW_LEVELS = 20
 _MANY_LEVELS = 100
 _ROWS_A_LEVEL = 5
@@ -34,38 +33,34 @@ _SPARE_ROWS = 10
 _MOST_NOTES = 5
 
 
-def checked_table(data: pd.DataFrame, test: str, drop_incomplete: bool = False) -> CodedTable:
-    """Return the table, or name the columns that the test would fail on or get silently wrong.
-
-    A test with another name than those of `TESTS` is taken to need complete numbers.
-    """
-    data = complete_rows(data) if drop_incomplete else data
+def checked_table(data: pd.DataFrame, test: IndependenceTest) -> CodedTable:
+    """Return the table, or name the columns that the test would fail on or get silently wrong."""
     table = coded(data)
     note_missing_codes(table)
     values, levels = table.values, table.levels()
-    refuse_numbers_as_text(data, table, takes_categories=test in (*_COUNTING, "mixed"))
+    refuse_numbers_as_text(data, table, test.takes_categories)
     _require_types(table, test, levels)
     table.refuse(levels == 0, "are empty", f"Remove them with {DROP}")
-    if test != "mv_fisherz":
+    if not test.takes_gaps:
         _require_complete(table, test)
     table.refuse(np.isinf(values).any(axis=0), "hold infinity", "Drop those rows")
     table.refuse(levels < 2, "are constant", f"Remove them with {DROP}")
-    if test in _LINEAR and len(table.names) > 1 and len(values) < 4:
+    if test.is_linear and len(table.names) > 1 and len(values) < 4:
         raise PagEquivError(f"The data have {len(values)} rows, and the test needs at least 4.")
     if len(values) < len(table.names):
         message = "The data have more columns than rows. If the table is on its side, transpose it."
         warnings.warn(message, Note, stacklevel=2)
-    if test in _COUNTING:
+    if test.columns == "categories":
         _require_few_levels(table, levels, np.ones(len(levels), dtype=bool))
         _check_redundancy(table, face_values(data, table), np.ones(len(levels), dtype=bool), test)
         return table
     with np.errstate(all="ignore"):
         spread = np.nanvar(values, axis=0)
     table.refuse(~np.isfinite(spread) | (spread == 0), "are too large or small", "Rescale them")
-    if test == "mv_fisherz":
+    if test.takes_gaps:
         _require_overlap(table)
     is_category = table.is_category
-    if test == "mixed":
+    if test.columns == "both":
         _require_few_levels(table, levels, table.is_category)
         is_category = categories_of(table)
     _check_redundancy(table, face_values(data, table), is_category, test)
@@ -92,41 +87,48 @@ def refuse_numbers_as_text(data: pd.DataFrame, table: CodedTable, takes_categori
 
 
 def _check_redundancy(
-    table: CodedTable, numbers: Floats, is_category: np.ndarray, test: str
+    table: CodedTable, numbers: Floats, is_category: np.ndarray, test: IndependenceTest
 ) -> None:
     """Codes count as numbers here, for a scale's total is the sum of its items' codes."""
     is_copy = check_categories(table, is_category)
     with np.errstate(all="ignore"):
         spread = numbers.var(axis=0)
     kept = ~is_category | (~is_copy & np.isfinite(spread) & (spread > 0))
-    is_linear = ~is_category[kept] & (test in _LINEAR)
+    is_linear = ~is_category[kept] & test.is_linear
     check_numbers(table.names_where(kept), numbers[:, kept], is_linear)
 
 
-def _require_types(table: CodedTable, test: str, levels: np.ndarray) -> None:
+def _require_types(table: CodedTable, test: IndependenceTest, levels: np.ndarray) -> None:
     table.refuse(
         table.is_category & (levels == len(table.values)) & (levels > 3),
         "hold text that differs in every row, as row labels do",
         f"Leave them out with {DROP}",
     )
-    if test not in (*_COUNTING, "mixed") and table.is_category.any():
-        if (table.is_category | (levels <= _FEW_LEVELS)).all():
-            usable = "test='chisq', test='gsq' or test='mixed'"
-        else:
-            usable = "test='mixed' (chisq and gsq need categories in every column)"
+    if not test.takes_categories and table.is_category.any():
+        may_be_counted = (table.is_category | (levels <= _FEW_LEVELS)).all()
+        usable = _choice_of(
+            other
+            for other in RECORDS
+            if other.columns == "both" or (other.columns == "categories" and may_be_counted)
+        )
         table.refuse(
             table.is_category,
-            f"hold text or categories, and {test} needs numbers",
+            f"hold text or categories, and {test.name} needs numbers",
             f"Pass {usable}, or leave them out with {DROP}",
         )
 
 
-def _require_complete(table: CodedTable, test: str) -> None:
+def _choice_of(tests: Iterable[IndependenceTest]) -> str:
+    *others, last = (f"test={test.name!r}" for test in tests)
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def _require_complete(table: CodedTable, test: IndependenceTest) -> None:
     is_missing = np.isnan(table.values)
     complete = int((~is_missing.any(axis=1)).sum())
     ways = [f"Keep those rows with {DROP_INCOMPLETE}"] if complete else []
-    if test not in _COUNTING and not table.is_category.any():
-        ways.append("use each test's own complete rows with test='mv_fisherz'")
+    if others := [o for o in RECORDS if o.takes_gaps and o.columns in (test.columns, "both")]:
+        ways.append(f"use the incomplete rows too with {_choice_of(others)}")
     cure = ", ".join([*ways, f"leave the columns out with {DROP}, or fill the values in"])
     table.refuse(
         is_missing.any(axis=0),

@@ -1,0 +1,94 @@
+"""One record for each independence test. To add a test, write its function and list it here."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class IndependenceTest:
+    """All that the rest of the package knows about a test.
+
+    Attributes
+    ----------
+    name : str
+        The value of ``test=`` and ``--test``.
+    description : str
+        What a methods section calls it.
+    function : str
+        ``"module:function"`` in this folder, imported on first use. It takes a checked
+        `CodedTable`, and returns a `PValue`.
+    columns : {"numbers", "categories", "both"}
+        The columns that it takes. A test for categories takes each different number for one.
+    takes_gaps : bool
+        Whether values may be missing.
+    broken_by_repeats : bool
+        Whether it rejects most true independences once rows are repeated, as in a bootstrap.
+        ``benchmarks/resampling.py`` measures this.
+    is_linear : bool
+        Whether it inverts the correlations, so that no measurement may be a sum of others.
+    model : str or None
+        The model of the data that it assumes, if `fit` has that model too.
+    is_remembered : bool
+        Whether a p-value takes longer to work out than to look up.
+    """
+
+    name: str
+    description: str
+    function: str
+    columns: Literal["numbers", "categories", "both"] = "numbers"
+    takes_gaps: bool = False
+    broken_by_repeats: bool = True
+    is_linear: bool = False
+    model: str | None = None
+    is_remembered: bool = True
+
+    @property
+    def takes_categories(self) -> bool:
+        """Whether a column may hold categories that have no order."""
+        return self.columns in ("categories", "both")
+
+
+RECORDS = (
+    IndependenceTest(
+        "fisherz",
+        "Fisher's z test",
+        "fisher_z:fisher_z",
+        broken_by_repeats=False,
+        is_linear=True,
+        model="gaussian",
+        is_remembered=False,
+    ),
+    IndependenceTest(
+        "mv_fisherz",
+        "Fisher's z test on the complete rows of each test",
+        "fisher_z:testwise_fisher_z",
+        takes_gaps=True,
+        broken_by_repeats=False,
+        is_linear=True,
+        model="gaussian",
+    ),
+    IndependenceTest(
+        "chisq", "the chi-squared test", "chi_squared:pearson_test", columns="categories"
+    ),
+    IndependenceTest("gsq", "the G test", "chi_squared:g_test", columns="categories"),
+    IndependenceTest(
+        "mixed",
+        "the degenerate Gaussian likelihood-ratio test",
+        "mixed:degenerate_gaussian",
+        columns="both",
+        is_linear=True,
+    ),
+    IndependenceTest("kci", "the kernel conditional independence test", "kernels:kci"),
+    IndependenceTest(
+        "fastkci",
+        "the kernel conditional independence test on parts of the rows",
+        "kernels:fastkci",
+    ),
+    IndependenceTest("rcit", "the randomised conditional independence test", "kernels:rcit"),
+)
+TESTS = tuple(record.name for record in RECORDS)
+
+
+def record_of(test: object) -> IndependenceTest | None:
+    """Return the record of the test with this name, or None for anything else, as a function."""
+    return next((r for r in RECORDS if isinstance(test, str) and r.name == test), None)
