@@ -1,10 +1,10 @@
 """A graph by node position: what the algorithms work on."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from .bitsets import below, members
-from .edges import MIRRORED, Edge, PlacedEdge
+from .bitsets import Table, below, members
+from .edges import MIRRORED, TOKENS, Edge, PlacedEdge
 from .masks import Masks
 from .nodes import NodeIndex, reading_order
 
@@ -18,6 +18,26 @@ class Bits:
     circled: frozenset[PlacedEdge]
     # What `equivalence.model` has worked out. This layer cannot name its type.
     model: object = None
+    _adjacent: Table | None = field(default=None, init=False, repr=False, compare=False)
+
+    def adjacent(self) -> Table:
+        """For each node, those that any edge joins to it, with circles or without."""
+        if self._adjacent is None:
+            table = self.masks.adjacent()
+            for a, _, b in self.circled:
+                table[a] |= 1 << b
+                table[b] |= 1 << a
+            self._adjacent = table
+        return self._adjacent
+
+    def tokens(self, a: int, b: int) -> list[str]:
+        """Return the edges of a pair, as seen from ``a``."""
+        tables = zip(("<--", "-->", "<->", "---"), self.masks, strict=True)
+        return [token for token, table in tables if table[a] >> b & 1] + [
+            token
+            for token in TOKENS
+            if (a, token, b) in self.circled or (b, MIRRORED[token], a) in self.circled
+        ]
 
     def placed(self) -> Iterator[PlacedEdge]:
         parents, _, siblings, neighbours = self.masks

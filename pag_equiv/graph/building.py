@@ -1,6 +1,6 @@
 """Check what `MixedGraph` is given, and place its edges in tables."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from ..errors import PagEquivError, listing
@@ -116,7 +116,7 @@ def _first_fault(edges: Sequence[Any], index: NodeIndex | None) -> PagEquivError
     """Find what stopped a fast loop, which does not check each edge as it goes."""
     names: dict[Node, None] = {}
     for edge in edges:
-        if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) != 3:
+        if isinstance(edge, str) or not isinstance(edge, Collection) or len(edge) != 3:
             return PagEquivError(
                 f"{edge!r} is not an edge. Write a triple such as ('A', '-->', 'B'), "
                 "or use MixedGraph.from_text()."

@@ -1,17 +1,20 @@
 """`MixedGraph`, the one graph type: DAGs, ADMGs, MAGs, summary graphs, PAGs and CPDAGs."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import Any
 
 from ..errors import PagEquivError, listing
 from . import building, notation
 from .bits import Bits
+from .bitsets import lowest
 from .edges import Edge, PlacedEdge, format_name
 from .masks import Masks
 from .nodes import (
     Node,
     NodeIndex,
     Nodes,
+    as_node,
     as_nodes,
     reading_order,
     require_distinct,
@@ -20,26 +23,45 @@ from .nodes import (
 
 
 class MixedGraph:
-    """An immutable graph with a tail, an arrowhead or a circle at each end of each edge.
+    """A causal graph, or a graph that stands for an equivalence class of them.
+
+    Each end of each edge has a tail, an arrowhead or a circle, so this one type holds DAGs, ADMGs,
+    MAGs, summary graphs, PAGs and CPDAGs. A graph is immutable, hashable and picklable.
+
+    ``len(graph)`` is the number of nodes, and ``node in graph`` asks for one; both count latent and
+    selection nodes too. ``str(graph)`` is the notation that `from_text` reads, and ``repr(graph)``
+    adds the hidden nodes and the kind. To loop over a graph, use `nodes` or `edges`.
 
     Parameters
     ----------
-    edges
+    edges : iterable of (node, str, node)
         Triples ``(a, token, b)``, with tokens ``-->  <--  <->  ---  o->  <-o  o-o  --o  o--``.
-    nodes
-        Every node, as strings or integers. By default, those of the edges.
-    latent, selection
-        Nodes that are marginalised, and nodes that are conditioned on.
-    kind
+    nodes : iterable of str or int, optional
+        Every node. By default, those of the edges.
+    latent : node or iterable of nodes, optional
+        Nodes that are not measured.
+    selection : node or iterable of nodes, optional
+        Nodes on which the sample was selected, and which are thus always conditioned on.
+    kind : {"mixed", "pag", "cpdag", "restricted"}, optional
         ``"mixed"`` for one causal graph, where ``---`` means selection; ``"pag"`` for a class of
-        MAGs; ``"cpdag"`` for a class of DAGs, where ``---`` means not oriented;
-        ``"restricted"`` for a PAG with further marks, as from background knowledge. By default
-        ``"pag"`` if there is a circle, else ``"mixed"``.
+        MAGs; ``"cpdag"`` for a class of DAGs, where ``---`` means not oriented; ``"restricted"``
+        for a PAG with further marks, as from background knowledge. By default ``"pag"`` if there is
+        a circle, else ``"mixed"``.
+
+    Raises
+    ------
+    PagEquivError
+        If an edge is malformed or joins a node to itself, or a name is unknown or repeated.
+    LimitError
+        If there are more than 50,000 nodes.
 
     Examples
     --------
-    >>> print(MixedGraph([("B", "<--", "A"), ("B", "<->", "C")]))
+    >>> graph = MixedGraph([("B", "<--", "A"), ("B", "<->", "C")])
+    >>> print(graph)
     A --> B; B <-> C
+    >>> len(graph), "A" in graph
+    (3, True)
     """
 
     __slots__ = ("_bits", "_edges", "_kind", "_latent", "_nodes", "_selection")
@@ -80,16 +102,46 @@ class MixedGraph:
         selection: Nodes = (),
         kind: str | None = None,
     ) -> "MixedGraph":
-        """Read the notation that ``str(graph)`` prints.
+        """Read a graph from the notation that ``str(graph)`` prints.
 
-        Names are strings, unless ``nodes`` lists an integer that is written the same way.
+        Parameters
+        ----------
+        text : str
+            Edges, chains of edges and lone nodes, with semicolons or line breaks between them. An
+            edge has a space on each side. A name that could be misread goes in double quotes.
+        nodes : iterable of str or int, optional
+            Every node. Names are read as strings, unless an integer here is written the same way.
+        latent, selection : node or iterable of nodes, optional
+            Nodes that are not measured, and nodes on which the sample was selected.
+        kind : {"mixed", "pag", "cpdag", "restricted"}, optional
+            As in `MixedGraph`.
 
+        Returns
+        -------
+        MixedGraph
+            The graph, with its nodes in order of first mention unless ``nodes`` is given.
+
+        Raises
+        ------
+        PagEquivError
+            If the text cannot be read, or names a node that ``nodes`` lacks.
+
+        Warns
+        -----
+        Note
+            If a name without quotes seems to end in an edge's annotation, such as Tetrad's ``dd
+            nl``.
+
+        Examples
+        --------
         >>> MixedGraph.from_text("A --> B <-> blood pressure; D").nodes
         ('A', 'B', 'blood pressure', 'D')
         """
         if not isinstance(text, str):
             raise building.foreign(text, "text such as 'A --> B'")
         mentioned, edges = notation.parse(text)
+        if nodes is None:
+            notation.note_annotations(text, mentioned, edges)
         declared = as_nodes(mentioned if nodes is None else tuple(nodes))
         named: dict[str, Node] = {str(node): node for node in declared}
         named.update({node: node for node in declared if isinstance(node, str)})
@@ -123,30 +175,176 @@ class MixedGraph:
 
     @property
     def latent(self) -> frozenset[Node]:
+        """The nodes that are not measured, as a frozenset."""
         return self._latent
 
     @property
     def selection(self) -> frozenset[Node]:
+        """The nodes on which the sample was selected, as a frozenset."""
         return self._selection
 
     @property
     def kind(self) -> str:
+        """How the edges are read: ``"mixed"``, ``"pag"``, ``"cpdag"`` or ``"restricted"``."""
         return self._kind
 
+    def edge(self, a: Node, b: Node) -> str:
+        """Return the edge between two nodes, as it is written from the first to the second.
+
+        Parameters
+        ----------
+        a, b : str or int
+            Two nodes of the graph.
+
+        Returns
+        -------
+        str
+            A token such as ``"o->"``, or ``""`` if the nodes are not adjacent. Where a pair has
+            several edges, as it may in an ADMG, their tokens are sorted and joined by spaces.
+
+        Raises
+        ------
+        PagEquivError
+            If the graph lacks a node.
+
+        Examples
+        --------
+        >>> graph = MixedGraph.from_text("A --> B --> C; B <-> C")
+        >>> graph.edge("A", "B"), graph.edge("B", "A"), graph.edge("A", "C"), graph.edge("B", "C")
+        ('-->', '<--', '', '--> <->')
+        """
+        return " ".join(sorted(self._bits.tokens(self._position(a), self._position(b))))
+
+    def neighbors(self, node: Node) -> frozenset[Node]:
+        """Return the nodes that an edge of any type joins to a node.
+
+        The spellings ``neighbors`` and ``neighbours`` both work.
+
+        Parameters
+        ----------
+        node : str or int
+            A node of the graph.
+
+        Returns
+        -------
+        frozenset
+            The adjacent nodes, latent and selection nodes included.
+
+        Raises
+        ------
+        PagEquivError
+            If the graph lacks the node.
+
+        Examples
+        --------
+        >>> sorted(MixedGraph.from_text("A o-> B <-> C --> D").neighbors("B"))
+        ['A', 'C']
+        """
+        return self._bits.index.names_in(self._bits.adjacent()[self._position(node)])
+
+    neighbours = neighbors
+
+    def _position(self, node: Node) -> int:
+        return lowest(self._bits.index.set_of(as_node(node)))
+
     def with_latent(self, nodes: Nodes) -> "MixedGraph":
-        """Return a copy in which exactly these nodes are latent."""
+        """Return a copy in which exactly these nodes are latent.
+
+        Parameters
+        ----------
+        nodes : node or iterable of nodes
+            The nodes that are not measured. They replace those that were latent before.
+
+        Returns
+        -------
+        MixedGraph
+            A graph with the same nodes and edges.
+
+        Raises
+        ------
+        PagEquivError
+            If a node is unknown, or is a selection node.
+
+        Examples
+        --------
+        >>> MixedGraph.from_text("A <-- U --> B").with_latent("U").observed
+        ('A', 'B')
+        """
         return _rebuild(self.edges, self._nodes, nodes, self._selection, self._kind)
 
     def with_selection(self, nodes: Nodes) -> "MixedGraph":
-        """Return a copy in which exactly these nodes are selection nodes."""
+        """Return a copy in which exactly these nodes are selection nodes.
+
+        Parameters
+        ----------
+        nodes : node or iterable of nodes
+            The nodes on which the sample was selected. They replace the earlier ones.
+
+        Returns
+        -------
+        MixedGraph
+            A graph with the same nodes and edges.
+
+        Raises
+        ------
+        PagEquivError
+            If a node is unknown, or is latent.
+
+        Examples
+        --------
+        >>> MixedGraph.from_text("A --> S <-- B").with_selection("S").observed
+        ('A', 'B')
+        """
         return _rebuild(self.edges, self._nodes, self._latent, nodes, self._kind)
 
     def with_kind(self, kind: str) -> "MixedGraph":
-        """Return a copy with the same edges, read as another kind of graph."""
+        """Return a copy with the same edges, read as another kind of graph.
+
+        Parameters
+        ----------
+        kind : {"mixed", "pag", "cpdag", "restricted"}
+            As in `MixedGraph`.
+
+        Returns
+        -------
+        MixedGraph
+            A graph with the same nodes and edges.
+
+        Raises
+        ------
+        PagEquivError
+            If the kind is unknown, or allows no circles and the graph has some.
+
+        Examples
+        --------
+        >>> MixedGraph.from_text("A --- B").with_kind("cpdag")
+        MixedGraph.from_text('A --- B', kind='cpdag')
+        """
         return _rebuild(self.edges, self._nodes, self._latent, self._selection, kind)
 
     def relabel(self, mapping: Mapping[Any, Node]) -> "MixedGraph":
-        """Return a copy with nodes renamed. Nodes that ``mapping`` lacks keep their names."""
+        """Return a copy with nodes renamed.
+
+        Parameters
+        ----------
+        mapping : dict
+            From old names to new ones. Nodes that it lacks keep their names.
+
+        Returns
+        -------
+        MixedGraph
+            The same graph under the new names.
+
+        Raises
+        ------
+        PagEquivError
+            If an old name is no node, or two nodes would get the same name.
+
+        Examples
+        --------
+        >>> print(MixedGraph.from_text("X1 --> X2").relabel({"X1": "age"}))
+        age --> X2
+        """
         self._bits.index.set_of(list(mapping))
         new = {node: mapping.get(node, node) for node in self._nodes}
         return _rebuild(
@@ -161,6 +359,18 @@ class MixedGraph:
         bits = self._bits
         tables = tuple(map(tuple, bits.masks))
         return bits.index.names, self._latent, self._selection, self._kind, tables, bits.circled
+
+    # There is no __iter__: pandas, and every function that takes one graph or several, would then
+    # take a graph for a list.
+    def __len__(self) -> int:
+        return len(self._nodes)
+
+    def __bool__(self) -> bool:
+        # Programs write `if graph:` to tell a graph from None, and that holds for an empty one.
+        return True
+
+    def __contains__(self, node: object) -> bool:
+        return isinstance(node, str | Integral) and node in self._bits.index.position
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, MixedGraph):

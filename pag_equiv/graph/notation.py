@@ -6,14 +6,29 @@ spaces around each token. A name that could be misread goes in double quotes, wi
 
 import json
 import re
+import warnings
 from collections.abc import Iterator
 
-from ..errors import PagEquivError
+from ..errors import Note, PagEquivError, listing
 from .edges import TOKENS
 
 _WORD = re.compile(r'"(?:[^"\\\n]|\\.)*"(?=[\s;]|\Z)|;|[^\s;]+')
 # Anything that was probably meant as an edge, so that a typo is not read as part of a name.
 _EDGE_LIKE = re.compile(r"->|<-|--|=>|<=|[←→↔—]|^[-<>o*@x=]*[-<>][-<>o*@x=]*$|(?<![a-z])o-o")
+# What other programs print after an edge: Tetrad's bootstrap shares and properties, or a weight.
+SHARES = re.compile(
+    r"\s(?:\[(?:no edge|edge|[^\[\]]{0,200}[-<o]-[->o][^\[\]]{0,200})\] ?: ?\d"
+    r"|(?:nil|ta|at|ca|ac|cc|aa|tt) ?: ?\d+[.,]\d)"
+)
+SURE_ANNOTATION = re.compile(rf"{SHARES.pattern}|(?:\s(?:dd|pd|nl|pl)){{2}}(?!\w)")
+_LIKELY_ANNOTATION = re.compile(
+    r"""\s(?:dd|pd|nl|pl|\*+)$               # a property, or stars for significance
+    | (?:\s|[:(\[])[-+]?\d*\.\d+(?:e-?\d+)?[)\]*]*$ | \d\s?%[)\]]?$ | (?:\t|:\s)-?\d+$  # a weight
+    | \s[(\[{]?\w+\s?[=<]\s?\S | \s\{ | \]\s?: | \s\[(?:latent|[\d.]+)\]  # attributes
+    | ^\[[^\]]*$ | ^[^\[]*\]$                # half of a printed list
+    """,
+    re.VERBOSE,
+)
 
 
 def statements(line: str) -> Iterator[list[str]]:
@@ -78,3 +93,26 @@ def parse(text: str) -> tuple[list[str], list[tuple[str, str, str]]]:
             names.update(dict.fromkeys(chain[::2]))
             edges += zip(chain[::2], chain[1::2], chain[2::2], strict=False)
     return list(names), edges
+
+
+def looks_annotated(name: str, is_always_last: bool) -> bool:
+    """A name that only ever stands at the end of an edge is the likeliest to hold more."""
+    return bool(
+        SURE_ANNOTATION.search(name) or (is_always_last and _LIKELY_ANNOTATION.search(name))
+    )
+
+
+def note_annotations(text: str, names: list[str], edges: list[tuple[str, str, str]]) -> None:
+    """Warn of what `parse` may have read into a name. File readers give a note of their own."""
+    last = {b for _, _, b in edges} - {a for a, _, _ in edges}
+    suspects = [n for n in names if not n.isidentifier() and looks_annotated(n, n in last)]
+    if not suspects:
+        return
+    quoted = {json.loads(word) for word in _WORD.findall(text) if word.startswith('"')}
+    if unquoted := [name for name in suspects if name not in quoted]:
+        warnings.warn(
+            f"The names {listing(unquoted, 5)} seem to hold an edge's annotation, and were read "
+            "whole. If they do, remove it; if not, put each name in double quotes.",
+            Note,
+            stacklevel=3,
+        )

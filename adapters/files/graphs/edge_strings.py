@@ -6,6 +6,7 @@ Such a list declares no nodes, so only its form can tell an annotation from the 
 import re
 
 from pag_equiv.errors import listing
+from pag_equiv.graph.notation import SHARES, SURE_ANNOTATION, looks_annotated
 
 from ..source import Source
 from .dagitty import OUR_EDGE
@@ -13,21 +14,8 @@ from .draft import Draft
 
 Lines = list[tuple[int, str]]
 
-_SHARES = re.compile(
-    r"\s(?:\[(?:no edge|edge|[^\[\]]{0,200}[-<o]-[->o][^\[\]]{0,200})\] ?: ?\d"
-    r"|(?:nil|ta|at|ca|ac|cc|aa|tt) ?: ?\d+[.,]\d)"
-)
 _PROPERTIES = re.compile(r"(?:\s(?:dd|pd|nl|pl)){1,4};?$")
-_SURE = re.compile(rf"{_SHARES.pattern}|(?:\s(?:dd|pd|nl|pl)){{2}}(?!\w)")
 _QUOTED = re.compile(r"""(["']).+\1""")
-_LIKELY = re.compile(
-    r"""\s(?:dd|pd|nl|pl|\*+)$               # a property, or stars for significance
-    | (?:\s|[:(\[])[-+]?\d*\.\d+(?:e-?\d+)?[)\]*]*$ | \d\s?%[)\]]?$ | (?:\t|:\s)-?\d+$  # a weight
-    | \s[(\[{]?\w+\s?[=<]\s?\S | \s\{ | \]\s?: | \s\[(?:latent|[\d.]+)\]  # attributes
-    | ^\[[^\]]*$ | ^[^\[]*\]$                # half of a printed list
-    """,
-    re.VERBOSE,
-)
 _STRING = r"""u?(?:'([^'\\\n]*+)'|"([^"\\\n]*+)")"""
 _LIST = re.compile(rf"\s*+\[(?:\s*+{_STRING}\s*+,?)++\s*+\]\s*+")
 _NUMBER = re.compile(r"(\d{1,9})\.\s+")
@@ -60,7 +48,7 @@ def without_annotations(source: Source, lines: Lines) -> Lines:
         for _, line in lines
         if (cut := _cut(line)) != line and _ends(line)[1] not in causes
     }
-    if not any(map(_SURE.search, annotated)):
+    if not any(map(SURE_ANNOTATION.search, annotated)):
         # One property may be a word, as in "sales nl". It is none if the rest is a node elsewhere.
         pairs = {frozenset(_ends(line)) for _, line in lines}
         nodes = {name for pair in pairs for name in pair}
@@ -83,7 +71,7 @@ def _cut(line: str) -> str:
     edge = OUR_EDGE.search(line)
     if edge is None or line.startswith("#"):
         return line
-    shares = _SHARES.search(line, edge.end())
+    shares = SHARES.search(line, edge.end())
     rest = _PROPERTIES.sub("", line[edge.end() : shares.start() if shares else None].rstrip())
     is_in_quotes = re.sub(r"\\.", "", line[: edge.end()] + rest).count('"') % 2
     has_later_edges = shares and OUR_EDGE.search(
@@ -101,9 +89,7 @@ def note_annotated_names(source: Source, drafts: list[Draft]) -> None:
             f"The quotes were read as part of the names {listing(quoted, 5)}. If they are not, "
             "remove them."
         )
-    if annotated := [
-        name for name in names if _SURE.search(name) or (name in last and _LIKELY.search(name))
-    ]:
+    if annotated := [name for name in names if looks_annotated(name, name in last)]:
         source.note(
             f"The names {listing(annotated, 5)} seem to hold an edge's annotation, and were read "
             "whole. If they do, remove it from the file."

@@ -75,5 +75,6 @@ def test_plain_names_get_no_note(read, name):
     ],
 )
 def test_what_cannot_be_cut_off_is_kept_with_a_note(read, text, name, note):
-    with pytest.warns(FileNote, match=note):
+    with pytest.warns(FileNote, match=note) as notes:
         assert name in read(text).nodes
+    assert len(notes) == 1
