@@ -1,20 +1,12 @@
 """A paragraph for a methods section, made from an evaluation's settings."""
 
+from ..data.independence import record_of
 from ..knowledge.statements import Knowledge
 from ..pipeline.findings import MEDIAN, Findings
 from ..pipeline.resampling import SUBSAMPLE
 from ..pipeline.settings import Settings
 from .evaluations import on_dropped_rows, options_text
 from .formatting import counted, sentences
-
-_TESTS = {
-    "fisherz": "Fisher's z test",
-    "mv_fisherz": "Fisher's z test on the complete rows of each test",
-    "chisq": "the chi-squared test",
-    "gsq": "the G test",
-    "mixed": "the degenerate Gaussian likelihood-ratio test",
-    "kci": "the kernel conditional independence test",
-}
 
 
 def _learner(settings: Settings) -> str:
@@ -29,8 +21,9 @@ def _learner(settings: Settings) -> str:
         second_stage = ", without the Possible-D-Sep stage,"
     else:
         second_stage = f", with Possible-D-Sep bounded at depth {pds_depth},"
+    described = record.description if (record := record_of(test)) else f"the test {test}"
     return (
-        f"FCI (causal-learn {settings.versions['causal-learn']}) with {_TESTS.get(test, test)} at "
+        f"FCI (causal-learn {settings.versions['causal-learn']}) with {described} at "
         f"alpha {settings['alpha']} and {'no limit on depth' if depth < 0 else f'depth {depth}'}"
         f"{second_stage}"
     )
