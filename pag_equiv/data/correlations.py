@@ -48,6 +48,18 @@ class Correlations:
             self, nodes=wanted, matrix=self.matrix[np.ix_(at, at)], scales=self.scales[at]
         )
 
+    def given(self, covariates: Iterable[Node]) -> "Correlations":
+        """Return the partial correlations of the other nodes. Each covariate costs a row."""
+        if not (names := list(covariates)):
+            return self
+        require_columns(names, self.nodes)
+        kept = np.array([node not in names for node in self.nodes])
+        left = np.linalg.inv(np.linalg.inv(self.matrix)[np.ix_(kept, kept)]).astype(float)
+        rows = self.rows - len(names)
+        scales = self.scales[kept] * np.sqrt(left.diagonal() * self.rows / rows)
+        nodes = tuple(node for node in self.nodes if node not in names)
+        return Correlations(nodes, as_correlation(left), scales, rows, self.model)
+
 
 class Covariance:
     """A covariance or correlation matrix and its number of rows, to use in place of a table.

@@ -1,44 +1,71 @@
-"""What a linear Gaussian fit needs from a table: its correlations, scales and number of rows."""
+"""What a fit needs from the data, under each model of them, and the choice between the models."""
 
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from math import log, pi
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..checks import require_frame
-from ..data.correlations import BY_NAME, Correlations, Covariance, correlations_in
 from ..data.correlations import SINGULAR as SINGULAR
-from ..data.missing_codes import note_missing_codes
-from ..data.tables import MOST_CODES, CodedTable, coded, columns_as_nodes, complete_rows
-from ..errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
+from ..data.correlations import Correlations, Covariance, correlations_in, require_rows
+from ..data.covariates import as_covariates, refuse_nodes_as_covariates
+from ..data.models import ModelledTable, estimate_of, modelled, require_model
+from ..data.tables import MOST_CODES, columns_as_nodes, complete_rows
+from ..equivalence.orientation import complete_pag, member
+from ..errors import MARK_LATENT, Note, PagEquivError, listing
 from ..graph.bitsets import components, members, set_of
 from ..graph.masks import Masks
 from ..graph.nodes import Node, as_nodes, canonical_order
-from ..graph.spelling import require_columns
-from .gaussian import Part, fit_district, fit_undirected
+from .gaussian import Matrix, Part, fit_district, fit_undirected
+
+MODEL_NAMES = {"gaussian": "linear Gaussian model", "copula": "Gaussian copula"}
 
 
 class Sample:
-    """Correlations in a graph's order. Parts that many graphs share are fitted once."""
+    """Correlations in a graph's order. Parts that many graphs share are fitted once.
+
+    ``rows`` is an effective number, and may be a fraction. ``values`` are the rows as the model
+    sees them, or None for a matrix; see `Estimate` on them and on ``is_coarse``.
+    """
 
     def __init__(
-        self, data: pd.DataFrame | Covariance | Correlations, nodes: Iterable[Node] | None = None
+        self,
+        data: pd.DataFrame | Covariance | Correlations | ModelledTable,
+        nodes: Iterable[Node] | None = None,
     ) -> None:
-        self.seeming_codes: list[Node] = []
         if isinstance(data, Covariance):
             data = correlations_in(data)
-        if not isinstance(data, Correlations):
-            require_frame(data)
-            table = _checked(data, _in_order(data.columns if nodes is None else nodes))
-            self.seeming_codes = table.names_where(table.are_codes())
-            data = _pearson(table)
-        held = data.among(_in_order(data.nodes if nodes is None else nodes))
+        if not isinstance(data, Correlations | ModelledTable):
+            data = modelled(data, _nodes_of(data, nodes), "gaussian", (), False)
+        self._table: ModelledTable | None = None
+        self.values: Matrix | None = None
+        if isinstance(data, ModelledTable):
+            self._table = data
+            held, self.values, _, self.is_coarse = estimate_of(data)
+        else:
+            held = data.among(canonical_order(as_nodes(data.nodes if nodes is None else nodes)))
+            self.is_coarse = np.zeros(len(held.nodes), dtype=bool)
         self.nodes, self.rows, self.model = held.nodes, held.rows, held.model
         self.correlation, self.scales = held.matrix, held.scales
-        self.least_misfit = float(np.log(np.linalg.eigh(self.correlation)[0]).sum())
+        self.least_misfit = float(np.log(np.linalg.eigvalsh(self.correlation)).sum())
         self._parts: dict[Hashable, Part] = {}
+
+    @property
+    def seeming_codes(self) -> list[Node]:
+        """The columns that are fitted as measurements, and may be codes for categories."""
+        if self._table is None or self.model != "gaussian":
+            return []
+        return self._table.table.names_where(self._table.table.are_codes())
+
+    def of_rows(self, rows: NDArray[np.intp]) -> "Sample":
+        """Estimate anew from some rows. A column that is constant in them gives an error."""
+        if self._table is None:
+            raise ValueError("A sample from a matrix has no rows.")
+        return Sample(self._table.of_rows(rows))
 
     def parts(self, mag: Masks) -> list[Part]:
         """Fit each district of a MAG, and each connected set of its undirected edges."""
@@ -62,84 +89,123 @@ class Sample:
         return -(self.rows * (len(self.nodes) * (log(2 * pi) + 1) + log_determinant) + deviance) / 2
 
 
+def samples_for(
+    nodes: Iterable[Node] | None,
+    data: pd.DataFrame | Covariance,
+    *,
+    model: str = "gaussian",
+    covariates: Iterable[Node] = (),
+    drop_incomplete: bool = False,
+    keep_gaps: bool = False,
+) -> list[Sample]:
+    """Return the sample for a model, or for ``"auto"`` the candidates, the Gaussian one first.
+
+    Without ``nodes``, all columns but the covariates are used. Only ``model="gaussian"`` refuses
+    gaps, unless they are to be kept.
+    """
+    require_model(model)
+    covariates = as_covariates(covariates)
+    if isinstance(data, Covariance) and model != "copula":
+        if nodes is not None:
+            refuse_nodes_as_covariates(nodes := list(nodes), covariates)
+        return [Sample(correlations_in(data).given(covariates), nodes)]
+    data = require_rows(data, "The copula")
+    names = _nodes_of(data, nodes, covariates)
+    if drop_incomplete and {*names, *covariates} <= set(data.columns):
+        data = complete_rows(data[list(dict.fromkeys([*names, *covariates]))])
+    with columns_as_nodes():
+        if model != "auto":
+            sample = Sample(modelled(data, names, model, covariates, keep_gaps))
+            _note_codes(sample)
+            return [sample]
+        gaussian = Sample(modelled(data, names, "gaussian", covariates, True))
+        with warnings.catch_warnings(action="ignore", category=Note):  # they have just been given
+            table = modelled(data, names, "copula", covariates, True)
+        copula = Sample(table)
+    return [gaussian] if _are_alike(gaussian, copula) else [gaussian, copula]
+
+
 def sample_for(
     nodes: tuple[Node, ...], data: pd.DataFrame | Covariance, drop_incomplete: bool
 ) -> Sample:
-    """Return the sample for a public call, with a `Note` on what the caller should check."""
-    if isinstance(data, Covariance):
-        return Sample(data, nodes)
-    require_frame(data)
-    if drop_incomplete and set(nodes) <= set(data.columns):
-        data = complete_rows(data[list(nodes)])
-    with columns_as_nodes():
-        sample = Sample(data, nodes)
-    if sample.seeming_codes:
-        warnings.warn(
-            f"The columns {listing(sample.seeming_codes)} take at most {MOST_CODES} values, and "
-            "are fitted as measurements. If they code categories, use check_independences.",
-            Note,
-            stacklevel=3,
+    return samples_for(nodes, data, drop_incomplete=drop_incomplete)[0]
+
+
+class ModelChoice(NamedTuple):
+    """The place of the chosen sample among the candidates, and a sentence on why."""
+
+    at: int
+    reason: str
+
+
+def choose_model(
+    samples: Sequence[Sample], mags: Sequence[Masks], penalty: float = 2.0
+) -> ModelChoice:
+    """Choose among the candidates of ``"auto"`` by the score of each one's best MAG.
+
+    The score is the deviance plus a penalty for each edge, which is the same for all candidates.
+    """
+    if len(samples) == 1:
+        why = (
+            "a covariance matrix allows no other"
+            if samples[0].values is None
+            else "the copula gives nearly the same correlations"
         )
-    return sample
+        return ModelChoice(0, f"The {MODEL_NAMES[samples[0].model]} was chosen, since {why}.")
+    edge_penalty = penalty * log(max(sample.rows for sample in samples))
+    scores = [
+        sample.deviance(sample.parts(member(complete_pag(mag))))
+        + edge_penalty * (sum(map(int.bit_count, mag.adjacent())) // 2)
+        for sample, mag in zip(samples, mags, strict=True)
+    ]
+    best, other = sorted(range(len(samples)), key=scores.__getitem__)
+    return ModelChoice(
+        best,
+        f"The {MODEL_NAMES[samples[best].model]} was chosen, since its graph has the better score: "
+        f"{scores[best]:,.1f} against {scores[other]:,.1f} for the "
+        f"{MODEL_NAMES[samples[other].model]} (deviance plus a penalty for each edge).",
+    )
 
 
 def obstacle_to_fit(
-    data: pd.DataFrame | Covariance, nodes: Iterable[Node] | None = None
+    data: pd.DataFrame | Covariance,
+    nodes: Iterable[Node] | None = None,
+    *,
+    model: str = "gaussian",
+    covariates: Iterable[Node] = (),
+    keep_gaps: bool = False,
 ) -> str | None:
     """Say why no graph on these nodes (by default, all columns) can be fitted, if none can."""
     try:
-        Sample(data, nodes)
+        with warnings.catch_warnings(action="ignore", category=Note):
+            samples_for(nodes, data, model=model, covariates=covariates, keep_gaps=keep_gaps)
     except PagEquivError as error:
-        return str(error)
+        return str(error).removesuffix(MARK_LATENT)
     return None
 
 
-def _in_order(nodes: Iterable[Node]) -> tuple[Node, ...]:
-    return tuple(canonical_order(as_nodes(nodes)))
+def _nodes_of(
+    data: pd.DataFrame, nodes: Iterable[Node] | None, covariates: Sequence[Node] = ()
+) -> list[Node]:
+    require_frame(data)
+    if nodes is None:
+        nodes = [name for name in as_nodes(data.columns) if name not in covariates]
+    return list(canonical_order(as_nodes(nodes)))
 
 
-def _pearson(table: CodedTable) -> Correlations:
-    values = np.ascontiguousarray(table.values)  # sums then round alike for any layout
-    centred = values - values.mean(axis=0)
-    # Dividing first keeps the squares of very large or very small values finite.
-    ranges = abs(centred).max(axis=0)
-    scales = ranges * (centred / ranges).std(axis=0)
-    standard = centred / scales
-    correlation = standard.T @ standard / len(values)
-    sizes, directions = np.linalg.eigh(correlation)
-    if sizes[0] < SINGULAR:
-        table.refuse(
-            abs(directions[:, 0]) > 1e-4,
-            "determine one another, so their covariance is singular",
-            f"Leave one out with {DROP}",
+def _are_alike(gaussian: Sample, copula: Sample) -> bool:
+    """Say whether taking one's correlations for the other's costs less than an edge does in BIC."""
+    trace = np.linalg.solve(gaussian.correlation, copula.correlation).trace()
+    misfit = trace - len(copula.nodes) + gaussian.least_misfit - copula.least_misfit
+    return bool(gaussian.rows * misfit < log(gaussian.rows))
+
+
+def _note_codes(sample: Sample) -> None:
+    if codes := sample.seeming_codes:
+        warnings.warn(
+            f"The columns {listing(codes)} take at most {MOST_CODES} values, and are fitted as "
+            "measurements. If they are ordered categories, try model='auto'. If they code "
+            "categories with no order, use check_independences.",
+            Note,
+            stacklevel=4,
         )
-    return Correlations(table.names, correlation, scales, len(values))
-
-
-def _checked(data: pd.DataFrame, nodes: tuple[Node, ...]) -> CodedTable:
-    require_columns(nodes, data.columns, BY_NAME)
-    used = data[list(nodes)]
-    table = coded(used)
-    note_missing_codes(table)
-    table.refuse(
-        table.is_category | [dtype.kind == "b" for dtype in used.dtypes],
-        "hold categories, and a linear Gaussian fit needs measurements",
-        f"Test the graph with check_independences, or leave them out with {DROP}",
-    )
-    values = table.values
-    missing = np.isnan(values)
-    table.refuse(missing.all(axis=0), "are empty", f"Leave them out with {DROP}")
-    table.refuse(
-        missing.any(axis=0),
-        f"have missing values, and {(~missing.any(axis=1)).sum():,} of {len(values):,} rows are "
-        "complete",
-        f"Fill them in, or keep those rows with {DROP_INCOMPLETE}",
-    )
-    table.refuse(np.isinf(values).any(axis=0), "hold infinity", "Drop those rows")
-    if len(values) <= len(nodes):
-        raise PagEquivError(
-            f"The data have {len(values)} rows, and a fit of {len(nodes)} columns needs at least "
-            f"{len(nodes) + 1}. Add rows, or leave columns out with {DROP}."
-        )
-    table.refuse((values == values[0]).all(axis=0), "are constant", f"Leave them out with {DROP}")
-    return table

@@ -148,8 +148,9 @@ def test_an_invalid_graph_is_sent_to_repair(text):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (DATA.assign(B=["x", "y"] * 100), "'B'.*categories.*check_independences"),
-        (DATA.assign(B=DATA.B > 0), "'B'.*categories"),
+        (DATA.assign(B=list("wxyz") * 50), r"'B'.*no known order.*covariates=\['B'\]"),
+        (DATA.assign(B=DATA.B.map(str)), "'B'.*numbers stored as text"),
+        (DATA.assign(B=DATA.index.map("case {}".format)), "'B'.*row labels"),
         (DATA.assign(B=DATA.B.round().astype("category")), "'B'.*categories"),
         (DATA.assign(C=DATA.C.where(DATA.index > 4)), "'C'.*missing.*195.*dropna"),
         (DATA.assign(C=DATA.C.where(DATA.index > 4, np.inf)), "'C'.*infinit"),

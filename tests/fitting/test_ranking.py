@@ -25,7 +25,7 @@ def test_classes_rank_by_bic():
 
 
 def test_categories_rank_by_rejected_claims():
-    data = simulate_data(TRUTH, 3000, seed=1, categories=2).map(str)
+    data = simulate_data(TRUTH, 3000, seed=1, categories=3).map(str)
     ranking = rank_classes(GRAPHS, data)
     assert [(each.group.indices, each.fit) for each in ranking.classes] == [
         ((3, 4), None),

@@ -1,0 +1,93 @@
+"""Covariates: columns of any type, such as site or batch, that are causes and never effects."""
+
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ..errors import Note, PagEquivError, listing
+from ..graph.nodes import Node, as_nodes, canonical_order
+from ..graph.spelling import require_columns
+from .copula import Margin
+from .missing_codes import note_missing_codes
+from .tables import MOST_CODES, Floats, coded
+
+_LEAVE_OUT = "Leave them out of the covariates"
+
+
+def as_covariates(covariates: Node | Iterable[Node] | None) -> tuple[Node, ...]:
+    """Return the names once each, in an order of their own. One name may stand alone."""
+    names = [covariates] if isinstance(covariates, str | int) else covariates
+    return () if names is None else tuple(canonical_order(set(as_nodes(names))))
+
+
+def covariate_terms(
+    data: pd.DataFrame, covariates: Iterable[Node], *, by_rank: bool = False
+) -> Floats:
+    """Return the covariates as standardised regression terms, with NaN for their gaps.
+
+    Categories, and whole numbers that may be codes for them, get an indicator for each value but
+    one. Other numbers act linearly, or ``by_rank`` through their normal scores.
+    """
+    terms = [np.empty((len(data), 0))]
+    if not (names := list(covariates)):
+        return terms[0]
+    require_columns(names, data.columns)
+    table = coded(data[names])
+    note_missing_codes(table)
+    counts, seen = table.levels(), (~np.isnan(table.values)).sum(axis=0)
+    table.refuse(counts == 0, "are empty", _LEAVE_OUT)
+    table.refuse(np.isinf(table.values).any(axis=0), "hold infinity", "Drop those rows")
+    table.refuse(
+        table.is_category & (counts > MOST_CODES) & (2 * counts > seen),
+        "have another category in most rows, as row labels do, so they would explain everything",
+        _LEAVE_OUT,
+    )
+    is_category = table.is_category | (counts <= MOST_CODES if by_rank else table.are_codes())
+    for at in np.flatnonzero(counts > 1):
+        column = table.values[:, at]
+        if is_category[at]:
+            terms.append(_indicators(column, names[at]))
+        else:
+            terms.append((Margin(column).scores if by_rank else column)[:, None])
+    return standardised(np.hstack(terms))[0]
+
+
+def _indicators(column: Floats, name: Node) -> Floats:
+    is_gap = np.isnan(column)
+    values = np.unique(column[~is_gap])
+    if len(values) <= MOST_CODES or not is_gap.any():
+        return np.where(is_gap[:, None], np.nan, column[:, None] == values[1:])
+    warnings.warn(
+        f"The covariate {name!r} has many categories, so its {is_gap.sum():,} missing values "
+        "count as one more. Its influence within those rows is not removed.",
+        Note,
+        stacklevel=2,
+    )
+    return np.asarray(column[:, None] == values, dtype=np.float64)
+
+
+def standardised(values: Floats) -> tuple[Floats, Floats]:
+    """Return the columns at mean 0 and variance 1, gaps aside, and their standard deviations."""
+    values = np.ascontiguousarray(values)  # sums then round alike for any layout
+    centred = values - np.nanmean(values, axis=0)
+    # Dividing first keeps the squares of very large or very small values finite.
+    ranges = np.nanmax(abs(centred), axis=0)
+    scales = ranges * np.nanstd(centred / ranges, axis=0)
+    return centred / scales, scales
+
+
+def basis_of(terms: Floats) -> Floats:
+    """Return an orthonormal basis of the constant and of complete terms, which may be redundant."""
+    design = np.column_stack([np.ones(len(terms)), terms])
+    directions, sizes, _ = np.linalg.svd(design, full_matrices=False)
+    return np.asarray(directions[:, sizes > 1e-8 * sizes[0]], dtype=np.float64)
+
+
+def refuse_nodes_as_covariates(nodes: Iterable[Node], covariates: Iterable[Node]) -> None:
+    if both := canonical_order(set(nodes) & set(covariates)):
+        raise PagEquivError(
+            f"{listing(both)} cannot be both a node and a covariate. Covariates are regressed out "
+            "of the nodes: leave them out of the graph, or out of the covariates."
+        )
