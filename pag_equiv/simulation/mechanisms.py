@@ -2,7 +2,8 @@
 
 Each node is a function of its parents' own values and of its own noise, so every m-separation of
 the graph is an exact independence. Scales and thresholds are fixed on pilot rows that belong to the
-model, and do not depend on the sample.
+model, and do not depend on the sample. A ``measurement`` only changes how the finished values are
+recorded, so the graph then describes the variables behind the columns.
 """
 
 from collections.abc import Callable, Hashable, Mapping
@@ -13,7 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..checks import require_integer
+from ..checks import require_integer, require_number
 from ..equivalence.model import class_of
 from ..errors import LimitError, PagEquivError, listing
 from ..graph.edges import Edge
@@ -31,6 +32,7 @@ NOISES: dict[str, Callable[[np.random.Generator, int], Column]] = {
     "exponential": lambda rng, rows: rng.exponential(1, rows) - 1,
 }
 MECHANISMS = ("linear", "nonlinear")
+MEASUREMENTS = ("exact", "skewed", "ordinal", "binary", "mixed")
 MOST_SELECTIONS = 8  # each keeps half of the rows
 
 _CURVES: tuple[Shape, ...] = (
@@ -40,6 +42,8 @@ _CURVES: tuple[Shape, ...] = (
     np.abs,
 )
 _PILOT_ROWS = 5000
+# In standard deviations, before each column's own shift.
+_THRESHOLDS = {"ordinal": np.array([-1.2, -0.4, 0.4, 1.2]), "binary": np.zeros(1)}
 
 
 class LinearGaussian:
@@ -49,6 +53,26 @@ class LinearGaussian:
     is a latent cause that adds w to the pair's covariance, and ``a --- b`` is a selection node
     ``a + w * b``, plus noise. Selection nodes are conditioned to be zero, so that the data stay
     Gaussian and every m-separation is exactly a zero partial correlation.
+
+    Parameters
+    ----------
+    graph : MixedGraph
+        A DAG, ADMG or MAG, which may have latent and selection nodes.
+    seed : int
+        The same seed gives the same weights.
+    weight_range : tuple of float, default (0.5, 1.0)
+        The least and the greatest size of a weight.
+
+    Raises
+    ------
+    PagEquivError
+        If the graph is invalid, or stands for a class.
+
+    Examples
+    --------
+    >>> model = LinearGaussian(MixedGraph.from_text("A --> B"), seed=1, weight_range=(1, 1))
+    >>> float(model.covariance().loc["B", "B"])
+    2.0
     """
 
     def __init__(
@@ -66,15 +90,49 @@ class LinearGaussian:
 
     @property
     def weights(self) -> Mapping[Edge, float]:
+        """The weight of each edge."""
         return MappingProxyType(self._weights)
 
     def covariance(self) -> pd.DataFrame:
-        """Return the exact covariance of the observed nodes, given selection."""
+        """Return the exact covariance of the observed nodes, given selection.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The matrix, with the nodes' names on both sides.
+
+        Examples
+        --------
+        >>> LinearGaussian(MixedGraph.from_text("A; B"), seed=1).covariance()
+             A    B
+        A  1.0  0.0
+        B  0.0  1.0
+        """
         matrix = self._loadings @ self._loadings.T
         return pd.DataFrame(matrix, index=self._columns, columns=self._columns)
 
     def sample(self, samples: int, *, seed: int, standardize: bool = False) -> pd.DataFrame:
-        """Draw rows of the observed nodes; with ``standardize``, at mean 0 and variance 1."""
+        """Draw rows of the observed nodes.
+
+        Parameters
+        ----------
+        samples : int
+            The number of rows.
+        seed : int
+            The same seed gives the same rows.
+        standardize : bool, default False
+            Give each column mean 0 and variance 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each observed node.
+
+        Examples
+        --------
+        >>> LinearGaussian(MixedGraph.from_text("A --> B"), seed=1).sample(50, seed=2).shape
+        (50, 2)
+        """
         rng = np.random.default_rng([require_integer("seed", seed), 1])
         shape = (
             require_integer("samples", samples, 2 if standardize else 1),
@@ -113,12 +171,30 @@ def standardized(data: pd.DataFrame) -> pd.DataFrame:
     return (data - data.mean()) / data.std()
 
 
-def require_kind_of_data(noise: str, mechanism: str, categories: int | None) -> None:
-    for name, value, known in ("noise", noise, NOISES), ("mechanism", mechanism, MECHANISMS):
+def require_kind_of_data(
+    noise: str,
+    mechanism: str,
+    categories: int | None,
+    measurement: str = "exact",
+    missing: float = 0.0,
+) -> None:
+    choices = [
+        ("noise", noise, tuple(NOISES)),
+        ("mechanism", mechanism, MECHANISMS),
+        ("measurement", measurement, MEASUREMENTS),
+    ]
+    for name, value, known in choices:
         if value not in known:
             raise PagEquivError(f"Unknown {name} {value!r}. Use one of {listing(known)}.")
     if categories is not None and require_integer("categories", categories, 2) > 50:
         raise PagEquivError(f"categories must be 50 at most, not {categories}.")
+    if categories and measurement != "exact":
+        raise PagEquivError(
+            f"Categories cannot be measured as {measurement!r}. Give categories, which act as "
+            "causes, or a measurement of continuous causes, but not both."
+        )
+    if not 0 <= require_number("missing", missing) < 1:
+        raise PagEquivError(f"missing is a share of the cells, from 0 to below 1, not {missing!r}.")
 
 
 def _as_dag(
@@ -201,6 +277,21 @@ class _Model:
         raise LimitError("The selection nodes let almost no row through. Try another seed.")
 
 
+def _measured(data: pd.DataFrame, pilot: pd.DataFrame, measurement: str, seed: int) -> pd.DataFrame:
+    """Record each column through an increasing function of its own."""
+    rng, measured = np.random.default_rng([seed, 5]), data.copy()
+    kinds = ["skewed", "ordinal", "binary"] if measurement == "mixed" else [measurement]
+    nodes = reading_order(data.columns)
+    for node, turn in zip(nodes, rng.permutation(len(nodes)), strict=True):
+        kind, shift = kinds[turn % len(kinds)], rng.uniform(-0.8, 0.8)
+        values = (data[node] - pilot[node].mean()) / pilot[node].std()
+        if kind == "skewed":
+            measured[node] = np.exp(values)
+        else:
+            measured[node] = np.searchsorted(_THRESHOLDS[kind] + shift, values)
+    return measured
+
+
 def simulate_data(
     graph: MixedGraph,
     samples: int,
@@ -210,28 +301,68 @@ def simulate_data(
     noise: str = "gaussian",
     mechanism: str = "linear",
     categories: int | None = None,
+    measurement: str = "exact",
+    missing: float = 0.0,
 ) -> pd.DataFrame:
-    """Draw a model for the graph, by default a `LinearGaussian`, and data on its observed nodes.
+    """Draw random mechanisms for a graph, and then data on its observed nodes.
+
+    By default the mechanisms are those of `LinearGaussian`.
 
     Parameters
     ----------
-    noise
-        ``"gaussian"``, ``"uniform"``, ``"laplace"`` or ``"exponential"``, each of variance 1.
-    mechanism
-        ``"linear"``, or ``"nonlinear"`` for a random curve on each edge.
-    categories
-        Cut every node into this many equally common levels, on which its children then depend.
+    graph : MixedGraph
+        A DAG, ADMG or MAG, which may have latent and selection nodes.
+    samples : int
+        The number of rows.
+    seed : int
+        The same seed gives the same mechanisms and the same data.
+    standardize : bool, default False
+        Give each column mean 0 and variance 1.
+    noise : {"gaussian", "uniform", "laplace", "exponential"}, default "gaussian"
+        The distribution of each node's noise, which has variance 1.
+    mechanism : {"linear", "nonlinear"}, default "linear"
+        With ``"nonlinear"``, each edge acts through a random curve.
+    categories : int, optional
+        Cut every node into this many equally common categories, on which its children then depend.
+    measurement : {"exact", "skewed", "ordinal", "binary", "mixed"}, default "exact"
+        How the nodes are recorded, after they have acted on one another: as they are, as their
+        exponential, on a scale from 0 to 4, or as 0 and 1. ``"mixed"`` gives a third of the columns
+        to each of the last three. With Gaussian noise, such data follow a Gaussian copula.
+    missing : float, default 0
+        The chance that a cell is left empty, whatever the values are.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A column for each observed node.
+
+    Raises
+    ------
+    PagEquivError
+        If the graph is invalid or stands for a class, or the options do not go together.
 
     Examples
     --------
-    >>> simulate_data(MixedGraph.from_text("A <-- U --> B", latent=["U"]), 100, seed=1).shape
+    >>> graph = MixedGraph.from_text("A <-- U --> B", latent=["U"])
+    >>> simulate_data(graph, 100, seed=1).shape
     (100, 2)
+    >>> simulate_data(graph, 100, seed=1, measurement="ordinal").nunique().tolist()
+    [5, 5]
     """
-    require_kind_of_data(noise, mechanism, categories)
-    if (noise, mechanism, categories) == ("gaussian", "linear", None):
-        return LinearGaussian(graph, seed=seed).sample(samples, seed=seed, standardize=standardize)
-    if categories and standardize:
+    require_kind_of_data(noise, mechanism, categories, measurement, missing)
+    if standardize and (categories or measurement not in ("exact", "skewed")):
         raise PagEquivError("Categories have no scale. Leave out standardize=True.")
-    model = _Model(graph, require_integer("seed", seed), noise, mechanism, categories)
-    data = model.sample(require_integer("samples", samples, 2 if standardize else 1), int(seed))
-    return standardized(data) if standardize else data
+    seed = require_integer("seed", seed)
+    model: LinearGaussian | _Model
+    if (noise, mechanism, categories) == ("gaussian", "linear", None):
+        model = LinearGaussian(graph, seed=seed)
+    else:
+        model = _Model(graph, seed, noise, mechanism, categories)
+    data = model.sample(require_integer("samples", samples, 2 if standardize else 1), seed=seed)
+    if measurement != "exact":
+        data = _measured(data, model.sample(_PILOT_ROWS, seed=seed + 1), measurement, seed)
+    if standardize:
+        data = standardized(data)
+    if missing:
+        data = data.mask(np.random.default_rng([seed, 6]).random(data.shape) < missing)
+    return data

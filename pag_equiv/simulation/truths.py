@@ -55,10 +55,39 @@ def require_share(bidirected: float) -> None:
 def random_admg(
     nodes: int, edges: int, *, seed: int, bidirected: float = 0.5, hubs: bool = False
 ) -> MixedGraph:
-    """Draw an ADMG as Hu and Evans do: a uniform skeleton, then each edge ``<->`` or ``-->``.
+    """Draw a random acyclic graph with directed and bidirected edges (an ADMG).
 
-    With ``hubs``, a few nodes have most of the edges.
+    The adjacent pairs are drawn uniformly, and then each becomes ``<->`` or ``-->``.
 
+    Parameters
+    ----------
+    nodes : int
+        The number of nodes.
+    edges : int
+        The number of edges.
+    seed : int
+        The same seed gives the same graph.
+    bidirected : float, default 0.5
+        The chance that an edge is ``<->``.
+    hubs : bool, default False
+        Give most of the edges to a few nodes.
+
+    Returns
+    -------
+    MixedGraph
+        A graph on X1, X2 and so on. The names say nothing about the causal order.
+
+    Raises
+    ------
+    PagEquivError
+        If there are too few pairs of nodes for the edges.
+
+    References
+    ----------
+    Hu and Evans (2020). Faster algorithms for Markov equivalence. UAI.
+
+    Examples
+    --------
     >>> len(random_admg(10, 30, seed=1).edges)
     30
     """
@@ -72,11 +101,42 @@ def random_admg(
 def random_dag(
     nodes: int, edges: int, *, seed: int, latents: int = 0, children: int = 2, hubs: bool = False
 ) -> MixedGraph:
-    """Draw a DAG with ``edges`` edges among ``nodes`` observed nodes, and latents L1, L2, ....
+    """Draw a random DAG, which may have latent common causes.
 
     Each latent causes its own pair of observed nodes with no edge between them, so that it
     leaves a dependence which the observed edges do not account for. It causes random others
-    too, up to ``children``. With ``hubs``, a few nodes have most of the edges.
+    too, up to ``children``.
+
+    Parameters
+    ----------
+    nodes : int
+        The number of observed nodes.
+    edges : int
+        The number of edges among the observed nodes.
+    seed : int
+        The same seed gives the same graph.
+    latents : int, default 0
+        The number of latent nodes.
+    children : int, default 2
+        The number of observed children of each latent node.
+    hubs : bool, default False
+        Give most of the edges to a few nodes.
+
+    Returns
+    -------
+    MixedGraph
+        A DAG on the observed nodes X1, X2 and so on, and the latent nodes L1, L2 and so on.
+
+    Raises
+    ------
+    PagEquivError
+        If there are too few pairs of nodes for the edges and the latent nodes.
+
+    Examples
+    --------
+    >>> dag = random_dag(5, 4, seed=1, latents=1)
+    >>> len(dag.observed), len(dag.edges)
+    (5, 6)
     """
     rng = random.Random(require_integer("seed", seed))
     pairs = _ordered_pairs(

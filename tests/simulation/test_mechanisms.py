@@ -83,3 +83,37 @@ def test_categories_are_equally_common_and_seeded():
 def test_bad_kinds(kind):
     with pytest.raises(pe.PagEquivError, match=list(kind)[-1]):
         simulate_data(GRAPHS[0], 10, seed=1, **kind)
+
+
+@pytest.mark.parametrize(
+    ("measurement", "counts"),
+    [("skewed", [900] * 3), ("ordinal", [5] * 3), ("binary", [2] * 3), ("mixed", [2, 5, 900])],
+)
+def test_a_measurement_is_an_increasing_function_of_the_exact_data(measurement, counts):
+    graph = pe.MixedGraph.from_text("A --> B <-> C")
+    exact = simulate_data(graph, 900, seed=1)
+    data = simulate_data(graph, 900, seed=1, measurement=measurement)
+    assert sorted(data.nunique()) == counts
+    assert all(data[v][exact[v].argsort()].is_monotonic_increasing for v in data)
+    assert simulate_data(graph, 9, seed=1, measurement=measurement).equals(data.head(9))
+
+
+def test_gaps_leave_the_other_cells_as_they_were():
+    graph = pe.MixedGraph.from_text("A --> B <-> C")
+    data = simulate_data(graph, 2000, seed=1, missing=0.15)
+    assert data.isna().mean().tolist() == pytest.approx([0.15] * 3, abs=0.025)
+    assert data.equals(simulate_data(graph, 2000, seed=1).mask(data.isna()))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"measurement": "likert"}, "Unknown measurement.*'ordinal'"),
+        ({"measurement": "binary", "categories": 2}, "not both"),
+        ({"measurement": "mixed", "standardize": True}, "no scale"),
+        ({"missing": 15}, "share of the cells"),
+    ],
+)
+def test_a_bad_measurement_is_refused(options, message):
+    with pytest.raises(pe.PagEquivError, match=message):
+        simulate_data(pe.MixedGraph.from_text("A --> B"), 10, seed=1, **options)
