@@ -14,6 +14,7 @@ _OTHERS = (
     *("decimal", "test", "depth", "columns", "drop", "drop_incomplete", "knowledge", "as_drawn"),
     *("nodes", "truth", "degree", "hubs", "children", "bidirected", "standardize"),
     *("resampling", "pds_depth", "categorical", "na_values", "header"),
+    *("smooth", "covariates", "model", "rows", "posterior"),
     "repair",
     "limit",
     "penalty",
@@ -41,7 +42,11 @@ _PHRASES = {
 
 _QUOTED = r"""(?<!\w)(?:"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')(?!\w)"""
 _KEYWORD = rf"(?<= )(?P<name>{'|'.join(_PER_FILE + _OTHERS)})="
-_VALUE = r"(?:'(?P<text>[^']*)'|True|(?<=header=)(?P<row>\d+|None)|(?=[.,;) ]|$))"
+_NAMES = rf"\[(?:(?:{_QUOTED}|\d+)(?:, )?)+\]"
+_VALUE = (
+    rf"(?:'(?P<text>[^']*)'|True|(?<=header=)(?P<row>\d+|None)|\[\.\.\.\]|(?P<names>{_NAMES})"
+    r"|(?=[.,;) ]|$))"
+)
 _CODES = r"\[[-\d., ]+\]"
 _MARKS = rf"give read_data na_values=(?P<marks>{_CODES}|\{{(?:(?:{_QUOTED}|\d+): {_CODES},? ?)+\}})"
 _KIND = r"use with_kind\('(?P<kind>\w+)'\)"
@@ -60,6 +65,8 @@ def with_flags(message: object, prefix: str = "") -> str:
         if not (name := found["name"]):
             return _PHRASES.get(found[0], found[0])
         flag = (prefix if name in _PER_FILE else "") + name.replace("_", "-")
+        if found["names"]:
+            return f"--{flag} {_list_as_typed(ast.literal_eval(found['names']))}"
         return f"--{flag} {found['text'] or (found['row'] or '').lower()}".rstrip()
 
     return _CURE.sub(spelled, str(message))
@@ -74,9 +81,14 @@ def flags_in(text: str) -> list[str]:
 def _marks_as_typed(marks: list[float] | dict[str, list[float]]) -> str:
     if isinstance(marks, list):
         return ",".join(map(str, marks))
+    return _list_as_typed([f"{name}={code}" for name, codes in marks.items() for code in codes])
+
+
+def _list_as_typed(items: list[str]) -> str:
     line = io.StringIO()
-    pairs = [f"{name}={code}" for name, codes in marks.items() for code in codes]
-    csv.writer(line, lineterminator="").writerow(pairs)
+    csv.writer(line, lineterminator="").writerow(items)
     text = line.getvalue()
+    if re.fullmatch(r"[\w.,]+", text):
+        return text
     # Double quotes serve in every shell, unless the text has signs that are special within them.
     return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'

@@ -1,0 +1,47 @@
+"""Each public function, class and method has a docstring that passes numpydoc's validation."""
+
+import doctest
+import shutil
+from functools import cached_property
+from pathlib import Path
+
+import pytest
+from numpydoc.validate import validate
+
+from tests import interface
+
+NOT_REQUIRED = {
+    "GL01",  # the summary may stand on the line of the opening quotes
+    "ES01",  # an extended summary
+    "SA01",  # a section See Also
+}
+EXAMPLE_DATA = Path(__file__).parents[1] / "examples/data"
+PUBLIC = interface.public_objects()
+
+
+def faults(name, value):
+    skipped = set(NOT_REQUIRED)
+    if isinstance(value, property | cached_property):
+        skipped |= {"GL02", "EX01"}  # one sentence describes a property
+    return [f"{code}: {text}" for code, text in validate(name)["errors"] if code not in skipped]
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_docstring(name):
+    assert faults(name, PUBLIC[name]) == []
+
+
+@pytest.mark.parametrize(
+    "module",
+    [
+        module
+        for module in interface.modules()
+        if ">>> " in Path(module.__file__).read_text("utf-8")
+    ],
+    ids=lambda module: module.__name__,
+)
+def test_examples_run(module, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(EXAMPLE_DATA, tmp_path / "work"))
+    result = doctest.testmod(module, verbose=False)
+    assert result.attempted
+    assert not result.failed
