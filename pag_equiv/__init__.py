@@ -3,7 +3,7 @@
 import pkgutil
 
 from .adjustment.sets import Adjustment, find_adjustment, is_adjustment_set
-from .adjustment.tally import tally_adjustments
+from .adjustment.tally import AdjustmentTally, tally_adjustments
 from .classes.ancestry import ancestral_relations
 from .classes.members import count_mags, iter_mags
 from .classes.visibility import visible_edges
@@ -18,9 +18,10 @@ from .graph.cyclic import acyclify
 from .graph.edges import Edge
 from .graph.mixed_graph import MixedGraph
 from .graph.relatives import ancestors, anterior, barren, descendants, districts
-from .knowledge.restriction import restrict
+from .knowledge.restriction import ConflictError, restrict
 from .knowledge.statements import Knowledge
-from .metrics.deduplication import GraphClass, deduplicate
+from .metrics.confusion import Counts
+from .metrics.deduplication import Classes, GraphClass, deduplicate
 from .metrics.ensembles import Ensemble
 from .metrics.scoring import Score, compare_edges, score, score_many
 from .old_homes import keep_old_pickles_opening
@@ -34,6 +35,10 @@ __version__ = "0.2.0"
 
 __all__ = [
     "Adjustment",
+    "AdjustmentTally",
+    "Classes",
+    "ConflictError",
+    "Counts",
     "Diagnosis",
     "Edge",
     "Ensemble",

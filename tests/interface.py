@@ -2,8 +2,41 @@
 
 import importlib
 import inspect
+import pkgutil
+from functools import cached_property
 
+import pag_equiv
+from pag_equiv import adapters
 from pag_equiv.adapters.cli import cli
+
+PACKAGES = [
+    "pag_equiv" + part for part in ("", ".fitting", ".pipeline", ".simulation", ".adapters")
+]
+
+
+def modules():
+    """Import every module of the package."""
+    names = {
+        found.name
+        for package in (pag_equiv, adapters)
+        for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
+    }
+    return [importlib.import_module(name) for name in sorted(names)]
+
+
+def public_objects():
+    """Map the full name of each public function, class, method and property to it."""
+    found = {}
+    for package in map(importlib.import_module, PACKAGES):
+        for name in package.__all__:
+            value = found[f"{package.__name__}.{name}"] = getattr(package, name)
+            for attribute in attributes(value) if inspect.isclass(value) else ():
+                member = getattr(value, attribute, None)
+                if isinstance(member, property | cached_property) or (
+                    inspect.isroutine(member) and callable(member)
+                ):
+                    found[f"{package.__name__}.{name}.{attribute}"] = member
+    return found
 
 
 def parameters(function):

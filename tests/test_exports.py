@@ -24,11 +24,10 @@ def test_every_type_that_a_public_function_or_method_returns_is_exported():
     public, types = interface.public_objects(), own_types()
     names = {found.__name__ for found in types}
     # An annotation may be text, for a type that is not loaded, so types are compared by name.
-    functions = {name: getattr(v, "fget", getattr(v, "func", v)) for name, v in public.items()}
     returned = {
         (name, word)
-        for name, value in functions.items()
-        if inspect.isroutine(value)
+        for name, value in public.items()
+        if inspect.isroutine(value) and callable(value)
         for word in re.findall(r"\w+", str(inspect.get_annotations(value).get("return")))
         if word in names
     }
