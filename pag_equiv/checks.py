@@ -30,7 +30,7 @@ def accepts_g(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _
         if "g" in kwargs:
             if args or "graph" in kwargs:
                 raise TypeError(
-                    f"{function.__name__}() got the graph twice: g= is another name for its "
+                    f"{function.__name__}() got the graph twice: g is another name for its "
                     "first argument, graph. Give only one."
                 )
             kwargs["graph"] = kwargs.pop("g")

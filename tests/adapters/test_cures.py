@@ -58,6 +58,7 @@ TABLES = {
 FILES = {
     "data.csv": DATA.to_csv(index=False),
     "days.csv": "a,b\n2024-05-01,1\n2024-05-02,2",
+    "times.csv": "a,b\n10:30:00,1\n11:45:10,2",
     "holes.csv": "a,b\n1,\n,2",
     "thousands.csv": "a;b\n1,234;2\n2,345;3",
     "stray.csv": "a,b\n1.5,2\ngone,3\n2.5,1\n7.5,1",
@@ -83,6 +84,10 @@ FILES = {
     "blanks.csv": ",1,2\n1,,1\n2,0,",
     "knowledge.txt": "/knowledge\naddtemporal\n1 A*\n2 B",
 }
+DOUBTFUL_TABLES = [
+    *("days", "times", "thousands", "stray", "beside", "doubt", "alike", "levels", "years"),
+    *("western", "eastern"),
+]
 
 
 def case(function, *arguments, **options):
@@ -102,6 +107,8 @@ def on_tables():
     for function, call in TAKERS_OF_DATA.values():
         for table in TABLES.values():
             yield function, partial(call, table)
+    impossible = [[1, 0.9, 0.9], [0.9, 1, -0.9], [0.9, -0.9, 1]]
+    yield case(fitting.Covariance, pd.DataFrame(impossible, list("ABC"), list("ABC")), 50)
     yield from learning(DATA, test="chisq")
     yield from learning(CODES.assign(A=ROWS), test="chisq")
     yield from learning(TABLES["few rows"], alpha=0.99)
@@ -110,18 +117,7 @@ def on_tables():
 
 def on_files():
     read, graph = partial(case, adapters.read_data), partial(case, adapters.read_graph)
-    for name in [
-        "days",
-        "thousands",
-        "stray",
-        "beside",
-        "doubt",
-        "alike",
-        "levels",
-        "years",
-        "western",
-        "eastern",
-    ]:
+    for name in DOUBTFUL_TABLES:
         yield read(f"{name}.csv")
     yield read("holes.csv", drop_incomplete=True)
     yield read("data.csv", drop=list("ABCD"))
@@ -147,6 +143,7 @@ def on_graphs():
     yield case(adapters.from_networkx, nx.DiGraph(["ab", "ba"]))
     yield case(adapters.from_networkx, adapters.to_networkx(CHAIN), symmetric="undirected")
     yield case(adapters.from_causallearn, adapters.to_causallearn(CHAIN), names=list("BCDE"))
+    yield case(adapters.from_tigramite, [["", "o-o", "-->"], ["o-o", "", ""], ["<--", "", ""]])
     patterns = BackgroundKnowledge().add_forbidden_by_pattern("A", "B")
     yield case(adapters.knowledge_from_causallearn, patterns)
     yield case(adapters.draw_graph, CHAIN, around=[])
@@ -295,18 +292,7 @@ def commands():
         yield f"fit chain.edges {table}"
         yield f"refine chain.edges {table} --budget 5"
         yield f"adjust chain.edges C D --as-drawn --given A,B --data {table}"
-    for name in [
-        "days",
-        "thousands",
-        "stray",
-        "beside",
-        "doubt",
-        "alike",
-        "levels",
-        "years",
-        "western",
-        "eastern",
-    ]:
+    for name in DOUBTFUL_TABLES:
         yield f"evaluate {name}.csv"
     graphs = ["illegal.edges", "lines.edges", "marked.edges", "both.dot", "both.csv", "blanks.csv"]
     graphs += ["knowledge.txt"]
