@@ -31,12 +31,36 @@ def from_networkx(
     symmetric: str | None = None,
     kind: str | None = None,
 ) -> MixedGraph:
-    """Read a networkx graph: a DiGraph is a DAG, unless arcs have a ``token`` attribute.
+    """Read a graph from networkx.
 
-    Nodes with a true ``latent`` or ``selection`` attribute are marked, and so are those with
-    DoWhy's ``observed="no"``. Two opposite arcs without tokens are an error, unless ``symmetric``
-    is ``"undirected"`` or ``"bidirected"``.
+    An arc of a DiGraph is ``-->``, and an edge of a Graph is ``---``, unless its ``token``
+    attribute says otherwise. The marks of pgmpy's graphs are read too.
 
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Any networkx graph. Nodes with a true ``latent`` or ``selection`` attribute get that role,
+        and those with DoWhy's ``observed="no"`` are latent.
+    latent, selection : node or iterable of nodes, optional
+        Further nodes that are not measured, and on which the sample was selected.
+    symmetric : {"undirected", "bidirected"}, optional
+        What two opposite arcs without tokens mean. By default they are an error.
+    kind : {"mixed", "pag", "cpdag", "restricted"}, optional
+        As in `MixedGraph`. By default, the one that `to_networkx` recorded, if any.
+
+    Returns
+    -------
+    MixedGraph
+        A graph with the same nodes and edges.
+
+    Raises
+    ------
+    PagEquivError
+        If two opposite arcs are not explained, or an undirected graph holds a token with a
+        direction.
+
+    Examples
+    --------
     >>> print(from_networkx(nx.DiGraph([("A", "B"), ("B", "C", {"token": "<->"})])))
     A --> B; B <-> C
     """
@@ -80,9 +104,25 @@ def from_networkx(
 
 
 def to_networkx(graph: MixedGraph) -> "nx.DiGraph[Any]":
-    """Return a DiGraph with one arc for each edge; a MultiDiGraph if two would coincide.
+    """Convert a graph to networkx, with one arc for each edge.
 
-    networkx's own algorithms ignore the ``token`` attribute, and see every edge as directed.
+    The algorithms of networkx ignore the ``token`` attribute, and see every edge as directed.
+
+    Parameters
+    ----------
+    graph : MixedGraph
+        Any graph.
+
+    Returns
+    -------
+    networkx.DiGraph
+        Each arc has a ``token``, and each node the attributes ``latent`` and ``selection``. It is a
+        MultiDiGraph if two arcs would coincide.
+
+    Examples
+    --------
+    >>> list(to_networkx(MixedGraph.from_text("A o-> B")).edges(data="token"))
+    [('A', 'B', 'o->')]
     """
     require_graph(graph)
     doubled = len({(a, b) for a, _, b in graph.edges}) < len(graph.edges)

@@ -5,7 +5,22 @@ from typing import NamedTuple
 
 
 class Problem(NamedTuple):
-    """One reason why a graph is not legal: a sentence, and the nodes at fault."""
+    """One reason why a graph is invalid.
+
+    Parameters
+    ----------
+    message : str
+        A sentence that says what is wrong. ``str(problem)`` gives it too.
+    nodes : tuple
+        The nodes at fault.
+
+    Examples
+    --------
+    >>> import pag_equiv as pe
+    >>> cycle = pe.MixedGraph.from_text("A --> B --> C --> A")
+    >>> sorted(set(pe.diagnose(cycle).problems[0].nodes))
+    ['A', 'B', 'C']
+    """
 
     message: str
     nodes: tuple[str | int, ...]
@@ -15,15 +30,57 @@ class Problem(NamedTuple):
 
 
 class PagEquivError(ValueError):
-    """Input that cannot be used. The message names the cause and the cure."""
+    """Input that cannot be used.
+
+    The message names the cause and the cure. This is a `ValueError`, and the base of the other
+    errors of this package.
+
+    Examples
+    --------
+    >>> import pag_equiv as pe
+    >>> try:
+    ...     pe.MixedGraph.from_text("A --> A")
+    ... except pe.PagEquivError as error:
+    ...     print(error)
+    'A' has an edge to itself. Remove the self-loop.
+    """
 
 
 class LimitError(PagEquivError):
-    """The input or the answer is larger than a stated limit."""
+    """The input or the answer is larger than a stated limit.
+
+    Where the limit is an argument, the message says how to raise it.
+
+    Examples
+    --------
+    >>> import pag_equiv as pe
+    >>> try:
+    ...     pe.count_mags(pe.MixedGraph.from_text("A o-o B o-o C"), limit=1)
+    ... except pe.LimitError:
+    ...     print("too many to count")
+    too many to count
+    """
 
 
 class InvalidGraphError(PagEquivError):
-    """A graph that defines no Markov equivalence class. ``problems`` says why."""
+    """A graph that defines no Markov equivalence class.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong, and what to do.
+    problems : iterable of Problem, optional
+        Each reason why the graph is invalid. They are kept as the tuple ``problems``.
+
+    Examples
+    --------
+    >>> import pag_equiv as pe
+    >>> try:
+    ...     pe.to_pag(pe.MixedGraph.from_text("A o-> B o-o C"))
+    ... except pe.InvalidGraphError as error:
+    ...     print(sorted(error.problems[0].nodes))
+    ['A', 'B', 'C']
+    """
 
     def __init__(self, message: str, problems: Iterable[Problem] = ()) -> None:
         super().__init__(message)
@@ -35,7 +92,16 @@ class UndefinedError(Exception):
 
 
 class Note(UserWarning):
-    """The work went on, but something about the input is worth checking."""
+    """A warning that the work went on, but something about the input is worth checking.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import pag_equiv as pe
+    >>> with warnings.catch_warnings(action="ignore", category=pe.Note):
+    ...     pe.MixedGraph.from_text("a --> b dd nl").nodes
+    ('a', 'b dd nl')
+    """
 
 
 def listing(items: Iterable[object], most: int = 30) -> str:

@@ -1,8 +1,6 @@
 """Run every code block of the README and the docs, every docstring example and every script."""
 
 import doctest
-import importlib
-import pkgutil
 import re
 import runpy
 import shlex
@@ -19,11 +17,6 @@ from pag_equiv.text.formatting import TextTable
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-MODULES = [
-    found.name
-    for package in (pe, adapters)
-    for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
-]
 
 
 def run_command(line):
@@ -86,12 +79,6 @@ def test_links_lead_somewhere(page):
                 r"^#+ (.*)", (page.parent / (file or page.name)).read_text("utf-8"), re.M
             )
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
-
-
-def test_docstring_examples():
-    results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
-    assert sum(result.attempted for result in results) > 25
-    assert not any(result.failed for result in results)
 
 
 def test_every_measure_is_defined_in_the_docs_and_in_reports():

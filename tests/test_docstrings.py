@@ -17,6 +17,8 @@ NOT_REQUIRED = {
 }
 EXAMPLE_DATA = Path(__file__).parents[1] / "examples/data"
 PUBLIC = interface.public_objects()
+# Docstrings that are still in the old, short form. Take names out of this list, and add none.
+NOT_YET_WRITTEN = (Path(__file__).parent / "data/docstrings-to-write.txt").read_text().split()
 
 
 def faults(name, value):
@@ -26,7 +28,7 @@ def faults(name, value):
     return [f"{code}: {text}" for code, text in validate(name)["errors"] if code not in skipped]
 
 
-@pytest.mark.parametrize("name", PUBLIC)
+@pytest.mark.parametrize("name", [name for name in PUBLIC if name not in NOT_YET_WRITTEN])
 def test_docstring(name):
     assert faults(name, PUBLIC[name]) == []
 

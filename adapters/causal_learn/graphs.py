@@ -61,10 +61,38 @@ def _renamed(own: Sequence[Node], names: Iterable[Node]) -> Sequence[Node]:
 def from_causallearn(
     result: Any, *, names: Iterable[Node] | None = None, kind: str | None = None
 ) -> MixedGraph:
-    """Read what ``fci``, ``pc`` or ``ges`` returned, a ``GeneralGraph`` or a ``Dag``.
+    """Read a graph from causal-learn.
 
-    ``names`` are the data's columns in order, to replace X1..Xn. FCI's result is a ``"pag"``, and
-    that of PC or GES a ``"cpdag"``. Nodes of the type ``LATENT`` are latent.
+    Parameters
+    ----------
+    result : object
+        All that ``fci``, ``pc`` or ``ges`` returned, or a ``GeneralGraph`` or a ``Dag``. Nodes of
+        the type ``LATENT`` are latent.
+    names : iterable of str or int, optional
+        The data's columns in order, to replace X1..Xn.
+    kind : {"mixed", "pag", "cpdag", "restricted"}, optional
+        As in `MixedGraph`. By default FCI's result is a ``"pag"``, and that of PC or GES a
+        ``"cpdag"``.
+
+    Returns
+    -------
+    MixedGraph
+        The graph as causal-learn gave it, valid or not.
+
+    Raises
+    ------
+    TypeError
+        If ``result`` holds no graph of causal-learn.
+    PagEquivError
+        If ``names`` cannot safely be matched to the nodes by position.
+
+    Examples
+    --------
+    >>> from causallearn.search.ConstraintBased.FCI import fci
+    >>> from pag_equiv.simulation import simulate_data
+    >>> data = simulate_data(MixedGraph.from_text("A --> B <-- C"), 1000, seed=1)
+    >>> print(from_causallearn(fci(data.to_numpy(), show_progress=False), names=data.columns))
+    A o-> B; C o-> B
     """
     graph, implied = _unwrapped(result)
     own = [node.attributes.get(_NOTE, node.get_name()) for node in graph.nodes]
@@ -80,7 +108,28 @@ def from_causallearn(
 
 
 def to_causallearn(graph: MixedGraph) -> Any:
-    """Return a ``GeneralGraph``, or a ``Dag`` if the graph is one. Integer names become strings."""
+    """Convert a graph to causal-learn.
+
+    Parameters
+    ----------
+    graph : MixedGraph
+        A graph without selection nodes. Integer names become strings.
+
+    Returns
+    -------
+    causallearn.graph.GeneralGraph.GeneralGraph
+        The graph. It is a ``Dag`` if the given graph is a DAG.
+
+    Raises
+    ------
+    PagEquivError
+        If the graph has selection nodes, or a pair of edges that causal-learn cannot hold.
+
+    Examples
+    --------
+    >>> to_causallearn(MixedGraph.from_text("A o-> B")).graph.tolist()
+    [[0, 2], [1, 0]]
+    """
     require_graph(graph)
     if graph.selection:
         raise PagEquivError(

@@ -95,10 +95,39 @@ def from_numpy(
     selection: Nodes = (),
     kind: str | None = None,
 ) -> MixedGraph:
-    """Read a square matrix, whose nodes are X1..Xn unless ``names`` says otherwise.
+    """Read a graph from a square matrix.
 
-    The other arguments are those of `from_pandas`.
+    Parameters
+    ----------
+    matrix : array_like
+        A dense or sparse matrix with a row and a column for each node.
+    names : iterable of str or int, optional
+        The nodes, in the order of the rows. By default X1..Xn.
+    convention : str, default "adjacency"
+        How the matrix encodes edges: ``"adjacency"``, where a nonzero entry is row --> column, or
+        ``"causal-learn"``, ``"pcalg-pag"``, ``"pcalg-cpdag"``, ``"ggm"`` or ``"lingam"``. The
+        manual's page on adapters has the codes of each.
+    bidirected : array_like, optional
+        The second, symmetric matrix of an ADMG, nonzero for each ``<->``. Its diagonal is ignored.
+    symmetric : {"undirected", "bidirected"}, optional
+        What a pair that is nonzero in both directions means. By default such a pair is an error.
+    latent, selection : node or iterable of nodes, optional
+        Nodes that are not measured, and nodes on which the sample was selected.
+    kind : {"mixed", "pag", "cpdag", "restricted"}, optional
+        As in `MixedGraph`. Give ``"pag"`` for a learned PAG that may have no circle.
 
+    Returns
+    -------
+    MixedGraph
+        The graph that the matrix encodes.
+
+    Raises
+    ------
+    PagEquivError
+        If the matrix is not square, or holds values that the convention does not have.
+
+    Examples
+    --------
     >>> print(from_numpy([[0, 0.8], [0, 0]]))
     X1 --> X2
     """
@@ -180,7 +209,37 @@ def to_numpy(
     symmetric: str | None = None,
     split: bool = False,
 ) -> NDArray[Any] | tuple[NDArray[Any], NDArray[Any]]:
-    """Return the matrix in the order of ``graph.nodes``. The arguments are those of `to_pandas`."""
+    """Write a graph as a square matrix, in the order of ``graph.nodes``.
+
+    Parameters
+    ----------
+    graph : MixedGraph
+        A graph without latent or selection nodes, which an array cannot mark.
+    convention : str, default "adjacency"
+        How the matrix encodes edges: ``"adjacency"``, where a nonzero entry is row --> column, or
+        ``"causal-learn"``, ``"pcalg-pag"``, ``"pcalg-cpdag"``, ``"ggm"`` or ``"lingam"``. The
+        manual's page on adapters has the codes of each.
+    symmetric : {"undirected", "bidirected"}, optional
+        The type of edge to write as nonzero in both directions, where the convention has no code
+        for it.
+    split : bool, default False
+        Put the ``<->`` edges in a second, symmetric matrix.
+
+    Returns
+    -------
+    numpy.ndarray or tuple of numpy.ndarray
+        The matrix, or with ``split=True`` the two matrices.
+
+    Raises
+    ------
+    PagEquivError
+        If the convention has no code for an edge, or the graph has latent or selection nodes.
+
+    Examples
+    --------
+    >>> to_numpy(MixedGraph.from_text("A o-> B"), "pcalg-pag").tolist()
+    [[0, 2], [1, 0]]
+    """
     require_nothing_hidden(graph, "An array")
     coded = matrices(graph, convention, symmetric, split)
     return (coded[0], coded[1]) if split else coded[0]

@@ -40,19 +40,37 @@ def from_pandas(
     selection: Nodes = (),
     kind: str | None = None,
 ) -> MixedGraph:
-    """Read a square DataFrame, with rows aligned to columns by label.
+    """Read a graph from a square DataFrame.
 
     Parameters
     ----------
-    convention
-        ``"adjacency"``, where a nonzero entry is row --> column, or ``"causal-learn"``,
-        ``"pcalg-pag"``, ``"pcalg-cpdag"``, ``"ggm"`` or ``"lingam"``.
-    bidirected
-        The second, symmetric matrix of an ADMG. Its diagonal is ignored.
-    symmetric
-        What a pair that is nonzero both ways means: ``"bidirected"`` or ``"undirected"``.
-    latent, selection, kind
-        As in `MixedGraph`. By default, what `to_pandas` left in ``frame.attrs``.
+    frame : pandas.DataFrame
+        A column for each node. Rows are aligned to columns by label, unless they are merely
+        numbered.
+    convention : str, default "adjacency"
+        How the matrix encodes edges: ``"adjacency"``, where a nonzero entry is row --> column, or
+        ``"causal-learn"``, ``"pcalg-pag"``, ``"pcalg-cpdag"``, ``"ggm"`` or ``"lingam"``. The
+        manual's page on adapters has the codes of each.
+    bidirected : pandas.DataFrame, optional
+        The second, symmetric matrix of an ADMG, nonzero for each ``<->``. Its diagonal is ignored.
+    symmetric : {"undirected", "bidirected"}, optional
+        What a pair that is nonzero in both directions means. By default such a pair is an error.
+    latent, selection : node or iterable of nodes, optional
+        Nodes that are not measured, and nodes on which the sample was selected. By default, those
+        that `to_pandas` left in ``frame.attrs``.
+    kind : {"mixed", "pag", "cpdag", "restricted"}, optional
+        As in `MixedGraph`. Give ``"pag"`` for a learned PAG that may have no circle.
+
+    Returns
+    -------
+    MixedGraph
+        The graph that the matrix encodes.
+
+    Raises
+    ------
+    PagEquivError
+        If the matrix is not square, its labels do not match, or it holds values that the convention
+        does not have.
 
     Examples
     --------
@@ -102,10 +120,41 @@ def to_pandas(
     symmetric: str | None = None,
     split: bool = False,
 ) -> pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the graph's matrix, or refuse an edge that the convention cannot hold.
+    """Write a graph as a square DataFrame, labelled by its nodes.
 
-    With ``split=True``, return two matrices, the second for the bidirected edges. Latent and
-    selection nodes and the kind travel in ``attrs``, which `from_pandas` reads and CSV files lose.
+    Latent and selection nodes and the kind travel in ``attrs``, which `from_pandas` reads and CSV
+    files lose.
+
+    Parameters
+    ----------
+    graph : MixedGraph
+        Any graph.
+    convention : str, default "adjacency"
+        How the matrix encodes edges: ``"adjacency"``, where a nonzero entry is row --> column, or
+        ``"causal-learn"``, ``"pcalg-pag"``, ``"pcalg-cpdag"``, ``"ggm"`` or ``"lingam"``. The
+        manual's page on adapters has the codes of each.
+    symmetric : {"undirected", "bidirected"}, optional
+        The type of edge to write as nonzero in both directions, where the convention has no code
+        for it.
+    split : bool, default False
+        Put the ``<->`` edges in a second, symmetric matrix.
+
+    Returns
+    -------
+    pandas.DataFrame or tuple of pandas.DataFrame
+        The matrix, or with ``split=True`` the two matrices.
+
+    Raises
+    ------
+    PagEquivError
+        If the convention has no code for an edge.
+
+    Examples
+    --------
+    >>> to_pandas(MixedGraph.from_text("A --> B"))
+       A  B
+    A  0  1
+    B  0  0
     """
     require_graph(graph)
     labels = list(graph.nodes)

@@ -34,21 +34,21 @@ def from_tigramite(
 
     Parameters
     ----------
-    graph
+    graph : array_like or dict
         The result of a search, or its ``"graph"``: an array of shape (N, N, 1), as ``tau_max=0``
         gives, or (N, N). A DataFrame's rows are aligned to its columns by label.
-    names
+    names : iterable of str or int, optional
         The variables in order, such as tigramite's ``var_names``. By default X1..Xn, or a
         DataFrame's columns.
-    latent, selection
+    latent, selection : node or iterable of nodes, optional
         As in `MixedGraph`.
-    kind
+    kind : {"mixed", "pag", "cpdag", "restricted"}, optional
         As in `MixedGraph`. Pass ``"cpdag"`` for the output of PCMCI+, whose ``o-o`` means ``---``.
 
     Returns
     -------
     MixedGraph
-        ``+->`` becomes two edges, ``-->`` and ``<->``.
+        The graph, in which ``+->`` becomes two edges, ``-->`` and ``<->``.
 
     Raises
     ------

@@ -14,14 +14,37 @@ from .mixed_graph import MixedGraph, bits_of
 
 
 def acyclify(graph: MixedGraph) -> MixedGraph:
-    """Return an acyclic graph whose m-separations are this graph's sigma-separations.
+    """Return an acyclic graph with the same conditional independences as a cyclic one.
 
-    The nodes of each strongly connected part are joined by ``<->``, and each takes over the
-    parents and siblings of the others. Hidden nodes stay hidden. FCI learns this graph's class.
+    Its m-separations are the given graph's sigma-separations, and FCI learns its class. The nodes
+    of each strongly connected component are joined by ``<->``, and each takes over the parents and
+    the ``<->`` edges of the others.
 
-    The result keeps independences, not effects. Below, B and C cause each other, and in the result
-    neither does. So do not ask it about an effect whose causal paths touch a cycle.
+    The result keeps independences, not effects. In the example B and C cause each other, and in the
+    result neither does. So do not ask it about an effect whose causal paths touch a cycle.
 
+    Parameters
+    ----------
+    graph : MixedGraph
+        One causal graph, of kind ``"mixed"``. It may have directed cycles.
+
+    Returns
+    -------
+    MixedGraph
+        A graph over the same nodes. Latent and selection nodes keep their roles.
+
+    Raises
+    ------
+    PagEquivError
+        If the graph stands for an equivalence class, as a PAG does.
+
+    References
+    ----------
+    .. [1] J. Mooij and T. Claassen, "Constraint-based causal discovery using partial ancestral
+       graphs in the presence of cycles", UAI 2020.
+
+    Examples
+    --------
     >>> print(acyclify(MixedGraph.from_text("A --> B --> C --> B")))
     A --> B; A --> C; B <-> C
     """

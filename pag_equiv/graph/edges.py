@@ -43,7 +43,23 @@ def format_name(name: Node) -> str:
 
 
 class Edge(NamedTuple):
-    """An edge such as ``("A", "o->", "B")``."""
+    """An edge of a graph, as a named tuple.
+
+    Parameters
+    ----------
+    a : str or int
+        The node on the left.
+    token : str
+        The edge, such as ``"o->"``. Its first character is the mark at ``a``, and its last the mark
+        at ``b``.
+    b : str or int
+        The node on the right.
+
+    Examples
+    --------
+    >>> print(Edge("A", "o->", "B"))
+    A o-> B
+    """
 
     a: Node
     token: str

@@ -24,7 +24,23 @@ def ratio(part: float, whole: float) -> float:
 
 
 class Counts(NamedTuple):
-    """True positives, false positives and false negatives."""
+    """How a learned graph and the truth compare on one feature, such as arrowheads.
+
+    Parameters
+    ----------
+    tp : int
+        True positives: those that both graphs have.
+    fp : int
+        False positives: those that only the learned graph has.
+    fn : int
+        False negatives: those that only the truth has.
+
+    Examples
+    --------
+    >>> counts = Counts(tp=3, fp=1, fn=3)
+    >>> counts.precision, counts.recall, counts.f1
+    (0.75, 0.5, 0.6)
+    """
 
     tp: int
     fp: int
@@ -37,14 +53,17 @@ class Counts(NamedTuple):
 
     @property
     def precision(self) -> float:
+        """The share of what was learned that is true, or NaN if nothing was learned."""
         return ratio(self.tp, self.tp + self.fp)
 
     @property
     def recall(self) -> float:
+        """The share of what is true that was learned, or NaN if nothing is true."""
         return ratio(self.tp, self.tp + self.fn)
 
     @property
     def f1(self) -> float:
+        """The harmonic mean of precision and recall, or NaN if all three counts are 0."""
         return ratio(2 * self.tp, 2 * self.tp + self.fp + self.fn)
 
 

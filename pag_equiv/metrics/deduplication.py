@@ -13,10 +13,24 @@ from ..text.formatting import TextTable
 
 @dataclass(frozen=True, repr=False, eq=False)
 class GraphClass:
-    """Equivalent graphs, or identical graphs that are not legal.
+    """A group of Markov equivalent graphs, or of identical invalid ones, from `deduplicate`.
 
-    ``indices`` are their positions in the input, ``frequency`` is their share of it, and ``first``
-    is the first of them, as given.
+    Parameters
+    ----------
+    indices : tuple of int
+        The positions of the graphs in the input, counted from 0.
+    frequency : float
+        Their share of the input.
+    first : MixedGraph
+        The first of them, as it was given.
+
+    Examples
+    --------
+    >>> [group] = deduplicate(map(MixedGraph.from_text, ["A --> B", "A <-> B"]))
+    >>> group
+    GraphClass(count=2, valid=True, pag='A o-o B')
+    >>> group.indices, group.frequency
+    ((0, 1), 1.0)
     """
 
     indices: tuple[int, ...]
@@ -25,10 +39,12 @@ class GraphClass:
 
     @property
     def count(self) -> int:
+        """The number of graphs in the group."""
         return len(self.indices)
 
     @property
     def valid(self) -> bool:
+        """Whether the graphs define an equivalence class."""
         return model_of(self.first).status != INVALID
 
     @property
@@ -55,7 +71,19 @@ class GraphClass:
 
 
 class Classes(list[GraphClass]):
-    """A list of classes, largest first, that prints as a table."""
+    """A list of `GraphClass`, largest first, that prints as a table.
+
+    Parameters
+    ----------
+    iterable : iterable of GraphClass
+        The groups, as for any list.
+
+    Examples
+    --------
+    >>> classes = deduplicate(map(MixedGraph.from_text, ["A; B", "A --> B", "A <-> B"]))
+    >>> [group.count for group in classes]
+    [2, 1]
+    """
 
     def _table(self) -> TextTable:
         rows = [
@@ -72,11 +100,32 @@ class Classes(list[GraphClass]):
 
 
 def deduplicate(graphs: Iterable[MixedGraph]) -> Classes:
-    """Group graphs into classes, largest first, with ties in order of first appearance.
+    """Group graphs by Markov equivalence class.
 
-    An invalid graph is grouped only with identical ones. ``graphs`` is read once, and one graph
-    is kept for each class.
+    An invalid graph is grouped only with identical ones.
 
+    Parameters
+    ----------
+    graphs : iterable of MixedGraph
+        Graphs of any kind over the same observed nodes. They are read once and one is kept for each
+        class, so a generator may be of any length.
+
+    Returns
+    -------
+    Classes
+        A list of `GraphClass`, largest first, with ties in order of first appearance.
+
+    Raises
+    ------
+    PagEquivError
+        If the graphs differ in their observed nodes.
+
+    References
+    ----------
+    .. [1] Z. Hu and R. Evans, "Faster algorithms for Markov equivalence", UAI 2020, Section 3.
+
+    Examples
+    --------
     >>> texts = ["A --> B --> C", "A --> B <-- C", "A <-- B <-> C"]
     >>> print(deduplicate(map(MixedGraph.from_text, texts)))
     class  count  frequency  valid  graph

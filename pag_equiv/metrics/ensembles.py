@@ -28,12 +28,36 @@ FIRM = 0.8
 
 
 class Ensemble:
-    """A summary of many graphs over the same nodes.
+    """A summary of what many graphs over the same nodes agree on.
 
     A valid graph votes with the PAG of its class, and an invalid one with its edges as they stand.
-    A restricted graph keeps its further marks. ``knowledge`` is what `median` must obey, and
-    ``progress`` shows a bar while that is sought.
+    A restricted graph keeps its further marks. SHD, below, is the structural Hamming distance: the
+    number of pairs of nodes whose edge differs.
 
+    Parameters
+    ----------
+    graphs : iterable of MixedGraph
+        The graphs, such as those learned from resamples of a table.
+    knowledge : Knowledge, optional
+        Background knowledge that `median` must obey.
+    progress : bool, default False
+        Show a progress bar during the search for `median`.
+
+    Attributes
+    ----------
+    classes : Classes
+        The graphs, grouped by `deduplicate`.
+    size : int
+        The number of graphs.
+
+    Raises
+    ------
+    PagEquivError
+        If there is no graph, the graphs differ in their observed nodes, or the knowledge names
+        other nodes.
+
+    Examples
+    --------
     >>> texts = ["A o-> B <-o C", "A o-> B <-o C", "A o-o B o-o C"]
     >>> ensemble = Ensemble(map(MixedGraph.from_text, texts))
     >>> print(ensemble.consensus, "is", ensemble.consensus_status)
@@ -79,7 +103,20 @@ class Ensemble:
             self._votes[pair][token] += count
 
     def edge_frequencies(self) -> "pd.DataFrame":
-        """Return a row ``a, b, edge, count, frequency`` for each edge type seen on each pair."""
+        """Count how often each type of edge joins each pair of nodes.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``a``, ``b``, ``edge``, ``count`` and ``frequency``, with a row for each
+            type of edge that some graph has from ``a`` to ``b``.
+
+        Examples
+        --------
+        >>> Ensemble(map(MixedGraph.from_text, ["A o-o B", "A; B"])).edge_frequencies()
+           a  b edge  count  frequency
+        0  A  B  o-o      1        0.5
+        """
         import pandas as pd
 
         rows = [
@@ -93,7 +130,7 @@ class Ensemble:
     def consensus(self) -> MixedGraph:
         """The edges of more than half of the graphs, with the marks of more than half of those.
 
-        A tie goes to the weaker claim: no edge, or a circle. The result is often no legal PAG.
+        A tie goes to the weaker claim: no edge, or a circle. The result is often no valid PAG.
         Its kind is ``"restricted"`` if that of any graph is.
         """
         edges = [
@@ -107,6 +144,7 @@ class Ensemble:
 
     @property
     def consensus_status(self) -> str:
+        """Whether `consensus` is valid: the ``status`` that `diagnose` gives it."""
         return diagnose(self.consensus).status
 
     @cached_property
@@ -130,7 +168,7 @@ class Ensemble:
 
     @cached_property
     def median(self) -> MixedGraph:
-        """The legal PAG with the least total SHD to the graphs, whether or not it is one of them.
+        """The valid PAG with the least total SHD to the graphs, whether or not it is one of them.
 
         It comes from a search, which does no worse than `central` or the repaired consensus. It is
         restricted if the graphs are, or if there is knowledge for it to obey.

@@ -20,9 +20,22 @@ if TYPE_CHECKING:
 
 
 class Score(Mapping[str, Any]):
-    """A read-only mapping from measure to value.
+    """A read-only mapping from the name of each measure to its value, as `score` returns it.
 
-    ``counts`` holds the counts behind each ratio, and ``reasons`` says why a distance is NaN.
+    Parameters
+    ----------
+    values : mapping
+        The value of each measure. The manual's page on scores defines them.
+    counts : mapping of str to Counts
+        The counts behind each precision and recall.
+    reasons : mapping of str to str, optional
+        Why a measure is NaN.
+
+    Examples
+    --------
+    >>> result = score(MixedGraph.from_text("A o-o B; C"), MixedGraph.from_text("A --> B --> C"))
+    >>> result["adjacency_recall"], result.counts["adjacency"]
+    (0.5, Counts(tp=1, fp=0, fn=1))
     """
 
     _reasons: Mapping[str, str] = MappingProxyType({})  # for a pickle that has none
@@ -37,10 +50,12 @@ class Score(Mapping[str, Any]):
 
     @property
     def reasons(self) -> Mapping[str, str]:
+        """For each distance that is NaN, a sentence that says why."""
         return MappingProxyType(self._reasons)
 
     @property
     def counts(self) -> Mapping[str, Counts]:
+        """The `Counts` of each feature, such as ``"adjacency"`` or ``"arrowhead"``."""
         return MappingProxyType(self._counts)
 
     def __getitem__(self, measure: str) -> Any:
@@ -82,13 +97,43 @@ def score(
     knowledge: Knowledge | None = None,
     progress: bool = False,
 ) -> Score:
-    """Compare a learned graph with the PAG of the truth. docs/scores.md defines each measure.
+    """Measure how close a learned graph is to the PAG of the true graph.
 
-    A valid DAG, ADMG, MAG or CPDAG is turned into its PAG first, so every member of the true class
-    scores perfectly. The marks of a PAG, or of an invalid graph, are taken as they stand.
-    ``extended`` adds the deeper measures, and ``progress`` a bar for when they take long.
-    With ``knowledge``, marks are compared with those of ``restrict(truth, knowledge)``.
+    Data cannot identify more than that PAG. A valid DAG, ADMG, MAG or CPDAG is turned into its PAG
+    first, so every member of the true class scores perfectly. The marks of a PAG, or of an invalid
+    graph, are taken as they stand.
 
+    Parameters
+    ----------
+    learned : MixedGraph
+        The graph to judge. It may be invalid.
+    truth : MixedGraph
+        The true graph, of any kind and with any latent nodes. Its observed nodes must be those of
+        the learned graph.
+    extended : bool, default False
+        Add the slower measures: three distances between classes, the precision of statements about
+        ancestry, and what chance would score.
+    knowledge : Knowledge, optional
+        Compare marks with those of ``restrict(truth, knowledge)``, in place of the truth's PAG.
+    progress : bool, default False
+        Show a progress bar while the extended measures take long.
+
+    Returns
+    -------
+    Score
+        A mapping with ``equivalent``, ``status``, the structural Hamming distance ``shd``, and the
+        precision, recall and F1 of adjacencies and of each mark, such as ``arrowhead_f1``. The
+        manual's page on scores defines each measure, with its source.
+
+    Raises
+    ------
+    InvalidGraphError
+        If the truth is invalid.
+    PagEquivError
+        If the observed nodes differ, or the truth contradicts the knowledge.
+
+    Examples
+    --------
     >>> truth = MixedGraph.from_text("A --> B <-- U --> C", latent=["U"])
     >>> result = score(MixedGraph.from_text("A o-o B o-o C"), truth)
     >>> result["equivalent"], result["shd"], result["adjacency_f1"]
@@ -128,10 +173,40 @@ def scored(
 def compare_edges(
     learned: MixedGraph, truth: MixedGraph, *, knowledge: Knowledge | None = None
 ) -> "pd.DataFrame":
-    """Return one row for each pair ``a, b`` with an edge in either graph that `score` compares.
+    """List the edges of a learned graph beside those of the true graph's PAG.
 
-    ``learned`` and ``true`` hold the token from a to b, or nothing. ``error`` is ``"none"``,
-    ``"missing"``, ``"extra"`` or ``"wrong marks"``.
+    The two graphs are those that `score` compares.
+
+    Parameters
+    ----------
+    learned : MixedGraph
+        The graph to judge. It may be invalid.
+    truth : MixedGraph
+        The true graph, of any kind and with any latent nodes. Its observed nodes must be those of
+        the learned graph.
+    knowledge : Knowledge, optional
+        Compare marks with those of ``restrict(truth, knowledge)``, in place of the truth's PAG.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each pair ``a``, ``b`` with an edge in either graph. ``learned`` and ``true`` hold
+        the edge from ``a`` to ``b``, or ``""``. ``error`` is ``"none"``, ``"missing"``, ``"extra"``
+        or ``"wrong marks"``.
+
+    Raises
+    ------
+    InvalidGraphError
+        If the truth is invalid.
+    PagEquivError
+        If the observed nodes differ, or the truth contradicts the knowledge.
+
+    Examples
+    --------
+    >>> compare_edges(MixedGraph.from_text("A o-o B; C"), MixedGraph.from_text("A --> B <-- C"))
+       a  b learned true        error
+    0  A  B     o-o  o->  wrong marks
+    1  B  C          <-o      missing
     """
     import pandas as pd
 
@@ -148,7 +223,44 @@ def score_many(
     knowledge: Knowledge | None = None,
     progress: bool = False,
 ) -> "pd.DataFrame":
-    """Return `score` for each graph as one row, labelled by position or by the mapping's key."""
+    """Score several learned graphs against one true graph.
+
+    Parameters
+    ----------
+    graphs : iterable of MixedGraph, or dict
+        The learned graphs, or a mapping from a label to each.
+    truth : MixedGraph
+        The true graph, of any kind and with any latent nodes. Its observed nodes must be those of
+        the learned graphs.
+    extended : bool, default False
+        Add the slower measures: three distances between classes, the precision of statements about
+        ancestry, and what chance would score.
+    knowledge : Knowledge, optional
+        Compare marks with those of ``restrict(truth, knowledge)``, in place of the truth's PAG.
+    progress : bool, default False
+        Show a progress bar.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each graph, labelled by its position or key, and a column for each measure of
+        `score`.
+
+    Raises
+    ------
+    InvalidGraphError
+        If the truth is invalid.
+    PagEquivError
+        If the observed nodes differ, or the truth contradicts the knowledge.
+
+    Examples
+    --------
+    >>> runs = {"fci": MixedGraph.from_text("A o-o B"), "empty": MixedGraph.from_text("A; B")}
+    >>> score_many(runs, MixedGraph.from_text("A --> B"))[["equivalent", "shd"]]
+           equivalent  shd
+    fci          True    0
+    empty       False    1
+    """
     import pandas as pd
 
     class_of(truth, "true graph")

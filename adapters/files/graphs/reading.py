@@ -44,23 +44,52 @@ def read_graphs(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> list[MixedGraph]:
-    """Read every graph in a file. An option that does not apply to it gets a `FileNote`.
+    """Read every graph in a file.
 
     Parameters
     ----------
-    format
-        Skips recognition. The formats and their names are listed in docs/formats.md.
-    convention, names
-        For a matrix, as in `from_numpy`. The convention is ``"adjacency"`` unless given.
-    symmetric
-        What two opposite arcs mean, in a matrix or a list of arcs without marks:
-        ``"undirected"`` or ``"bidirected"``.
-    latent, selection
-        Nodes to mark, besides those that the file marks.
-    kind
-        Replaces the kind that the file states or implies.
-    encoding, sheet
-        For a code page that cannot be recognised, and a workbook with several sheets.
+    path : str or path-like
+        The file. Its format is recognised from its content: our JSON or edge notation, Tetrad,
+        dagitty, DOT, GML, GraphML, bnlearn, a table of edges or a matrix.
+    format : str, optional
+        The format's name, to skip recognition. The manual's page on formats lists the names.
+    convention : str, optional
+        How a matrix encodes edges, as in `from_numpy`. It is never guessed, and is ``"adjacency"``
+        unless given.
+    names : iterable of str or int, optional
+        The nodes of a matrix that has no labels. By default X1..Xn.
+    symmetric : {"undirected", "bidirected"}, optional
+        What two opposite arcs mean, in a matrix or a list of arcs without marks.
+    latent, selection : node or iterable of nodes, optional
+        Nodes to give these roles, besides those that the file marks.
+    kind : {"mixed", "pag", "cpdag", "restricted"}, optional
+        As in `MixedGraph`. It replaces the kind that the file states or implies.
+    encoding : str, optional
+        The text's encoding, if it cannot be recognised.
+    sheet : str, optional
+        The sheet to read, in a workbook with several.
+
+    Returns
+    -------
+    list of MixedGraph
+        The graphs, in the order of the file.
+
+    Raises
+    ------
+    PagEquivError
+        If the file cannot be read, or could mean different graphs. The message names the file.
+
+    Warns
+    -----
+    FileNote
+        If something in the file is worth checking, or an option does not apply to it.
+
+    Examples
+    --------
+    >>> from pag_equiv.adapters import write_graphs
+    >>> write_graphs(map(MixedGraph.from_text, ["A --> B", "A <-> B"]), "two.json")
+    >>> [str(graph) for graph in read_graphs("two.json")]
+    ['A --> B', 'A <-> B']
     """
     graphs, used = _read(
         path, (), format, convention, names, symmetric, latent, selection, kind, encoding, sheet
@@ -83,7 +112,44 @@ def _may_hide_confounders(graph: MixedGraph) -> bool:
 def read_graph(
     path: FilePath, *, format: str | None = None, convention: str | None = None, **options: Any
 ) -> MixedGraph:
-    """Read a file with one graph. The options are those of `read_graphs`."""
+    """Read a file that holds one graph.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file. Its format is recognised from its content: our JSON or edge notation, Tetrad,
+        dagitty, DOT, GML, GraphML, bnlearn, a table of edges or a matrix.
+    format : str, optional
+        The format's name, to skip recognition. The manual's page on formats lists the names.
+    convention : str, optional
+        How a matrix encodes edges, as in `from_numpy`. It is never guessed, and is ``"adjacency"``
+        unless given.
+    **options
+        The other options of `read_graphs`: ``names``, ``symmetric``, ``latent``, ``selection``,
+        ``kind``, ``encoding`` and ``sheet``.
+
+    Returns
+    -------
+    MixedGraph
+        The graph, valid or not.
+
+    Raises
+    ------
+    PagEquivError
+        If the file cannot be read, could mean different graphs, or holds several.
+
+    Warns
+    -----
+    FileNote
+        If something in the file is worth checking, or an option does not apply to it.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("model.dagitty").write_text("dag { A <- U -> B }")
+    >>> read_graph("model.dagitty", latent="U")
+    MixedGraph.from_text('U --> A; U --> B', latent=['U'])
+    """
     return only_graph(path, read_graphs(path, format=format, convention=convention, **options))
 
 

@@ -26,10 +26,34 @@ def write_graph(
     convention: str | None = None,
     symmetric: str | None = None,
 ) -> None:
-    """Write a graph, in ``format`` or the format that the file's suffix names.
+    """Write a graph to a file.
 
-    The formats are those of `read_graphs`, and ``"dot"``. ``convention`` and ``symmetric`` apply
-    to a matrix. Only JSON tells the name 1 from '1'; a table does not record the graph's kind.
+    Only JSON tells the name 1 from '1', and a table does not record the graph's kind.
+
+    Parameters
+    ----------
+    graph : MixedGraph
+        Any graph.
+    path : str or path-like
+        The file, which is replaced whole or not at all.
+    format : {"json", "tetrad", "dagitty", "dot", "edges", "matrix"}, optional
+        By default, the format that the file's suffix names.
+    convention : str, optional
+        How a matrix encodes edges, as in `to_pandas`.
+    symmetric : {"undirected", "bidirected"}, optional
+        The type of edge that a matrix holds as nonzero in both directions.
+
+    Raises
+    ------
+    PagEquivError
+        If the format is unknown, or the graph would not read back the same from it.
+
+    Examples
+    --------
+    >>> from pag_equiv.adapters import read_graph
+    >>> write_graph(MixedGraph.from_text("A o-> B"), "learned.dot")
+    >>> print(read_graph("learned.dot"))
+    A o-> B
     """
     require_graph(graph)
     suffix = Path(path).suffix.lower()
@@ -52,7 +76,22 @@ def format_for(path: FilePath) -> str:
 
 
 def write_graphs(graphs: Iterable[MixedGraph], path: FilePath) -> None:
-    """Write any number of graphs to one JSON file."""
+    """Write any number of graphs to one JSON file.
+
+    Parameters
+    ----------
+    graphs : iterable of MixedGraph
+        The graphs. They may differ in their nodes.
+    path : str or path-like
+        The file, which is replaced whole or not at all.
+
+    Examples
+    --------
+    >>> from pag_equiv.adapters import read_graphs
+    >>> write_graphs(map(MixedGraph.from_text, ["A --> B", "A <-> B"]), "two.json")
+    >>> len(read_graphs("two.json"))
+    2
+    """
     listed = list(require_graphs(graphs))
     for graph in listed:
         require_graph(graph)
