@@ -21,7 +21,7 @@ from pag_equiv.pipeline.learners import (
     require_callable,
     takes_keyword,
 )
-from pag_equiv.simulation.studies import Design, Entrant, perform, study_measures
+from pag_equiv.simulation.studies import Design, Entrant, is_done, lost, perform, study_measures
 from pag_equiv.simulation.truths import GivenTruth, RandomTruths
 
 from ..files.results.study_file import StudyFile
@@ -111,11 +111,13 @@ def run_study(
     with file.locked() if file else nullcontext():
         records = file.load() if file else {}
         columns = design.columns(file.measures if file else study_measures(design.extended))
-        missing = [run for run in runs if run not in records]
+        missing = [run for run in runs if run not in records or not is_done(records[run])]
+        for run in missing:
+            records.pop(run, None)
         if file and missing:
             file.replace(records)  # writes the header, and drops a row cut short
-        work = partial(perform, design, entrants)
-        for run, row in as_finished(work, missing, jobs, "Runs" if progress else None):
+        work, label = partial(perform, design, entrants), "Runs" if progress else None
+        for run, row in as_finished(work, missing, jobs, label, if_lost=partial(lost, design)):
             records[run] = {column: written(row.get(column)) for column in columns}
             if file:
                 file.append(run, records[run])

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from ..fitting.evidence import Evidence
 from ..graph.mixed_graph import MixedGraph
+from ..parallel.failures import is_machine_failure
 from .resampling import note_on_repeats
 from .settings import Settings
 
@@ -37,6 +38,14 @@ class Work:
     resamples: dict[int, Outcome | str] = field(default_factory=dict)
     without_knowledge: MixedGraph | None = None
 
+    def forget_machine_failures(self) -> None:
+        """Drop the resamples that failed for lack of memory or the like, so that they run again."""
+        for number, outcome in list(self.resamples.items()):
+            is_wanted = number < self.settings.bootstrap
+            if is_wanted and isinstance(outcome, str) and is_machine_failure(outcome):
+                del self.resamples[number]
+                self.medians.clear()  # they were of other graphs
+
     @property
     def all_notes(self) -> list[str]:
         """The saved notes, and the one that follows from the settings, whoever saved them."""
@@ -56,7 +65,7 @@ class Store(Protocol):
         """
 
     def save(self, work: Work, best: MixedGraph | None = None) -> None:
-        """Keep everything, and at the end the graph to believe."""
+        """Keep everything, and at the end the selected graph."""
 
     def add(self, number: int, outcome: Outcome | str) -> None:
         """Keep one more resample."""

@@ -1,24 +1,20 @@
 """Call a learner, time it, and stop it at a limit."""
 
-import multiprocessing
-import threading
 import time
-from typing import Any
+from functools import partial
 
 import pandas as pd
-from joblib.externals.loky import ProcessPoolExecutor
 
 from ..graph.mixed_graph import MixedGraph, require_graph
+from ..parallel.messages import packed, parcel_of, result_of
 from .learners import Learner
 
-_this_thread = threading.local()
-
-
-class TimeLimitError(Exception):
-    """The learner was stopped."""
+# A warning that every run gives is shown once, as it is without a time limit.
+_warned: dict[str, object] = {}
 
 
 def timed(learner: Learner, data: pd.DataFrame) -> tuple[MixedGraph, float]:
+    """Return the learner's graph, and the seconds that it took."""
     started = time.perf_counter()
     graph = learner(data)
     seconds = time.perf_counter() - started
@@ -28,27 +24,10 @@ def timed(learner: Learner, data: pd.DataFrame) -> tuple[MixedGraph, float]:
 
 def timed_within(limit: float, learner: Learner, data: pd.DataFrame) -> tuple[MixedGraph, float]:
     """As `timed`, in a process of its own: only that can be stopped wherever it is."""
-    executor, _this_thread.executor = getattr(_this_thread, "executor", None), None
-    executor = executor or ProcessPoolExecutor(max_workers=1, timeout=10)
-    process = multiprocessing.current_process()
-    was_daemon, process.daemon = process.daemon, False  # Dask's workers may have no children
-    try:
-        executor.submit(_receive, learner).result()
-        future = executor.submit(timed, learner, data)
-        try:
-            outcome: tuple[MixedGraph, float] = future.result(limit)
-        except TimeoutError:
-            if future.done() and future.exception():
-                raise
-            raise TimeLimitError(f"Stopped at the time limit of {limit:g} s.") from None
-    except BaseException:
-        executor.shutdown(wait=True, kill_workers=True)
-        raise
-    finally:
-        process.daemon = was_daemon
-    _this_thread.executor = executor
+    from ..parallel.processes import on_one_process
+
+    reply = on_one_process(parcel_of(partial(timed, learner)), packed(data), limit)
+    if not isinstance(reply, bytes):
+        raise reply
+    outcome: tuple[MixedGraph, float] = result_of(reply, _warned)
     return outcome
-
-
-def _receive(learner: Any) -> None:
-    """Unpickling a learner imports its libraries, which should not count against its time."""

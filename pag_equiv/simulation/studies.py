@@ -2,7 +2,6 @@
 
 import hashlib
 import time
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -17,8 +16,10 @@ from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import reading_order
 from ..metrics.measures import measure_names
 from ..metrics.scoring import score
+from ..parallel.failures import TimeLimitError, TransferError, is_machine_failure
+from ..parallel.messages import ignoring
 from ..pipeline.learners import Learner, failure_text
-from ..pipeline.workers import TimeLimitError, timed, timed_within
+from ..pipeline.workers import timed, timed_within
 from .mechanisms import simulate_data
 from .truths import GivenTruth, RandomTruths
 
@@ -116,20 +117,21 @@ class Design:
 
 def perform(design: Design, entrants: Mapping[str, Entrant], run: Run) -> tuple[Run, Row]:
     """Runs that differ only in samples, options or learner share a truth, so they can be paired."""
-    seed = design.seed_for(run.nodes, run.latents, run.repeat)
-    truth, place = design.truths.draw(run.nodes, run.latents, seed), design.place_of(run)
-    row = {"learner": run.learner, **place, "repeat": run.repeat, "seed": seed, "truth": str(truth)}
-    for role, nodes in ("latent", truth.latent), ("selection", truth.selection):
-        row[f"truth_{role}"] = "; ".join(map(format_name, reading_order(nodes)))
+    (truth, row), place = _truth_and_row(design, run), design.place_of(run)
     learner, options = entrants[run.learner]
     configured = partial(_quietly, partial(learner, **{name: place[name] for name in options}))
     call = partial(timed_within, design.time_limit) if design.time_limit else timed
-    data = design.data(truth, run.samples, seed)
+    try:
+        data = design.data(truth, run.samples, row["seed"])
+    except MemoryError as error:
+        return lost(design, run, failure_text(error))
     started = time.perf_counter()
     try:
         learned, row["seconds"] = call(configured, data)
         row.update(score(learned, truth, extended=design.extended))
         row.update(learned=str(learned), learned_kind=learned.kind)
+    except TransferError:
+        raise
     except TimeLimitError as error:
         row.update(status=TIMEOUT, error=str(error), seconds=design.time_limit)
     except (Exception, SystemExit) as error:  # one bad run must not end a long study
@@ -137,7 +139,26 @@ def perform(design: Design, entrants: Mapping[str, Entrant], run: Run) -> tuple[
     return run, row
 
 
+def lost(design: Design, run: Run, cause: str) -> tuple[Run, Row]:
+    """Return the row of a run that the machine could not finish."""
+    return run, _truth_and_row(design, run)[1] | {"status": FAILED, "error": cause}
+
+
+def is_done(row: Row) -> bool:
+    """Say whether a saved row stands. After a failure of the machine, the run is tried again."""
+    return row["status"] != FAILED or not is_machine_failure(row["error"])
+
+
+def _truth_and_row(design: Design, run: Run) -> tuple[MixedGraph, Row]:
+    seed = design.seed_for(run.nodes, run.latents, run.repeat)
+    truth, place = design.truths.draw(run.nodes, run.latents, seed), design.place_of(run)
+    row = {"learner": run.learner, **place, "repeat": run.repeat, "seed": seed, "truth": str(truth)}
+    for role, nodes in ("latent", truth.latent), ("selection", truth.selection):
+        row[f"truth_{role}"] = "; ".join(map(format_name, reading_order(nodes)))
+    return truth, row
+
+
 def _quietly(learner: Learner, data: pd.DataFrame) -> MixedGraph:
     """A note asks the user to check a table, and nobody can mend a simulated one."""
-    with warnings.catch_warnings(action="ignore", category=Note):
+    with ignoring(Note):
         return learner(data)

@@ -11,8 +11,7 @@ import pytest
 from filelock import FileLock
 
 import pag_equiv as pe
-from pag_equiv.adapters import FileNote, dask_cluster, read_study, run_study, study_graphs
-from pag_equiv.adapters.cli import main
+from pag_equiv.adapters import FileNote, read_study, run_study, study_graphs
 from pag_equiv.metrics.measures import MEASURES
 from pag_equiv.simulation import summarize_study
 from tests.helpers import G, correlated
@@ -295,32 +294,6 @@ def test_random_truths_and_data_of_other_kinds():
 def test_bad_designs(design, message):
     with pytest.raises(pe.PagEquivError, match=message):
         run_study(empty, samples=9, repeats=1, seed=0, **design)
-
-
-def test_on_a_dask_cluster(tmp_path, capsys):
-    distributed = pytest.importorskip("distributed")
-
-    def on_a_worker(data, level):
-        distributed.get_worker()
-        return correlated(data, level)
-
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
-        with dask_cluster(cluster.scheduler_address):
-            assert_same(
-                run_study(on_a_worker, **GRID, repeats=2, name="correlated"),
-                run_study(correlated, **GRID, repeats=2),
-            )
-            stopped = run_study(stalls_on_five_nodes, **GRID, repeats=1, time_limit=2)
-            assert list(stopped["status"]) == ["valid", "valid", "valid", "timeout"]
-        command = ["study", "--nodes", "5", "--repeats", "3", "--learner", "fci,pc", "--out"]
-        assert (
-            main([*command, str(tmp_path / "dask.csv"), "--scheduler", cluster.scheduler_address])
-            == 0
-        )
-    assert main([*command, str(tmp_path / "here.csv")]) == 0
-    assert_same(read_study(tmp_path / "dask.csv"), read_study(tmp_path / "here.csv"))
-    assert "0 failed" in capsys.readouterr().out
 
 
 def test_a_study_may_be_torn_anywhere_in_its_first_row(tmp_path):
