@@ -15,20 +15,18 @@ from causallearn.search.ScoreBased.GES import ges
 
 from pag_equiv.checks import require_integer, require_number
 from pag_equiv.data.independence.mixed import categories_of
-from pag_equiv.data.independence.named import OwnTest, prepared, required_record
+from pag_equiv.data.independence.named import OwnTest, required_record
 from pag_equiv.data.independence.requirements import checked_table, refuse_numbers_as_text
 from pag_equiv.data.tables import CodedTable, coded, complete_rows
 from pag_equiv.errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.pipeline.learners import name_of
 
 from .running import (
-    SearchTests,
     as_graph,
     checked_options,
-    counting_tests,
     quietly,
     registered_name,
+    searching,
 )
 from .stages import ADJACENCIES
 from .working_graph import StableName
@@ -49,11 +47,7 @@ def run_pc(
 ) -> MixedGraph:
     """Run stable PC, and return its CPDAG, legal or not. The options are those of `run_fci`."""
     alpha, depth = checked_options(alpha, depth=depth)
-    table, p_value = prepared(data, test, drop_incomplete)
-    with (
-        quietly(f"PC with the test {name_of(test)}"),
-        counting_tests(SearchTests(p_value, alpha, depth), progress) as tests,
-    ):
+    with searching("PC", data, test, drop_incomplete, (alpha, depth), progress) as (table, tests):
         tests.announce(ADJACENCIES, "depth")
         found = pc(
             table.values,

@@ -6,17 +6,16 @@ from typing import Any
 import pandas as pd
 from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 
-from pag_equiv.data.independence.named import OwnTest, prepared
+from pag_equiv.data.independence.named import OwnTest
 from pag_equiv.data.tables import CodedTable
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.knowledge.restriction import require_knowledge
 from pag_equiv.knowledge.statements import ban_on
-from pag_equiv.pipeline.learners import name_of
 
 from .informed import informed_fci, note_disagreements
 from .knowledge import knowledge_from_causallearn, on_stable_names
-from .running import SearchTests, as_graph, checked_options, counting_tests, quietly
+from .running import SearchTests, as_graph, checked_options, searching
 from .stages import marks_of_fci
 
 
@@ -45,11 +44,7 @@ def run_fci(
     ``BackgroundKnowledge``, on nodes named as the columns are, gives causal-learn's marks.
     """
     options = checked_options(alpha, depth=depth, pds_depth=pds_depth)
-    table, p_value = prepared(data, test, drop_incomplete)
-    with (
-        quietly(f"FCI with the test {name_of(test)}"),
-        counting_tests(SearchTests(p_value, *options), progress) as tests,
-    ):
+    with searching("FCI", data, test, drop_incomplete, options, progress) as (table, tests):
         if background_knowledge is None:
             return as_graph(marks_of_fci(table, tests, None), table, "pag")
         if isinstance(background_knowledge, BackgroundKnowledge):

@@ -7,14 +7,17 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TextIO
 
+import pandas as pd
 from causallearn.utils.cit import CIT, CIT_Base, register_ci_test
 
 from pag_equiv.checks import require_integer, require_number
-from pag_equiv.data.independence.named import REGISTERED
+from pag_equiv.data.independence.gaps import keeping_untested_edges
+from pag_equiv.data.independence.named import REGISTERED, OwnTest, prepared
 from pag_equiv.data.independence.p_values import PValue
 from pag_equiv.data.tables import CodedTable
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.pipeline.learners import name_of
 from pag_equiv.progress import bar
 
 from ..matrices.arrays import from_numpy
@@ -76,6 +79,25 @@ def quietly(search: str) -> Iterator[None]:
         raise
     except (ValueError, ArithmeticError, AssertionError) as error:
         raise PagEquivError(f"causal-learn's {search} failed: {error}") from error
+
+
+@contextmanager
+def searching(
+    learner: str,
+    data: pd.DataFrame,
+    test: str | OwnTest,
+    drop_incomplete: bool,
+    options: Sequence[Any],
+    progress: bool,
+) -> Iterator[tuple[CodedTable, SearchTests]]:
+    """Yield the checked table and the tests for one run of FCI or PC."""
+    table, p_value = prepared(data, test, drop_incomplete)
+    with (
+        keeping_untested_edges(table, p_value) as p_value,
+        quietly(f"{learner} with the test {name_of(test)}"),
+        counting_tests(SearchTests(p_value, *options), progress) as tests,
+    ):
+        yield table, tests
 
 
 @contextmanager

@@ -97,6 +97,21 @@ def test_a_random_test_repeats_and_leaves_the_global_generator_alone():
     assert on(values, "rcit")(0, 1, [2]) == first
 
 
+@pytest.mark.parametrize("name", ["chisq", "gsq", "mixed", "gcm"])
+def test_with_gaps_each_test_is_that_of_its_own_complete_rows(name):
+    rng = np.random.default_rng(6)
+    values = rng.integers([2, 3, 4, 2, 3, 3], size=(300, 6)).astype(float)
+    if name == "mixed":
+        values[:, [0, 4]] += rng.normal(size=(300, 2))
+    values[values[:, 1] == 2, 2] = np.nan  # so a category is absent from some tests
+    values[:, :4][rng.random((300, 4)) < 0.1] = np.nan
+    test = on(values, name)
+    # With few rows gcm drops terms by their count, in which absent categories have a part.
+    for x, y, given in QUESTIONS[: 11 if name == "gcm" else None]:
+        own = pd.DataFrame(values[:, [x, y, *given]]).dropna()
+        assert test(x, y, given) == pytest.approx(on(own, name)(0, 1, range(2, own.shape[1])))
+
+
 def test_the_names_come_without_a_large_library():
     code = "import sys; from pag_equiv.fitting.independence import TESTS; print(*sys.modules)"
     assert "pandas" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -68,15 +68,29 @@ RECORDS = (
         model="gaussian",
     ),
     IndependenceTest(
-        "chisq", "the chi-squared test", "chi_squared:pearson_test", columns="categories"
+        "chisq",
+        "the chi-squared test",
+        "chi_squared:pearson_test",
+        columns="categories",
+        takes_gaps=True,
     ),
-    IndependenceTest("gsq", "the G test", "chi_squared:g_test", columns="categories"),
+    IndependenceTest(
+        "gsq", "the G test", "chi_squared:g_test", columns="categories", takes_gaps=True
+    ),
     IndependenceTest(
         "mixed",
         "the degenerate Gaussian likelihood-ratio test",
         "mixed:degenerate_gaussian",
         columns="both",
+        takes_gaps=True,
         is_linear=True,
+    ),
+    IndependenceTest(
+        "gcm",
+        "the generalised covariance measure with spline regressions",
+        "gcm:generalised_covariance",
+        columns="both",
+        takes_gaps=True,
     ),
     IndependenceTest("kci", "the kernel conditional independence test", "kernels:kci"),
     IndependenceTest(

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ..tables import CodedTable
+from .gaps import shared_rows
 from .p_values import PValue
 
 
@@ -21,11 +22,15 @@ def g_test(table: CodedTable) -> PValue:
 
 def _count_test(table: CodedTable, likelihood_ratio: bool) -> PValue:
     """Return the test. A category that a stratum lacks adds no degree of freedom there."""
-    codes = [np.unique(column, return_inverse=True)[1] for column in table.values.T]
-    levels = [int(column.max()) + 1 for column in codes]
-    rows = len(table.values)
+    # A gap gets a code too, which no test reads.
+    all_codes = [np.unique(column, return_inverse=True)[1] for column in table.values.T]
+    levels = [int(column.max()) + 1 for column in all_codes]
+    rows_for = shared_rows(table)
 
     def p_value(x: int, y: int, given: Sequence[int]) -> float:
+        shared = rows_for(x, y, given)
+        codes = {column: all_codes[column][shared] for column in (x, y, *given)}
+        rows = len(codes[x])
         cell, strata = np.zeros(rows, dtype=np.intp), 1
         for z in given:
             cell *= levels[z]

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from scipy.special import fdtrc
 
 from ..tables import CodedTable, Floats
-from .p_values import PValue, untestable
+from .gaps import shared_rows, too_few_rows
+from .p_values import PValue
 
-_NO_VARIANCE = 1e-11
+NO_VARIANCE = 1e-11
 
 
 def categories_of(table: CodedTable) -> NDArray[np.bool_]:
@@ -24,10 +25,12 @@ def categories_of(table: CodedTable) -> NDArray[np.bool_]:
 
 
 def embedded(table: CodedTable) -> tuple[Floats, list[list[int]]]:
-    """Return numbers and indicators of all levels but the first, and each column's places there."""
+    """Return numbers, indicators of all categories but the first, and each column's places."""
     parts, places, width = [], [], 0
     for column, is_category in zip(table.values.T, categories_of(table), strict=True):
-        part = column == np.unique(column)[1:, None] if is_category else column[None]
+        part, is_gap = column[None], np.isnan(column)
+        if is_category:
+            part = np.where(is_gap, np.nan, column == np.unique(column[~is_gap])[1:, None])
         parts.append(part)
         places.append(list(range(width, width + len(part))))
         width += len(part)
@@ -35,20 +38,26 @@ def embedded(table: CodedTable) -> tuple[Floats, list[list[int]]]:
 
 
 def degenerate_gaussian(table: CodedTable) -> PValue:
+    """Return the test."""
     values, places = embedded(table)
-    correlations = np.atleast_2d(np.corrcoef(values.T))
+    of_all_rows = np.atleast_2d(np.corrcoef(values.T))
+    rows_for = shared_rows(table)
 
     def p_value(x: int, y: int, given: Sequence[int]) -> float:
         pair, others = places[x] + places[y], [at for z in given for at in places[z]]
+        correlations, rows = of_all_rows, len(values)
+        if not isinstance(shared := rows_for(x, y, given), slice):
+            correlations, rows = _correlations(values[np.ix_(shared, pair + others)]), len(shared)
+            pair, others = list(range(len(pair))), list(range(len(pair), len(correlations)))
         of_others = correlations.take(others, 0)
-        explained = _whitener(of_others.take(others, 1)) @ of_others.take(pair, 1)
+        explained = whitener(of_others.take(others, 1)) @ of_others.take(pair, 1)
         left = correlations.take(pair, 0).take(pair, 1) - explained.T @ explained
         split = len(places[x])
-        for_x, for_y = _whitener(left[:split, :split]), _whitener(left[split:, split:])
+        for_x, for_y = whitener(left[:split, :split]), whitener(left[split:, split:])
         p, q = len(for_x), len(for_y)
-        spare_rows = len(values) - 1 - len(explained)
+        spare_rows = rows - 1 - len(explained)
         if spare_rows < max(p + q, 2):
-            raise untestable(table.names, x, y, given, f"{len(values)} rows are too few")
+            raise too_few_rows(table, x, y, given, rows)
         if not p * q:  # the given columns determine x or y
             return 1.0
         canonical = np.linalg.svd(for_x @ left[:split, split:] @ for_y.T, compute_uv=False)
@@ -60,8 +69,15 @@ def degenerate_gaussian(table: CodedTable) -> PValue:
     return p_value
 
 
-def _whitener(covariance: Floats) -> Floats:
+def _correlations(values: Floats) -> Floats:
+    """A column that is constant in these rows, as a category that they lack is, gets zeros."""
+    centred = values - values.mean(axis=0)
+    unit = centred / np.where(np.ptp(values, axis=0) > 0, np.linalg.norm(centred, axis=0), np.inf)
+    return np.asarray(unit.T @ unit)
+
+
+def whitener(covariance: Floats) -> Floats:
     """Return a map to uncorrelated unit columns. Nested categories leave fewer than they had."""
     sizes, directions = np.linalg.eigh(covariance)
-    kept = sizes > _NO_VARIANCE
+    kept = sizes > NO_VARIANCE
     return np.asarray((directions[:, kept] / np.sqrt(sizes[kept])).T)

@@ -24,11 +24,16 @@ def question(names: Sequence[Node], x: int, y: int, given: Sequence[int]) -> str
 
 
 def untestable(
-    names: Sequence[Node], x: int, y: int, given: Sequence[int], cause: str
+    names: Sequence[Node],
+    x: int,
+    y: int,
+    given: Sequence[int],
+    cause: str,
+    kind: type[UntestableError] = UntestableError,
 ) -> UntestableError:
     """Return the error that says why this independence has no p-value."""
     cure = f"condition on fewer with depth=.{for_learner('depth')}" if len(given) else "add rows."
-    return UntestableError(
+    return kind(
         f"Cannot test {question(names, x, y, given)}: {cause}.",
         f"Leave a column out with {DROP}, or {cure}",
     )

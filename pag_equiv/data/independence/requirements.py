@@ -18,7 +18,7 @@ from ...graph.nodes import Node
 from ..missing_codes import note_missing_codes
 from ..tables import CodedTable, Floats, coded, face_values
 from .catalog import RECORDS, IndependenceTest
-from .fisher_z import testwise_fisher_z
+from .gaps import shared_rows
 from .mixed import categories_of
 
 _FEW_LEVELS = 20
@@ -52,13 +52,13 @@ def checked_table(data: pd.DataFrame, test: IndependenceTest) -> CodedTable:
         warnings.warn(message, Note, stacklevel=2)
     if test.columns == "categories":
         _require_few_levels(table, levels, np.ones(len(levels), dtype=bool))
+        _require_overlap(table)
         _check_redundancy(table, face_values(data, table), np.ones(len(levels), dtype=bool), test)
         return table
     with np.errstate(all="ignore"):
         spread = np.nanvar(values, axis=0)
     table.refuse(~np.isfinite(spread) | (spread == 0), "are too large or small", "Rescale them")
-    if test.takes_gaps:
-        _require_overlap(table)
+    _require_overlap(table)
     is_category = table.is_category
     if test.columns == "both":
         _require_few_levels(table, levels, table.is_category)
@@ -92,7 +92,7 @@ def _check_redundancy(
     """Codes count as numbers here, for a scale's total is the sum of its items' codes."""
     is_copy = check_categories(table, is_category)
     with np.errstate(all="ignore"):
-        spread = numbers.var(axis=0)
+        spread = np.ma.masked_array(numbers, np.isnan(table.values)).var(axis=0).filled(np.nan)
     kept = ~is_category | (~is_copy & np.isfinite(spread) & (spread > 0))
     is_linear = ~is_category[kept] & test.is_linear
     check_numbers(table.names_where(kept), numbers[:, kept], is_linear)
@@ -139,12 +139,13 @@ def _require_complete(table: CodedTable, test: IndependenceTest) -> None:
 
 def _require_few_levels(table: CodedTable, levels: np.ndarray, is_counted: np.ndarray) -> None:
     rows = len(table.values)
-    is_sparse = is_counted & (levels > _FEW_LEVELS) & (levels**2 > rows)
-    is_hopeless = is_sparse & (levels * _ROWS_A_LEVEL > rows)
+    present = (~np.isnan(table.values)).sum(axis=0)
+    is_sparse = is_counted & (levels > _FEW_LEVELS) & (levels**2 > present)
+    is_hopeless = is_sparse & (levels * _ROWS_A_LEVEL > present)
     is_measured = ~table.is_category & (
         is_hopeless
         | (is_sparse & (levels > _MANY_LEVELS))
-        | (is_counted & (table.values % 1 != 0).any(axis=0) & (levels > rows / 2))
+        | (is_counted & (table.values % 1 > 0).any(axis=0) & (levels > present / 2))
     )
     other_test = "mixed" if table.is_category.any() else "fisherz"
     table.refuse(
@@ -170,12 +171,11 @@ def _require_few_levels(table: CodedTable, levels: np.ndarray, is_counted: np.nd
 
 
 def _require_overlap(table: CodedTable) -> None:
-    """Each pair's own test raises if the two share too few rows, or one is constant in them."""
-    p_value = testwise_fisher_z(table)
-    has_gaps = np.isnan(table.values).sum(axis=0)
-    for x, y in combinations(range(len(table.names)), 2):
-        if has_gaps[x] or has_gaps[y]:
-            p_value(x, y, ())
+    """Picking a pair's rows raises if they are too few, or one column is constant in them."""
+    if np.isnan(table.values).any():
+        rows_for = shared_rows(table)
+        for x, y in combinations(range(len(table.names)), 2):
+            rows_for(x, y, ())
 
 
 def check_numbers(names: Sequence[Node], values: Floats, is_linear: NDArray[np.bool_]) -> None:
