@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import require_frame, require_integer
-from ..data.independence import TESTS
+from ..data.independence.catalog import RECORDS, TESTS
 from ..errors import Note, PagEquivError
 from ..graph.mixed_graph import MixedGraph
 from ..parallel import as_finished
@@ -22,8 +22,7 @@ from .learners import Learner, advice_on_speed, keywords_of
 from .workers import timed
 
 BOOTSTRAP, SUBSAMPLE = SCHEMES = "bootstrap", "subsample"
-# Fisher's z has one degree of freedom, and suffers least. `benchmarks/resampling.py` measures each.
-BROKEN_BY_REPEATS = tuple(test for test in TESTS if test not in ("fisherz", "mv_fisherz"))
+BROKEN_BY_REPEATS = tuple(record.name for record in RECORDS if record.broken_by_repeats)
 
 
 def bootstrap(
