@@ -9,8 +9,8 @@ from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.repairing.nearest import Change
 from pag_equiv.text.formatting import bullets
 
+from ..files import target
 from ..files.graphs import writing
-from ..files.target import require_folder
 from ..matrices.conventions import CONVENTIONS, SYMMETRIC
 from ..views.records import graph_record
 from . import options
@@ -46,7 +46,7 @@ def require_writable(given: Mapping[str, Any]) -> None:
     """Fail before a long search, not after it."""
     format_in(given)
     if given["out"]:
-        require_folder(given["out"])
+        target.require_writable(given["out"])
 
 
 def write(graph: MixedGraph, given: Mapping[str, Any], format: str) -> None:

@@ -1,34 +1,112 @@
 """What a study and an evaluation share: one writer, one set of settings, lines that last."""
 
+import errno
+import inspect
+import json
 import os
+import socket
+import threading
+import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from pag_equiv.errors import PagEquivError
+
+from ..target import UNSUPPORTED, write_through
+
+# Where there are no locks, a writer renews its marker so often, and one this old is abandoned.
+SECONDS_TO_RENEW, SECONDS_TO_EXPIRE = 10.0, 300.0
 
 
 @contextmanager
 def sole_writer(path: Path, work: str) -> Iterator[None]:
-    """The system frees the lock when its process dies, so a kill leaves nothing to clear up."""
-    lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=0)
+    """Keep other writers from the file, by whatever link they reach it.
+
+    The system frees a lock when its process dies, so a kill leaves nothing to clear up. On a file
+    system without locks, as many clusters have, a marker file stands in.
+    """
+    real = Path(os.path.realpath(path))
+    with ExitStack() as stack:
+        try:
+            if not stack.enter_context(_lock(real.with_name(f".{real.name}.lock"))):
+                stack.enter_context(_marker(real.with_name(f".{real.name}.writer"), path, work))
+        except Timeout:
+            raise PagEquivError(
+                f"{path}: Another {work} is writing to it. Wait for that one."
+            ) from None
+        except OSError as error:
+            raise PagEquivError(
+                f"{path}: Cannot write it: {error.strerror}. Check the path."
+            ) from None
+        yield
+
+
+@contextmanager
+def _lock(path: Path) -> Iterator[bool]:
+    """Yield whether the file system has locks."""
+    # filelock's own stand-in never expires after a kill on another machine.
+    has_stand_in = "fallback_to_soft" in inspect.signature(BaseFileLock.__init__).parameters
+    options: dict[str, Any] = {"fallback_to_soft": False} if has_stand_in else {}
+    lock = FileLock(path, timeout=0, **options)
     try:
         lock.acquire()
-    except Timeout:
-        raise PagEquivError(
-            f"{path}: Another {work} is writing to it. Wait for that one."
-        ) from None
+    except NotImplementedError:  # an older filelock's word for ENOSYS
+        pass
     except OSError as error:
-        raise PagEquivError(f"{path}: Cannot write it: {error.strerror}.") from None
+        if error.errno not in {errno.ENOLCK, *UNSUPPORTED}:
+            raise
+    try:
+        yield lock.is_locked
+    finally:
+        with suppress(OSError):
+            path.unlink()
+        lock.release()
+
+
+@contextmanager
+def _marker(marker: Path, path: Path, work: str) -> Iterator[None]:
+    """Hold a file that only one process can create, and that says who has it."""
+    own = json.dumps({"host": socket.gethostname(), "process": os.getpid()})
+    with suppress(FileNotFoundError):
+        if _is_abandoned(marker):
+            marker.unlink()
+    try:
+        with marker.open("x") as file:
+            file.write(own)
+    except FileExistsError:
+        raise PagEquivError(
+            f"{path}: Another {work} is writing to it. Wait for that one. If it was killed, wait "
+            f"{SECONDS_TO_EXPIRE / 60:g} minutes, or delete {marker}."
+        ) from None
+    is_over = threading.Event()
+
+    def renew() -> None:
+        while not is_over.wait(SECONDS_TO_RENEW):
+            with suppress(OSError):
+                os.utime(marker)
+
+    threading.Thread(target=renew, daemon=True).start()
     try:
         yield
     finally:
+        is_over.set()
         with suppress(OSError):
-            Path(lock.lock_file).unlink()
-        lock.release()
+            if marker.read_text() == own:
+                marker.unlink()
+
+
+def _is_abandoned(marker: Path) -> bool:
+    import psutil
+
+    with suppress(ValueError, LookupError, TypeError):  # its writer may be halfway through it
+        owner = json.loads(marker.read_text())
+        if owner["host"] == socket.gethostname() and not psutil.pid_exists(owner["process"]):
+            return True
+    return time.time() - marker.stat().st_mtime > SECONDS_TO_EXPIRE
 
 
 def require_same_settings(
@@ -49,10 +127,8 @@ def append(path: Path, line: bytes) -> None:
     """Return only once the line is on the disk."""
     try:
         with path.open("ab") as file:
-            file.write(line)
-            file.flush()
-            os.fsync(file.fileno())
+            write_through(file, line)
     except OSError as error:
         raise PagEquivError(
-            f"{path}: Cannot add to it: {error.strerror}. Mend that, and run again to go on."
+            f"{path}: Cannot add to it: {error.strerror}. Put that right, and run again to go on."
         ) from error

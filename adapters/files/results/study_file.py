@@ -13,7 +13,7 @@ from pag_equiv.pipeline.learners import Learner, is_lasting, name_of, require_la
 from pag_equiv.simulation.studies import SIZES, Design, Run, study_measures
 
 from ..source import FilePath
-from ..target import require_folder, write_whole
+from ..target import require_file_name, write_whole
 from . import journal
 from .study_results import (
     TRAILING_COLUMNS,
@@ -58,7 +58,7 @@ class StudyFile:
         self.measures = study_measures(design.extended)
 
     def locked(self) -> AbstractContextManager[None]:
-        require_folder(self._path)
+        require_file_name(self._path)
         return journal.sole_writer(self._path, "study")
 
     def load(self) -> dict[Run, Record]:
