@@ -1,6 +1,7 @@
 """FCI that claims no more than its knowledge says, and tells where the data disagree.
 
-The tests come first, and the knowledge then narrows their class. It never removes an edge.
+The tests come first, and the knowledge then narrows their class. It removes only an edge that
+no MAG could obey with: one that joins a randomised node to a node that this may not cause.
 
 Even on an oracle's independences, causal-learn's FCI can miss a collider, keep an edge or draw a
 wrong tail. This takes its adjacencies and R0-R4, mends the first two faults, and leaves the tails
@@ -21,7 +22,15 @@ from pag_equiv.errors import Note, listing
 from pag_equiv.graph.bitsets import NodeSet, members, set_of
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.knowledge.restriction import ConflictError, restrict
-from pag_equiv.knowledge.statements import REQUIRED, Knowledge, Statement, ban_on
+from pag_equiv.knowledge.statements import (
+    FORBIDDEN,
+    RANDOMIZED,
+    REQUIRED,
+    Knowledge,
+    Statement,
+    ban_on,
+    ban_on_edge,
+)
 from pag_equiv.pipeline.findings import DISAGREEMENT
 
 from . import stages
@@ -59,7 +68,8 @@ def informed_fci(
     )
     with search.graph as graph:
         find_arrowheads(search)
-        disagreements = list(doubted.values())
+        removed = _remove_impossible_edges(search, table, knowledge)
+        disagreements = [*doubted.values(), *removed]
         found = as_graph(graph.graph, table, "pag")
         demands = _demands(knowledge, table, graph.graph)
         if diagnose(found).status == INVALID or why_selection(found):
@@ -77,6 +87,25 @@ def informed_fci(
         return as_graph(graph.graph, table, "restricted"), disagreements
 
 
+def _remove_impossible_edges(search: Search, table: CodedTable, knowledge: Knowledge) -> list[str]:
+    """Remove the edges that randomisation rules out, orient anew, and say which they were."""
+    graph, clauses = search.graph, []
+    for v, w in np.argwhere(np.triu(graph.graph)).tolist():
+        a, b = table.names[v], table.names[w]
+        if bans := ban_on_edge(knowledge, a, b):
+            graph.remove_edge(graph.get_edge(graph.nodes[v], graph.nodes[w]))
+            # Where only the edge itself is forbidden, the effect may pass through a neighbour.
+            between = np.flatnonzero((graph.graph[v] != 0) & (graph.graph[w] != 0)).tolist()
+            is_forbidden = any(ban.kind == FORBIDDEN for ban in bans)
+            search.separators[v, w] = search.separators[w, v] = set(between if is_forbidden else ())
+            clauses.append(
+                f"{bans[0]} and {bans[1]}, so the two have no edge, but they test as dependent"
+            )
+    if clauses:
+        _orient(search)
+    return clauses
+
+
 def note_disagreements(clauses: Iterable[str]) -> None:
     for clause in clauses:
         warnings.warn(f"{DISAGREEMENT}: {clause}.", Note, stacklevel=3)
@@ -91,6 +120,8 @@ def _demands(knowledge: Knowledge, table: CodedTable, marks: np.ndarray) -> Dema
             demands[v, w] = TAIL, Statement(REQUIRED, a, b)
         elif (b, a) in required:
             demands[v, w] = ARROWHEAD, Statement(REQUIRED, b, a)
+        elif a in knowledge.randomized:
+            demands[v, w] = TAIL, Statement(RANDOMIZED, a, a)
         elif ban := ban_on(knowledge, a, b):
             demands[v, w] = ARROWHEAD, ban
     return demands
@@ -98,16 +129,23 @@ def _demands(knowledge: Knowledge, table: CodedTable, marks: np.ndarray) -> Dema
 
 def _conflicts(found: MixedGraph, demands: Demands) -> Iterator[str]:
     """Name minimal sets of statements that no member obeys, until the rest can be obeyed."""
-    left = {(s.kind == REQUIRED, s.a, s.b): s for _, s in demands.values()}
+
+    def plain(statement: Statement) -> Statement:
+        is_ban = statement.kind not in (REQUIRED, RANDOMIZED)
+        return statement._replace(kind=FORBIDDEN) if is_ban else statement
+
+    left = {plain(statement): statement for _, statement in demands.values()}
     while True:
-        forbidden, required = (
-            [(a, b) for is_required, a, b in left if is_required == wanted]
-            for wanted in (False, True)
+        forbidden, required, randomized = (
+            [(a, b) for kind, a, b in left if kind == wanted]
+            for wanted in (FORBIDDEN, REQUIRED, RANDOMIZED)
         )
         try:
-            restrict(found, Knowledge(forbidden=forbidden, required=required))
+            restrict(
+                found, Knowledge((), forbidden, required, randomized=[a for a, _ in randomized])
+            )
         except ConflictError as error:
-            yield _clause([left.pop((s.kind == REQUIRED, s.a, s.b)) for s in error.statements])
+            yield _clause([left.pop(statement) for statement in error.statements])
         else:
             return
 
@@ -135,15 +173,19 @@ def find_arrowheads(search: Search) -> None:
     """Take a search from its first adjacencies to all the arrowheads of its class."""
     stages.orient_colliders(search)
     stages.remove_by_possible_d_sep(search)
-    while True:
-        # causal-learn files the separators of its second stage under one order of the pair.
-        for (x, y), given in list(search.separators.items()):
-            search.separators[y, x] = given
-        stages.orient_colliders(search)
-        while stages.rules_1_to_3(search) or stages.rule_4(search):
-            pass
-        if not _remove_a_missed_edge(search):
-            return
+    _orient(search)
+    while _remove_a_missed_edge(search):
+        _orient(search)
+
+
+def _orient(search: Search) -> None:
+    """Start again from circles, and apply R0-R4."""
+    # causal-learn files the separators of its second stage under one order of the pair.
+    for (x, y), given in list(search.separators.items()):
+        search.separators[y, x] = given
+    stages.orient_colliders(search)
+    while stages.rules_1_to_3(search) or stages.rule_4(search):
+        pass
 
 
 def _remove_a_missed_edge(search: Search) -> bool:

@@ -2,6 +2,7 @@
 
 import copy
 import re
+import warnings
 from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from causallearn.graph.GraphNode import GraphNode
 from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 
-from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.errors import Note, PagEquivError, listing
 from pag_equiv.graph.nodes import Node, as_nodes, require_distinct
 from pag_equiv.knowledge.statements import Knowledge, Pair, names_in
 
@@ -19,10 +20,30 @@ from .working_graph import StableName
 def knowledge_from_causallearn(
     background_knowledge: Any, *, nodes: Iterable[Node] | None = None
 ) -> Knowledge:
-    """Return the statements of a ``BackgroundKnowledge``. Empty tiers are left out.
+    """Convert causal-learn's ``BackgroundKnowledge`` to a `Knowledge`.
 
-    ``nodes`` are the data's columns. Rules by pattern need them, and as in causal-learn a pattern
-    matches each name that starts with it. They also turn a name such as ``"1"`` back into 1.
+    Parameters
+    ----------
+    background_knowledge : causallearn.utils.PCUtils.BackgroundKnowledge.BackgroundKnowledge
+        The statements. Empty tiers are left out.
+    nodes : iterable of nodes, optional
+        The data's columns. Rules by pattern need them, and as in causal-learn a pattern matches
+        each name that starts with it. They also turn a name such as ``"1"`` back into 1.
+
+    Returns
+    -------
+    Knowledge
+        The same tiers, and forbidden and required edges.
+
+    Raises
+    ------
+    PagEquivError
+        If there are rules by pattern and no ``nodes``, or the statements contradict one another.
+
+    Examples
+    --------
+    >>> knowledge_from_causallearn(knowledge_to_causallearn(Knowledge([["age"], ["pulse"]])))
+    Knowledge(tiers=[['age'], ['pulse']])
     """
     rules = background_knowledge
     if not isinstance(rules, BackgroundKnowledge):
@@ -58,10 +79,26 @@ def knowledge_from_causallearn(
 
 
 def knowledge_to_causallearn(knowledge: Knowledge) -> Any:
-    """Return a ``BackgroundKnowledge`` with the same statements. Integer names become strings.
+    """Convert a `Knowledge` to causal-learn's ``BackgroundKnowledge``.
 
-    causal-learn's FCI reads more into them: it turns each edge across tiers into ``-->``, and
-    deletes an edge that is forbidden both ways. `run_fci` takes the `Knowledge` itself.
+    causal-learn's FCI reads more into the statements: it turns each edge across tiers into ``-->``,
+    and deletes an edge that is forbidden both ways. `run_fci` takes the `Knowledge` itself.
+
+    Parameters
+    ----------
+    knowledge : Knowledge
+        The statements. Integer names become strings. causal-learn cannot say that a variable was
+        randomised, so every ``-->`` into one is forbidden instead, with a `Note`.
+
+    Returns
+    -------
+    causallearn.utils.PCUtils.BackgroundKnowledge.BackgroundKnowledge
+        The same tiers, and forbidden and required edges.
+
+    Examples
+    --------
+    >>> sorted(knowledge_to_causallearn(Knowledge([["age"], ["pulse"]])).tier_map)
+    [0, 1]
     """
     if not isinstance(knowledge, Knowledge):
         raise TypeError(f"Expected a Knowledge, not {type(knowledge).__name__}.")
@@ -77,6 +114,16 @@ def knowledge_to_causallearn(knowledge: Knowledge) -> Any:
         rules.add_forbidden_by_node(node[a], node[b])
     for a, b in knowledge.required:
         rules.add_required_by_node(node[a], node[b])
+    for name in knowledge.randomized:
+        rules.add_forbidden_by_pattern(".*", re.escape(str(name)) + "$")
+    if knowledge.randomized:
+        warnings.warn(
+            f"causal-learn cannot say that a variable was randomised. For "
+            f"{listing(knowledge.randomized)}, it gets a ban on every --> into the node, which "
+            "leaves hidden confounders possible.",
+            Note,
+            stacklevel=2,
+        )
     return rules
 
 

@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import permutations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +17,7 @@ from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 from pag_equiv.graph.spelling import near_misses
 from pag_equiv.knowledge.restriction import restrict
-from pag_equiv.knowledge.statements import Knowledge, ban_on, names_in
+from pag_equiv.knowledge.statements import Knowledge, joined
 
 from ..files.graphs.reading import SAYS_MAG
 from ..views.flags import with_flags
@@ -151,21 +150,7 @@ def _prepared(
         restrict(graph, stated) if diagnose(graph).status != INVALID else graph
         for graph in reader.repaired(graphs, stated)
     ]
-    return graphs, _joined(stated, saved) if saved else stated
-
-
-def _joined(stated: Knowledge, saved: Knowledge) -> Knowledge:
-    """Return both together, or where they contradict each other, the newly stated alone."""
-    bans = [pair for pair in permutations(names_in(saved), 2) if ban_on(saved, *pair)]
-    try:
-        return Knowledge(
-            stated.tiers,
-            [*stated.forbidden, *(pair for pair in bans if not ban_on(stated, *pair))],
-            [*stated.required, *saved.required],
-            forbidden_within=stated.forbidden_within,
-        )
-    except PagEquivError:
-        return stated
+    return graphs, joined(stated, saved) if saved else stated
 
 
 def _legal(graph: MixedGraph, path: str) -> MixedGraph:

@@ -4,6 +4,7 @@ tier: soil, rain
 tier*: crop, weeds
 required: rain --> crop
 forbidden: soil --> weeds
+randomized: fertiliser
 """
 
 import re
@@ -32,6 +33,7 @@ _SECTIONS = {
     "requiredgroup": REQUIRED,
 }
 _TETRAD_TIER = re.compile(r"([0-9]{1,9})([*-]{0,2})(?:[\s,]+|$)")
+_RANDOMIZED_LINE = re.compile(r"randomi[sz]ed *+:(.*)", re.IGNORECASE)
 _PLAIN_LINE = re.compile(r"(tier|forbidden|required) *+([0-9]{0,9}) *+(\*?) *+:(.*)", re.IGNORECASE)
 
 
@@ -43,6 +45,7 @@ class _Statements:
     tiers: dict[int, list[Node]] = field(default_factory=lambda: defaultdict(list))
     signs: dict[int, str] = field(default_factory=lambda: defaultdict(str))
     pairs: dict[str, list[Pair]] = field(default_factory=lambda: {FORBIDDEN: [], REQUIRED: []})
+    randomized: list[Node] = field(default_factory=list)
     unknown: dict[str, None] = field(default_factory=dict)
 
     def known(self, names: Iterable[str]) -> list[Node]:
@@ -73,15 +76,45 @@ class _Statements:
             self.pairs[FORBIDDEN],
             self.pairs[REQUIRED],
             forbidden_within=[at for at, n in enumerate(numbers) if "*" in self.signs[n]],
+            randomized=self.randomized,
         )
 
 
 def read_knowledge(
     path: FilePath, *, nodes: Iterable[Node] | None = None, encoding: str | None = None
 ) -> Knowledge:
-    """Read tiers, and forbidden and required edges. The format is told from the content.
+    """Read background knowledge from a text file, in the plain form or in Tetrad's.
 
-    ``nodes`` are the data's names. Statements about other names are left out, with a note.
+    Each line of the plain form starts with ``tier:``, ``required:``, ``forbidden:`` or
+    ``randomized:``. A ``randomized:`` line may also stand in a file of Tetrad's.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+        The file. Its format is told from its content.
+    nodes : iterable of nodes, optional
+        The names of the data's columns. Statements about other names are left out, with a note.
+    encoding : str, optional
+        The text encoding, if it cannot be recognised.
+
+    Returns
+    -------
+    Knowledge
+        The file's statements.
+
+    Raises
+    ------
+    PagEquivError
+        If a line cannot be read, or the statements contradict one another.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "knowledge.txt")
+    ...     _ = path.write_text("randomized: drug")
+    ...     read_knowledge(path)
+    Knowledge(randomized=['drug'])
     """
     source = Source.open(path, encoding)
     found = _Statements(None if nodes is None else {str(node): node for node in as_nodes(nodes)})
@@ -89,7 +122,8 @@ def read_knowledge(
         lines = lines_of(source, found.nodes or ())
         if not lines:
             raise PagEquivError("The file is empty.")
-        if lines[0][1].lower().split()[0] in ("/knowledge", *_SECTIONS):
+        lines = _without_randomized(source, lines, found)
+        if lines and lines[0][1].lower().split()[0] in ("/knowledge", *_SECTIONS):
             _read_tetrad(lines, found)
         else:
             _read_plain(source, lines, found)
@@ -101,14 +135,28 @@ def read_knowledge(
         return found.knowledge()
 
 
+def _without_randomized(source: Source, lines: Lines, found: _Statements) -> Lines:
+    """Read the lines that either format may have, and return the rest."""
+    rest = []
+    for line, text in lines:
+        if not (parts := _RANDOMIZED_LINE.fullmatch(text)):
+            rest.append((line, text))
+        elif names := tier_names(source, line, parts[1], found.nodes or ()):
+            found.randomized += found.known(names)
+        else:
+            raise LineError(line, "Name the randomised variables, as in 'randomized: A, B'.")
+    return rest
+
+
 def _read_plain(source: Source, lines: Lines, found: _Statements) -> None:
     last_tier = 0
     for line, text in lines:
         if not (parts := _PLAIN_LINE.fullmatch(text)):
             raise LineError(
                 line,
-                f"Cannot read {text[:60]!r} as knowledge. Write 'tier: A, B', 'required: A --> B' "
-                "or 'forbidden: A --> B', or start a file of Tetrad's with /knowledge.",
+                f"Cannot read {text[:60]!r} as knowledge. Write 'tier: A, B', 'required: A --> B', "
+                "'forbidden: A --> B' or 'randomized: A', or start a file of Tetrad's with "
+                "/knowledge.",
             )
         kind, number, star, rest = parts.groups()
         if kind.lower() == "tier":

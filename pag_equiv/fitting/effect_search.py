@@ -22,7 +22,7 @@ from ..graph.bitsets import members, reach, set_of, shortest_path
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node
-from ..knowledge.statements import LATER, Knowledge, Pair, ban_on
+from ..knowledge.statements import LATER, RANDOMIZED, Knowledge, Pair, ban_on, with_statements
 from ..progress import with_progress
 from .evidence import Goodness
 from .likelihood import fit
@@ -79,7 +79,7 @@ def why_no_effect(
     clauses = []
     for cause, effect in product(x, y):
         ban = ban_on(knowledge, cause, effect)
-        if ban and ban.kind == LATER:
+        if ban and ban.kind in (LATER, RANDOMIZED):
             clauses.append(str(ban))
         elif not shortest_path(allowed, 1 << nodes.index(cause), 1 << nodes.index(effect)) or (
             cause in _required_below(knowledge, effect)
@@ -135,7 +135,7 @@ def search_for_effect(
         return Found(result, fit(result, data).bic)
 
     def without_effect(start: MixedGraph) -> Found | None:
-        more = _extended(known, forbidden=_edges_out_of_descendants(start, x, y))
+        more = with_statements(known, forbidden=_edges_out_of_descendants(start, x, y))
         return None if more is None else refined(start, more)
 
     with warnings.catch_warnings(action="ignore", category=Note):
@@ -156,21 +156,6 @@ def search_for_effect(
 
 def _best(one: Found, other: Found | None) -> Found:
     return other if other and other.bic < one.bic - 1e-6 else one
-
-
-def _extended(
-    knowledge: Knowledge, forbidden: Sequence[Pair] = (), required: Sequence[Pair] = ()
-) -> Knowledge | None:
-    """Return the knowledge with these statements too, unless they contradict it."""
-    try:
-        return Knowledge(
-            knowledge.tiers,
-            [*knowledge.forbidden, *forbidden],
-            [*knowledge.required, *required],
-            forbidden_within=knowledge.forbidden_within,
-        )
-    except PagEquivError:
-        return None
 
 
 def _edges_out_of_descendants(
@@ -207,7 +192,7 @@ def _nearest_paths(
         if len(set(places)) < len(places) or any(c and c <= changed for c in changes):
             continue
         path = tuple(nodes[at] for at in places)
-        if more := _extended(knowledge, required=list(pairwise(path))):
+        if more := with_statements(knowledge, required=list(pairwise(path))):
             found[path] = more
             changes.append(changed)
         if len(found) == MOST_PATHS:

@@ -1,7 +1,6 @@
 """Narrow a class to the members that obey background knowledge."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 from ..checks import require_integer
 from ..classes.members import a_member, settled, why_selection
@@ -13,7 +12,8 @@ from ..graph.bitsets import Table, members
 from ..graph.edges import MIRRORED
 from ..graph.mixed_graph import MixedGraph, bits_of, on_margin
 from ..graph.nodes import NodeIndex, reading_order
-from .statements import REQUIRED, Knowledge, Statement, ban_on, names_in
+from ..graph.spelling import did_you_mean
+from .statements import RANDOMIZED, REQUIRED, Knowledge, Statement, ban_on, names_in
 
 
 class ConflictError(PagEquivError):
@@ -36,13 +36,10 @@ def require_knowledge(knowledge: Knowledge, graph: MixedGraph) -> None:
         )
     index, names = bits_of(graph).index, names_in(knowledge)
     if unknown := [name for name in names if name not in index.position]:
-        folded = {str(node).casefold(): node for node in index.observed}
-        near = [get_close_matches(str(name).casefold(), folded, 1, 0.8) for name in unknown[:5]]
-        guesses = [folded[match] for matches in near for match in matches]
         raise PagEquivError(
-            f"The knowledge names {listing(unknown)}, which the graph lacks. "
-            + (f"Did you mean {listing(guesses)}? " if guesses else "")
-            + f"Its nodes are {listing(reading_order(index.observed))}."
+            f"The knowledge names {listing(unknown)}, which the graph lacks."
+            f"{did_you_mean(unknown, index.observed)} "
+            f"Its nodes are {listing(reading_order(index.observed))}."
         )
     if hidden := [name for name in names if index.position[name] >= len(index.observed)]:
         raise PagEquivError(
@@ -59,20 +56,50 @@ def demands_on(
     for a, b in knowledge.required:
         v, w = index.position[a], index.position[b]
         demands[Statement(REQUIRED, a, b)] = [(v, w, TAIL)]
+    for node in knowledge.randomized:
+        v = index.position[node]
+        demands[Statement(RANDOMIZED, node, node)] = [(v, w, TAIL) for w in members(adjacent[v])]
     for v, row in enumerate(adjacent):
         for w in reversed(members(row)):
             if ban := ban_on(knowledge, index.names[v], index.names[w]):
-                demands[ban] = [(v, w, HEAD)]
+                demands.setdefault(ban, [(v, w, HEAD)])
     return demands
 
 
 def restrict(graph: MixedGraph, knowledge: Knowledge, *, limit: int = DEAD_ENDS) -> MixedGraph:
-    """Return the marks shared by every member of the graph's class that obeys the knowledge.
+    """Add to a graph's PAG the marks that follow from background knowledge.
 
-    The members are those of ``iter_mags(graph)``, and the result has the kind ``"restricted"``.
-    If none obeys, the error names a minimal set of statements in conflict. The answer is exact; a
-    search that meets more than ``limit`` dead ends raises `LimitError`.
+    The result has each mark that is shared by all the MAGs of the equivalence class that obey the
+    knowledge. It is exact.
 
+    Parameters
+    ----------
+    graph : MixedGraph
+        A valid graph. Its members are those of ``iter_mags(graph)``.
+    knowledge : Knowledge
+        Statements about its observed nodes.
+    limit : int, default 100000
+        Maximum number of backtracks in one search for a member.
+
+    Returns
+    -------
+    MixedGraph
+        A graph of the kind ``"restricted"``.
+
+    Raises
+    ------
+    PagEquivError
+        If no member obeys. The error names a minimal set of statements in conflict, and has them
+        as ``statements``.
+    LimitError
+        If a search needs more than ``limit`` backtracks.
+
+    References
+    ----------
+    Venkateswaran and Perković (2024). Towards complete causal explanation with expert knowledge.
+
+    Examples
+    --------
     >>> print(restrict(MixedGraph.from_text("A o-o B o-o C"), Knowledge([["A"], ["B"]])))
     A o-> B; B --> C
     """
@@ -86,8 +113,8 @@ def restrict(graph: MixedGraph, knowledge: Knowledge, *, limit: int = DEAD_ENDS)
         )
     adjacent = model.pag.adjacent
     demands = demands_on(knowledge, index, adjacent)
-    for statement, [(v, w, _)] in demands.items():
-        if not adjacent[v] >> w & 1:
+    for statement, marks in demands.items():
+        if not all(adjacent[v] >> w & 1 for v, w, _ in marks):
             raise _conflict(graph, [statement], ", but the two are not adjacent")
     search = model.search(undirected=False, limit=limit)
     start = len(search.trail)
@@ -111,7 +138,7 @@ def _conflict(graph: MixedGraph, statements: list[Statement], detail: str = "") 
 
 
 def contradicted(graph: MixedGraph, knowledge: Knowledge) -> list[Statement]:
-    """List the statements that the graph's edges contradict as they stand, legal or not.
+    """List the statements that the graph's edges contradict as they stand, valid or not.
 
     A circle contradicts nothing, nor does a CPDAG's ``---``. Unknown nodes are skipped.
     """
@@ -125,4 +152,7 @@ def contradicted(graph: MixedGraph, knowledge: Knowledge) -> list[Statement]:
         if (a, b) not in possible and nodes.issuperset((a, b))
     ]
     bans = (ban_on(knowledge, a, b) for a, token, b in graph.edges if token == "-->")
-    return missing + [ban for ban in bans if ban]
+    entered = {b for _, token, b in graph.edges if token.endswith(">")}
+    entered |= {a for a, token, _ in graph.edges if token == "<->"}
+    caused = [Statement(RANDOMIZED, v, v) for v in knowledge.randomized if v in entered]
+    return list(dict.fromkeys([*missing, *filter(None, bans), *caused]))

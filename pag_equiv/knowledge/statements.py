@@ -1,13 +1,15 @@
-"""What the user knows beforehand: an order in time, and edges that must or must not be there.
+"""What the user knows beforehand: an order in time, edges, and which variables were randomised.
 
 A MAG obeys the knowledge when it has each required ``a --> b``, no forbidden one, and none from a
 later tier to an earlier. So a tier gives arrowheads and never a tail: ``a <-> b`` stays possible.
+Each edge at a randomised node is a ``-->`` that leads away from it.
 """
 
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from itertools import permutations
 from typing import Any, NamedTuple
 
 from ..checks import require_integer
@@ -17,10 +19,14 @@ from ..graph.nodes import Node, Nodes, as_node, as_nodes, reading_order
 
 Pair = tuple[Node, Node]
 REQUIRED, FORBIDDEN, LATER, WITHIN = "required", "forbidden", "later", "within"
+RANDOMIZED = "randomized"
 
 
 class Statement(NamedTuple):
-    """One fact about the edge ``a --> b``. Every ``kind`` but ``"required"`` rules it out."""
+    """One fact about the edge ``a --> b``. Every ``kind`` but ``"required"`` rules it out.
+
+    A ``"randomized"`` one is about all the edges at one node, which is both ``a`` and ``b``.
+    """
 
     kind: str
     a: Node
@@ -28,6 +34,8 @@ class Statement(NamedTuple):
 
     def __str__(self) -> str:
         """Return a clause, without a full stop."""
+        if self.kind == RANDOMIZED:
+            return f"{format_name(self.b)} is randomised"
         edge, a, b = Edge(self.a, "-->", self.b), format_name(self.a), format_name(self.b)
         if self.kind == LATER:
             return f"{b} is in an earlier tier than {a}"
@@ -38,27 +46,41 @@ class Statement(NamedTuple):
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Knowledge:
-    """Background knowledge about the observed nodes. It is immutable.
+    """What is known about the observed variables before the data are seen.
+
+    It is immutable.
 
     Parameters
     ----------
-    tiers
-        Lists of nodes, earliest first. No ``-->`` leads to an earlier tier. Nodes may be left out.
-    forbidden, required
+    tiers : list of lists of nodes, optional
+        Groups of nodes in order of time, earliest first. No ``-->`` leads to an earlier tier.
+        Nodes may be left out.
+    forbidden, required : list of pairs of nodes, optional
         Pairs ``(a, b)``, for which ``a --> b`` must be absent, or present.
-    forbidden_within
+    forbidden_within : list of int, optional
         Positions in ``tiers``, from 0, of the tiers with no ``-->`` inside: Tetrad's starred ones.
+    randomized : node or list of nodes, optional
+        Variables that were assigned at random, independently of one another. Such a node has no
+        cause, measured or hidden: each edge at it points away, and hides no confounder.
+
+    Raises
+    ------
+    PagEquivError
+        If the statements contradict one another.
 
     Examples
     --------
     >>> Knowledge([["soil", "rain"], ["crop"]], required=[("rain", "crop")])
     Knowledge(tiers=[['rain', 'soil'], ['crop']], required=[('rain', 'crop')])
+    >>> Knowledge(randomized="fertiliser")
+    Knowledge(randomized=['fertiliser'])
     """
 
     tiers: tuple[tuple[Node, ...], ...]
     forbidden: tuple[Pair, ...]
     required: tuple[Pair, ...]
     forbidden_within: tuple[int, ...]
+    randomized: tuple[Node, ...]
 
     def __init__(
         self,
@@ -67,11 +89,13 @@ class Knowledge:
         required: Iterable[Iterable[Node]] = (),
         *,
         forbidden_within: Iterable[int] = (),
+        randomized: Nodes = (),
     ) -> None:
         object.__setattr__(self, "tiers", _tiers(tiers))
         object.__setattr__(self, "forbidden", _pairs(FORBIDDEN, forbidden))
         object.__setattr__(self, "required", _pairs(REQUIRED, required))
         object.__setattr__(self, "forbidden_within", _starred(forbidden_within, len(self.tiers)))
+        object.__setattr__(self, "randomized", tuple(reading_order(set(as_nodes(randomized)))))
         _require_consistent(self)
 
     @cached_property
@@ -81,7 +105,7 @@ class Knowledge:
 
     def _identity(self) -> tuple[object, ...]:
         tiers = tuple(map(frozenset, self.tiers))
-        return tiers, self.forbidden, self.required, self.forbidden_within
+        return tiers, self.forbidden, self.required, self.forbidden_within, self.randomized
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Knowledge):
@@ -92,7 +116,7 @@ class Knowledge:
         return hash(self._identity())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self.tiers, self.forbidden, self.required, self.forbidden_within)
+        return _rebuild, tuple(arguments_of(self).values())
 
     def __repr__(self) -> str:
         parts: dict[str, list[Any]] = {
@@ -100,18 +124,32 @@ class Knowledge:
             "forbidden": list(self.forbidden),
             "required": list(self.required),
             "forbidden_within": list(self.forbidden_within),
+            "randomized": list(self.randomized),
         }
         return f"Knowledge({', '.join(f'{name}={part!r}' for name, part in parts.items() if part)})"
 
 
-def _rebuild(tiers: Any, forbidden: Any, required: Any, forbidden_within: Any) -> Knowledge:
+def _rebuild(
+    tiers: Any, forbidden: Any, required: Any, forbidden_within: Any, randomized: Any = ()
+) -> Knowledge:
     """Pickles name this function: keep its module, name and arguments."""
-    return Knowledge(tiers, forbidden, required, forbidden_within=forbidden_within)
+    return Knowledge(
+        tiers, forbidden, required, forbidden_within=forbidden_within, randomized=randomized
+    )
+
+
+def arguments_of(knowledge: Knowledge) -> dict[str, Any]:
+    """Return the keywords that make this knowledge. With no randomised node, those of 0.2.0."""
+    names = ["tiers", "forbidden", "required", "forbidden_within"]
+    names += [RANDOMIZED] if knowledge.randomized else []
+    return {name: getattr(knowledge, name) for name in names}
 
 
 def ban_on(knowledge: Knowledge, a: Node, b: Node) -> Statement | None:
     """Return a statement that rules out ``a --> b``, if there is one."""
     tier_of, forbidden = knowledge._lookup
+    if b in knowledge.randomized:
+        return Statement(RANDOMIZED, b, b)
     if (a, b) in forbidden:
         return Statement(FORBIDDEN, a, b)
     if a in tier_of and b in tier_of:
@@ -122,8 +160,53 @@ def ban_on(knowledge: Knowledge, a: Node, b: Node) -> Statement | None:
     return None
 
 
+def ban_on_edge(knowledge: Knowledge, a: Node, b: Node) -> tuple[Statement, Statement] | None:
+    """Return two statements that leave the pair no edge of any sort, if there are such."""
+    if a in knowledge.randomized or b in knowledge.randomized:
+        one, other = ban_on(knowledge, a, b), ban_on(knowledge, b, a)
+        return (one, other) if one and other else None
+    return None
+
+
+def unaffected_by(knowledge: Knowledge, node: Node) -> list[Node]:
+    """Return the nodes that are in an earlier tier than this one, or are randomised."""
+    tier_of, _ = knowledge._lookup
+    earlier = [other for other, tier in tier_of.items() if tier < tier_of.get(node, 0)]
+    return reading_order({*earlier, *knowledge.randomized} - {node})
+
+
+def with_statements(
+    knowledge: Knowledge,
+    forbidden: Iterable[Pair] = (),
+    required: Iterable[Pair] = (),
+    randomized: Iterable[Node] = (),
+) -> Knowledge | None:
+    """Return the knowledge with these statements too; ``None`` if they contradict it."""
+    try:
+        return _rebuild(
+            knowledge.tiers,
+            [*knowledge.forbidden, *forbidden],
+            [*knowledge.required, *required],
+            knowledge.forbidden_within,
+            [*knowledge.randomized, *randomized],
+        )
+    except PagEquivError:
+        return None
+
+
+def joined(newer: Knowledge, older: Knowledge) -> Knowledge:
+    """Return both together, or where they contradict each other, the newer alone."""
+    if older.tiers and not newer.tiers:  # as tiers, they say which variables came first
+        both = with_statements(older, newer.forbidden, newer.required, newer.randomized)
+    else:
+        pairs = permutations(names_in(older), 2)
+        bans = [pair for pair in pairs if ban_on(older, *pair) and not ban_on(newer, *pair)]
+        both = with_statements(newer, bans, older.required, older.randomized)
+    return both or newer
+
+
 def names_in(knowledge: Knowledge) -> list[Node]:
-    groups = *knowledge.tiers, *knowledge.forbidden, *knowledge.required
+    groups = *knowledge.tiers, *knowledge.forbidden, *knowledge.required, knowledge.randomized
     return reading_order({node for group in groups for node in group})
 
 
@@ -135,6 +218,7 @@ def among(knowledge: Knowledge, nodes: Iterable[Node]) -> Knowledge:
         filter(kept.issuperset, knowledge.forbidden),
         filter(kept.issuperset, knowledge.required),
         knowledge.forbidden_within,
+        kept.intersection(knowledge.randomized),
     )
 
 

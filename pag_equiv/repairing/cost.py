@@ -158,6 +158,7 @@ class Judge:
         self._required = [0] * len(index.observed)
         for a, b in knowledge.required if knowledge else ():
             self._required[index.position[a]] |= 1 << index.position[b]
+        self._randomized = index.set_of(knowledge.randomized) if knowledge else 0
 
     def _bans(self, a: int, b: int) -> bool:
         return bool(self._knowledge and ban_on(self._knowledge, self._names[a], self._names[b]))
@@ -170,6 +171,10 @@ class Judge:
             return "<--"
         if not token or not self._knowledge:
             return token
+        if self._randomized >> a & 1:
+            return ABSENT if self._bans(a, b) else "-->"
+        if self._randomized >> b & 1:
+            return ABSENT if self._bans(b, a) else "<--"
         left, right = (CIRCLE, CIRCLE) if token == "---" else marks_of(token)
         return token_of(
             ARROWHEAD if self._bans(a, b) else left, ARROWHEAD if self._bans(b, a) else right
@@ -202,13 +207,15 @@ class Judge:
     def _further(self, pag: Marks, mag: Masks) -> Marks:
         if not self._knowledge:
             return self.tally.best_between(pag, Marks.of(mag)) if self._restricted else pag
-        known = Propagation(pag, undirected=False)
-        known.add(
-            (v, w, NO_HEAD if self._required[v] >> w & 1 else HEAD)
-            for v in range(pag.size)
-            for w in members(pag.circle_near(v))
-            if self._required[v] >> w & 1 or self._bans(v, w)
-        )
+        known, demanded = Propagation(pag, undirected=False), []
+        for v in range(pag.size):
+            tails = pag.adjacent[v] if self._randomized >> v & 1 else self._required[v]
+            demanded += [
+                (v, w, NO_HEAD if tails >> w & 1 else HEAD)
+                for w in members(pag.circle_near(v))
+                if tails >> w & 1 or self._bans(v, w)
+            ]
+        known.add(demanded)
         return known.marks
 
     def _faults(self, mag: Masks) -> dict[Pair, int]:

@@ -16,6 +16,7 @@ def obeys(mag, knowledge):
     return (
         set(knowledge.required) <= directed
         and directed.isdisjoint(knowledge.forbidden)
+        and all(pair in directed for pair in marks(mag) if pair[0] in knowledge.randomized)
         and all(i < j or (i == j and i not in knowledge.forbidden_within) for i, j in steps)
     )
 
