@@ -1,103 +1,210 @@
-"""Ancestral graphs as a search sees them, with a quick estimate of each one's score.
+"""Ancestral graphs as a search sees them, scored so that a local change costs local work.
 
-In an ancestral graph a node's error is its residual on its parents, and two errors are correlated
-only across ``<->``. So the directed edges are enough to search over: the others follow.
+A graph's score is its deviance plus a penalty for each edge, less a constant. It is a sum over the
+nodes, each with its parents, plus a term for each district.
 
-The estimate needs no iteration. In an order with ancestors first, regress each node on its Markov
-blanket: its district among the nodes so far, and that district's parents. This fits a DAG that
-holds the graph's model. Then add the likelihood-ratio statistic of each independence that the
-graph has and the DAG lacks. That is exact when no independence is left over, and close when the
-graph is nearly right.
+The term has an estimate that needs no iteration. In an order with ancestors first, regress each
+node on its Markov blanket: its district among the nodes so far, and that district's parents. This
+fits a DAG that holds the graph's model. Then add the likelihood-ratio statistic of each
+independence that the graph has and the DAG lacks. That is exact when no independence is left over,
+and close when the graph is nearly right.
 """
 
+from collections.abc import Iterable
 from functools import lru_cache
+from math import inf
 from typing import NamedTuple
 
-import numpy as np
-
-from ...graph.bitsets import NodeSet, Table, members, reach, set_of, transpose, union
-from ..gaussian import Matrix
-from .regressions import REMEMBERED, Families
+from ...graph.bitsets import NodeSet, Table, below, reach, transpose, union
+from ...graph.masks import Masks
+from ..gaussian import district_misfit
+from .regressions import REMEMBERED, Regressions, members
 
 # Each node of a district, ancestors first, with its parents, siblings and nearby descendants.
-District = tuple[tuple[int, NodeSet, NodeSet, NodeSet], ...]
+Shape = tuple[tuple[int, NodeSet, NodeSet, NodeSet], ...]
+
+# What joins a pair a, b.
+LINKS = ABSENT, FORWARD, BACKWARD, BIDIRECTED = range(4)
+Edit = tuple[int, int, int]
+
+# How near an exact score comes to the maximum of the likelihood.
+PRECISION = 1e-3
+
+
+class Arrows:
+    """Directed edges. Descendants are found when asked for, and kept while no change is below."""
+
+    __slots__ = "_beneath", "children", "parents"
+
+    def __init__(self, parents: Table, children: Table, beneath: Table) -> None:
+        self.parents, self.children, self._beneath = parents, children, beneath
+
+    @classmethod
+    def of(cls, parents: Table) -> "Arrows":
+        return cls(parents, transpose(parents), [0] * len(parents))
+
+    def changed(self, changes: dict[int, NodeSet]) -> "Arrows":
+        """Return these arrows with new parents for some nodes."""
+        parents, children, tails = self.parents.copy(), self.children.copy(), 0
+        for v, row in changes.items():
+            tails |= row ^ parents[v]
+            for w in members(row ^ parents[v]):
+                children[w] ^= 1 << v
+            parents[v] = row
+        return Arrows(parents, children, [0 if row & tails else row for row in self._beneath])
+
+    def descendants(self, node: int) -> NodeSet:
+        """Return the node and its descendants."""
+        if not (found := self._beneath[node]):
+            beneath, children = self._beneath, self.children
+            found, waiting = 1 << node, children[node]
+            while waiting:
+                w = waiting.bit_length() - 1
+                if known := beneath[w]:
+                    found |= known
+                else:
+                    found |= 1 << w
+                    waiting |= children[w]
+                waiting &= ~found
+            beneath[node] = found
+        return found
+
+
+class District(NamedTuple):
+    """What a district's ``<->`` add to the score. ``nearby`` are its nodes and their parents."""
+
+    estimate: float
+    shape: Shape
+    nearby: NodeSet
+    is_exact: bool
+    is_maximal: bool
 
 
 class Candidate(NamedTuple):
-    """``correlated`` pairs the nodes whose residuals are; ``siblings`` those that may be <->."""
+    """An ancestral graph, with the estimate of its score. ``confounded`` nodes have siblings."""
 
-    parents: Table
-    children: Table
+    arrows: Arrows
     siblings: Table
-    correlated: Table
-    residuals: Matrix
-    family_scores: list[float]
+    confounded: NodeSet
+    districts: dict[NodeSet, District]
     estimate: float
 
+    def link(self, a: int, b: int) -> int:
+        parents = self.arrows.parents
+        if parents[b] >> a & 1:
+            return FORWARD
+        if parents[a] >> b & 1:
+            return BACKWARD
+        return BIDIRECTED if self.siblings[a] >> b & 1 else ABSENT
 
-class Estimator:
-    """Builds candidates and estimates their scores. A score lacks a constant that all share."""
+    def masks(self) -> Masks:
+        nothing = [0] * len(self.siblings)
+        return Masks(self.arrows.parents, self.arrows.children, self.siblings, nothing)
 
-    def __init__(self, families: Families) -> None:
-        self.families = families
-        self._least_correlation = families.least_share**0.5
-        self._district_score = lru_cache(REMEMBERED // 4)(self._score_district)
 
-    def candidate(self, parents: Table) -> Candidate:
-        size = len(parents)
-        blank = Candidate([-1] * size, [], [], [0] * size, np.eye(size), [0.0] * size, 0)
-        return self.changed(blank, parents, transpose(parents))
+class Scorer:
+    """Scores graphs by their difference from one that has been scored."""
 
-    def changed(self, old: Candidate, parents: Table, children: Table) -> Candidate:
-        """Return the candidate with these directed edges, reusing what it shares with ``old``."""
-        residuals, scores = old.residuals.copy(), old.family_scores.copy()
-        correlated, covariances = old.correlated.copy(), {}
-        for v, row in enumerate(parents):
-            if row != old.parents[v]:
-                residuals[v], covariances[v] = self.families.residual(v, row)
-                scores[v] = self.families.family(v, row).score
-        for v, column in covariances.items():
-            strong = (abs(residuals @ column) > self._least_correlation).nonzero()[0]
-            row = set_of(strong.tolist()) & ~(1 << v)
-            for w in members(row ^ correlated[v]):
-                correlated[w] ^= 1 << v
-            correlated[v] = row
-        descendants = {v: reach(children, 1 << v) for v, row in enumerate(correlated) if row}
-        siblings = correlated.copy()
-        for v, beneath in descendants.items():
-            for w in members(beneath & siblings[v]):
-                siblings[v] ^= 1 << w
-                siblings[w] ^= 1 << v
-        estimate = sum(scores) + self._districts(parents, siblings, descendants)
-        return Candidate(parents, children, siblings, correlated, residuals, scores, estimate)
+    def __init__(self, regressions: Regressions) -> None:
+        self.regressions = regressions
+        self._district = lru_cache(REMEMBERED // 2)(self._estimate_district)
+        self._excess = lru_cache(REMEMBERED // 4)(self._fit_district)
+        nothing = [0] * regressions.size
+        self.empty = Candidate(Arrows.of(nothing), nothing, 0, {}, 0.0)
 
-    def estimate(self, parents: Table, siblings: Table) -> float | None:
-        """Estimate the score of any acyclic graph's MAG, or return None if it is not ancestral."""
-        children = transpose(parents)
-        descendants = {v: reach(children, 1 << v) for v, row in enumerate(siblings) if row}
-        if any(beneath & siblings[v] for v, beneath in descendants.items()):
-            return None
-        scores = (self.families.family(v, row).score for v, row in enumerate(parents))
-        return sum(scores) + self._districts(parents, siblings, descendants)
+    def candidate(self, parents: Table, siblings: Table) -> Candidate | None:
+        """Score an acyclic graph, or return None if it is not ancestral."""
+        return self.changed(self.empty, Arrows.of(parents), siblings, below(len(parents)))
 
-    def _districts(self, parents: Table, siblings: Table, descendants: dict[int, NodeSet]) -> float:
-        total, waiting = 0.0, set_of(v for v in descendants if siblings[v])
+    def relinked(self, old: Candidate, edits: Iterable[Edit]) -> Candidate | None:
+        """Give some pairs other links. Return None unless that is ancestral and allowed."""
+        regressions, parents, siblings = self.regressions, old.arrows.parents, old.siblings.copy()
+        changes: dict[int, NodeSet] = {}
+        touched = 0
+        for a, b, link in edits:
+            pair = 1 << a | 1 << b
+            touched |= pair
+            if link == BIDIRECTED and pair & ~regressions.confoundable:
+                return None
+            if (link == BIDIRECTED) != siblings[a] >> b & 1:
+                siblings[a] ^= 1 << b
+                siblings[b] ^= 1 << a
+            if (link == FORWARD) != parents[b] >> a & 1:
+                changes[b] = changes.get(b, parents[b]) ^ 1 << a
+            if (link == BACKWARD) != parents[a] >> b & 1:
+                changes[a] = changes.get(a, parents[a]) ^ 1 << b
+        arrows = old.arrows.changed(changes) if changes else old.arrows
+        for v, row in changes.items():
+            if row & ~regressions.allowed[v] or regressions.required[v] & ~row:
+                return None
+            if row & ~parents[v] and row & arrows.descendants(v):
+                return None
+        return self.changed(old, arrows, siblings, touched)
+
+    def changed(
+        self, old: Candidate, arrows: Arrows, siblings: Table, touched: NodeSet
+    ) -> Candidate | None:
+        """As `candidate`, where only the ``touched`` nodes have other parents or siblings."""
+        score, descendants = self.regressions.score, arrows.descendants
+        parents, before = arrows.parents, old.arrows.parents
+        estimate, confounded, has_new_arrows = old.estimate, old.confounded & ~touched, False
+        for v in members(touched):
+            if parents[v] != before[v]:
+                estimate += score(v, parents[v]) - score(v, before[v])
+                has_new_arrows = True
+            if siblings[v]:
+                confounded |= 1 << v
+        districts, waiting = {}, confounded
+        for nodes, district in old.districts.items():
+            if not nodes & touched:
+                for v, _, _, beneath in district.shape if has_new_arrows else ():
+                    if descendants(v) & district.nearby != beneath:
+                        break
+                else:
+                    districts[nodes] = district
+                    waiting ^= nodes
+                    continue
+            estimate -= district.estimate
         while waiting:
-            district = reach(siblings, waiting & -waiting)
-            waiting ^= district
-            nearby = district | union(parents, district)
-            order = sorted(members(district), key=lambda v: -descendants[v].bit_count())
-            total += self._district_score(
-                tuple([(v, parents[v], siblings[v], descendants[v] & nearby) for v in order])
-            )
+            nodes = reach(siblings, waiting & -waiting)
+            waiting ^= nodes
+            nearby, shape = nodes | union(parents, nodes), []
+            for v in members(nodes):
+                if (beneath := descendants(v) & nearby) & siblings[v]:
+                    return None
+                shape.append((v, parents[v], siblings[v], beneath))
+            shape.sort(key=_rank)
+            districts[nodes] = district = self._district(tuple(shape))
+            estimate += district.estimate
+        return Candidate(arrows, siblings, confounded, districts, estimate)
+
+    def excess(self, graph: Candidate) -> float:
+        """Return the exact score less the estimate. It is infinite if the graph is not maximal."""
+        total = 0.0
+        for estimate, shape, _, is_exact, is_maximal in graph.districts.values():
+            if not is_maximal:
+                return inf
+            if not is_exact:
+                total += self._excess(shape) - estimate
         return total
 
-    def _score_district(self, district: District) -> float:
-        """Return what a district's <-> edges add to the score of its directed edges."""
-        parents, siblings = [0] * self.families.size, [0] * self.families.size
-        misfit = self.families.misfit
-        total, so_far = 0.0, 0
-        for v, parents[v], siblings[v], _ in district:
+    def _fit_district(self, shape: Shape) -> float:
+        regressions, nodes, total = self.regressions, 0, 0.0
+        mag, penalty = Masks.empty(regressions.size), regressions.penalty
+        for v, mag.parents[v], mag.siblings[v], _ in shape:
+            nodes |= 1 << v
+            total += penalty * (mag.parents[v].bit_count() + mag.siblings[v].bit_count() / 2)
+            total -= regressions.score(v, mag.parents[v])
+        tolerance = PRECISION / regressions.rows
+        return total + regressions.rows * district_misfit(
+            regressions.correlation, mag, nodes, tolerance
+        )
+
+    def _estimate_district(self, shape: Shape) -> District:
+        size, misfit = self.regressions.size, self.regressions.misfit
+        parents, siblings = [0] * size, [0] * size
+        total, so_far, is_exact, is_maximal = 0.0, 0, True, True
+        for v, parents[v], siblings[v], _ in shape:
             node = 1 << v
             so_far |= node
             if not siblings[v] & so_far:
@@ -106,20 +213,24 @@ class Estimator:
             blanket = (joined | union(parents, joined)) ^ node
             total += misfit(blanket | node) - misfit(blanket)
             total -= misfit(parents[v] | node) - misfit(parents[v])
+            total += self.regressions.penalty * (siblings[v] & so_far).bit_count()
             # Group the blanket's other nodes w by the district's part in the ancestors of v and w.
             groups: dict[NodeSet, NodeSet] = {}
-            for w in members(blanket & ~parents[v]):
+            for w in members(blanket & ~parents[v] & ~siblings[v]):
                 pair, above = node | 1 << w, 0
-                for u, _, _, beneath in district:
+                for u, _, _, beneath in shape:
                     if beneath & pair:
                         above |= 1 << u
                 groups[above & joined] = groups.get(above & joined, 0) | 1 << w
             tested: list[tuple[NodeSet, NodeSet]] = []
             for above, group in sorted(groups.items()):
+                is_exact = False
                 inner = reach(siblings, node, above)
                 given = (inner | union(parents, inner)) ^ node
                 # What stays in the blanket among those ancestors is adjacent to v in the MAG.
-                total += self.families.price * (group & given).bit_count()
+                if induced := group & given:
+                    total += self.regressions.penalty * induced.bit_count()
+                    is_maximal = False
                 if apart := group & ~given:
                     for smaller, earlier in tested:  # the chain rule counts no dependence twice
                         if not smaller & ~above:
@@ -127,4 +238,9 @@ class Estimator:
                     total += misfit(given | node) - misfit(given)
                     total -= misfit(given | apart | node) - misfit(given | apart)
                     tested.append((above, apart))
-        return total
+        return District(total, shape, so_far | union(parents, so_far), is_exact, is_maximal)
+
+
+def _rank(node: tuple[int, NodeSet, NodeSet, NodeSet]) -> int:
+    """An ancestor has more descendants, so it comes first."""
+    return -node[3].bit_count()

@@ -1,6 +1,5 @@
 """The last stage of a search: exact scores for its best classes, and a climb by single edges."""
 
-from collections.abc import Hashable, Iterator
 from itertools import combinations
 from math import inf, log
 from typing import NamedTuple
@@ -9,119 +8,98 @@ import numpy as np
 
 from ...equivalence.orientation import complete_pag, member
 from ...equivalence.projection import project
-from ...graph.bitsets import Table, reach, transpose
 from ...graph.masks import Masks
 from ..gaussian import Matrix, solve
 from ..sample import Sample
 from .annealing import MARGIN
-from .candidates import Estimator
+from .candidates import LINKS, Candidate, Scorer
 from .regressions import TIE
 
-# How many classes to fit from the shortlist, and at each step of a climb.
-SHORTLISTED, NEIGHBOURS = 30, 10
-# How many of the best classes to climb from, and how many steps they have in all.
-CLIMBS, STEPS = 3, 12
+# How many graphs to fit from the shortlist, and at each step of a climb.
+SHORTLISTED, NEIGHBOURS = 20, 8
+# How many of the best graphs to climb from, and how many steps they have in all.
+CLIMBS, STEPS = 2, 10
 
 
 class Finalist(NamedTuple):
-    """A MAG, with its class's ``score`` and ``bic``, each less a constant."""
+    """A MAG, with its exact score."""
 
-    mag: Masks
     score: float
-    bic: float
+    graph: Candidate
 
 
-class Finalists:
-    """Classes that have been fitted exactly, just as `fit` does it. The start is the first."""
+def finalists(sample: Sample, scorer: Scorer, shortlist: list[Candidate]) -> list[Finalist]:
+    """Return the best MAGs on the shortlist and near it, best first."""
+    found = _ranked(scorer, shortlist[:SHORTLISTED])
+    climbed: set[float] = set()
+    for current in found[:CLIMBS]:
+        while (key := round(current.score, 2)) not in climbed and len(climbed) < STEPS:
+            climbed.add(key)
+            nearby = _ranked(scorer, _neighbours(sample, scorer, current.graph)[:NEIGHBOURS])
+            found += nearby
+            if nearby and nearby[0].score < current.score - 100 * TIE:
+                current = nearby[0]
+    return sorted(found, key=lambda finalist: round(finalist.score, 2))
 
-    def __init__(self, sample: Sample, estimator: Estimator, start: Masks) -> None:
-        self._sample, self._estimator = sample, estimator
-        self._classes: dict[Hashable, Finalist] = {}
-        self._start = self._fitted(start)
 
-    def winner(self, shortlist: list[tuple[Table, Table]]) -> Masks:
-        """Return the best by score, of the classes that are no worse than the start by BIC."""
-        climbed: set[float] = set()
-        if not any((start := self._start.mag).neighbours):
-            shortlist = [(start.parents, start.siblings), *shortlist]
-        for current in self._ranked(shortlist, SHORTLISTED)[:CLIMBS]:
-            while current.score not in climbed and len(climbed) < STEPS:
-                climbed.add(current.score)
-                for other in self._ranked(self._neighbours(current.mag), NEIGHBOURS)[:1]:
-                    if other.score < current.score - TIE:
-                        current = other
-        best = self._start
-        for other in self._classes.values():
-            if other.score < best.score - TIE and other.bic <= self._start.bic:
-                best = other
-        return best.mag
+def winner(sample: Sample, penalty: float, start: Masks, ranked: list[Finalist]) -> Masks:
+    """Return the first that beats the start by the score, and is no worse than it by BIC.
 
-    def _fitted(self, mag: Masks) -> Finalist:
+    Each is fitted just as `fit` does it, so that the promise holds to the last digit.
+    """
+
+    def scores(mag: Masks) -> tuple[float, float]:
         pag = complete_pag(mag)
-        if (key := pag.key()) not in self._classes:
-            deviance = self._sample.deviance(self._sample.parts(member(pag)))
-            edges = sum(map(int.bit_count, pag.adjacent)) // 2
-            score = deviance + self._estimator.families.price * edges
-            self._classes[key] = Finalist(mag, score, deviance + log(self._sample.rows) * edges)
-        return self._classes[key]._replace(mag=mag)
+        deviance = sample.deviance(sample.parts(member(pag)))
+        edges = sum(map(int.bit_count, pag.adjacent)) // 2
+        return deviance + penalty * edges, deviance + log(sample.rows) * edges
 
-    def _ranked(self, graphs: list[tuple[Table, Table]], count: int) -> list[Finalist]:
-        """Fit the first classes among these ancestral graphs, and return them best first."""
-        found: dict[float, Finalist] = {}
-        for parents, siblings in graphs[: 5 * count]:
-            graph = Masks(parents, transpose(parents), siblings, [0] * len(parents))
-            finalist = self._fitted(project(graph, graph.ancestry()))
-            found.setdefault(round(finalist.score, 3), finalist)
-            if len(found) == count:
-                break
-        return [found[score] for score in sorted(found)]
-
-    def _neighbours(self, mag: Masks) -> list[tuple[Table, Table]]:
-        """Return the promising ancestral graphs that differ in one pair, most promising first."""
-        price, adjacent, gains = self._estimator.families.price, mag.adjacent(), self._gains(mag)
-        own = self._estimator.estimate(mag.parents, mag.siblings)
-        assert own is not None
-        promising = []
-        for a, b in combinations(range(mag.size), 2):
-            is_new = not adjacent[a] >> b & 1
-            if is_new and gains[a, b] < price / 4:
-                continue
-            for graph in self._one_pair_changed(mag, a, b):
-                if (estimate := self._estimator.estimate(*graph)) is not None:
-                    # The estimate tests pairs one at a time, and can miss what they show together.
-                    change = min(estimate - own, price - gains[a, b] if is_new else inf)
-                    if change < MARGIN:
-                        promising.append((round(change, 3), graph))
-        return [graph for _, graph in sorted(promising)]
-
-    def _gains(self, mag: Masks) -> Matrix:
-        """Return roughly what an edge would gain at each pair, from the likelihood's slope."""
-        weights = np.zeros((mag.size, mag.size))
-        for part in self._sample.parts(mag):
-            weights[part.nodes] = solve(part.error_covariance, part.errors)
-        with_nodes = weights @ self._sample.correlation
-        with_errors = with_nodes @ weights.T
-        variances = with_errors.diagonal()
-        shares = np.maximum(with_nodes**2, with_errors**2 / variances) / variances[:, None]
-        return np.asarray(self._sample.rows * np.maximum(shares, shares.T), dtype=np.float64)
-
-    def _one_pair_changed(self, mag: Masks, a: int, b: int) -> Iterator[tuple[Table, Table]]:
-        families = self._estimator.families
-        if families.required[b] >> a & 1 or families.required[a] >> b & 1:
-            return
-        parents, siblings = mag.parents.copy(), mag.siblings.copy()
-        for table in parents, siblings:
-            table[a] &= ~(1 << b)
-            table[b] &= ~(1 << a)
-        if parents != mag.parents or siblings != mag.siblings:
-            yield parents, siblings
-        yield parents, _with(_with(siblings, a, b), b, a)
-        for v, w in (a, b), (b, a):
-            if families.allowed[w] >> v & 1 and not reach(parents, 1 << v) >> w & 1:
-                yield _with(parents, w, v), siblings
+    own_score, own_bic = scores(start)
+    for _, graph in ranked:
+        score, bic = scores(graph.masks())
+        if score > own_score - TIE:
+            break
+        if bic <= own_bic:
+            return graph.masks()
+    return start
 
 
-def _with(table: Table, row: int, node: int) -> Table:
-    grown = table.copy()
-    grown[row] |= 1 << node
-    return grown
+def gains(sample: Sample, mag: Masks) -> Matrix:
+    """Return roughly what an edge would gain at each pair, from the likelihood's slope."""
+    weights = np.zeros((mag.size, mag.size))
+    for part in sample.parts(mag):
+        weights[part.nodes] = solve(part.error_covariance, part.errors)
+    with_nodes = weights @ sample.correlation
+    with_errors = with_nodes @ weights.T
+    variances = with_errors.diagonal()
+    shares = np.maximum(with_nodes**2, with_errors**2 / variances) / variances[:, None]
+    return np.asarray(sample.rows * np.maximum(shares, shares.T), dtype=np.float64)
+
+
+def _ranked(scorer: Scorer, graphs: list[Candidate]) -> list[Finalist]:
+    found = []
+    for graph in graphs:
+        if not all(district.is_maximal for district in graph.districts.values()):
+            mag = project(graph.masks(), graph.masks().ancestry())
+            graph = scorer.candidate(mag.parents, mag.siblings) or graph
+        found.append(Finalist(graph.estimate + scorer.excess(graph), graph))
+    return sorted(found, key=lambda finalist: round(finalist.score, 2))
+
+
+def _neighbours(sample: Sample, scorer: Scorer, graph: Candidate) -> list[Candidate]:
+    """Return the promising ancestral graphs that differ in one pair, most promising first."""
+    penalty, mag = scorer.regressions.penalty, graph.masks()
+    adjacent, gain = mag.adjacent(), gains(sample, mag).tolist()
+    promising: dict[float, Candidate] = {}
+    for a, b in combinations(range(mag.size), 2):
+        is_new = not adjacent[a] >> b & 1
+        if is_new and gain[a][b] < penalty / 2:
+            continue
+        for link in LINKS:
+            if other := scorer.relinked(graph, ((a, b, link),)):
+                # The estimate tests pairs one at a time, and can miss what they show together.
+                change = other.estimate - graph.estimate
+                change = min(change, penalty - gain[a][b] + change * TIE if is_new else inf)
+                if change < MARGIN and abs(change) > TIE:
+                    promising.setdefault(round(change, 6), other)
+    return [promising[change] for change in sorted(promising)]

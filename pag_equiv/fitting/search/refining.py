@@ -8,24 +8,21 @@ import pandas as pd
 from ...checks import require_integer, require_number
 from ...equivalence.classes import to_mag, to_pag
 from ...errors import PagEquivError
-from ...graph.bitsets import Table, below, set_of
 from ...graph.masks import Masks
 from ...graph.mixed_graph import MixedGraph, bits_of, on_margin, require_graph
-from ...graph.nodes import Node
 from ...knowledge.restriction import restrict
-from ...knowledge.statements import Knowledge, ban_on
-from ...progress import with_progress
+from ...knowledge.statements import Knowledge
 from ...repairing.nearest import repair
 from ..sample import Sample, sample_for
 from .annealing import Annealer
-from .candidates import Estimator
-from .finalists import Finalists
-from .regressions import TIE, Families, best_dag
+from .candidates import Scorer
+from .finalists import finalists, winner
+from .regressions import Regressions, constraints_of
 
 PENALTY = 2.0
-MOVES_A_NODE = 1000
-# The first run begins at the start, the last few at the best graph so far, and the rest at DAGs.
-RUNS, REHEATS = 12, 4
+MOVES_A_NODE = 360
+# A small graph needs nearly as many moves as one of this size.
+LEAST_NODES = 20
 
 
 def refine(
@@ -75,42 +72,25 @@ def refine(
     rng = Random(require_integer("seed", seed))
     if not 0 < require_number("penalty", penalty) < inf:
         raise PagEquivError(f"penalty must be above 0, where 1 gives BIC; got {penalty!r}.")
-    budget = MOVES_A_NODE * len(g.observed) if budget is None else require_integer("budget", budget)
+    if budget is None:
+        budget = MOVES_A_NODE * max(len(g.observed), LEAST_NODES)
+    budget = require_integer("budget", budget)
     sample = sample_for(g.observed, data, drop_incomplete)
     start = bits_of(to_mag(repair(g, knowledge, progress=progress))).masks
-    price = float(penalty) * log(sample.rows)
-    families = Families(sample, price, *_allowed_and_required(knowledge, sample.nodes))
-    found = on_margin(g, _search(sample, families, start, budget, rng, progress), "mixed")
+    regressions = Regressions(
+        sample, float(penalty) * log(sample.rows), constraints_of(knowledge, sample.nodes)
+    )
+    found = on_margin(g, _search(sample, regressions, start, budget, rng, progress), "mixed")
     return to_pag(found) if knowledge is None else restrict(found, knowledge)
 
 
-def _allowed_and_required(
-    knowledge: Knowledge | None, nodes: tuple[Node, ...]
-) -> tuple[Table, Table]:
-    """Return the parents that each node may have, and those that it must have."""
-    required = [0] * len(nodes)
-    if knowledge is None:
-        return [below(len(nodes))] * len(nodes), required
-    for a, b in knowledge.required:
-        required[nodes.index(b)] |= 1 << nodes.index(a)
-    allowed = [set_of(v for v, a in enumerate(nodes) if not ban_on(knowledge, a, b)) for b in nodes]
-    return allowed, required
-
-
 def _search(
-    sample: Sample, families: Families, start: Masks, budget: int, rng: Random, progress: bool
+    sample: Sample, regressions: Regressions, start: Masks, budget: int, rng: Random, progress: bool
 ) -> Masks:
-    estimator = Estimator(families)
-    annealer = Annealer(estimator, rng)
-    best = current = estimator.candidate(start.parents)
-    for run in with_progress(range(RUNS), "Refining" if progress else None):
-        if run >= RUNS - REHEATS:
-            current = best
-        elif run:
-            size = start.size
-            order = start.ancestry().order if run == 1 else rng.sample(range(size), size)
-            current = estimator.candidate(best_dag(families, order))
-        found = annealer.run(current, budget // RUNS)
-        if found.estimate < best.estimate - TIE:
-            best = found
-    return Finalists(sample, estimator, start).winner(annealer.shortlist())
+    scorer = Scorer(regressions)
+    annealer = Annealer(scorer, rng)
+    annealer.search([start], budget, "Refining" if progress else None)
+    shortlist = annealer.shortlist()
+    if not any(start.neighbours) and (own := scorer.candidate(start.parents, start.siblings)):
+        shortlist.insert(0, own)
+    return winner(sample, regressions.penalty, start, finalists(sample, scorer, shortlist))

@@ -6,14 +6,16 @@ it, and one node at a time moves to its best place.
 
 from collections.abc import Sequence
 from functools import lru_cache
-from math import exp, log
+from math import exp, expm1, log
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dtrsm
 from scipy.linalg.lapack import dpotrf, dtrtri
 
-from ...graph.bitsets import NodeSet, Table, members, set_of
+from ...graph import bitsets
+from ...graph.bitsets import NodeSet, Table, below, set_of
+from ...graph.nodes import Node
+from ...knowledge.statements import Knowledge, ban_on
 from ..gaussian import Matrix, regression_error
 from ..sample import Sample
 
@@ -21,6 +23,27 @@ from ..sample import Sample
 REMEMBERED = 1 << 17
 # Scores this close are equal but for rounding, which must not steer the search.
 TIE = 1e-4
+
+# A search lists the same small sets again and again. The lists are shared: never change one.
+members = lru_cache(1 << 14)(bitsets.members)
+
+
+class Constraints(NamedTuple):
+    """The parents that each node may have and must have, and the nodes that may have ``<->``."""
+
+    allowed: Table
+    required: Table
+    confoundable: NodeSet
+
+
+def constraints_of(knowledge: Knowledge | None, nodes: tuple[Node, ...]) -> Constraints:
+    everything, required = below(len(nodes)), [0] * len(nodes)
+    if knowledge is None:
+        return Constraints([everything] * len(nodes), required, everything)
+    for a, b in knowledge.required:
+        required[nodes.index(b)] |= 1 << nodes.index(a)
+    allowed = [set_of(v for v, a in enumerate(nodes) if not ban_on(knowledge, a, b)) for b in nodes]
+    return Constraints(allowed, required, everything)
 
 
 class Family(NamedTuple):
@@ -31,16 +54,18 @@ class Family(NamedTuple):
     worth_adding: list[int]  # best first
 
 
-class Families:
-    """Regressions on one sample, at a ``price`` an edge, among the parents that are allowed."""
+class Regressions:
+    """Regressions on one sample, at a ``penalty`` an edge. A search asks often, so remember."""
 
-    def __init__(self, sample: Sample, price: float, allowed: Table, required: Table) -> None:
+    def __init__(self, sample: Sample, penalty: float, constraints: Constraints) -> None:
         self.correlation, self.rows, self.size = sample.correlation, sample.rows, len(sample.nodes)
-        self.price, self.allowed, self.required = price, allowed, required
-        # An edge pays its price when it explains this share of the variance that is left.
-        self.least_share = 1 - exp(-price / self.rows)
+        self.penalty = penalty
+        self.allowed, self.required, self.confoundable = constraints
+        # An edge pays its penalty when it explains this share of the variance that is left.
+        self.least_share = 1 - exp(-penalty / self.rows)
+        self._least_loss = expm1(min(penalty / self.rows, 700))
         self.family = lru_cache(REMEMBERED)(self._family)
-        self.misfit = lru_cache(REMEMBERED)(self._misfit)
+        self.misfit = lru_cache(2 * REMEMBERED)(self._misfit)
         self.residual = lru_cache(8 * REMEMBERED // self.size)(self._residual)
 
     def best_parents(self, node: int, start: NodeSet, among: NodeSet) -> NodeSet:
@@ -63,85 +88,102 @@ class Families:
                 break
         return parents
 
+    def score(self, node: int, parents: NodeSet) -> float:
+        """As ``family(...).score``, at a third of the cost."""
+        misfit = self.misfit(parents | 1 << node) - self.misfit(parents)
+        return misfit + self.penalty * parents.bit_count()
+
     def _family(self, node: int, parents: NodeSet) -> Family:
         places = members(parents)
-        covariances, variances, worth_dropping = self.correlation[node], np.ones(self.size), 0
+        covariances, variances, worth_dropping = self.correlation[node], 1.0, 0
         if places:
             rows = self.correlation.take(places, 0)
-            # Unlike an inverse, the factor stays accurate when columns nearly copy one another.
-            factor, _ = dpotrf(rows.take(places, 1), lower=True)
-            whitened = dtrsm(1.0, factor, rows, lower=True)
-            covariances = covariances - whitened[:, node] @ whitened
-            variances = 1 - (whitened * whitened).sum(axis=0)
-            variances[places] = 1
-            inverse, _ = dtrtri(factor, lower=True)
-            slopes = whitened[:, node] @ inverse
-            losses = zip((slopes**2 / (inverse**2).sum(axis=0)).tolist(), places, strict=True)
-            optional = [pair for pair in losses if not self.required[node] >> pair[1] & 1]
-            loss, weakest = min(optional, default=(0, -1))
-            if optional and loss < self.least_share * (loss + covariances[node]):
-                worth_dropping = 1 << weakest
-        left = float(covariances[node])
+            # Unlike the whole inverse, its factor stays accurate when columns nearly copy others.
+            inverse, _ = dtrtri(dpotrf(rows.take(places, 1), lower=True)[0], lower=True)
+            whitened = inverse.dot(rows)
+            own = whitened[:, node]
+            covariances = covariances - own.dot(whitened)
+            explained = np.add.reduce(whitened * whitened)
+            explained.put(places, 0)
+            variances = 1 - explained
+            losses = (own.dot(inverse) ** 2 / np.add.reduce(inverse * inverse)).tolist()
+            least = self._least_loss * covariances.item(node)
+            for loss, parent in zip(losses, places, strict=True):
+                if loss < least and not self.required[node] >> parent & 1:
+                    least, worth_dropping = loss, 1 << parent
+        left = covariances.item(node)
         gains = covariances * covariances / variances
         gains[node] = 0
         worth_adding = (gains > self.least_share * left).nonzero()[0].tolist()
-        worth_adding.sort(key=gains.__getitem__, reverse=True)
-        return Family(
-            self.rows * log(left) + self.price * len(places), worth_dropping, worth_adding
-        )
+        worth_adding.sort(key=gains.item, reverse=True)
+        score = self.rows * log(left) + self.penalty * len(places)
+        return Family(score, worth_dropping, worth_adding)
 
     def _residual(self, node: int, parents: NodeSet) -> tuple[Matrix, Matrix]:
         """Return the standardised residual as weights, and its covariance with each column."""
         weights = regression_error(self.correlation, node, parents)
-        covariances = self.correlation @ weights
-        spread = covariances[node] ** 0.5
+        covariances = self.correlation.dot(weights)
+        spread = covariances.item(node) ** 0.5
         return weights / spread, covariances / spread
 
     def _misfit(self, nodes: NodeSet) -> float:
         """Return -2 log L of the complete graph on these nodes, less a constant a node."""
-        if not (places := members(nodes)):
+        if not nodes & nodes - 1:
             return 0
+        places = members(nodes)
         factor, _ = dpotrf(self.correlation.take(places, 0).take(places, 1))
         return 2 * self.rows * sum(map(log, factor.diagonal().tolist()))
 
 
-def best_dag(families: Families, wanted: Sequence[int]) -> Table:
+def best_dag(regressions: Regressions, wanted: Sequence[int]) -> Table:
     """Return each node's parents, starting from the order ``wanted``."""
-
-    @lru_cache(REMEMBERED)
-    def score(node: int, before: int) -> float:
-        return families.family(node, families.best_parents(node, 0, before)).score
-
-    required = families.required
-    order = _with_required_parents_first(wanted, required)
-    has_moved = True
-    while has_moved:
-        has_moved = False
+    order, parents, placed = [], [0] * len(wanted), 0
+    for _ in wanted:
+        v = next(v for v in wanted if not (placed >> v & 1 or regressions.required[v] & ~placed))
+        parents[v] = regressions.best_parents(v, 0, placed)
+        order.append(v)
+        placed |= 1 << v
+    waiting = placed
+    while waiting:
         for v in order.copy():
+            if not waiting >> v & 1:
+                continue
+            waiting ^= 1 << v
             place = order.index(v)
-            order.remove(v)
-            totals, before, others = {}, 0, 0.0
-            for at, w in enumerate([*order, -1]):
-                if not required[v] & ~before:
-                    totals[at] = others + score(v, before)
-                if w < 0 or required[w] >> v & 1:
-                    break
-                others += score(w, before) - score(w, before | 1 << v)
-                before |= 1 << w
-            least = min(totals.values())
-            if totals[place] > least + 2 * TIE:
-                place = next(at for at, total in totals.items() if total < least + TIE)
-                has_moved = True
-            order.insert(place, v)
-    parents = [0] * len(order)
-    for at, v in enumerate(order):
-        parents[v] = families.best_parents(v, 0, set_of(order[:at]))
+            before = set_of(order[:place])
+            left = _slide(regressions, parents, v, before, order[:place][::-1])
+            right = _slide(regressions, parents, v, before, order[place + 1 :])
+            is_right = right[0] < left[0] - TIE
+            _, steps, changes = right if is_right else left
+            order.insert(place + (steps if is_right else -steps), order.pop(place))
+            for w, row in changes.items():  # only the nodes near a change need another look
+                waiting |= 1 << w | row | parents[w]
+                parents[w] = row
     return parents
 
 
-def _with_required_parents_first(wanted: Sequence[int], required: Table) -> list[int]:
-    order, placed = [], 0
-    for _ in wanted:
-        order.append(next(v for v in wanted if not (placed >> v & 1 or required[v] & ~placed)))
-        placed |= 1 << order[-1]
-    return order
+def _slide(
+    regressions: Regressions, parents: Table, v: int, before: NodeSet, passed: list[int]
+) -> tuple[float, int, dict[int, NodeSet]]:
+    """Move v past the nodes, and return the best change of score, its steps and its new parents."""
+    family, best_parents = regressions.family, regressions.best_parents
+    best: tuple[float, int, dict[int, NodeSet]] = 0, 0, {}
+    change, changes, own = 0.0, {}, parents[v]
+    for steps, w in enumerate(passed, 1):
+        before ^= 1 << w
+        theirs = parents[w]
+        if before >> w & 1:
+            if not (theirs >> v & 1 or w in family(v, own).worth_adding):
+                continue
+        elif not (own >> w & 1 or v in family(w, theirs).worth_adding):
+            continue
+        if regressions.required[v] >> w & 1 or regressions.required[w] >> v & 1:
+            break
+        change -= family(v, own).score + family(w, theirs).score
+        changes[v] = own = best_parents(v, own, before)
+        among = before ^ 1 << w if before >> w & 1 else before | 1 << v
+        changes[w] = theirs = best_parents(w, theirs, among)
+        change += family(v, own).score + family(w, theirs).score
+        if change < best[0] - TIE:
+            best = change, steps, changes.copy()
+    return best
