@@ -40,6 +40,11 @@ DISPLACED = 30
 POOR = 20
 
 
+def usual_moves(nodes: int) -> int:
+    """A small graph needs nearly as many moves as one of 20 nodes."""
+    return 360 * max(nodes, 20)
+
+
 class State(NamedTuple):
     """A graph with its nodes' residuals, and the pairs whose residuals are ``correlated``."""
 

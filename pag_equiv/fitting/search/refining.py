@@ -1,65 +1,89 @@
-"""Search for the legal PAG with the best penalised likelihood. docs/fitting.md has the method."""
+"""Search for the valid PAG with the best penalised likelihood. docs/fitting.md has the method."""
 
+import warnings
+from collections.abc import Iterable
 from math import inf, log
 from random import Random
 
 import pandas as pd
 
-from ...checks import require_integer, require_number
+from ...checks import accepts_g, require_integer, require_number
+from ...data.correlations import Covariance
 from ...equivalence.classes import to_mag, to_pag
-from ...errors import PagEquivError
+from ...errors import Note, PagEquivError
 from ...graph.masks import Masks
 from ...graph.mixed_graph import MixedGraph, bits_of, on_margin, require_graph
+from ...graph.nodes import Node
 from ...knowledge.restriction import restrict
 from ...knowledge.statements import Knowledge
 from ...repairing.nearest import repair
-from ..sample import Sample, sample_for
-from .annealing import Annealer
+from ..sample import Sample, choose_model, samples_for
+from .annealing import Annealer, usual_moves
 from .candidates import Scorer
 from .finalists import finalists, winner
 from .regressions import Regressions, constraints_of
 
 PENALTY = 2.0
-MOVES_A_NODE = 360
-# A small graph needs nearly as many moves as one of this size.
-LEAST_NODES = 20
 
 
+@accepts_g
 def refine(
-    g: MixedGraph,
-    data: pd.DataFrame,
+    graph: MixedGraph,
+    data: pd.DataFrame | Covariance,
     *,
     knowledge: Knowledge | None = None,
+    model: str = "gaussian",
+    covariates: Iterable[Node] = (),
     seed: int = 0,
     penalty: float = PENALTY,
     budget: int | None = None,
     drop_incomplete: bool = False,
     progress: bool = False,
 ) -> MixedGraph:
-    """Search for the class with the least ``-2 log L + penalty * parameters * log(rows)``.
+    """Search for the equivalence class that fits the data best, with a penalty for each edge.
 
-    The likelihood is that of `fit`, so this assumes linear mechanisms and Gaussian noise. It is a
-    search, and may miss the best class. The result is never worse than the start, neither by this
-    score nor by ``fit(...).bic``.
+    The score is ``-2 log L + penalty * parameters * log(rows)``, with the likelihood of `fit`. This
+    is a search, and may miss the best class. The result is never worse than the start, neither by
+    this score nor by ``fit(...).bic``.
 
     Parameters
     ----------
-    g
-        Any graph, legal or not. The start is ``repair(g, knowledge)``.
-    data
-        A numeric column for each observed node, matched by name. Other columns are not used.
-    knowledge
+    graph : MixedGraph
+        Any graph, valid or not. The start is ``repair(graph, knowledge)``.
+    data : pandas.DataFrame or Covariance
+        A column for each observed node, matched by name. Other columns are not used.
+    knowledge : Knowledge, optional
         Only MAGs that obey it are searched, and the result is restricted by it.
-    seed
+    model : {"gaussian", "copula", "auto"}, default "gaussian"
+        The model of the data, as in `fit`. ``"auto"`` searches under both, keeps the graph with the
+        better score, and says in a `Note` which model it chose.
+    covariates : iterable of column names, optional
+        Columns of any type that are causes and never effects. They are regressed out.
+    seed : int, default 0
         The same seed gives the same graph, whatever the columns' units and order.
-    penalty
-        1 gives BIC itself. More gives fewer edges.
-    budget
-        The number of moves to try; by default 1,000 for each node.
-    drop_incomplete
-        Leave out the rows in which one of the graph's columns has a missing value.
-    progress
-        Show a bar on stderr.
+    penalty : float, default 2
+        Multiplier of the BIC penalty; 1 is standard BIC. More gives fewer edges.
+    budget : int, optional
+        The largest number of moves to try. By default 360 for each node, and at least 7,200.
+    drop_incomplete : bool, default False
+        Leave out the rows in which one of the columns used has a missing value.
+    progress : bool, default False
+        Show a progress bar on stderr.
+
+    Returns
+    -------
+    MixedGraph
+        A valid PAG, or with knowledge a valid restricted graph.
+
+    Raises
+    ------
+    PagEquivError
+        If the model cannot be fitted to the data. The message names the columns and the cure.
+
+    References
+    ----------
+    Andrews, Ramsey, Sanchez-Romero, Camchong and Kummerfeld (2023). Fast scalable and accurate
+    discovery of DAGs using the best order score search and grow-shrink trees. NeurIPS.
 
     Examples
     --------
@@ -68,29 +92,42 @@ def refine(
     >>> print(refine(MixedGraph.from_text("A --> B --> C --> D"), data))
     A o-> B; B <-> C; D o-> C
     """
-    require_graph(g)
-    rng = Random(require_integer("seed", seed))
-    if not 0 < require_number("penalty", penalty) < inf:
+    require_graph(graph)
+    seed = require_integer("seed", seed)
+    if not 0 < (weight := require_number("penalty", penalty)) < inf:
         raise PagEquivError(f"penalty must be above 0, where 1 gives BIC; got {penalty!r}.")
-    if budget is None:
-        budget = MOVES_A_NODE * max(len(g.observed), LEAST_NODES)
-    budget = require_integer("budget", budget)
-    sample = sample_for(g.observed, data, drop_incomplete)
-    start = bits_of(to_mag(repair(g, knowledge, progress=progress))).masks
-    regressions = Regressions(
-        sample, float(penalty) * log(sample.rows), constraints_of(knowledge, sample.nodes)
+    moves = require_integer(
+        "budget", usual_moves(len(graph.observed)) if budget is None else budget
     )
-    found = on_margin(g, _search(sample, regressions, start, budget, rng, progress), "mixed")
+    samples = samples_for(
+        graph.observed, data, model=model, covariates=covariates, drop_incomplete=drop_incomplete
+    )
+    start = bits_of(to_mag(repair(graph, knowledge, progress=progress))).masks
+    label = "Refining" if progress else None
+    mags = [best_mag(each, start, knowledge, weight, moves, seed, label) for each in samples]
+    at = 0
+    if model == "auto":
+        at, reason = choose_model(samples, mags, weight)
+        warnings.warn(reason, Note, stacklevel=3)
+    found = on_margin(graph, mags[at], "mixed")
     return to_pag(found) if knowledge is None else restrict(found, knowledge)
 
 
-def _search(
-    sample: Sample, regressions: Regressions, start: Masks, budget: int, rng: Random, progress: bool
+def best_mag(
+    sample: Sample,
+    start: Masks,
+    knowledge: Knowledge | None,
+    penalty: float,
+    moves: int,
+    seed: int,
+    label: str | None,
 ) -> Masks:
-    scorer = Scorer(regressions)
-    annealer = Annealer(scorer, rng)
-    annealer.search([start], budget, "Refining" if progress else None)
+    """Search under one model of the data. ``start`` is a MAG that obeys the knowledge."""
+    edge_penalty = penalty * log(sample.rows)
+    scorer = Scorer(Regressions(sample, edge_penalty, constraints_of(knowledge, sample.nodes)))
+    annealer = Annealer(scorer, Random(seed))
+    annealer.search([start], moves, label)
     shortlist = annealer.shortlist()
     if not any(start.neighbours) and (own := scorer.candidate(start.parents, start.siblings)):
         shortlist.insert(0, own)
-    return winner(sample, regressions.penalty, start, finalists(sample, scorer, shortlist))
+    return winner(sample, edge_penalty, start, finalists(sample, scorer, shortlist))

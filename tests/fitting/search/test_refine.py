@@ -182,3 +182,18 @@ def test_columns_that_nearly_copy_others():
         start = pe.MixedGraph(nodes=data.columns)
         joined = {frozenset((a, b)) for a, _, b in refine(start, data, budget=600).edges}
         assert joined >= {frozenset((f"X{i}", f"copy of X{i}")) for i in range(1, 5)}
+
+
+def test_auto_takes_the_copula_for_skewed_measurements_and_says_so():
+    skewed = np.exp(1.5 * DATA)
+    assert refine(empty(CONFOUNDED), skewed, budget=600) != pe.to_pag(CONFOUNDED)
+    with pytest.warns(pe.Note, match="The Gaussian copula was chosen, since"):
+        assert refine(empty(CONFOUNDED), skewed, model="auto", budget=600) == pe.to_pag(CONFOUNDED)
+
+
+def test_a_covariate_is_regressed_out():
+    site = np.resize(["north", "south", "west"], len(DATA))
+    shifted = DATA.add(3.0 * (site == "south"), axis=0).assign(site=site)
+    assert refine(empty(CONFOUNDED), shifted, budget=600) != pe.to_pag(CONFOUNDED)
+    found = refine(empty(CONFOUNDED), shifted, covariates=["site"], budget=600)
+    assert found == pe.to_pag(CONFOUNDED)
