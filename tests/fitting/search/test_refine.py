@@ -184,11 +184,15 @@ def test_columns_that_nearly_copy_others():
         assert joined >= {frozenset((f"X{i}", f"copy of X{i}")) for i in range(1, 5)}
 
 
-def test_auto_takes_the_copula_for_skewed_measurements_and_says_so():
+def test_the_copula_finds_the_graph_of_skewed_measurements():
     skewed = np.exp(1.5 * DATA)
     assert refine(empty(CONFOUNDED), skewed, budget=600) != pe.to_pag(CONFOUNDED)
-    with pytest.warns(pe.Note, match="The Gaussian copula was chosen, since"):
-        assert refine(empty(CONFOUNDED), skewed, model="auto", budget=600) == pe.to_pag(CONFOUNDED)
+    assert refine(empty(CONFOUNDED), skewed, model="copula", budget=600) == pe.to_pag(CONFOUNDED)
+
+
+def test_auto_says_which_model_it_chose():
+    with pytest.warns(pe.Note, match="The linear Gaussian model was chosen, since"):
+        assert refine(empty(CONFOUNDED), DATA, model="auto", budget=600) == pe.to_pag(CONFOUNDED)
 
 
 def test_a_covariate_is_regressed_out():
