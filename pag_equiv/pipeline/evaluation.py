@@ -26,6 +26,8 @@ from ..knowledge.restriction import require_knowledge
 from ..knowledge.statements import Knowledge
 from ..metrics.pairing import Pairing
 from ..parallel import as_finished
+from ..parallel.failures import TransferError
+from ..parallel.messages import ignoring
 from ..repairing.nearest import obeying, repair
 from ..text import evaluations
 from .learners import (
@@ -105,9 +107,11 @@ def kept_notes(notes: list[str]) -> Iterator[None]:
 
 def on_resample(method: Method, data: pd.DataFrame, number: int) -> tuple[int, Outcome | str]:
     try:
-        with warnings.catch_warnings(action="ignore", category=Note):  # all rows have had theirs
+        with ignoring(Note):  # all rows have had theirs
             rows = resample(data, method.settings.seed, number, method.settings.resampling)
             return number, method(rows)
+    except TransferError:  # every resample would fail alike
+        raise
     except PagEquivError as error:
         return number, " ".join(str(error).split())
     except (Exception, SystemExit) as error:  # one bad resample must not lose the rest
@@ -238,6 +242,7 @@ def _require_usable(data: pd.DataFrame, settings: Settings, truth: MixedGraph | 
 def _completed(
     work: Work, method: Method, data: pd.DataFrame, store: Store, jobs: int | None, progress: bool
 ) -> Evaluation:
+    work.forget_machine_failures()
     levels = []
     if not work.levels:
         tried = work.settings.options
@@ -263,7 +268,8 @@ def _completed(
     missing = [at for at in range(settings.bootstrap) if at not in work.resamples]
     learn = partial(on_resample, method.at(options), data)
     label, advice = "Resamples" if progress else None, advice_on_speed(method.learner)
-    for at, outcome in as_finished(learn, missing, jobs, label, advice):
+    finished = as_finished(learn, missing, jobs, label, advice, if_lost=lambda at, why: (at, why))
+    for at, outcome in finished:
         work.resamples[at] = outcome
         store.add(at, outcome)
     result = evaluation_of(work, examiner, progress)

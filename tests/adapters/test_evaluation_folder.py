@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import pag_equiv as pe
 from pag_equiv.adapters import EvaluationFolder, FileNote, read_evaluation, read_graphs
 from pag_equiv.adapters.views.data_records import evaluation_record
 from pag_equiv.pipeline import evaluate
+from pag_equiv.pipeline.resampling import resample
 from tests.helpers import correlated
 from tests.pipeline.test_evaluate import DATA, TRUTH
 
@@ -171,3 +173,30 @@ def test_an_unfinished_extension_has_no_best_graph_yet(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         saved(tmp_path, interrupted, bootstrap=9)
     assert "best.json" not in files_in(tmp_path)
+
+
+def test_a_failure_of_the_machine_costs_one_resample_until_the_next_run(tmp_path):
+    rows = [resample(DATA, 0, number) for number in range(3)]
+
+    def unlucky(data):
+        if data.equals(rows[0]):
+            raise MemoryError
+        if data.equals(rows[1]):
+            os._exit(1)
+        if data.equals(rows[2]):
+            raise ValueError("its own fault")
+        return correlated(data)
+
+    assert len(saved(tmp_path, unlucky, jobs=2).failures) == 3
+    calls = []
+    assert len(saved(tmp_path, counting(calls)).failures) == 1
+    assert (len(calls), len(read_evaluation(tmp_path).resamples)) == (2, 5)
+
+
+def test_a_read_only_file_is_found_before_the_learner_runs(tmp_path):
+    saved(tmp_path)
+    (tmp_path / "best.json").chmod(0o444)
+    calls = []
+    with pytest.raises(pe.PagEquivError, match=r"best\.json: It is read-only"):
+        saved(tmp_path, counting(calls), bootstrap=7)
+    assert not calls

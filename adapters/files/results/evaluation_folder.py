@@ -23,7 +23,7 @@ from pag_equiv.pipeline.stores import Outcome, Work
 from ..graphs import json_graphs
 from ..graphs.resamples import resample_records
 from ..source import FileNote, FilePath, Source
-from ..target import write_whole
+from ..target import require_writable, write_whole
 from . import evaluation_records as records
 from . import journal
 from .evaluation_records import Record
@@ -55,6 +55,8 @@ class EvaluationFolder:
                 f"{self._path}: Cannot make this folder: {error.strerror}. Choose another name."
             ) from None
         with journal.sole_writer(self._path / RESAMPLES, "evaluation"):
+            for name in FILES:
+                require_writable(self._path / name)
             saved = self._load()
             if saved is None or (not saved.levels and not saved.resamples):
                 deciding = json.dumps(settings.deciding(settings), sort_keys=True)
