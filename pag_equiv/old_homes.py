@@ -12,6 +12,8 @@ HOMES = {
     "adapters.causal_learn.learners": "adapters.causal_learn.cpdag_learners",
     "adapters.causal_learn.named": "adapters.studies.named_learners",
     "adapters.files.results.study_runner": "adapters.studies.runner",
+    "adapters.views.pictures.studies": "adapters.views.pictures.study_chart",
+    "adapters.views.reports.writing": "adapters.views.reports.any_result",
     "evaluation": "metrics",
     "evaluation.adjustments": "adjustment.tally",
     "evaluation.comparisons": "metrics.scoring",

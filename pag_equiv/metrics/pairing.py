@@ -82,6 +82,10 @@ class Pairing:
     def true_mark(self) -> TrueMark:
         return true_marks(self.truth)
 
+    def __getstate__(self) -> dict[str, object]:
+        # A closure cannot be pickled, and is made again when it is needed.
+        return {name: value for name, value in vars(self).items() if name != "true_mark"}
+
     @cached_property
     def chance(self) -> Chance:
         return chance_baseline(self.counts["adjacency"], len(self.true_pag.nodes))

@@ -1,0 +1,83 @@
+"""One value of each type that a user can pickle. It uses only what version 0.2.0 has.
+
+To keep a sample of a release, run this file with that release installed:
+python tests/picklable.py tests/data/formats/types-VERSION.pickle
+"""
+
+import pickle
+import sys
+from functools import partial
+from pathlib import Path
+
+import pag_equiv as pe
+from pag_equiv import adapters, fitting, pipeline, simulation
+
+G = pe.MixedGraph.from_text
+TRUTH = G("A --> B <-- C; B --> D --> E")
+CHAIN, INVALID = G("A --> B --> C --> D --> E"), G("A o-> B o-o C; D; E")
+
+
+def data():
+    return simulation.simulate_data(TRUTH, 300, seed=1)
+
+
+def knowledge():
+    return pe.Knowledge([["A", "C"], ["B", "D"]], [("E", "A")], [("D", "E")], forbidden_within=[0])
+
+
+def raised(function, *arguments, **options):
+    try:
+        function(*arguments, **options)
+    except pe.PagEquivError as error:
+        return error
+    raise AssertionError("No error was raised.")
+
+
+def ensemble():
+    made = pe.Ensemble([TRUTH, TRUTH, CHAIN, INVALID], knowledge())
+    assert made.median is not None  # so that what it has worked out is stored too
+    return made
+
+
+def evaluation(**options):
+    return pipeline.evaluate(data(), adapters.run_fci, seed=0, jobs=1, **options)
+
+
+MAKERS = {
+    "graph": lambda: G("A <-- U --> B --> S", latent="U", selection="S"),
+    "edge": lambda: TRUTH.edges[0],
+    "diagnosis": lambda: pe.diagnose(INVALID),
+    "witness": lambda: pe.find_witness(TRUTH, CHAIN),
+    "knowledge": knowledge,
+    "adjustment": lambda: pe.find_adjustment(pe.to_pag(TRUTH), "B", "E"),
+    "tally": lambda: pe.tally_adjustments([pe.to_pag(g) for g in (TRUTH, CHAIN)], "B", "E"),
+    "classes": lambda: pe.deduplicate([TRUTH, TRUTH, CHAIN, INVALID]),
+    "score": lambda: pe.score(CHAIN, TRUTH, extended=True),
+    "ensemble": ensemble,
+    "fit": lambda: fitting.fit(TRUTH, data()),
+    "ranking": lambda: fitting.rank_classes([TRUTH, CHAIN, INVALID], data()),
+    "model": lambda: simulation.LinearGaussian(TRUTH, seed=1),
+    "plain evaluation": evaluation,
+    "full evaluation": lambda: evaluation(
+        truth=TRUTH, bootstrap=3, options={"alpha": [0.01, 0.2]}, knowledge=knowledge(), refine=True
+    ),
+    "folder": lambda: adapters.EvaluationFolder("run"),
+    "invalid graph error": lambda: raised(pe.to_pag, INVALID),
+    "limit error": lambda: raised(pe.count_mags, CHAIN, limit=1),
+    "conflict error": lambda: raised(pe.restrict, TRUTH, pe.Knowledge(required=[("B", "A")])),
+    "notes": lambda: [pe.Note("Look."), adapters.FileNote("Look again.")],
+    "learners": lambda: [
+        partial(adapters.run_fci, alpha=0.01),
+        *map(adapters.learner_named, ["fci", "pc"]),
+    ],
+    "names": lambda: {
+        name: getattr(package, name)
+        for package in (pe, fitting, pipeline, simulation, adapters)
+        for name in package.__all__
+    },
+}
+
+if __name__ == "__main__":
+    # Each is pickled apart, so that one which fails to open hides no other.
+    each = {name: pickle.dumps(make(), protocol=4) for name, make in MAKERS.items()}
+    Path(sys.argv[1]).write_bytes(pickle.dumps(each, protocol=4))
