@@ -127,7 +127,7 @@ def rows(tetrad_wheel=None):
         yield single_runs(f"Fisher z, {nodes} nodes", tables(nodes, count), "fisherz")
     for nodes, count in (10, 10), (20, 5):
         thirds = [(data.rank(pct=True) * 2.999) // 1 for data in tables(nodes, count)]
-        yield single_runs(f"chisq, {nodes} nodes of 3 levels", thirds, "chisq")
+        yield single_runs(f"chisq, {nodes} nodes of 3 categories", thirds, "chisq")
     yield from whole_jobs(tables(20, 1)[0], tetrad_wheel)
     yield "Where the time goes, 20 nodes", "", "", "", shares(tables(20, 10))
     yield "Peak memory in each 20 resamples, 10 nodes", "", "", "", memory(tables(10, 1)[0])

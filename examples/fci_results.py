@@ -1,4 +1,4 @@
-"""Post-process FCI results: how many different models did the resamples give, and why?"""
+"""Post-process FCI results: how many equivalence classes did the resamples give, and why?"""
 
 import contextlib
 import io
@@ -27,4 +27,4 @@ for number, group in enumerate(classes, 1):
         print(f"Class {number} is no PAG. {group.problems[0]}")
 
 first, second, *_ = (group.pag for group in classes if group.valid)
-print("To choose between the two commonest models:", pe.find_witness(first, second))
+print("To choose between the two commonest classes:", pe.find_witness(first, second))

@@ -92,7 +92,7 @@ def test_every_measure_is_defined_in_the_docs_and_in_reports():
 @pytest.mark.parametrize(
     ("script", "expected"),
     [
-        ("fci_results.py", "To choose between the two commonest models: "),
+        ("fci_results.py", "To choose between the two commonest classes: "),
         ("simulation.py", "adjacency_f1"),
         ("paper_tables.py", "reduced  {1,2} {1,3} {2,3} {2,4} {3,4} {1,3,4}"),
     ],

@@ -21,12 +21,23 @@ from .reader import Reader
     )
 )
 @click.argument("file")
-@click.option("--to", type=click.Choice(["mag", "pag"]), help="Turn the graph into its MAG or PAG.")
+@click.option(
+    "--to",
+    type=click.Choice(["mag", "pag"]),
+    help="Write the graph's MAG (maximal ancestral graph) or PAG (partial ancestral graph).",
+)
 @options.stacked(
     options.knowledge, options.limit, graph_output.flags, options.as_json, options.reading()
 )
 def convert(file: str, to: str | None, **given: Any) -> None:
-    """Write a graph in another format, as its MAG or PAG, or restricted by knowledge."""
+    """Write a graph in another format, or turn it into its MAG or PAG.
+
+    The MAG is one graph over the measured variables with the same conditional independences. The
+    PAG shows the edge marks that all such graphs share, with a circle where they differ. With
+    --knowledge, it also shows the marks that follow from what you know.
+
+    The result is printed, unless -o names a file.
+    """
     reader = Reader(given)
     [graph] = reader.marked([reader.one(file)])
     format = "json" if given["as_json"] else graph_output.format_in(given)

@@ -23,7 +23,12 @@ from .reader import Reader
 @click.argument("files", nargs=-1, required=True)
 @options.stacked(options.repair, options.as_json, options.report, options.reading())
 def dedupe(files: Sequence[str], as_json: bool, report: str | None, **reading: Any) -> int:
-    """Group graphs into Markov equivalence classes."""
+    """Group graphs into Markov equivalence classes.
+
+    Two graphs are in one class if they imply the same conditional independences, so that no test of
+    independence can tell them apart. Each class is listed with its number of graphs and its PAG,
+    the largest first. An invalid graph is grouped only with identical ones.
+    """
     reader = Reader(reading)
     names, graphs = reader.on_common_nodes(reader.batch(files))
     reader.note_unused()

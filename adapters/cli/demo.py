@@ -23,7 +23,12 @@ DEMO_KNOWLEDGE = Knowledge([["exercise"], ["fitness"], ["sleep"]], required=[("s
 @click.command(epilog=examples("demo", "demo --report demo.html"))
 @flags(bootstrap=40, seed=1)
 def demo(**given: Any) -> None:
-    """Go through the whole story on data simulated from a small model."""
+    """Show a whole analysis on data simulated from a known graph.
+
+    It learns a graph with FCI, resamples the rows to see how stable each edge is, compares the
+    result with the true graph, adds background knowledge, and looks for an adjustment set for one
+    effect. It needs no files.
+    """
     from pag_equiv.pipeline.inquiry import inquire
     from pag_equiv.simulation import simulate_data
     from pag_equiv.text import story

@@ -23,7 +23,10 @@ from .reader import Reader
 def equivalent(first: str, second: str, as_json: bool, **reading: Any) -> int:
     """Test two graphs for Markov equivalence.
 
-    Exits with 0 if they are equivalent, with 1 and a witness if not, and with 2 on an error.
+    They are equivalent if they imply the same conditional independences among the measured
+    variables. If they are not, the output names an independence that holds in only one of them.
+
+    The exit code is 0 if they are equivalent, 1 if they are not, and 2 on an error.
     """
     reader = Reader(reading)
     one, other = reader.marked([reader.one(first), reader.other(second, "second")])

@@ -42,7 +42,13 @@ def score(
     report: str | None,
     **reading: Any,
 ) -> int:
-    """Score learned graphs against the PAG of the truth, one row each."""
+    """Measure how close learned graphs are to a true graph.
+
+    Each is compared with the PAG of the true graph, since data cannot identify more. The scores are
+    the structural Hamming distance (shd: the number of pairs of nodes whose edge differs), and the
+    precision, recall and F1 of adjacencies and of each type of edge mark. Several learned graphs
+    get one row each.
+    """
     reader = Reader(reading)
     true_graph = reader.truth(truth)
     graphs = reader.batch(learned)
@@ -54,10 +60,10 @@ def score(
     fitting = [
         at for at, (_, g) in enumerate(graphs) if set(g.observed) == set(true_graph.observed)
     ]
-    for at, legal in zip(
+    for at, valid in zip(
         fitting, reader.repaired([graphs[at][1] for at in fitting], knowledge), strict=True
     ):
-        graphs[at] = graphs[at][0], legal
+        graphs[at] = graphs[at][0], valid
     is_batch = len(learned) > 1 or len(graphs) > 1
     scored: list[tuple[str, scoring.Scored]] = []
     for name, graph in with_progress(graphs, "Scores" if is_batch else None, delay=2):

@@ -1,1 +1,1 @@
-"""The mixed-graph model: nodes, edges, notation, ancestry and m-separation."""
+"""Mixed graphs: nodes, edges, notation, ancestry and m-separation."""

@@ -100,7 +100,7 @@ def _ratios(*features: str) -> Iterator[Measure]:
 
 def _with_class(pair: Pairing) -> Pairing:
     if pair.status == INVALID:
-        raise UndefinedError("The learned graph is not legal, so it defines no class.")
+        raise UndefinedError("The learned graph is invalid, so it defines no equivalence class.")
     return pair
 
 
@@ -117,7 +117,8 @@ MEASURES = {
         ),
         Measure(
             "status",
-            "Valid; incomplete, if it lacks implied tails; or invalid, if it is no model.",
+            "Valid; incomplete, if it lacks tails that its other marks imply; or invalid, if it "
+            "stands for no equivalence class.",
             None,
             "word",
             lambda pair: pair.status,
@@ -125,7 +126,8 @@ MEASURES = {
         ),
         Measure(
             "shd",
-            "The pairs of nodes whose edge differs in any way from the true PAG.",
+            "Structural Hamming distance: the number of pairs of nodes whose edge differs in any "
+            "way from the true PAG.",
             "lower",
             "count",
             lambda pair: pair.shd,
@@ -134,7 +136,8 @@ MEASURES = {
         *_ratios("adjacency", "arrowhead", "tail", "circle", "bidirected"),
         Measure(
             "parametrizing_distance",
-            "The sets of S̃₃ that only one graph has; 0 if equivalent.",
+            "The number of reduced parametrizing sets (pairs and triples of nodes that decide "
+            "equivalence) that only one of the graphs has; 0 if they are equivalent.",
             "lower",
             "count",
             lambda pair: parametrizing_distance(_with_class(pair)),
@@ -143,7 +146,8 @@ MEASURES = {
         ),
         Measure(
             "separation_distance",
-            "The share of pairs whose separator in one graph fails in the other.",
+            "The share of pairs of nodes for which a set that makes them independent in one "
+            "graph does not do so in the other.",
             "lower",
             "share",
             lambda pair: separation_distance(_with_class(pair)),
@@ -185,7 +189,8 @@ MEASURES = {
         ),
         Measure(
             "adjacency_p_value",
-            "The chance that edges placed at random find at least as many true adjacencies.",
+            "The probability that as many edges, placed at random, would find at least as many "
+            "true adjacencies.",
             "lower",
             "share",
             lambda pair: pair.chance.p_value,
@@ -194,7 +199,8 @@ MEASURES = {
         ),
         Measure(
             "adjustment_distance",
-            "The share of ordered pairs at which the graph misleads about an effect.",
+            "The share of ordered pairs of nodes for which the graph gives a wrong answer, or "
+            "needlessly none, on how to estimate the effect of one on the other.",
             "lower",
             "share",
             lambda pair: adjustment_distance(_with_class(pair)),

@@ -26,7 +26,7 @@ def test_repair_writes_a_legal_graph_and_lists_the_changes(run):
     assert "Changed 1 edge" in run("repair illegal.edges -o legal.json").out
     assert read_graph("legal.json") == legal
     assert json.loads(run("repair illegal.edges --json").out)["shd"] == 1
-    assert "legal already" in run("repair right.txt").out
+    assert "valid already" in run("repair right.txt").out
 
 
 def test_the_repair_flag_says_what_it_changed(run):

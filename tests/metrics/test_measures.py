@@ -26,6 +26,6 @@ def test_the_truth_is_never_worse_in_a_measure_s_direction():
 
 def test_a_distance_without_a_value_says_why():
     result = pe.score(G("A o-> B; C; D"), TRUTH, extended=True)
-    assert "not legal" in result.reasons["separation_distance"]
+    assert "is invalid" in result.reasons["separation_distance"]
     assert "separation_distance is n/a: " in str(result)
     assert not pe.score(TRUTH, TRUTH, extended=True).reasons
