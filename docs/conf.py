@@ -4,9 +4,11 @@ The front page is the README, and the reference is made from the docstrings of t
 """
 
 import importlib
+import inspect
 import re
 from pathlib import Path
 
+from numpydoc.xref import DEFAULT_LINKS
 from pygments.lexers.special import TextLexer
 
 import pag_equiv
@@ -58,6 +60,8 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "nu
 html_theme = "furo"
 html_title = f"{project} {release}"
 html_show_copyright = html_copy_source = False
+smartquotes = False  # it would turn the edge --> and the flag --json into dashes
+html_static_path, html_css_files = ["site.css"], ["site.css"]
 default_role = "py:obj"
 myst_enable_extensions = ["html_image"]
 myst_heading_anchors = 4
@@ -67,6 +71,13 @@ autosummary_generate = False
 numpydoc_show_class_members = False
 numpydoc_xref_param_type = True
 numpydoc_xref_ignore = "all"
+# Link the types of this package. numpydoc's own links would need Python's manual, from the network.
+numpydoc_xref_aliases = {word: word for word in DEFAULT_LINKS} | {
+    name: f"{package.__name__}.{name}"
+    for package in PACKAGES
+    for name in package.__all__
+    if name[0].isupper()
+}
 toc_object_entries_show_parents = "hide"
 
 
@@ -76,11 +87,25 @@ def public_names():
     found = {}
     for package, name, value in exported:
         found.setdefault(value, f"{package}.{name}")
-    return {name: value for value, name in found.items()}
+    # What a user builds comes first, then the functions, and then the types of their results.
+    inputs = pag_equiv.MixedGraph, pag_equiv.Knowledge
+    ordered = sorted(found, key=lambda value: (value not in inputs, inspect.isclass(value)))
+    return {found[value]: value for value in ordered}
 
 
 def topic_of(value):
     return [key for key in TOPICS if f"{value.__module__}.".startswith(f"pag_equiv.{key}.")][-1]
+
+
+def members_of(cls):
+    """Name the methods and properties that this package gives a class. Fields are parameters."""
+    return dict.fromkeys(
+        name
+        for base in cls.__mro__
+        if base.__module__.startswith("pag_equiv")
+        for name, member in vars(base).items()
+        if name[0] != "_" and (inspect.isroutine(member) or isinstance(member, property))
+    )
 
 
 def reference_page(title, names):
@@ -88,9 +113,8 @@ def reference_page(title, names):
     lines += [f"   ~{name}" for name in names]
     for name, value in names.items():
         if isinstance(value, type):
-            lines += ["", f".. autoclass:: {name}", "   :members:"]
-            # The fields of a named tuple are described under Parameters.
-            lines += [f"   :exclude-members: {', '.join(getattr(value, '_fields', ['_']))}"]
+            lines += ["", f".. autoclass:: {name}"]
+            lines += [f"   :members: {', '.join(own)}"] if (own := members_of(value)) else []
         else:
             lines += ["", f".. autofunction:: {name}"]
     return "\n".join(lines) + "\n"
