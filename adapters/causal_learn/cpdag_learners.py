@@ -14,6 +14,7 @@ from causallearn.search.PermutationBased.BOSS import boss
 from causallearn.search.ScoreBased.GES import ges
 
 from pag_equiv.checks import require_integer, require_number
+from pag_equiv.data.correlations import Covariance, require_rows
 from pag_equiv.data.independence.mixed import categories_of
 from pag_equiv.data.independence.named import OwnTest, required_record
 from pag_equiv.data.independence.requirements import checked_table, refuse_numbers_as_text
@@ -37,7 +38,7 @@ _global_state = threading.Lock()
 
 
 def run_pc(
-    data: pd.DataFrame,
+    data: pd.DataFrame | Covariance,
     *,
     test: str | OwnTest = "fisherz",
     alpha: float = 0.05,
@@ -45,7 +46,46 @@ def run_pc(
     drop_incomplete: bool = False,
     progress: bool = False,
 ) -> MixedGraph:
-    """Run stable PC, and return its CPDAG, legal or not. The options are those of `run_fci`."""
+    """Learn a CPDAG from data with stable PC, which assumes that no variable is hidden.
+
+    Parameters
+    ----------
+    data : pandas.DataFrame or Covariance
+        A row for each case, and a column for each variable. A `Covariance` serves Fisher's z.
+    test : str or callable, default "fisherz"
+        The test of conditional independence, as for `run_fci`.
+    alpha : float, default 0.05
+        The significance level of each test.
+    depth : int, default -1
+        The size of the largest conditioning set, or -1 for no bound.
+    drop_incomplete : bool, default False
+        Drop the rows that have a missing value.
+    progress : bool, default False
+        Count the tests of a long run on stderr.
+
+    Returns
+    -------
+    MixedGraph
+        PC's output on the data's columns, as a CPDAG. Errors in the tests can make it invalid.
+
+    Raises
+    ------
+    PagEquivError
+        If the test cannot take the data. The message names the columns and the cure.
+
+    References
+    ----------
+    Colombo and Maathuis (2014). Order-independent constraint-based causal structure learning.
+    Journal of Machine Learning Research 15.
+
+    Examples
+    --------
+    >>> from pag_equiv import MixedGraph, markov_equivalent
+    >>> from pag_equiv.simulation import simulate_data
+    >>> truth = MixedGraph.from_text("A --> C; B --> C; C --> D")
+    >>> markov_equivalent(run_pc(simulate_data(truth, 1000, seed=0)), truth)
+    True
+    """
     alpha, depth = checked_options(alpha, depth=depth)
     with searching("PC", data, test, drop_incomplete, (alpha, depth), progress) as (table, tests):
         tests.announce(ADJACENCIES, "depth")
@@ -64,10 +104,39 @@ def run_pc(
 def run_ges(
     data: pd.DataFrame, *, penalty: float = GES_PENALTY, drop_incomplete: bool = False
 ) -> MixedGraph:
-    """Run GES, with the BDeu score if every column is a category, and else with BIC.
+    """Learn a CPDAG by greedy equivalence search, which assumes that no variable is hidden.
 
-    ``penalty`` multiplies BIC's penalty, as in `refine`. The default, 1, is standard BIC. BDeu has
-    no such penalty.
+    Parameters
+    ----------
+    data : pandas.DataFrame
+        A row for each case. The score is BDeu if every column holds categories, and else BIC.
+    penalty : float, default 1
+        The multiplier of BIC's penalty, as in `refine`; 1 is standard BIC. BDeu has none.
+    drop_incomplete : bool, default False
+        Drop the rows that have a missing value.
+
+    Returns
+    -------
+    MixedGraph
+        A CPDAG on the data's columns.
+
+    Raises
+    ------
+    PagEquivError
+        If values are missing, or the table has both words and measurements.
+
+    References
+    ----------
+    Chickering (2002). Optimal structure identification with greedy search. Journal of Machine
+    Learning Research 3.
+
+    Examples
+    --------
+    >>> from pag_equiv import MixedGraph, markov_equivalent
+    >>> from pag_equiv.simulation import simulate_data
+    >>> truth = MixedGraph.from_text("A --> C; B --> C; C --> D")
+    >>> markov_equivalent(run_ges(simulate_data(truth, 1000, seed=0)), truth)
+    True
     """
     table, score = _scored(data, drop_incomplete)
     parameters = _parameters(score, penalty, GES_PENALTY)
@@ -85,10 +154,42 @@ def run_boss(
     seed: int = 0,
     drop_incomplete: bool = False,
 ) -> MixedGraph:
-    """Run BOSS, with the score chosen as in `run_ges`. ``seed`` fixes the order of its moves.
+    """Learn a CPDAG by best order score search, which assumes that no variable is hidden.
 
-    ``penalty`` multiplies BIC's penalty. The default, 4, is causal-learn's, and four times that of
-    `run_ges`. To compare the two searches, give both the same.
+    Parameters
+    ----------
+    data : pandas.DataFrame
+        A row for each case. The score is BDeu if every column holds categories, and else BIC.
+    penalty : float, default 4
+        The multiplier of BIC's penalty. The default is causal-learn's, and four times that of
+        `run_ges`. To compare the two searches, give both the same.
+    seed : int, default 0
+        Fixes the order of the search's moves.
+    drop_incomplete : bool, default False
+        Drop the rows that have a missing value.
+
+    Returns
+    -------
+    MixedGraph
+        A CPDAG on the data's columns.
+
+    Raises
+    ------
+    PagEquivError
+        If values are missing, or the table has both words and measurements.
+
+    References
+    ----------
+    Andrews, Ramsey, Sanchez-Romero, Camchong and Kummerfeld (2023). Fast scalable and accurate
+    discovery of DAGs using the best order score search and grow-shrink trees. NeurIPS 36.
+
+    Examples
+    --------
+    >>> from pag_equiv import MixedGraph, markov_equivalent
+    >>> from pag_equiv.simulation import simulate_data
+    >>> truth = MixedGraph.from_text("A --> C; B --> C; C --> D")
+    >>> markov_equivalent(run_boss(simulate_data(truth, 1000, seed=0)), truth)
+    True
     """
     table, score = _scored(data, drop_incomplete)
     parameters = _parameters(score, penalty, BOSS_PENALTY)
@@ -112,6 +213,7 @@ def _parameters(score: str, penalty: float, default: float) -> dict[str, float] 
 
 def _scored(data: pd.DataFrame, drop_incomplete: bool) -> tuple[CodedTable, str]:
     """Return the checked table, and the name of the score that suits it."""
+    require_rows(data, "A search by GES or BOSS")
     data = complete_rows(data) if drop_incomplete else data
     table = coded(data)
     table.refuse(

@@ -11,6 +11,7 @@ import pandas as pd
 from causallearn.utils.cit import CIT, CIT_Base, register_ci_test
 
 from pag_equiv.checks import require_integer, require_number
+from pag_equiv.data.correlations import Covariance
 from pag_equiv.data.independence.gaps import keeping_untested_edges
 from pag_equiv.data.independence.named import REGISTERED, OwnTest, prepared
 from pag_equiv.data.independence.p_values import PValue
@@ -84,7 +85,7 @@ def quietly(search: str) -> Iterator[None]:
 @contextmanager
 def searching(
     learner: str,
-    data: pd.DataFrame,
+    data: pd.DataFrame | Covariance,
     test: str | OwnTest,
     drop_incomplete: bool,
     options: Sequence[Any],

@@ -6,56 +6,88 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ..checks import require_frame, require_number
+from ..checks import accepts_g, require_frame, require_number
+from ..data.correlations import BY_NAME, Covariance
 from ..data.independence.named import OwnTest, prepared
 from ..data.independence.p_values import UntestableError
 from ..data.tables import Floats, columns_as_nodes, complete_rows
 from ..equivalence.independence import find_separator
-from ..errors import Note, PagEquivError, listing
+from ..errors import Note, PagEquivError
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node, reading_order, require_distinct
+from ..graph.spelling import require_columns
 from .likelihood import legal_class
 
 Claim = tuple[Node, Node, tuple[Node, ...]]
 
 
+@accepts_g
 def check_independences(
-    g: MixedGraph,
-    data: pd.DataFrame,
+    graph: MixedGraph,
+    data: pd.DataFrame | Covariance,
     *,
     test: str | OwnTest = "fisherz",
     alpha: float = 0.05,
     drop_incomplete: bool = False,
 ) -> pd.DataFrame:
-    """Test each pair that the graph's class leaves non-adjacent, given a minimal separator.
+    """Test the conditional independences that a graph claims.
+
+    Each pair that the graph's equivalence class leaves non-adjacent is tested, given a minimal
+    separating set. On the data that the graph was learned from, the p-values are optimistic: the
+    learner left out just those edges that looked absent. New data give a fair test.
 
     Parameters
     ----------
-    test
+    graph : MixedGraph
+        A valid graph of any kind. Equivalent graphs give the same result.
+    data : pandas.DataFrame or Covariance
+        A column for each observed node. A `Covariance` serves Fisher's z.
+    test : str or callable, default "fisherz"
         A name that ``run_fci`` takes, or a function ``test(data, x, y, given)`` from the table and
-        column names to a p-value.
-    alpha
-        The chance of rejecting any claim of a true graph.
+        the names of columns to a p-value.
+    alpha : float, default 0.05
+        The significance level of all tests together: the chance of rejecting any true claim.
+    drop_incomplete : bool, default False
+        Drop the rows that have a missing value in one of the graph's columns.
 
     Returns
     -------
-    A row for each pair, worst first: ``x``, ``y``, ``given`` (a tuple), ``p_value``,
-    ``adjusted_p_value`` (by Holm's method) and ``rejected``. Equivalent graphs give the same rows.
-    A claim that the table cannot test has NaN, and a `Note`.
+    pandas.DataFrame
+        A row for each pair, worst first: ``x``, ``y``, ``given`` (a tuple), ``p_value``,
+        ``adjusted_p_value`` (by Holm's method) and ``rejected``. A claim that the data cannot test
+        has NaN, and gives a `Note`.
 
-    On the data that the graph was learned from, the p-values are optimistic: the learner left out
-    just those edges that looked absent. New data give a fair test.
+    Raises
+    ------
+    InvalidGraphError
+        If the graph is invalid.
+    PagEquivError
+        If a node has no column, or the test cannot take the data.
+
+    References
+    ----------
+    Holm (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal of
+    Statistics 6.
+
+    Examples
+    --------
+    >>> from pag_equiv import MixedGraph
+    >>> from pag_equiv.simulation import simulate_data
+    >>> data = simulate_data(MixedGraph.from_text("A --> B; B --> C"), 500, seed=0)
+    >>> claims = check_independences(MixedGraph.from_text("A --> B; C --> B"), data)
+    >>> claims[["x", "y", "given", "rejected"]]
+       x  y given  rejected
+    0  A  C    ()      True
     """
     if not 0 < require_number("alpha", alpha) < 1:
         raise PagEquivError(f"alpha must lie between 0 and 1, not {alpha!r}.")
-    legal_class(g)
-    nodes = reading_order(g.observed)
-    table = _columns_of(data, nodes)
-    table = complete_rows(table) if drop_incomplete else table
+    legal_class(graph)
+    nodes = reading_order(graph.observed)
+    table = _columns_of(data, nodes, drop_incomplete)
     claims = [
         (x, y, tuple(reading_order(given)))
         for x, y in combinations(nodes, 2)
-        if (given := find_separator(g, x, y)) is not None
+        if (given := find_separator(graph, x, y)) is not None
     ]
     p_values = _p_values(test, table, claims)
     result = pd.DataFrame(claims, columns=["x", "y", "given"])
@@ -65,19 +97,20 @@ def check_independences(
     return result.sort_values("p_value", kind="stable", ignore_index=True)
 
 
-def _columns_of(data: pd.DataFrame, nodes: list[Node]) -> pd.DataFrame:
+def _columns_of(
+    data: pd.DataFrame | Covariance, nodes: list[Node], drop_incomplete: bool
+) -> pd.DataFrame | Covariance:
+    if isinstance(data, Covariance):
+        require_columns(nodes, data.columns, BY_NAME)
+        return Covariance(data.matrix.loc[nodes, nodes], data.rows)
     require_frame(data)
-    if absent := [node for node in nodes if node not in set(data.columns)]:
-        raise PagEquivError(
-            f"The data lack {listing(absent)}, and have {listing(data.columns)}. Give each "
-            "observed node a column of its name, or mark it latent."
-        )
+    require_columns(nodes, data.columns, BY_NAME)
     table = data[nodes]
     require_distinct(list(table.columns), "Column names")
-    return table
+    return complete_rows(table) if drop_incomplete else table
 
 
-def _p_values(test: str | OwnTest, data: pd.DataFrame, claims: list[Claim]) -> Floats:
+def _p_values(test: str | OwnTest, data: pd.DataFrame | Covariance, claims: list[Claim]) -> Floats:
     with columns_as_nodes():
         table, p_value = prepared(data, test)
     place = {name: at for at, name in enumerate(table.names)}
@@ -90,7 +123,7 @@ def _p_values(test: str | OwnTest, data: pd.DataFrame, claims: list[Claim]) -> F
             causes.append(error.fault)
     if causes:
         message = f"{len(causes):,} of {len(claims):,} claims have no p-value. {causes[0]}"
-        warnings.warn(message, Note, stacklevel=3)
+        warnings.warn(message, Note, stacklevel=4)
     return p_values
 
 

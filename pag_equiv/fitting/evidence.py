@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ..data.correlations import Covariance
 from ..data.independence import record_of
 from ..equivalence.classes import fingerprint
 from ..errors import Note, PagEquivError, for_learner, listing
@@ -18,7 +19,7 @@ from ..graph.nodes import Node
 from ..metrics.deduplication import GraphClass
 from .claims import check_independences
 from .likelihood import Fit, fit_sample
-from .sample import Sample
+from .sample import Sample, samples_for
 
 # A class fits badly if its test against the complete graph gives a smaller p-value.
 BAD_FIT = 0.01
@@ -87,8 +88,12 @@ class Evidence:
 class Examiner:
     """Adds what one table says about valid graphs on its columns to the ``evidence``."""
 
-    def __init__(self, data: pd.DataFrame, test: str | None, evidence: Evidence) -> None:
-        has_categories = any(dtype.kind not in "iuf" for dtype in data.dtypes)
+    def __init__(
+        self, data: pd.DataFrame | Covariance, test: str | None, evidence: Evidence
+    ) -> None:
+        has_categories = isinstance(data, pd.DataFrame) and any(
+            dtype.kind not in "iuf" for dtype in data.dtypes
+        )
         self._data, self.evidence = data, evidence
         self._test = test or ("mixed" if has_categories else "fisherz")
         self._sample = None
@@ -98,7 +103,11 @@ class Examiner:
             evidence.obstacle = f"A fit assumes linear Gaussian data, and the test {test} does not."
             return
         try:
-            self._sample, evidence.obstacle = Sample(data), None
+            if record is None or record.model == "gaussian":
+                self._sample = Sample(data)
+            else:
+                [self._sample] = samples_for(None, data, model=str(record.model))
+            evidence.obstacle = None
         except PagEquivError as error:
             evidence.obstacle = str(error)
         if self._sample is not None and (codes := self._sample.seeming_codes):

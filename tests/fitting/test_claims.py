@@ -79,7 +79,7 @@ def test_a_complete_graph_claims_nothing():
     ("graph", "options", "message"),
     [
         (G("A o-> B o-o C"), {}, "not legal.*repair"),
-        (G("A --> Z"), {}, "data lack 'Z'"),
+        (G("A --> Z"), {}, "no column 'Z'"),
         (TRUTH, {"alpha": 5}, "alpha must"),
         (TRUTH, {"test": "fisher"}, "Choose one of"),
         (TRUTH, {"test": lambda *_: (1.2, 0.3)}, "must return one p-value"),

@@ -41,7 +41,7 @@ def test_pure_noise_has_no_firm_edge(test):
     assert len(result.best.edges) <= 0.15 * pairs  # each test is at level 0.05
     assert not [row for row in result.choice.stability if row.adjacent >= 0.8]
     assert np.mean([len(graph.edges) for graph in result.graphs]) < 0.25 * pairs
-    is_subsampled = "fisherz" not in test
+    is_subsampled = test not in ("fisherz", "mv_fisherz", "copula")
     assert ("without replacement" in str(result)) == is_subsampled
     assert ("without replacement" in methods(result)) == is_subsampled
 

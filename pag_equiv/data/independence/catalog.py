@@ -17,8 +17,9 @@ class IndependenceTest:
     function : str
         ``"module:function"`` in this folder, imported on first use. It takes a checked
         `CodedTable`, and returns a `PValue`.
-    columns : {"numbers", "categories", "both"}
-        The columns that it takes. A test for categories takes each different number for one.
+    columns : {"numbers", "ordered", "categories", "both"}
+        The columns that it takes. Numbers are ordered, and so are two categories or an ordered
+        categorical. A test for categories takes each different number for one.
     takes_gaps : bool
         Whether values may be missing.
     broken_by_repeats : bool
@@ -28,6 +29,8 @@ class IndependenceTest:
         Whether it inverts the correlations, so that no measurement may be a sum of others.
     model : str or None
         The model of the data that it assumes, if `fit` has that model too.
+    on_covariance : str or None
+        As ``function``, but it takes `Correlations`. Without one, the test needs the rows.
     is_remembered : bool
         Whether a p-value takes longer to work out than to look up.
     """
@@ -35,11 +38,12 @@ class IndependenceTest:
     name: str
     description: str
     function: str
-    columns: Literal["numbers", "categories", "both"] = "numbers"
+    columns: Literal["numbers", "ordered", "categories", "both"] = "numbers"
     takes_gaps: bool = False
     broken_by_repeats: bool = True
     is_linear: bool = False
     model: str | None = None
+    on_covariance: str | None = None
     is_remembered: bool = True
 
     @property
@@ -56,6 +60,7 @@ RECORDS = (
         broken_by_repeats=False,
         is_linear=True,
         model="gaussian",
+        on_covariance="fisher_z:of_correlations",
         is_remembered=False,
     ),
     IndependenceTest(
@@ -66,6 +71,7 @@ RECORDS = (
         broken_by_repeats=False,
         is_linear=True,
         model="gaussian",
+        on_covariance="fisher_z:of_correlations",
     ),
     IndependenceTest(
         "chisq",
@@ -91,6 +97,15 @@ RECORDS = (
         "gcm:generalised_covariance",
         columns="both",
         takes_gaps=True,
+    ),
+    IndependenceTest(
+        "copula",
+        "Fisher's z test on the correlations of a Gaussian copula",
+        "copula_z:copula_z",
+        columns="ordered",
+        takes_gaps=True,
+        broken_by_repeats=False,
+        model="copula",
     ),
     IndependenceTest("kci", "the kernel conditional independence test", "kernels:kci"),
     IndependenceTest(

@@ -7,6 +7,8 @@ from math import atanh, erfc, sqrt
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
+from ...graph.nodes import Node
+from ..correlations import Correlations
 from ..tables import CodedTable, Floats
 from .p_values import PValue, untestable
 
@@ -18,22 +20,32 @@ _SINGULAR = "their correlation matrix is singular"
 
 def fisher_z(table: CodedTable) -> PValue:
     """Return the test for a complete table."""
-    correlations = np.atleast_2d(np.corrcoef(table.values.T))
+    return _z_test(table.names, np.atleast_2d(np.corrcoef(table.values.T)), len(table.values))
+
+
+def of_correlations(correlations: Correlations) -> PValue:
+    """Return the test that a table with these correlations and rows would have."""
+    return _z_test(correlations.nodes, correlations.matrix, int(correlations.rows))
+
+
+def _z_test(names: Sequence[Node], correlations: Floats, rows: int) -> PValue:
     listed: list[list[float]] = correlations.tolist()
-    spare_rows = len(table.values) - 3
+    spare_rows = rows - 3
 
     def by_inverse(x: int, y: int, given: Sequence[int]) -> float:
         if len(given) > spare_rows:
-            raise untestable(table.names, x, y, given, f"{len(table.values)} rows are too few")
+            raise untestable(names, x, y, given, f"{rows} rows are too few")
         # Rounding decides here, so take the columns in causal-learn's order.
         order = [min(x, y), max(x, y), *sorted(given)]
         try:
             return _p_value(correlations.take(order, 0).take(order, 1), spare_rows - len(given))
         except (np.linalg.LinAlgError, ZeroDivisionError):
-            raise untestable(table.names, x, y, given, _SINGULAR) from None
+            raise untestable(names, x, y, given, _SINGULAR) from None
 
     def by_elimination(x: int, y: int, given: Sequence[int]) -> float:
         size = len(given)
+        if size > spare_rows:
+            return by_inverse(x, y, given)
         if size == 0:
             r = listed[x][y]
         elif size == 1:
@@ -47,8 +59,6 @@ def fisher_z(table: CodedTable) -> PValue:
             r = (listed[x][y] - xz * yz - xw * yw / ww) / sqrt(
                 (1 - xz * xz - xw * xw / ww) * (1 - yz * yz - yw * yw / ww)
             )
-        elif size > spare_rows:
-            return by_inverse(x, y, given)
         else:
             # The last row of the Cholesky factor splits y's residual into x's part and the rest.
             order = np.array((*given, x, y))

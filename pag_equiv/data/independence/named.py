@@ -6,17 +6,19 @@ from functools import lru_cache
 from math import isnan
 from numbers import Real
 from pkgutil import resolve_name
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from ...checks import require_frame
-from ...errors import PagEquivError, listing
+from ...errors import PagEquivError, for_learner, listing
 from ...graph.nodes import Node, as_nodes, require_distinct
+from ..correlations import Covariance, correlations_in
 from ..tables import CodedTable, complete_rows
 from .catalog import TESTS, IndependenceTest, record_of
 from .p_values import PValue, UntestableError, question
-from .requirements import checked_table
+from .requirements import checked_table, note_near_relations
 
 # A test of the user's own: from the table and the names of x, y and the given columns to a p-value.
 OwnTest = Callable[[pd.DataFrame, Node, Node, list[Node]], float]
@@ -31,12 +33,14 @@ _UNUSABLE = {
 
 
 def prepared(
-    data: pd.DataFrame, test: str | OwnTest, drop_incomplete: bool = False
+    data: pd.DataFrame | Covariance, test: str | OwnTest, drop_incomplete: bool = False
 ) -> tuple[CodedTable, PValue]:
     """Return the checked table, and the test on it.
 
     That is one of `TESTS`, a function, or a name that the user registered with causal-learn.
     """
+    if isinstance(data, Covariance):
+        return _on_covariance(data, test)
     data = complete_rows(data) if drop_incomplete else data
     if callable(test):
         require_frame(data)
@@ -62,8 +66,25 @@ def required_record(name: object) -> IndependenceTest:
 def named_test(name: str, table: CodedTable) -> PValue:
     """Return the test on a table from `checked_table`."""
     record = required_record(name)
-    test: PValue = resolve_name(f"{__package__}.{record.function}")(table)
+    test = _function(record.function)(table)
     return _remembering(test) if record.is_remembered else test
+
+
+def _function(name: str) -> Callable[[Any], PValue]:
+    return cast(Callable[[Any], PValue], resolve_name(f"{__package__}.{name}"))
+
+
+def _on_covariance(data: Covariance, test: str | OwnTest) -> tuple[CodedTable, PValue]:
+    function = None if callable(test) else required_record(test).on_covariance
+    if function is None:
+        which = "A function as the test" if callable(test) else f"The test {test}"
+        raise PagEquivError(
+            f"{which} needs the rows of the data, and a covariance matrix has none. Give the table "
+            f"that the matrix was computed from, or pass test='fisherz'.{for_learner('test')}"
+        )
+    held = correlations_in(data)
+    note_near_relations(held.nodes, held.matrix, data.rows)
+    return _names_only(held.nodes, data.rows), _function(function)(held)
 
 
 def _names_only(names: tuple[Node, ...], rows: int) -> CodedTable:

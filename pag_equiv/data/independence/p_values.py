@@ -10,7 +10,20 @@ PValue = Callable[[int, int, Sequence[int]], float]
 
 
 class UntestableError(PagEquivError):
-    """Other independences may still be testable on the same table."""
+    """One independence cannot be tested on a table, though others may be.
+
+    Parameters
+    ----------
+    fault : str
+        Which independence it is, and why it has no p-value.
+    cure : str, optional
+        What to do about it.
+
+    Examples
+    --------
+    >>> UntestableError("Cannot test 'a' against 'b': 3 rows are too few.", "Add rows.").fault
+    "Cannot test 'a' against 'b': 3 rows are too few."
+    """
 
     def __init__(self, fault: str, cure: str = "") -> None:
         super().__init__(f"{fault} {cure}".rstrip())

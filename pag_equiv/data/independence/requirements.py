@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from ...errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
 from ...graph.nodes import Node
 from ..missing_codes import note_missing_codes
+from ..models import modelled
 from ..tables import CodedTable, Floats, coded, face_values
 from .catalog import RECORDS, IndependenceTest
 from .gaps import shared_rows
@@ -36,6 +37,8 @@ _MOST_NOTES = 5
 def checked_table(data: pd.DataFrame, test: IndependenceTest) -> CodedTable:
     """Return the table, or name the columns that the test would fail on or get silently wrong."""
     table = coded(data)
+    if test.columns == "ordered":
+        return _ordered_table(data, table, test)
     note_missing_codes(table)
     values, levels = table.values, table.levels()
     refuse_numbers_as_text(data, table, test.takes_categories)
@@ -64,6 +67,27 @@ def checked_table(data: pd.DataFrame, test: IndependenceTest) -> CodedTable:
         _require_few_levels(table, levels, table.is_category)
         is_category = categories_of(table)
     _check_redundancy(table, face_values(data, table), is_category, test)
+    return table
+
+
+def _ordered_table(data: pd.DataFrame, table: CodedTable, test: IndependenceTest) -> CodedTable:
+    """The copula checks its own table, but its cure for unordered words is one for fits."""
+    levels = table.levels()
+    are_ordered = [isinstance(d, pd.CategoricalDtype) and bool(d.ordered) for d in data.dtypes]
+    unordered = table._replace(
+        is_category=table.is_category & (levels > 2) & ~np.array(are_ordered)
+    )
+    refuse_numbers_as_text(data, unordered, takes_categories=True)
+    _refuse_row_labels(unordered, levels)
+    usable = _choice_of(other for other in RECORDS if other.columns == "both")
+    table.refuse(
+        unordered.is_category,
+        f"hold categories with no known order, which the test {test.name} needs",
+        f"If they have one, state it with read_data's ordered=. If not, pass {usable}, or leave "
+        f"them out with {DROP}",
+    )
+    table = modelled(data, None, "copula", (), keep_gaps=True).table
+    _require_overlap(table)
     return table
 
 
@@ -98,12 +122,16 @@ def _check_redundancy(
     check_numbers(table.names_where(kept), numbers[:, kept], is_linear)
 
 
-def _require_types(table: CodedTable, test: IndependenceTest, levels: np.ndarray) -> None:
+def _refuse_row_labels(table: CodedTable, levels: np.ndarray) -> None:
     table.refuse(
         table.is_category & (levels == len(table.values)) & (levels > 3),
         "hold text that differs in every row, as row labels do",
         f"Leave them out with {DROP}",
     )
+
+
+def _require_types(table: CodedTable, test: IndependenceTest, levels: np.ndarray) -> None:
+    _refuse_row_labels(table, levels)
     if not test.takes_categories and table.is_category.any():
         may_be_counted = (table.is_category | (levels <= _FEW_LEVELS)).all()
         usable = _choice_of(
@@ -127,7 +155,7 @@ def _require_complete(table: CodedTable, test: IndependenceTest) -> None:
     is_missing = np.isnan(table.values)
     complete = int((~is_missing.any(axis=1)).sum())
     ways = [f"Keep those rows with {DROP_INCOMPLETE}"] if complete else []
-    if others := [o for o in RECORDS if o.takes_gaps and o.columns in (test.columns, "both")]:
+    if others := [o for o in RECORDS if o.takes_gaps and o.columns != "categories"]:
         ways.append(f"use the incomplete rows too with {_choice_of(others)}")
     cure = ", ".join([*ways, f"leave the columns out with {DROP}, or fill the values in"])
     table.refuse(
@@ -199,11 +227,16 @@ def check_numbers(names: Sequence[Node], values: Floats, is_linear: NDArray[np.b
             f"The columns {listing(names[at] for at in varying[linear[group]])} determine one "
             f"another exactly. Remove one with {DROP}."
         )
-    if spare_rows >= _SPARE_ROWS:
-        for group in _groups(correlations, _NEAR * (spare_rows / len(values)) ** 2):
+    note_near_relations([names[at] for at in varying], correlations, len(values))
+
+
+def note_near_relations(names: Sequence[Node], correlations: Floats, rows: int) -> None:
+    """Note each group of columns that determine one another, or nearly do."""
+    if (spare_rows := rows - len(names)) >= _SPARE_ROWS:
+        for group in _groups(correlations, _NEAR * (spare_rows / rows) ** 2):
             is_exact = np.linalg.eigvalsh(correlations[np.ix_(group, group)])[0] < _EXACT
             fault = "determine one another" if is_exact else "nearly determine one another"
-            _note([names[at] for at in varying[group]], fault)
+            _note([names[at] for at in group], fault)
 
 
 def check_categories(table: CodedTable, is_category: NDArray[np.bool_]) -> NDArray[np.bool_]:
