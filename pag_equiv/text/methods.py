@@ -34,6 +34,7 @@ def _known(knowledge: Knowledge) -> str:
         (knowledge.tiers, "tier"),
         (knowledge.forbidden, "forbidden edge"),
         (knowledge.required, "required edge"),
+        (knowledge.randomized, "randomised variable"),
     )
     parts = " and ".join(counted(len(group), noun) for group, noun in groups if group)
     return f"Background knowledge gave {parts or 'nothing'}."

@@ -200,3 +200,9 @@ def test_a_read_only_file_is_found_before_the_learner_runs(tmp_path):
     with pytest.raises(pe.PagEquivError, match=r"best\.json: It is read-only"):
         saved(tmp_path, counting(calls), bootstrap=7)
     assert not calls
+
+
+def test_a_folder_keeps_what_was_randomised(tmp_path):
+    knowledge = pe.Knowledge(randomized=[DATA.columns[0]])
+    saved(tmp_path, knowledge=knowledge)
+    assert read_evaluation(tmp_path).settings.knowledge == knowledge

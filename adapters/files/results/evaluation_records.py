@@ -8,7 +8,7 @@ from typing import Any
 
 from pag_equiv.fitting.evidence import Claim, Doubts, Evidence, Goodness
 from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.knowledge.statements import Knowledge
+from pag_equiv.knowledge.statements import Knowledge, arguments_of
 from pag_equiv.pipeline.settings import Settings
 from pag_equiv.pipeline.stores import Outcome, Work
 
@@ -44,8 +44,7 @@ def _outcome(record: Record) -> Outcome:
 
 
 def knowledge_record(knowledge: Knowledge | None) -> Record | None:
-    parts = "tiers", "forbidden", "required", "forbidden_within"
-    return {part: getattr(knowledge, part) for part in parts} if knowledge else None
+    return arguments_of(knowledge) if knowledge else None
 
 
 def settings_record(work: Work, run: str) -> Record:

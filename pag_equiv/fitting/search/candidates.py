@@ -97,6 +97,9 @@ class Candidate(NamedTuple):
             return BACKWARD
         return BIDIRECTED if self.siblings[a] >> b & 1 else ABSENT
 
+    def is_maximal(self) -> bool:
+        return all(district.is_maximal for district in self.districts.values())
+
     def masks(self) -> Masks:
         nothing = [0] * len(self.siblings)
         return Masks(self.arrows.parents, self.arrows.children, self.siblings, nothing)

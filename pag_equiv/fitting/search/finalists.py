@@ -79,7 +79,7 @@ def gains(sample: Sample, mag: Masks) -> Matrix:
 def _ranked(scorer: Scorer, graphs: list[Candidate]) -> list[Finalist]:
     found = []
     for graph in graphs:
-        if not all(district.is_maximal for district in graph.districts.values()):
+        if not graph.is_maximal():
             mag = project(graph.masks(), graph.masks().ancestry())
             graph = scorer.candidate(mag.parents, mag.siblings) or graph
         found.append(Finalist(graph.estimate + scorer.excess(graph), graph))

@@ -124,7 +124,8 @@ def best_mag(
 ) -> Masks:
     """Search under one model of the data. ``start`` is a MAG that obeys the knowledge."""
     edge_penalty = penalty * log(sample.rows)
-    scorer = Scorer(Regressions(sample, edge_penalty, constraints_of(knowledge, sample.nodes)))
+    constraints = constraints_of(knowledge, sample.nodes)
+    scorer = Scorer(Regressions(sample.correlation, sample.rows, edge_penalty, constraints))
     annealer = Annealer(scorer, Random(seed))
     annealer.search([start], moves, label)
     shortlist = annealer.shortlist()

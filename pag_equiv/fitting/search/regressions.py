@@ -17,7 +17,6 @@ from ...graph.bitsets import NodeSet, Table, below, set_of
 from ...graph.nodes import Node
 from ...knowledge.statements import Knowledge, ban_on
 from ..gaussian import Matrix, regression_error
-from ..sample import Sample
 
 # Entries in each cache. This bounds the memory, and changes no result.
 REMEMBERED = 1 << 17
@@ -43,7 +42,8 @@ def constraints_of(knowledge: Knowledge | None, nodes: tuple[Node, ...]) -> Cons
     for a, b in knowledge.required:
         required[nodes.index(b)] |= 1 << nodes.index(a)
     allowed = [set_of(v for v, a in enumerate(nodes) if not ban_on(knowledge, a, b)) for b in nodes]
-    return Constraints(allowed, required, everything)
+    randomized = set_of(map(nodes.index, knowledge.randomized))
+    return Constraints(allowed, required, everything & ~randomized)
 
 
 class Family(NamedTuple):
@@ -57,8 +57,10 @@ class Family(NamedTuple):
 class Regressions:
     """Regressions on one sample, at a ``penalty`` an edge. A search asks often, so remember."""
 
-    def __init__(self, sample: Sample, penalty: float, constraints: Constraints) -> None:
-        self.correlation, self.rows, self.size = sample.correlation, sample.rows, len(sample.nodes)
+    def __init__(
+        self, correlation: Matrix, rows: float, penalty: float, constraints: Constraints
+    ) -> None:
+        self.correlation, self.rows, self.size = correlation, rows, len(correlation)
         self.penalty = penalty
         self.allowed, self.required, self.confoundable = constraints
         # An edge pays its penalty when it explains this share of the variance that is left.

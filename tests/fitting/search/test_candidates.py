@@ -24,7 +24,8 @@ PENALTY = 10
 
 def scorer_for(data):
     sample = Sample(data)
-    return Scorer(Regressions(sample, PENALTY, constraints_of(None, sample.nodes)))
+    free = constraints_of(None, sample.nodes)
+    return Scorer(Regressions(sample.correlation, sample.rows, PENALTY, free))
 
 
 def constant(data):

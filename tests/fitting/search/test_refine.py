@@ -201,3 +201,8 @@ def test_a_covariate_is_regressed_out():
     assert refine(empty(CONFOUNDED), shifted, budget=600) != pe.to_pag(CONFOUNDED)
     found = refine(empty(CONFOUNDED), shifted, covariates=["site"], budget=600)
     assert found == pe.to_pag(CONFOUNDED)
+
+
+def test_a_randomised_node_gets_no_arrowhead_whatever_the_data_say():
+    found = refine(CONFOUNDED, DATA, knowledge=pe.Knowledge(randomized=["B"]), budget=600)
+    assert {found.edge("B", other) for other in found.neighbors("B")} == {"-->"}
