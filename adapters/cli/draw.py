@@ -6,6 +6,7 @@ import click
 
 from pag_equiv.graph.spelling import matched_in_case
 
+from ..files.target import require_writable
 from . import options
 from .output import examples
 from .reader import Reader
@@ -19,29 +20,41 @@ from .reader import Reader
     )
 )
 @click.argument("file")
-@click.option("--truth", metavar="FILE", help="Draw the true PAG beside it, and mark the errors.")
-@click.option("-o", "--out", required=True, metavar="OUT", help="A .png, .svg or .pdf file.")
+@click.option(
+    "--truth",
+    metavar="FILE",
+    help="The true graph. Its PAG is drawn beside the learned one, with the errors marked.",
+)
+@click.option(
+    "-o",
+    "--out",
+    required=True,
+    metavar="OUT",
+    help="The picture to write: a .png, .svg or .pdf file.",
+)
 @click.option("--around", **options.NAME_LIST, help="Draw only the neighbourhood of these nodes.")
 @click.option(
     "--steps",
     type=click.IntRange(0),
     default=1,
     metavar="N",
-    help="Its reach, in edges; by default 1.",
+    help="With --around, draw the nodes up to this many edges away. By default, 1.",
 )
 @options.reading("truth")
 def draw(
     file: str, truth: str | None, out: str, around: list[str] | None, steps: int, **reading: Any
 ) -> None:
     """Draw a graph, alone or beside the truth."""
-    from ..views.pictures.canvas import save_figure
+    from ..views.pictures.canvas import format_of, save_figure
     from ..views.pictures.graphs import draw_comparison, draw_graph
 
+    format_of(out)
+    require_writable(out)
     reader = Reader(reading)
     graph = reader.one(file)
     options.require_truth(truth, reading)
     if steps != 1 and not around:
-        raise click.UsageError("--steps is the reach of a neighbourhood, so it needs --around.")
+        raise click.UsageError("--steps is the size of a neighbourhood, so it needs --around.")
     named = {str(node): node for node in graph.nodes}
     centres = [named.get(name, name) for name in around] if around else None
     if truth:

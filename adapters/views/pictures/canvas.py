@@ -1,18 +1,21 @@
 """Figures, text and colours that every picture shares."""
 
 import io
+import re
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.textpath import text_to_path
 
-from pag_equiv.errors import PagEquivError
+from pag_equiv.errors import Note, PagEquivError, listing
 
 from ...files.source import FilePath
 from ...files.target import write_whole
@@ -37,6 +40,9 @@ _METADATA: dict[str, dict[str, None]] = {
     "pdf": {"CreationDate": None},
 }
 _MOST_PIXELS = 60_000_000
+_GLYPH_WARNING = re.compile(r"Glyph (\d+) .*missing|Matplotlib currently does not support")
+# matplotlib's settings are global, and so are the filters of warnings, so threads take turns.
+_turn = threading.RLock()
 
 
 @cache
@@ -58,12 +64,16 @@ def house_style() -> Iterator[None]:
         "axes.spines.top": False,
         "axes.spines.right": False,
     }
-    with matplotlib.style.context(["default", settings]):
+    with _turn, matplotlib.style.context(["default", settings]):
         yield
 
 
 class Picture(Figure):
-    """A figure that a notebook shows without pyplot."""
+    """A figure that a notebook shows without pyplot, and that any thread may save."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with _one_note_on_glyphs():
+            super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
         return rendered(self, "png", dpi=100)
@@ -75,7 +85,7 @@ def printable(name: object) -> str:
 
 def text_width(line: str) -> float:
     """Return the width in points."""
-    with warnings.catch_warnings(action="ignore"):  # a missing glyph is reported when it is drawn
+    with _turn, warnings.catch_warnings(action="ignore"):  # a missing glyph is noted when drawn
         font = font_manager.FontProperties()
         return float(text_to_path.get_text_width_height_descent(line, font, ismath=False)[0])
 
@@ -84,16 +94,69 @@ def rendered(figure: Figure, format: str, dpi: float = 160) -> bytes:
     width, height = figure.get_size_inches()
     dpi = min(dpi, (_MOST_PIXELS / (width * height)) ** 0.5, 60_000 / max(width, height))
     out = io.BytesIO()
-    with house_style(), warnings.catch_warnings():
-        if format == "svg":  # its text is drawn by the viewer, with the viewer's fonts
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(out, format=format, dpi=dpi, metadata=_METADATA[format])
+    # An SVG's text is drawn by the viewer, with the viewer's fonts.
+    with house_style(), _one_note_on_glyphs(is_due=format != "svg"):
+        Figure.savefig(figure, out, format=format, dpi=dpi, metadata=_METADATA[format])
     return out.getvalue()
 
 
+@contextmanager
+def _one_note_on_glyphs(is_due: bool = True) -> Iterator[None]:
+    """Replace matplotlib's warning for each character that no font has."""
+    missing = set()
+    with _turn:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            yield
+        for each in caught:
+            if not (found := _GLYPH_WARNING.match(str(each.message))):
+                warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+            elif found[1]:
+                missing.add(chr(int(found[1])))
+        if missing and is_due:
+            warnings.warn(
+                f"The picture's fonts lack {listing(sorted(missing), 8)}, so it shows boxes there. "
+                "Save it as .svg, which is drawn with the viewer's fonts. Or, for "
+                "Chinese, Japanese or Korean, install the font Noto Sans CJK and delete "
+                f"matplotlib's font cache in {matplotlib.get_cachedir()}.",
+                Note,
+                stacklevel=4,
+            )
+
+
 def save_figure(figure: Figure, path: FilePath) -> None:
-    """Write a figure as PNG, SVG or PDF, by the file's suffix."""
+    """Write a figure as PNG, SVG or PDF, by the file's suffix.
+
+    The same figure always gives the same file, whatever your matplotlib settings are.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+        A figure, such as the result of `draw_graph`.
+    path : str or path-like
+        The file to write. Its name must end in ``.png``, ``.svg`` or ``.pdf``.
+
+    Raises
+    ------
+    PagEquivError
+        If the name has another suffix, or the file cannot be written.
+
+    Warns
+    -----
+    Note
+        If no font has some character of a node's name.
+
+    Examples
+    --------
+    >>> from pag_equiv import MixedGraph
+    >>> from pag_equiv.adapters import draw_graph
+    >>> save_figure(draw_graph(MixedGraph.from_text("A o-> B; C o-> B")), "graph.svg")
+    """
+    write_whole(path, rendered(figure, format_of(path)))
+
+
+def format_of(path: FilePath) -> str:
+    """Return the picture format that a file's suffix names."""
     format = Path(path).suffix.lower().removeprefix(".")
     if format not in _METADATA:
         raise PagEquivError(f"{path}: Cannot tell the picture's format. Use .png, .svg or .pdf.")
-    write_whole(path, rendered(figure, format))
+    return format

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
@@ -13,9 +12,11 @@ from pag_equiv.equivalence.model import node_mismatch
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes, reading_order
+from pag_equiv.graph.spelling import did_you_mean
 from pag_equiv.knowledge.statements import Knowledge
 from pag_equiv.metrics.ensembles import Ensemble
 from pag_equiv.metrics.pairing import EXTRA, MISSING, NO_ERROR, WRONG_MARKS, Pairing
+from pag_equiv.text.formatting import counted
 
 from .canvas import BLUE, GREY, INK, VERMILION, house_style
 from .scene import STUB, Panel, figure_of
@@ -64,7 +65,7 @@ def draw_graph(
     legend: list[Artist] = []
     caption = ""
     if stability is not None and panel.graph.edges:
-        graphs = f"{stability.size:,} graph{'s' * (stability.size != 1)}"
+        graphs = counted(stability.size, "graph")
         caption = f"Share of {graphs} in which the pair is adjacent"
         legend += [stroke.key(label) for label, stroke in _BANDS.values()]
         if _UNRATED in strokes.values():
@@ -147,18 +148,8 @@ def _chosen(around: Nodes, nodes: Collection[Node]) -> set[Node]:
     # A command line can only give text, so '3' stands for the node 3 if there is no node '3'.
     known: dict[Node, Node] = {str(node): node for node in nodes} | {node: node for node in nodes}
     if unknown := [name for name in names if name not in known]:
-        folded = {str(node).casefold(): node for node in reading_order(nodes)}
-        near = dict.fromkeys(
-            folded[match]
-            for name in unknown[:5]
-            for match in get_close_matches(str(name).casefold(), folded)
-        )
-        hint = (
-            f"Did you mean {listing(near)}?"
-            if near
-            else f"Its nodes are {listing(reading_order(nodes))}."
-        )
-        raise PagEquivError(f"The graph has no node {listing(unknown)} to draw around. {hint}")
+        hint = did_you_mean(unknown, nodes) or f" Its nodes are {listing(reading_order(nodes))}."
+        raise PagEquivError(f"The graph has no node {listing(unknown)} to draw around.{hint}")
     return {known[name] for name in names}
 
 
