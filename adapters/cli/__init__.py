@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
 import click
 
@@ -32,6 +33,47 @@ TASKS = {
     "Show me": [demo, report, draw],
 }
 
+# The headings of a long --help, in order, each with its flags. The first also gets every flag that
+# is not listed, and --truth-kind and its like go where --kind does.
+PURPOSES = {
+    "Main options": "",
+    "Method": "learner test alpha depth pds-depth repair refine posterior model penalty budget "
+    "effort limit",
+    "Repeats and randomness": "bootstrap resampling repeats seed",
+    "Simulated graphs": "nodes latents degree hubs children bidirected",
+    "Simulated data": "samples noise mechanism categories measurement missing standardize",
+    "Output": "out out-format out-convention out-symmetric report json verbose extended",
+    "Workers": "jobs scheduler time-limit",
+    "Reading the data": "columns drop drop-incomplete covariates categorical na-values header "
+    "decimal rows",
+    "Hidden nodes and cycles": "latent selection acyclify",
+    "Reading files": "convention names symmetric kind format encoding sheet",
+    "Help": "help",
+}
+_MOST_UNGROUPED = 10
+
+
+def _options_by_purpose(
+    command: click.Command, context: click.Context, formatter: click.HelpFormatter
+) -> None:
+    heading_of = {flag: heading for heading, flags in PURPOSES.items() for flag in flags.split()}
+    sections: dict[str, list[tuple[str, str]]] = {heading: [] for heading in PURPOSES}
+    for option in command.get_params(context):
+        if isinstance(option, click.Option) and (record := option.get_help_record(context)):
+            flag = max(option.opts, key=len).lstrip("-")
+            plain = flag.removeprefix("truth-").removeprefix("second-")
+            sections[heading_of.get(plain, "Main options")].append(record)
+    for heading, records in sections.items():
+        if records:
+            with formatter.section(heading):
+                formatter.write_dl(records)
+
+
+def _with_grouped_help(command: click.Command) -> click.Command:
+    if len(command.params) > _MOST_UNGROUPED:
+        command.format_options = partial(_options_by_purpose, command)  # type: ignore[method-assign]
+    return command
+
 
 class _ByTask(click.Group):
     def invoke(self, ctx: click.Context) -> object:
@@ -55,11 +97,11 @@ class _ByTask(click.Group):
         "adjust run smoking cough --data data.csv",
         "score learned.txt truth.txt --latent U1,U2",
     ),
-    commands=[command for commands in TASKS.values() for command in commands],
+    commands=[_with_grouped_help(command) for commands in TASKS.values() for command in commands],
 )
 @click.version_option(__version__, prog_name="pag-equiv", message="%(prog)s %(version)s")
 def cli() -> None:
-    """From a table to a causal graph that you can defend, with hidden variables."""
+    """Learn, check, compare and score causal graphs with hidden variables (PAGs and MAGs)."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
