@@ -16,22 +16,37 @@ from ..views.records import graph_record
 from . import options
 from .output import complain, echo, echo_json, flags_prefixed
 
+
+def _checked(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+    if path:
+        target.require_writable(path)
+    return path
+
+
 flags: Any = options.stacked(
     click.option(
-        "-o", "--out", metavar="OUT", help="The file to write; its suffix names the format."
+        "-o",
+        "--out",
+        metavar="OUT",
+        callback=_checked,
+        help="The file to write; its suffix names the format. By default, the graph is printed.",
     ),
-    click.option("--out-format", type=click.Choice(writing.FORMATS), help="The format to write."),
+    click.option(
+        "--out-format",
+        type=click.Choice(writing.FORMATS),
+        help="The format to write, whatever the suffix.",
+    ),
     click.option(
         "--out-convention",
         type=click.Choice(CONVENTIONS),
         metavar="NAME",
-        help="How to code a matrix. By default, as --convention.",
+        help="How the written matrix codes its edges. By default, as --convention.",
     ),
     click.option(
         "--out-symmetric",
         type=click.Choice(list(SYMMETRIC)),
         metavar="EDGE",
-        help="Edges to write as 1 both ways.",
+        help="The edges to write as 1 in both directions: bidirected or undirected.",
     ),
 )
 
@@ -44,9 +59,7 @@ def format_in(given: Mapping[str, Any]) -> str:
 
 def require_writable(given: Mapping[str, Any]) -> None:
     """Fail before a long search, not after it."""
-    format_in(given)
-    if given["out"]:
-        target.require_writable(given["out"])
+    format_in(given)  # the path itself was checked as the option was read
 
 
 def write(graph: MixedGraph, given: Mapping[str, Any], format: str) -> None:
