@@ -57,7 +57,8 @@ def complain(message: object, label: str = "error") -> None:
         if text in said:
             return
         said.add(text)
-    click.echo(f"pag-equiv: {label}: {text}", err=True)
+    erase_bar = "\r\033[K" if sys.stderr and sys.stderr.isatty() else ""
+    click.echo(f"{erase_bar}pag-equiv: {label}: {text}", err=True)
 
 
 def for_command(message: object) -> str:
