@@ -81,6 +81,14 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
+def test_the_architecture_names_every_subpackage_and_only_what_exists():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    named = set(re.findall(r"`((?:pag_equiv|adapters|tests|docs|\.ci)/[\w./]*)`", page))
+    assert [path for path in named if not (ROOT / path).exists()] == []
+    stubs = [*ROOT.glob("pag_equiv/*/__init__.py"), *ROOT.glob("adapters/*/__init__.py")]
+    assert {f"{stub.parent.relative_to(ROOT).as_posix()}/" for stub in stubs} <= named
+
+
 def test_every_measure_is_defined_in_the_docs_and_in_reports():
     page = (ROOT / "docs/scores.md").read_text("utf-8")
     for key in pe.score(pe.MixedGraph(), pe.MixedGraph(), extended=True):
