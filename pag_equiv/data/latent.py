@@ -15,11 +15,10 @@ from scipy.special import log_ndtr
 
 from ..errors import Note
 from .copula import Margin
-from .correlations import as_correlation
 from .tables import Floats
 
-# The steps end when no correlation moves by this share of its standard error.
-_TOLERANCE = 0.01
+# The steps end when no covariance moves by this share of its standard error.
+_TOLERANCE = 0.005
 _MOST_STEPS = 300
 # Plain EM creeps where much is hidden, so each step repeats this share of the step before.
 _MOMENTUM = 0.5
@@ -52,8 +51,8 @@ def fit_latent(values: Floats, basis: Floats, margins: Sequence[Margin] = ()) ->
     hidden = np.diag(np.where(cells.is_hidden, (1 - (means**2).mean(axis=0)).clip(1 / rows), 0))
     predicted = basis @ (basis.T @ means)
     covariance = (means - predicted).T @ (means - predicted) / rows + hidden
-    before = covariance
-    for step in range(_MOST_STEPS):
+    before, changes = covariance, [np.inf]
+    for _ in range(_MOST_STEPS):
         means, variances, spread = cells.expect(predicted, covariance)
         predicted = basis @ (basis.T @ means)
         residuals = means - predicted
@@ -65,8 +64,9 @@ def fit_latent(values: Floats, basis: Floats, margins: Sequence[Margin] = ()) ->
             found, residuals = found / np.outer(total, total), residuals / total
             predicted = (predicted - centre) / total
             cells.move_bounds(predicted + residuals, variances / total**2, predicted)
-        change = abs(as_correlation(found) - as_correlation(covariance)).max() * rows**0.5
-        if step > 2 and change < _TOLERANCE:
+        deviations = np.sqrt(found.diagonal())
+        changes.append(abs((found - covariance) / np.outer(deviations, deviations)).max())
+        if max(changes[-2:]) * rows**0.5 < _TOLERANCE:  # with momentum, one may be small by chance
             break
         ahead = found + _MOMENTUM * (covariance - before)
         is_safe = np.linalg.eigvalsh(ahead - found / 2)[0] > 0

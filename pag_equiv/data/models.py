@@ -46,11 +46,16 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ModelledTable:
-    """Checked columns as numbers, the ``terms`` of their covariates, and their ``model``."""
+    """Checked columns as numbers, the ``terms`` of their covariates, and their ``model``.
+
+    With ``categories_act``, the copula takes each category's normal score for the cause itself,
+    and seeks no latent variable behind it.
+    """
 
     table: CodedTable
     terms: Floats
     model: str
+    categories_act: bool = False
 
     def of_rows(self, rows: NDArray[np.intp]) -> "ModelledTable":
         table = self.table._replace(values=self.table.values[rows])
@@ -105,16 +110,16 @@ def estimate_of(modelled: ModelledTable) -> Estimate:
     basis = basis_of(terms[:, ~has_gaps])
     rows = len(terms) - (basis.shape[1] - 1) - int(has_gaps.sum())
     _require_enough(table, rows)
-    margins = [Margin(column) for column in table.values.T] if modelled.model == "copula" else []
-    is_coarse = np.array([margin.is_coarse for margin in margins] or [False] * size)
-    if margins:
-        values, scales = np.column_stack([margin.scores for margin in margins]), np.ones(size)
-    else:
-        values, scales = standardised(table.values)
-    is_gap = np.isnan(values)
     _refuse_redundant(table, terms)
-    if margins:
+    values, margins = table.values, []
+    if is_copula := modelled.model == "copula":
+        margins = [Margin(column) for column in values.T]
+        values = np.column_stack([margin.scores for margin in margins])
         _refuse_redundant(table._replace(values=values), terms)
+    if not is_copula or modelled.categories_act:
+        (values, scales), margins = standardised(values), []
+    is_coarse = np.array([margin.is_coarse for margin in margins] or [False] * size)
+    is_gap = np.isnan(values)
     if is_gap.any() or has_gaps.any() or is_coarse.any() or (margins and terms.size):
         # Covariates with gaps are estimated along with the nodes, and regressed out afterwards.
         covariance, values, efficiency = fit_latent(
@@ -131,8 +136,7 @@ def estimate_of(modelled: ModelledTable) -> Estimate:
         pair_rows, effective = np.full((size, size), float(rows)), rows
     _refuse_singular(table, covariance)
     deviations = np.sqrt(covariance.diagonal())
-    if not margins:
-        scales = scales * deviations * (len(values) / rows) ** 0.5
+    scales = np.ones(size) if is_copula else scales * deviations * (len(values) / rows) ** 0.5
     found = Correlations(table.names, as_correlation(covariance), scales, effective, modelled.model)
     return Estimate(found, np.where(is_gap, np.nan, values / deviations), pair_rows, is_coarse)
 

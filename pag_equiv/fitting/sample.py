@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from math import log, pi
 from typing import NamedTuple
 
@@ -22,7 +23,10 @@ from ..graph.masks import Masks
 from ..graph.nodes import Node, as_nodes, canonical_order
 from .gaussian import Matrix, Part, fit_district, fit_undirected
 
-MODEL_NAMES = {"gaussian": "linear Gaussian model", "copula": "Gaussian copula"}
+# A column that correlates less with its normal scores is ruled by a few outlying values.
+_OUTLYING = 0.75
+# For normal data, rows times 1 - r² of a column with its normal scores is about 2.
+_NOT_NORMAL = 8
 
 
 class Sample:
@@ -61,6 +65,15 @@ class Sample:
             return []
         return self._table.table.names_where(self._table.table.are_codes())
 
+    @property
+    def description(self) -> str:
+        """The model in words, to follow "the"."""
+        if self.model == "gaussian":
+            return "linear Gaussian model"
+        if self._table is not None and self._table.categories_act:
+            return "Gaussian copula with categories that are themselves the causes"
+        return "Gaussian copula"
+
     def of_rows(self, rows: NDArray[np.intp]) -> "Sample":
         """Estimate anew from some rows. A column that is constant in them gives an error."""
         if self._table is None:
@@ -84,6 +97,11 @@ class Sample:
         """Return twice the log-likelihood that these parts lose against the complete graph."""
         return max(0.0, self.rows * (sum(part.misfit for part in parts) - self.least_misfit))
 
+    def score(self, mag: Masks, edge_penalty: float) -> float:
+        """Return the deviance of a MAG's class, plus the penalty for its edges."""
+        edges = sum(map(int.bit_count, mag.adjacent())) // 2
+        return self.deviance(self.parts(member(complete_pag(mag)))) + edge_penalty * edges
+
     def log_likelihood(self, deviance: float) -> float:
         log_determinant = self.least_misfit + 2 * float(np.log(self.scales).sum())
         return -(self.rows * (len(self.nodes) * (log(2 * pi) + 1) + log_determinant) + deviance) / 2
@@ -98,7 +116,7 @@ def samples_for(
     drop_incomplete: bool = False,
     keep_gaps: bool = False,
 ) -> list[Sample]:
-    """Return the sample for a model, or for ``"auto"`` the candidates, the Gaussian one first.
+    """Return the sample for a model, or for ``"auto"`` the candidates, the simpler one first.
 
     Without ``nodes``, all columns but the covariates are used. Only ``model="gaussian"`` refuses
     gaps, unless they are to be kept.
@@ -121,14 +139,27 @@ def samples_for(
         gaussian = Sample(modelled(data, names, "gaussian", covariates, True))
         with warnings.catch_warnings(action="ignore", category=Note):  # they have just been given
             table = modelled(data, names, "copula", covariates, True)
-        copula = Sample(table)
-    return [gaussian] if _are_alike(gaussian, copula) else [gaussian, copula]
+        return _candidates(gaussian, Sample(replace(table, categories_act=True)), Sample(table))
 
 
-def sample_for(
-    nodes: tuple[Node, ...], data: pd.DataFrame | Covariance, drop_incomplete: bool
-) -> Sample:
-    return samples_for(nodes, data, drop_incomplete=drop_incomplete)[0]
+def _candidates(gaussian: Sample, ranked: Sample, copula: Sample) -> list[Sample]:
+    """Decide whether to use ranks, and leave to the search whether categories act as causes.
+
+    Skew shrinks correlations, and so the deviance and the number of edges. Scores would reward
+    that, so the Gaussian model is ruled out first if the ranks show more dependence than it does.
+    """
+    assert gaussian.values is not None
+    assert ranked.values is not None
+    agreement = np.nanmean(gaussian.values * ranked.values, axis=0) / np.sqrt(
+        np.nanmean(gaussian.values**2, axis=0) * np.nanmean(ranked.values**2, axis=0)
+    )
+    has_categories = copula.is_coarse.any()
+    if not has_categories and gaussian.rows * (1 - agreement.min() ** 2) < _NOT_NORMAL:
+        return [gaussian]
+    revealed = gaussian.rows * (gaussian.least_misfit - ranked.least_misfit)
+    if revealed > log(gaussian.rows) or agreement.min() < _OUTLYING:
+        return [ranked, copula] if has_categories else [copula]
+    return [gaussian, copula]
 
 
 class ModelChoice(NamedTuple):
@@ -143,27 +174,30 @@ def choose_model(
 ) -> ModelChoice:
     """Choose among the candidates of ``"auto"`` by the score of each one's best MAG.
 
-    The score is the deviance plus a penalty for each edge, which is the same for all candidates.
+    The score is the deviance plus a penalty for each edge, which is the same for both. The second
+    has fewer effective rows, which lowers its score, so it must win by more than log(rows).
     """
+    first = samples[0]
     if len(samples) == 1:
-        why = (
-            "a covariance matrix allows no other"
-            if samples[0].values is None
-            else "the copula gives nearly the same correlations"
-        )
-        return ModelChoice(0, f"The {MODEL_NAMES[samples[0].model]} was chosen, since {why}.")
-    edge_penalty = penalty * log(max(sample.rows for sample in samples))
-    scores = [
-        sample.deviance(sample.parts(member(complete_pag(mag))))
-        + edge_penalty * (sum(map(int.bit_count, mag.adjacent())) // 2)
-        for sample, mag in zip(samples, mags, strict=True)
-    ]
-    best, other = sorted(range(len(samples)), key=scores.__getitem__)
+        if first.values is None:
+            why = "a covariance matrix allows no other"
+        elif first.model == "gaussian":
+            why = "every column looks normally distributed"
+        else:
+            why = "the columns are skewed or have outliers, and their ranks serve better"
+        return ModelChoice(0, f"The {first.description} was chosen, since {why}.")
+    margin = log(first.rows)
+    scores = [each.score(mag, penalty * margin) for each, mag in zip(samples, mags, strict=True)]
+    at = int(scores[1] < scores[0] - margin)
+    how = "better than" if scores[at] < scores[1 - at] else "about as well as"
+    other = samples[1 - at].description
+    if first.model == "copula" and not at:
+        other = "one with latent variables behind the categories"
     return ModelChoice(
-        best,
-        f"The {MODEL_NAMES[samples[best].model]} was chosen, since its graph has the better score: "
-        f"{scores[best]:,.1f} against {scores[other]:,.1f} for the "
-        f"{MODEL_NAMES[samples[other].model]} (deviance plus a penalty for each edge).",
+        at,
+        f"The {samples[at].description} was chosen, since its graph scores {how} that of the "
+        f"{other}: {scores[at]:,.1f} against {scores[1 - at]:,.1f} (deviance plus a penalty for "
+        "each edge).",
     )
 
 
@@ -193,13 +227,6 @@ def _nodes_of(
     return list(canonical_order(as_nodes(nodes)))
 
 
-def _are_alike(gaussian: Sample, copula: Sample) -> bool:
-    """Say whether taking one's correlations for the other's costs less than an edge does in BIC."""
-    trace = np.linalg.solve(gaussian.correlation, copula.correlation).trace()
-    misfit = trace - len(copula.nodes) + gaussian.least_misfit - copula.least_misfit
-    return bool(gaussian.rows * misfit < log(gaussian.rows))
-
-
 def _note_codes(sample: Sample) -> None:
     if codes := sample.seeming_codes:
         warnings.warn(
@@ -207,5 +234,5 @@ def _note_codes(sample: Sample) -> None:
             "measurements. If they are ordered categories, try model='auto'. If they code "
             "categories with no order, use check_independences.",
             Note,
-            stacklevel=4,
+            stacklevel=5,
         )

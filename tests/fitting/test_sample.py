@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+import pag_equiv as pe
+from pag_equiv.fitting import Covariance, refine
+from pag_equiv.fitting.sample import samples_for
+from pag_equiv.simulation import simulate_data
+from tests.helpers import G
+
+TRUTH = G("A --> B <-> C <-- D")
+CHAINS = G("A --> B --> C --> D --> E; F --> C")
+
+
+def skewed_with_a_treatment():
+    data = simulate_data(G("A --> T <-- B; Y; Z"), 3000, seed=1)
+    data["T"] = data["T"] > 0
+    data["Y"] += 2 * data["T"]
+    data["Z"] += data["Y"]
+    return np.exp(data.astype(float))
+
+
+@pytest.mark.parametrize(
+    ("truth", "data", "reason"),
+    [
+        (TRUTH, simulate_data(TRUTH, 1000, seed=1), "linear Gaussian.*looks normally"),
+        (TRUTH, np.exp(1.5 * simulate_data(TRUTH, 1000, seed=1)), "copula was chosen.*skewed"),
+        (CHAINS, simulate_data(CHAINS, 5000, seed=1, measurement="binary"), "copula was chosen"),
+        (CHAINS, simulate_data(CHAINS, 5000, seed=1, categories=2), "Gaussian model was chosen"),
+        (G("A --> T <-- B; T --> Y --> Z"), skewed_with_a_treatment(), "themselves the causes was"),
+    ],
+)
+def test_auto_chooses_the_model_that_the_data_came_from(truth, data, reason):
+    with pytest.warns(pe.Note, match=reason):
+        found = refine(pe.MixedGraph(nodes=truth.nodes), data, model="auto", budget=1000)
+    assert found == pe.to_pag(truth)
+
+
+def test_a_covariance_takes_covariates_as_its_table_does():
+    data = simulate_data(TRUTH, 100, seed=1)
+    (expected,) = samples_for(None, data, covariates=["B"])
+    (found,) = samples_for(None, Covariance(data.cov(), 100), model="auto", covariates=["B"])
+    assert (found.nodes, found.rows) == (expected.nodes, expected.rows) == (("A", "C", "D"), 99)
+    assert found.correlation == pytest.approx(expected.correlation)
+    assert found.scales == pytest.approx(expected.scales)
+    with pytest.raises(pe.PagEquivError, match="copula needs the rows"):
+        samples_for(None, Covariance(data.cov(), 100), model="copula")
+
+
+def test_some_rows_of_a_sample_are_the_sample_of_those_rows():
+    data = simulate_data(TRUTH, 300, seed=1, measurement="mixed", missing=0.1)
+    (whole,) = samples_for(None, data, model="copula")
+    (part,) = samples_for(None, data.head(150), model="copula")
+    assert whole.of_rows(np.arange(150)).correlation == pytest.approx(part.correlation)
