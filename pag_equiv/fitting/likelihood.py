@@ -4,7 +4,8 @@ the maximum of the likelihood belongs to the class. Only the coefficients belong
 
 import html
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import comb, log
 
@@ -12,6 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, ndtr
 
+from ..checks import accepts_g
 from ..data.correlations import Covariance
 from ..equivalence.classes import to_mag
 from ..equivalence.model import Model, class_of
@@ -19,11 +21,17 @@ from ..equivalence.orientation import member
 from ..errors import InvalidGraphError, Note
 from ..graph.bitsets import set_of
 from ..graph.mixed_graph import MixedGraph, bits_of, require_graph
+from ..graph.nodes import Node
 from ..text.formatting import TextTable
+from . import goodness
 from .gaussian import Matrix, Part, implied_covariance, regression_error
-from .sample import Sample, sample_for
+from .goodness import VERDICTS, Goodness, Residual, on_residuals
+from .sample import Sample, choose_model, samples_for
 
-_TITLE = "Linear Gaussian fit of a Markov equivalence class"
+_TITLES = {
+    "gaussian": "Linear Gaussian fit of a Markov equivalence class",
+    "copula": "Gaussian copula fit of a Markov equivalence class (latent variances are 1)",
+}
 _MEANINGS = {
     "-->": "--> is a regression coefficient",
     "<->": "<-> is the covariance of two errors",
@@ -33,20 +41,42 @@ _MEANINGS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """The linear Gaussian maximum-likelihood fit of a class.
+    """The maximum-likelihood fit of an equivalence class, as `fit` returns it.
 
     Attributes
     ----------
-    log_likelihood, bic
-        ``bic`` is ``-2 * log_likelihood + parameters * log(rows)``. Lower is better.
-    deviance, df, p_value
-        The likelihood-ratio test against the complete graph. A small p-value rejects the class.
-    parameters
-        One for each node and one for each edge. The means are not counted.
-    converged
+    log_likelihood : float
+        The maximum over the class. Under the copula it is that of the latent correlations with
+        the effective number of rows, and cannot be compared with that of another model.
+    bic : float
+        ``-2 * log_likelihood + parameters * log(rows)``. Lower is better.
+    deviance : float
+        The likelihood-ratio statistic against the complete graph.
+    df : int
+        Its degrees of freedom: the number of pairs without an edge.
+    p_value : float
+        Its p-value. A small one says that the class is not exactly right, but not by how much.
+    converged : bool
         If false, the likelihood may be higher than reported.
-    member
+    rows : int or float
+        The number of rows, less one for each term of the covariates. With gaps or under the
+        copula, the number of complete, exactly measured rows that would say as much.
+    parameters : int
+        One for each node and one for each edge. The means are not counted.
+    member : MixedGraph
         The MAG that `coefficients` and `error_variances` belong to: ``to_mag`` of the graph.
+    model : str
+        The model of the data that was used: ``"gaussian"`` or ``"copula"``.
+    model_reason : str or None
+        With ``model="auto"``, a sentence on why that model was chosen.
+
+    Examples
+    --------
+    >>> from pag_equiv.simulation import simulate_data
+    >>> data = simulate_data(MixedGraph.from_text("A --> B <-- C"), 1000, seed=1)
+    >>> chain = fit(MixedGraph.from_text("A --> B --> C"), data)
+    >>> chain.grade, round(chain.rmsea, 1)
+    ('poor', 0.5)
     """
 
     log_likelihood: float
@@ -60,6 +90,10 @@ class Fit:
     member: MixedGraph
     _parts: list[Part]
     _scales: Matrix
+    # A fit that version 0.2.0 pickled lacks these, and takes the defaults.
+    _observed: Matrix | None = None
+    model: str = "gaussian"
+    model_reason: str | None = None
 
     @cached_property
     def _estimates(self) -> tuple[pd.DataFrame, "pd.Series[float]"]:
@@ -78,31 +112,85 @@ class Fit:
     @property
     def covariance(self) -> pd.DataFrame:
         """The fitted covariance, which all members share."""
+        return self._labelled(
+            implied_covariance(self._parts) * self._scales * self._scales[:, None]
+        )
+
+    @property
+    def rmsea(self) -> float:
+        """The root mean square error of approximation. Up to 0.05 is usually called close."""
+        return goodness.rmsea(self.deviance - self.df, self.df, self.rows)
+
+    @property
+    def rmsea_interval(self) -> tuple[float, float]:
+        """The 90% confidence interval of `rmsea`."""
+        low, high = (goodness.excess_at(self.deviance, self.df, share) for share in (0.95, 0.05))
+        return goodness.rmsea(low, self.df, self.rows), goodness.rmsea(high, self.df, self.rows)
+
+    @cached_property
+    def _residuals(self) -> Matrix | None:
+        if self._observed is None:
+            return None
+        return self._observed - implied_covariance(self._parts)
+
+    @property
+    def residuals(self) -> pd.DataFrame | None:
+        """The data's covariances less the fitted ones, in units of the data's correlations."""
+        return None if self._residuals is None else self._labelled(self._residuals)
+
+    @property
+    def srmr(self) -> float | None:
+        """The standardised root mean square residual. Up to 0.05 is usually called close."""
+        return None if self._residuals is None else goodness.srmr(self._residuals)
+
+    @property
+    def largest_residuals(self) -> list[Residual] | None:
+        """The three largest `residuals` of pairs, as dicts of ``a``, ``b`` and ``residual``."""
+        if (residuals := self.residuals) is None:
+            return None
+        return goodness.largest_residuals(residuals.to_numpy(), self.member.nodes)
+
+    @property
+    def grade(self) -> str:
+        """The verdict: "consistent", "close", "fair", "poor", "undecided" or "saturated"."""
+        return Goodness.of(self).grade
+
+    def _labelled(self, matrix: Matrix) -> pd.DataFrame:
         names, shown = list(bits_of(self.member).index.names), list(self.member.nodes)
-        matrix = implied_covariance(self._parts) * self._scales * self._scales[:, None]
         return pd.DataFrame(matrix, index=names, columns=names).loc[shown, shown]
 
-    def _blocks(self) -> list[str | TextTable]:
-        totals = [
-            ("rows", self.rows),
-            ("parameters", self.parameters),
-            ("log-likelihood", self.log_likelihood),
-            ("BIC", self.bic),
-            ("deviance", self.deviance),
-            ("df", self.df),
-            ("p-value", self.p_value),
-            ("converged", self.converged),
+    def _summary(self) -> list[str | TextTable]:
+        totals = {
+            "rows" if isinstance(self.rows, int) else "effective rows": round(self.rows),
+            "parameters": self.parameters,
+            "log-likelihood": self.log_likelihood,
+            "BIC": self.bic,
+            "deviance": self.deviance,
+            "df": self.df,
+            "p-value": self.p_value,
+            "converged": self.converged,
+        }
+        low, high = self.rmsea_interval
+        indices = f"RMSEA {self.rmsea:.3f} (90% interval {low:.3f} to {high:.3f})"
+        indices += "." if self.srmr is None else f", SRMR {self.srmr:.3f}."
+        verdict = [
+            f"The class {VERDICTS[self.grade]}.",
+            indices if self.df else None,
+            on_residuals(self.largest_residuals) if self.df else None,
+            self.model_reason,
         ]
-        summary = TextTable([name for name, _ in totals], [[value for _, value in totals]])
+        summary = TextTable(list(totals), [list(totals.values())])
+        return [_TITLES[self.model], summary, "\n".join(filter(None, verdict))]
+
+    def _blocks(self) -> list[str | TextTable]:
         if not self.member.edges:
-            return [_TITLE, summary]
+            return self._summary()
         numbers = self._estimates[0][["estimate", "std_error", "z", "p_value"]].to_numpy().tolist()
         edges = [[str(edge), *row] for edge, row in zip(self.member.edges, numbers, strict=True)]
         tokens = {edge.token for edge in self.member.edges}
         meanings = "; ".join(text for token, text in _MEANINGS.items() if token in tokens)
         return [
-            _TITLE,
-            summary,
+            *self._summary(),
             "These coefficients belong to one member of the class. Others fit equally well.",
             TextTable(("edge", "estimate", "std error", "z", "P>|z|"), edges),
             f"{meanings}.\nThe p-values are not valid on the data that the graph was learned from.",
@@ -120,17 +208,52 @@ class Fit:
         )
 
 
-def fit(g: MixedGraph, data: pd.DataFrame | Covariance, *, drop_incomplete: bool = False) -> Fit:
-    """Fit the graph's class to the data by maximum likelihood, as a linear Gaussian model.
+@accepts_g
+def fit(
+    graph: MixedGraph,
+    data: pd.DataFrame | Covariance,
+    *,
+    model: str = "gaussian",
+    covariates: Iterable[Node] = (),
+    drop_incomplete: bool = False,
+) -> Fit:
+    """Fit the graph's equivalence class to the data by maximum likelihood.
 
     Parameters
     ----------
-    g
+    graph : MixedGraph
         A valid graph of any kind. Latent and selection nodes are projected away.
-    data
-        A numeric column for each observed node, matched by name. Other columns are not used.
-    drop_incomplete
-        Leave out the rows in which one of those columns has a missing value.
+    data : pandas.DataFrame or Covariance
+        A column for each observed node, matched by name: numbers, booleans, two words (coded in
+        alphabetical order) or an ordered categorical. Other columns are not used.
+    model : {"gaussian", "copula", "auto"}, default "gaussian"
+        ``"gaussian"`` assumes linear relations between the columns as they are. ``"copula"``
+        assumes them between latent Gaussian variables, of which the columns are increasing
+        functions, so it suits skewed and ordinal columns. ``"auto"`` takes the one under which
+        this graph has the lower deviance. The last two use the rows that have missing values.
+    covariates : list of str, optional
+        Columns of any type, such as site or batch, that are causes and never effects. They are
+        regressed out of the nodes, and are not nodes themselves.
+    drop_incomplete : bool, default False
+        Leave out the rows in which a node or a covariate has a missing value.
+
+    Returns
+    -------
+    Fit
+        The likelihood, the fit indices, and the coefficients of one member of the class.
+
+    Raises
+    ------
+    InvalidGraphError
+        If the graph is invalid.
+    PagEquivError
+        If the data allow no fit: a column is absent, constant or has unordered categories, columns
+        determine one another, or values are missing under ``model="gaussian"``.
+
+    References
+    ----------
+    Drton and Richardson (2004). Iterative conditional fitting for Gaussian ancestral graph models.
+    UAI.
 
     Examples
     --------
@@ -140,8 +263,14 @@ def fit(g: MixedGraph, data: pd.DataFrame | Covariance, *, drop_incomplete: bool
     >>> fit(truth, data).bic < fit(MixedGraph.from_text("A --> B --> C <-- D"), data).bic
     True
     """
-    require_graph(g)
-    return fit_sample(g, sample_for(g.observed, data, drop_incomplete))
+    require_graph(graph)
+    samples = samples_for(
+        graph.observed, data, model=model, covariates=covariates, drop_incomplete=drop_incomplete
+    )
+    if model != "auto":
+        return fit_sample(graph, samples[0])
+    at, reason = choose_model(samples, [member(legal_class(graph).pag)] * len(samples))
+    return replace(fit_sample(graph, samples[at]), model_reason=reason)
 
 
 def legal_class(graph: MixedGraph) -> Model:
@@ -167,7 +296,7 @@ def fit_sample(graph: MixedGraph, sample: Sample) -> Fit:
             "The fit did not converge, so its BIC and deviance may be too high. Look for columns "
             "that nearly determine one another, or for many <-> edges that the data reject.",
             Note,
-            stacklevel=3,
+            stacklevel=4,
         )
     edges = sum(row.bit_count() for row in pag.adjacent) // 2
     df = comb(pag.size, 2) - edges
@@ -185,6 +314,8 @@ def fit_sample(graph: MixedGraph, sample: Sample) -> Fit:
         member=to_mag(graph),
         _parts=parts,
         _scales=sample.scales,
+        _observed=sample.correlation,
+        model=sample.model,
     )
 
 
