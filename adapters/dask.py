@@ -1,4 +1,4 @@
-"""Send joblib's work to a Dask cluster."""
+"""Send work to a Dask cluster."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,9 +10,35 @@ from pag_equiv.errors import PagEquivError
 
 @contextmanager
 def dask_cluster(address: str) -> Iterator[None]:
-    """Inside this block, `bootstrap` and `run_study` run on the workers of a Dask scheduler.
+    """Send the resamples and runs made inside a ``with`` block to a Dask cluster.
 
-    The workers need this package, and whatever the learner imports.
+    The scheduler and its workers need this package, and the workers whatever the learner imports.
+
+    Parameters
+    ----------
+    address : str
+        The scheduler's address, such as ``"tcp://127.0.0.1:8786"``.
+
+    Yields
+    ------
+    None
+        Inside the block, the cluster takes the place of ``jobs``.
+
+    Raises
+    ------
+    PagEquivError
+        If Dask is not installed, or the scheduler does not answer within 10 seconds.
+
+    Examples
+    --------
+    >>> from distributed import LocalCluster
+    >>> from pag_equiv.adapters import run_fci, run_study
+    >>> local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    >>> cluster = LocalCluster(n_workers=1, processes=False, protocol="tcp://", **local)
+    >>> with cluster, dask_cluster(cluster.scheduler_address):
+    ...     results = run_study(run_fci, nodes=4, samples=100, repeats=2, seed=0)
+    >>> len(results)
+    2
     """
     try:
         from distributed import Client

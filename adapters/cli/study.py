@@ -13,7 +13,8 @@ from .reader import Reader
 
 _DESIGN = (
     *("samples", "repeats", "seed", "degree", "hubs", "children", "bidirected", "noise"),
-    *("mechanism", "categories", "standardize", "extended", "time_limit", "out"),
+    *("mechanism", "categories", "measurement", "missing", "standardize", "extended"),
+    *("time_limit", "out"),
 )
 
 
@@ -28,17 +29,21 @@ _DESIGN = (
 @click.option(
     "--learner",
     **options.NAME_LIST,
-    help="Any of fci (the default), fci+repair, fci+refine, pc, ges, boss, and module:function.",
+    help="The learners to compare: any of fci (the default), fci+repair, fci+refine, pc, ges, "
+    "boss, and your own as module:function.",
 )
-@click.option("--truth", metavar="FILE", help="Use this graph instead of random ones.")
+@click.option("--truth", metavar="FILE", help="Simulate from this graph instead of random ones.")
 @options.several(
-    "--nodes", click.IntRange(1), None, "Observed nodes of random truths; by default 10."
+    "--nodes", click.IntRange(1), None, "Number of observed variables. By default, 10."
 )
 @options.several(
-    "--latents", click.IntRange(0), None, "Hidden nodes; by default 2, or with --truth none."
+    "--latents",
+    click.IntRange(0),
+    None,
+    "Number of latent variables. By default 2, or with --truth none.",
 )
-@options.several("--samples", click.IntRange(4), "1000", "Rows of data.")
-@options.several("--alpha", options.ALPHA, "0.05", "The level of each test.")
+@options.several("--samples", click.IntRange(4), "1000", "Number of rows of data.")
+@options.several("--alpha", options.ALPHA, "0.05", "Significance level of each independence test.")
 @options.several(
     "--penalty",
     click.FloatRange(0, min_open=True),
@@ -51,7 +56,7 @@ _DESIGN = (
     default=20,
     metavar="N",
     show_default=True,
-    help="Runs for each setting.",
+    help="Number of runs of each learner in each setting.",
 )
 @options.seed(0)
 @click.option(
@@ -59,40 +64,86 @@ _DESIGN = (
     type=float,
     default=2.0,
     show_default=True,
-    help="The mean degree among observed nodes.",
+    help="Mean number of edges between an observed variable and the other observed ones.",
 )
-@click.option("--hubs", is_flag=True, help="Give a few nodes most of the edges.")
-@click.option("--children", type=click.IntRange(2), default=2, metavar="N", help="Of each latent.")
+@click.option("--hubs", is_flag=True, help="Give a few variables most of the edges.")
 @click.option(
-    "--bidirected", type=float, default=0.0, metavar="P", help="The chance that an edge is <->."
+    "--children",
+    type=click.IntRange(2),
+    default=2,
+    metavar="N",
+    help="Number of observed children of each latent variable.",
+    show_default=True,
 )
 @click.option(
-    "--noise", default="gaussian", metavar="NAME", help="gaussian, uniform, laplace or exponential."
+    "--bidirected",
+    type=float,
+    default=0.0,
+    metavar="P",
+    help="Probability that an edge between observed variables is <->. By default, 0.",
 )
-@click.option("--mechanism", default="linear", metavar="NAME", help="linear or nonlinear.")
-@click.option("--categories", type=click.IntRange(2), metavar="N", help="Levels of each column.")
+@click.option(
+    "--noise",
+    default="gaussian",
+    metavar="NAME",
+    help="Distribution of the noise: gaussian (the default), uniform, laplace or exponential.",
+)
+@click.option(
+    "--mechanism",
+    default="linear",
+    metavar="NAME",
+    help="How a variable depends on its parents: linear (the default) or nonlinear.",
+)
+@click.option(
+    "--categories",
+    type=click.IntRange(2),
+    metavar="N",
+    help="Make every variable categorical, with this many categories.",
+)
+@click.option(
+    "--measurement",
+    default="exact",
+    metavar="NAME",
+    help="How the variables are recorded after they have acted on one another: exact (the "
+    "default), skewed, ordinal (five points), binary or mixed.",
+)
+@click.option(
+    "--missing",
+    type=click.FloatRange(0, 1, max_open=True),
+    default=0.0,
+    metavar="P",
+    help="Share of the cells left empty at random. The default test is then mv_fisherz.",
+)
 @click.option("--standardize", is_flag=True, help="Scale each column to variance 1.")
 @click.option(
     "--time-limit",
     type=click.FloatRange(0, min_open=True),
     metavar="SECONDS",
-    help="Stop a learner after this long.",
+    help="Stop a learner after this long, and count the run as timed out.",
 )
 @click.option(
-    "-o", "--out", metavar="OUT.csv", help="Save each row here, and run only those that it lacks."
+    "-o",
+    "--out",
+    metavar="OUT.csv",
+    help="Save each run in this file. The same command then resumes the study.",
 )
 @pds_depth
 @options.stacked(options.fci, options.extended, options.as_json, options.report, options.reading())
 def study(truth: str | None, as_json: bool, report: str | None, **given: Any) -> None:
-    """Compare learners on simulated data, over a grid of settings."""
+    """Compare learners on simulated data, over a grid of settings.
+
+    An option shown with N,N takes several values, and every combination of them is run.
+    """
     from pag_equiv.simulation import summarize_study
+    from pag_equiv.simulation.studies import is_done
     from pag_equiv.text import studies
+    from pag_equiv.text.formatting import counted
 
     from ..studies.runner import run_study
 
     design = {name: given[name] for name in _DESIGN} | _truths(truth, given)
     learners = _learners(given)
-    if given["alpha"] == [0.05]:  # the user has asked nothing of a learner that takes no level
+    if given["alpha"] == [0.05]:  # the user has asked nothing of a learner that takes no alpha
         warnings.filterwarnings("ignore", "No learner takes 'alpha',(?! 'penalty')")
     grid = {name: given[name] for name in ("alpha", "penalty") if given[name]}
     with options.workers(given["jobs"], given["scheduler"]) as jobs:
@@ -100,6 +151,9 @@ def study(truth: str | None, as_json: bool, report: str | None, **given: Any) ->
     summary = summarize_study(results)
     if errors := [error for error in results["error"] if error]:
         complain(f"The first failed run says: {errors[0]}", "note")
+    if given["out"] and (count := sum(not is_done(row) for row in results.to_dict("records"))):
+        runs = counted(count, "run")
+        complain(f"The machine failed in {runs}, which the same command will try again.", "note")
     if as_json:
         echo_json({"runs": len(results), "summary": summary.to_dict("records")})
     else:
@@ -122,7 +176,8 @@ def _learners(given: dict[str, Any]) -> dict[str, Any]:
         for name in ("test", "depth", "pds_depth")
         if source(name) != ParameterSource.DEFAULT
     }
-    settings: dict[str, Any] = ({"test": "chisq"} if given["categories"] else {}) | typed
+    suited = "chisq" if given["categories"] else "mv_fisherz" if given["missing"] else None
+    settings: dict[str, Any] = {"test": suited} | typed
     learners = {name: learner_named(name, **settings) for name in given["learner"] or ["fci"]}
     for flag in typed:
         if others := [

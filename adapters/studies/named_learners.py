@@ -48,10 +48,36 @@ _BY_SCORE: dict[str, Learner] = {"ges": run_ges, "boss": run_boss}
 def learner_named(
     name: str, *, test: str | None = None, depth: int | None = None, pds_depth: int | None = None
 ) -> Learner:
-    """Return ``fci``, ``fci+repair``, ``fci+refine``, ``pc``, ``ges``, ``boss`` or your own.
+    """Return the learner that the command line knows by this name.
 
-    ``test``, ``depth`` and ``pds_depth`` go to each that takes them. Your own is named
-    ``module:function``, and its module may lie in the working directory.
+    Parameters
+    ----------
+    name : str
+        One of ``fci``, ``fci+repair``, ``fci+refine``, ``pc``, ``ges`` and ``boss``, or your own as
+        ``module:function``. The module may lie in the working directory.
+    test : str, optional
+        The independence test, for a learner that takes one.
+    depth : int, optional
+        Maximum size of a conditioning set, for a learner that takes it.
+    pds_depth : int, optional
+        Maximum size of a conditioning set in FCI's Possible-D-Sep stage.
+
+    Returns
+    -------
+    callable
+        A function from a DataFrame to a `MixedGraph`, for `run_study` or `evaluate`.
+
+    Raises
+    ------
+    PagEquivError
+        If the name is unknown, or your function cannot be imported.
+
+    Examples
+    --------
+    >>> from pag_equiv.adapters import run_study
+    >>> learner = learner_named("fci+repair", depth=2)
+    >>> run_study(learner, nodes=5, samples=200, repeats=1, seed=0)["status"].tolist()
+    ['valid']
     """
     options = {"test": test, "depth": depth, "pds_depth": pds_depth}
     given = {key: value for key, value in options.items() if value is not None}

@@ -46,6 +46,8 @@ def run_study(
     noise: str = "gaussian",
     mechanism: str = "linear",
     categories: int | None = None,
+    measurement: str = "exact",
+    missing: float = 0.0,
     standardize: bool = False,
     extended: bool = False,
     time_limit: float | None = None,
@@ -54,32 +56,88 @@ def run_study(
     jobs: int | None = None,
     progress: bool = False,
 ) -> pd.DataFrame:
-    """Simulate, learn and score ``repeats`` times for each setting, and return one row a run.
+    """Compare learners on simulated data, over a grid of settings.
+
+    Each run draws a true graph and its data, calls a learner, and scores the result against the
+    true PAG. Every combination of ``nodes``, ``latents``, ``samples`` and ``options`` is a setting.
 
     Parameters
     ----------
-    learner
-        Any callable from a DataFrame to a `MixedGraph`, or a mapping of names to several, which
-        all get the same data. If one raises, or runs for more than ``time_limit`` seconds, the
-        row's status is ``"failed"`` or ``"timeout"``.
-    nodes, latents, samples
-        One value or several.
-    degree, hubs, children, bidirected
-        The truth is a `random_dag` with this mean degree among its observed nodes. Each edge among
-        those is ``<->`` with the chance ``bidirected``.
-    truth
-        A graph to use instead, of which each repeat hides ``latents`` more nodes.
-    noise, mechanism, categories, standardize
-        As in `simulate_data`.
-    options
+    learner : callable or mapping of str to callable
+        A function from a DataFrame to a `MixedGraph`, or several by name, which all get the same
+        data. A run in which it raises an error or its worker dies has the status ``"failed"``.
+    nodes : int or iterable of int, optional
+        Number of observed variables of the random true graphs. Required unless ``truth`` is given.
+    samples : int or iterable of int
+        Number of rows of data.
+    repeats : int
+        Number of runs of each learner in each setting.
+    seed : int
+        Seeds the true graphs and the data.
+    latents : int or iterable of int, default 0
+        Number of latent variables. With ``truth``, the number of its nodes to hide in each repeat.
+    options : mapping, optional
         Values to try for the learner's keywords, such as ``{"alpha": [0.01, 0.05]}``. Of several
         learners, each gets those that it takes.
-    out
-        A CSV file. Runs that it holds are not run again; a file of other settings is refused.
-    name
+    degree : float, default 2.0
+        Mean number of edges between an observed variable and the other observed variables.
+    hubs : bool, default False
+        Whether a few variables get most of the edges.
+    children : int, default 2
+        Number of observed children of each latent variable.
+    bidirected : float, default 0.0
+        Probability that an edge between observed variables is ``<->``.
+    truth : MixedGraph, optional
+        A true graph to use in place of random ones.
+    noise : {"gaussian", "uniform", "laplace", "exponential"}, default "gaussian"
+        Distribution of each variable's noise.
+    mechanism : {"linear", "nonlinear"}, default "linear"
+        How a variable depends on its parents.
+    categories : int, optional
+        Make every variable categorical, with this many categories.
+    measurement : {"exact", "skewed", "ordinal", "binary", "mixed"}, default "exact"
+        How the variables are recorded after they have acted on one another.
+    missing : float, default 0.0
+        Share of the cells that are left empty at random.
+    standardize : bool, default False
+        Whether to scale each column to variance 1.
+    extended : bool, default False
+        Whether to add the extended measures of `score`.
+    time_limit : float, optional
+        Seconds after which a learner is stopped. That run has the status ``"timeout"``.
+    out : str or path-like, optional
+        A CSV file in which each row is saved as it finishes. The runs that it already holds are
+        not made again, except those that failed for lack of memory or another fault of the machine.
+    name : str, optional
         What to call a single learner. By default, the function's name and fixed arguments.
-    jobs
-        Worker processes, or -1 for every core. Results do not depend on it.
+    jobs : int, optional
+        Number of worker processes, or -1 for every core. The results do not depend on it.
+    progress : bool, default False
+        Whether to show progress on stderr.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each run: its setting, ``learner``, ``repeat``, ``seed``, ``status``, each
+        measure, ``seconds``, ``error``, and both graphs as text, which `study_graphs` reads.
+
+    Raises
+    ------
+    PagEquivError
+        If no data can be simulated with these settings; if ``out`` holds another study, is in use
+        or cannot be written; or if the learner cannot be sent to the workers.
+
+    See Also
+    --------
+    pag_equiv.simulation.summarize_study : Means and intervals of the results.
+
+    Examples
+    --------
+    >>> from pag_equiv.adapters import run_fci, run_pc
+    >>> learners = {"fci": run_fci, "pc": run_pc}
+    >>> results = run_study(learners, nodes=5, latents=1, samples=500, repeats=2, seed=1)
+    >>> results["learner"].tolist()
+    ['fci', 'pc', 'fci', 'pc']
     """
     shape = {
         "degree": require_number("degree", degree),
@@ -103,6 +161,8 @@ def run_study(
         None if categories is None else require_integer("categories", categories, 2),
         bool(extended),
         None if time_limit is None else require_number("time_limit", time_limit),
+        measurement,
+        require_number("missing", missing),
     )
     entrants = _entrants(learner, name, list(design.options))
     _note_penalties(entrants, design)
@@ -111,17 +171,17 @@ def run_study(
     with file.locked() if file else nullcontext():
         records = file.load() if file else {}
         columns = design.columns(file.measures if file else study_measures(design.extended))
-        missing = [run for run in runs if run not in records or not is_done(records[run])]
-        for run in missing:
+        due = [run for run in runs if run not in records or not is_done(records[run])]
+        for run in due:
             records.pop(run, None)
-        if file and missing:
+        if file and due:
             file.replace(records)  # writes the header, and drops a row cut short
         work, label = partial(perform, design, entrants), "Runs" if progress else None
-        for run, row in as_finished(work, missing, jobs, label, if_lost=partial(lost, design)):
+        for run, row in as_finished(work, due, jobs, label, if_lost=partial(lost, design)):
             records[run] = {column: written(row.get(column)) for column in columns}
             if file:
                 file.append(run, records[run])
-        if file and missing:
+        if file and due:
             file.replace(records)
     return as_frame(columns, [records[run] for run in runs], design.settings())
 
@@ -138,7 +198,7 @@ def _truths(
             **shape,
         )
     unused = [name for name, value in shape.items() if value != getattr(RandomTruths, name)]
-    if unused := ["nodes"] * (nodes is not None) + unused:
+    if unused := ([] if nodes is None else ["nodes"]) + unused:
         raise PagEquivError(
             f"A given truth has its own size and shape. Leave out {'= and '.join(unused)}=."
         )

@@ -35,13 +35,56 @@ def bootstrap(
     jobs: int | None = None,
     progress: bool = False,
 ) -> list[MixedGraph]:
-    """Return the graph that ``learner`` finds on each resample of the rows.
+    """Run a learner on resamples of the rows, and return its graphs.
 
-    ``resampling`` is ``"bootstrap"``, with replacement, or ``"subsample"``: half of the rows,
-    without. Use that with any test but Fisher's z, since repeated rows make the others find edges
-    that are not there. A bootstrap with such a ``test`` keyword gives a `Note`.
+    Parameters
+    ----------
+    data : pandas.DataFrame
+        One column for each variable.
+    learner : callable
+        A function from a DataFrame to a `MixedGraph`, such as ``adapters.run_fci``.
+    resamples : int
+        Number of resamples. A larger number extends the same list.
+    seed : int
+        Seeds the choice of rows.
+    resampling : {"bootstrap", "subsample"}, default "bootstrap"
+        Draw as many rows as there are, with replacement, or half of them, without. Use subsamples
+        with any test but Fisher's z, since repeated rows make the others find edges that are not
+        there.
+    jobs : int, optional
+        Number of worker processes, or -1 for every core. The result does not depend on it.
+    progress : bool, default False
+        Whether to show progress on stderr.
 
-    The result does not depend on ``jobs``, and more resamples extend the same list.
+    Returns
+    -------
+    list of MixedGraph
+        The learner's graph for each resample.
+
+    Raises
+    ------
+    PagEquivError
+        If the learner refuses a resample or cannot be sent to the workers, or a worker dies.
+        `evaluate` counts a failed resample and goes on.
+
+    Warns
+    -----
+    Note
+        If a bootstrap is used with a ``test`` keyword that repeated rows break.
+
+    References
+    ----------
+    .. [1] N. Friedman, M. Goldszmidt and A. Wyner, "Data analysis with Bayesian networks: a
+       bootstrap approach", UAI 1999.
+
+    Examples
+    --------
+    >>> from pag_equiv import Ensemble
+    >>> from pag_equiv.adapters import run_fci
+    >>> from pag_equiv.simulation import random_dag, simulate_data
+    >>> data = simulate_data(random_dag(4, 3, seed=1), 500, seed=1)
+    >>> Ensemble(bootstrap(data, run_fci, 5, seed=0)).size
+    5
     """
     require_frame(data)
     work = partial(

@@ -63,6 +63,8 @@ class Design:
     categories: int | None
     extended: bool
     time_limit: float | None
+    measurement: str = "exact"
+    missing: float = 0.0
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not 0 < self.time_limit < float("inf"):
@@ -87,7 +89,7 @@ class Design:
 
     def columns(self, measures: Sequence[str]) -> list[str]:
         # An option of that name stands in for the learner's column.
-        settings = [*SIZES, *self.options, *["learner"] * ("learner" not in self.options)]
+        settings = [*SIZES, *self.options, *([] if "learner" in self.options else ["learner"])]
         return [
             *settings,
             "repeat",
@@ -105,7 +107,8 @@ class Design:
         return int.from_bytes(digest[:4], "big")
 
     def data(self, truth: MixedGraph, samples: int, seed: int) -> pd.DataFrame:
-        kind = {name: vars(self)[name] for name in ("noise", "mechanism", "categories")}
+        names = "noise", "mechanism", "categories", "measurement", "missing"
+        kind = {name: vars(self)[name] for name in names}
         return simulate_data(truth, samples, seed=seed, standardize=self.standardize, **kind)
 
     def place_of(self, run: Run) -> Row:
@@ -144,7 +147,7 @@ def lost(design: Design, run: Run, cause: str) -> tuple[Run, Row]:
     return run, _truth_and_row(design, run)[1] | {"status": FAILED, "error": cause}
 
 
-def is_done(row: Row) -> bool:
+def is_done(row: Mapping[Any, Any]) -> bool:
     """Say whether a saved row stands. After a failure of the machine, the run is tried again."""
     return row["status"] != FAILED or not is_machine_failure(row["error"])
 

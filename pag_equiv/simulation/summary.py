@@ -107,12 +107,48 @@ def overall_difference(results: pd.DataFrame, measure: str, learner: str, other:
 
 
 def summarize_study(results: pd.DataFrame, measures: Sequence[str] = HEADLINE) -> pd.DataFrame:
-    """Return one row a setting and learner: its runs, how many were invalid or failed, each mean.
+    """Return the mean scores of a study, with 95% intervals, for each setting and learner.
 
-    ``<measure>_margin`` is half the width of the 95% t interval. A share of runs also has Wilson's
-    interval, from ``_low`` to ``_high``. With several learners, ``<measure>_difference`` is the
-    paired difference from the first, with its own ``_low`` and ``_high``. Invalid graphs are scored
-    and count towards the means; failed runs, which include timeouts, and NaN scores do not.
+    Invalid graphs are scored and count towards the means. Failed runs, timeouts and NaN scores do
+    not.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        The rows of ``run_study`` or ``read_study``.
+    measures : sequence of str, optional
+        The columns to average. By default the SHD, the F1 scores of adjacencies, arrowheads and
+        tails, and whether the graph is Markov equivalent to the truth.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The setting; the numbers of ``runs``, ``invalid`` graphs and ``failed`` runs; each mean;
+        and the mean ``seconds``. ``<measure>_margin`` is half the width of the t interval. A share
+        of runs also has Wilson's interval, from ``_low`` to ``_high``. With several learners,
+        ``<measure>_difference`` is the paired difference from the first, with its own ``_low`` and
+        ``_high``.
+
+    Raises
+    ------
+    PagEquivError
+        If the results lack one of the measures.
+
+    References
+    ----------
+    .. [1] E. B. Wilson, "Probable inference, the law of succession, and statistical inference",
+       Journal of the American Statistical Association 22, 1927.
+    .. [2] T. Tango, "Equivalence test and confidence interval for the difference in proportions
+       for the paired-sample design", Statistics in Medicine 17, 1998.
+
+    Examples
+    --------
+    >>> from pag_equiv.adapters import run_fci, run_study
+    >>> results = run_study(run_fci, nodes=4, samples=[100, 1000], repeats=3, seed=0)
+    >>> summarize_study(results)[["samples", "runs", "failed"]]
+       samples  runs  failed
+    0      100     3       0
+    1     1000     3       0
     """
     if missing := [name for name in ("repeat", "status", *measures) if name not in results]:
         raise PagEquivError(f"The results have no column {listing(missing)}. Pass a study's rows.")

@@ -1,3 +1,5 @@
+"""Sentences and tables about a study."""
+
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,8 +9,9 @@ from ..simulation.summary import HEADLINE, learners_of, on_common_data, overall_
 from .formatting import TextTable, counted, paragraphs
 
 INTERVALS = (
-    "Means over the repeats; ± and [ ] span 95% intervals. Invalid graphs count, and failed runs "
-    "do not. A lower shd is better."
+    "Each figure is a mean over the repeats; ± and [ ] give its 95% interval. Invalid graphs "
+    "count, and failed runs do not. shd is the number of pairs of nodes with a wrong edge, so "
+    "lower is better. equivalent is the share of runs that found the true equivalence class."
 )
 
 
@@ -23,7 +26,8 @@ def on_runs(summary: pd.DataFrame) -> str:
     settings = len(summary.drop_duplicates([n for n in _settings_in(summary) if n != "learner"]))
     return (
         f"Of {counted(runs, 'run')} in {counted(settings, 'setting')}, {exact:,} found the "
-        f"true model, {invalid:,} gave an invalid graph and {failed:,} failed or timed out."
+        f"true equivalence class, {invalid:,} gave an invalid graph and {failed:,} failed or "
+        "timed out."
     )
 
 
@@ -45,7 +49,7 @@ def on_learners(results: pd.DataFrame) -> str | None:
     gaps = {other: overall_difference(common, "shd", other, best) for other in others}
     tied = [other for other, gap in gaps.items() if abs(gap.estimate) < 1e-9]
     if tied:
-        claim = f"and {' and '.join(tied)} are level"
+        claim = f"and {' and '.join(tied)} are tied"
     elif all(gap.low > 0 for gap in gaps.values()):
         claim = "is the best learner here"
     else:
@@ -55,13 +59,14 @@ def on_learners(results: pd.DataFrame) -> str | None:
         interval = f"95% interval {low:.1f} to {high:.1f}" if low == low else "one truth only"
         more = f"{abs(gap):.1f} {'more' if gap >= 0 else 'fewer'} ({interval})"
         doubt = "" if low > 0 or high < 0 else ", which may be chance"
-        sentences += [f"On the same data {other} has {more}{doubt}."] * (other not in tied)
-    scope = ["This counts only the data on which all of them gave one."] * bool(failures)
+        if other not in tied:
+            sentences.append(f"On the same data {other} has {more}{doubt}.")
+    scope = ["This counts only the data on which all of them gave one."] if failures else []
     return " ".join(sentences + failures + scope)
 
 
 def _estimate(row: Mapping[Any, Any], name: str) -> str:
-    mean, sign = row[name], "+" * name.endswith("_difference")
+    mean, sign = row[name], "+" if name.endswith("_difference") else ""
     if mean != mean:
         return "" if sign else "n/a"
     low, high, margin = (

@@ -311,3 +311,18 @@ def test_a_spreadsheet_s_own_words_for_false(tmp_path):
     (tmp_path / "r.csv").write_text(stored.read_text().replace(",False,", ",nope,"))
     with pytest.raises(pe.PagEquivError, match="line 2: 'nope' is no value of equivalent"):
         read_study(tmp_path / "r.csv")
+
+
+def test_measurement_and_gaps_reach_the_learner_and_are_settings(tmp_path):
+    tables = []
+    study = partial(
+        run_study,
+        lambda data: tables.append(data) or empty(data),
+        **{"nodes": 4, "samples": 500, "repeats": 1, "seed": 0},
+        **{"name": "mine", "out": tmp_path / "r.csv"},
+    )
+    study(measurement="ordinal", missing=0.2)
+    assert set(tables[0].nunique()) == {5}
+    assert tables[0].isna().mean(axis=None) == pytest.approx(0.2, abs=0.03)
+    with pytest.raises(pe.PagEquivError, match=r"measurement 'ordinal', not 'exact'; missing 0\.2"):
+        study()

@@ -48,7 +48,7 @@ def test_runs_on_one_truth_count_once():
 def test_the_verdict_claims_a_winner_only_beyond_chance():
     assert on_learners(rows_of(a=[5, 6, 9], b=[1, 2, 4])).startswith("b is the best learner")
     assert "b leads, but not beyond doubt" in on_learners(rows_of(a=[5, 1, 9], b=[1, 3, 4]))
-    assert "a and b are level" in on_learners(rows_of(a=[1, 2], b=[2, 1]))
+    assert "a and b are tied" in on_learners(rows_of(a=[1, 2], b=[2, 1]))
     assert "b gave no graph in 2 of 2 runs" in on_learners(rows_of(a=[1, 2], b=[None, None]))
 
 

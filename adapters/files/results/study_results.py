@@ -32,10 +32,11 @@ _TEXT_COLUMNS = ("learner", "status", "error", *GRAPH_COLUMNS, "settings")
 
 # The key under which a frame of rows carries its study's settings, in `attrs`.
 SETTINGS = "pag_equiv_study"
-# What the studies of version 1 had no choice about.
-_FIXED_IN_VERSION_1: dict[str, Any] = {
+# The value of each setting in the studies that were saved before it could be chosen.
+_FORMERLY_FIXED: dict[str, Any] = {
     **{"hubs": False, "children": 2, "bidirected": 0.0, "truth": None},
     **{"noise": "gaussian", "mechanism": "linear", "categories": None},
+    **{"measurement": "exact", "missing": 0.0},
 }
 # A spreadsheet saves these two words in its own language.
 _TRANSLATED = {
@@ -130,7 +131,7 @@ def _from_version_1(columns: list[str], records: list[Record]) -> tuple[list[str
         record["truth_latent"] = "; ".join(_numbered_latents(record["latents"]))
         record["truth_selection"] = ""
     at = columns.index("repeat")
-    named = [*columns[:at], *["learner"] * ("learner" not in columns), *columns[at:-2]]
+    named = [*columns[:at], *([] if "learner" in columns else ["learner"]), *columns[at:-2]]
     return [*named, "truth_latent", "truth_selection", *TRAILING_COLUMNS], records
 
 
@@ -146,7 +147,7 @@ def label_of(learner: str) -> str:
 
 def settings_in(cell: str) -> dict[str, Any]:
     try:
-        return _FIXED_IN_VERSION_1 | dict(json.loads(cell))
+        return _FORMERLY_FIXED | dict(json.loads(cell))
     except (ValueError, TypeError):
         return {}
 
@@ -165,13 +166,57 @@ def as_frame(
 
 
 def read_study(path: FilePath) -> pd.DataFrame:
-    """Read the rows that `run_study` saved."""
+    """Read the rows that `run_study` saved, whether or not the study has finished.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The CSV file that was given as ``out``. It may be from any release.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each run, as `run_study` returns them.
+
+    Raises
+    ------
+    PagEquivError
+        If the file cannot be read, or does not hold a study's results.
+
+    Examples
+    --------
+    >>> from pag_equiv.adapters import run_fci, run_study
+    >>> _ = run_study(run_fci, nodes=4, samples=100, repeats=2, seed=0, out="saved.csv")
+    >>> read_study("saved.csv")["repeat"].tolist()
+    [1, 2]
+    """
     columns, records = read_records(path)
     return as_frame(columns, records, settings_in(records[0]["settings"]) if records else {})
 
 
 def study_graphs(row: Mapping[str, Any]) -> tuple[MixedGraph | None, MixedGraph]:
-    """Return the learned graph of one row, or ``None`` if the run failed, and its true graph."""
+    """Return the learned graph and the true graph of one run of a study.
+
+    Parameters
+    ----------
+    row : pandas.Series or mapping
+        One row of the result of `run_study` or `read_study`.
+
+    Returns
+    -------
+    learned : MixedGraph or None
+        The learner's graph, or None if the run failed or timed out.
+    truth : MixedGraph
+        The graph from which the data were simulated, with its latent and selection nodes marked.
+
+    Examples
+    --------
+    >>> from pag_equiv.adapters import run_fci, run_study
+    >>> results = run_study(run_fci, nodes=4, latents=1, samples=100, repeats=1, seed=0)
+    >>> learned, truth = study_graphs(results.iloc[0])
+    >>> len(learned.nodes), sorted(truth.latent)
+    (4, ['L1'])
+    """
 
     def names(role: str) -> tuple[Node, ...]:
         cell = row.get(f"truth_{role}")  # pandas reads an empty one as NaN

@@ -21,9 +21,27 @@ Shares = dict[OrderedPair, dict[str, float]]
 
 
 def draw_ensemble(ensemble: Ensemble) -> Figure:
-    """Draw how often each class came up, and a heat map of each edge type on each pair.
+    """Draw how often each equivalence class came up, and each type of edge on each pair of nodes.
 
-    If all classes came up equally often, their bars would say nothing, and are left out.
+    It shows the 20 commonest classes and the 60 commonest pairs. If all classes came up equally
+    often, their bars are left out.
+
+    Parameters
+    ----------
+    ensemble : Ensemble
+        Graphs over the same nodes, such as those of a bootstrap.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The picture, which a notebook shows and `save_figure` writes.
+
+    Examples
+    --------
+    >>> from pag_equiv import Ensemble, MixedGraph
+    >>> from pag_equiv.adapters import save_figure
+    >>> texts = ["A o-> B <-o C", "A o-> B <-o C", "A o-o B; C"]
+    >>> save_figure(draw_ensemble(Ensemble(map(MixedGraph.from_text, texts))), "classes.svg")
     """
     if len({group.count for group in ensemble.classes}) == 1:
         return draw_edge_shares(ensemble)

@@ -54,10 +54,38 @@ def draw_graph(
     steps: int = 1,
     stability: Ensemble | None = None,
 ) -> Figure:
-    """Draw a graph as it stands. The same graph always gives the same picture.
+    """Draw a graph as it stands, valid or not. The same graph always gives the same picture.
 
-    ``around`` keeps these nodes and those within ``steps`` edges of them. ``stability`` draws each
-    edge by the share of the ensemble's graphs in which its two nodes are adjacent.
+    Parameters
+    ----------
+    graph : MixedGraph
+        Any graph. Latent nodes are dashed, and selection nodes square.
+    title : str, optional
+        Text to put above it.
+    around : node or iterable of nodes, optional
+        Draw only these nodes and their neighbourhood.
+    steps : int, default 1
+        With ``around``, keep the nodes up to this many edges away.
+    stability : Ensemble, optional
+        Draw each edge by the share of these graphs in which its two nodes are adjacent.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The picture, which a notebook shows and `save_figure` writes.
+
+    Raises
+    ------
+    PagEquivError
+        If there are more than 300 nodes or 800 edges to draw, ``around`` names an unknown node, or
+        the ensemble lacks one of the graph's nodes.
+
+    Examples
+    --------
+    >>> from pag_equiv import MixedGraph
+    >>> from pag_equiv.adapters import save_figure
+    >>> graph = MixedGraph.from_text("A o-> B; C o-> B; B --> D; D --> E")
+    >>> save_figure(draw_graph(graph, around="B"), "around-b.png")
     """
     require_graph(graph)
     strokes = {} if stability is None else _by_stability(graph, stability)
@@ -113,10 +141,42 @@ def draw_comparison(
     steps: int = 1,
     knowledge: Knowledge | None = None,
 ) -> Figure:
-    """Draw the two graphs that `score` compares on one layout, with each kind of error marked.
+    """Draw a learned graph beside the true PAG, with the errors marked.
 
-    ``around`` keeps these nodes and those within ``steps`` edges of them, in either graph. The
-    legend counts the pairs that are drawn.
+    Missing edges are dashed, extra edges dotted, and edges with wrong marks thick. The legend
+    counts the pairs of nodes that are drawn.
+
+    Parameters
+    ----------
+    learned : MixedGraph
+        The learned graph, valid or not.
+    truth : MixedGraph
+        The true graph. It may have latent and selection nodes.
+    around : node or iterable of nodes, optional
+        Draw only these nodes and their neighbourhood, in either graph.
+    steps : int, default 1
+        With ``around``, keep the nodes up to this many edges away.
+    knowledge : Knowledge, optional
+        Background knowledge, whose marks are added to the true PAG as in `score`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The picture, which a notebook shows and `save_figure` writes.
+
+    Raises
+    ------
+    PagEquivError
+        If the observed nodes differ, the truth is invalid, ``around`` names an unknown node, or
+        there are more than 300 nodes or 800 edges to draw.
+
+    Examples
+    --------
+    >>> from pag_equiv import MixedGraph
+    >>> from pag_equiv.adapters import save_figure
+    >>> learned = MixedGraph.from_text("A o-o B; B o-o C")
+    >>> truth = MixedGraph.from_text("A --> B; C --> B")
+    >>> save_figure(draw_comparison(learned, truth), "errors.svg")
     """
     pair = Pairing(learned, truth, knowledge=knowledge)
     true_title = "True PAG" if knowledge is None else "True PAG, with the knowledge"

@@ -31,9 +31,32 @@ def draw_study(
     results: pd.DataFrame,
     measures: Sequence[str] = ("shd", "adjacency_f1", "arrowhead_f1", "equivalent"),
 ) -> Figure:
-    """Draw each mean score against sample size with its 95% interval.
+    """Draw a study's mean scores against sample size, with their 95% intervals.
 
     Each learner has a line in each setting, or a point if there is only one sample size.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        The rows of `run_study` or `read_study`.
+    measures : sequence of str, optional
+        The columns to draw, one panel each.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The picture, which a notebook shows and `save_figure` writes.
+
+    Raises
+    ------
+    PagEquivError
+        If there is no run or no measure, or the results lack one of the measures.
+
+    Examples
+    --------
+    >>> from pag_equiv.adapters import run_fci, run_study, save_figure
+    >>> results = run_study(run_fci, nodes=4, samples=[100, 1000], repeats=3, seed=0)
+    >>> save_figure(draw_study(results, ["shd"]), "study.svg")
     """
     measures = [measures] if isinstance(measures, str) else measures
     if not len(measures) or not len(results):
