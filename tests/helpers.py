@@ -6,6 +6,7 @@ from itertools import combinations
 
 import pag_equiv as pe
 from tests.reference import classes
+from tests.reference.knowledge import directed_edges
 
 G = pe.MixedGraph.from_text
 
@@ -127,3 +128,17 @@ def reference_classes():
     ]
     small = [graph for graph in graphs if len(pe.to_mag(graph).edges) <= 8]
     return classes.all_classes(4) + list(map(classes.class_of, small))
+
+
+def more_arrows(cpdag, dags):
+    """Map the arrows that the DAGs share, once some edges are directed, to those DAGs."""
+    found, stack = {}, [dags]
+    while stack:
+        shared = classes.shared_marks(left := stack.pop())
+        edges = [(a, token.replace("o", "-"), b) for a, token, b in shared.edges]
+        if (graph := pe.MixedGraph(edges, nodes=cpdag.nodes, kind="cpdag")) not in found:
+            found[graph] = left
+            for a, token, b in graph.edges:
+                for arrow in [(a, b), (b, a)] if token == "---" else []:
+                    stack.append([dag for dag in left if arrow in directed_edges(dag)])
+    return found

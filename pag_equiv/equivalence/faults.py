@@ -142,6 +142,21 @@ def open_colliders(index: NodeIndex, pag: Marks) -> Iterator[Problem]:
                 )
 
 
+def new_colliders(index: NodeIndex, pdag: Masks, dag: Masks) -> Iterator[Problem]:
+    """Report each node at which directing the ``---`` edges has made an unshielded collider."""
+    marks = Marks.of(pdag)
+    for b, parents in enumerate(dag.parents):
+        for a in members(parents & pdag.neighbours[b]):
+            if apart := marks.apart(a, parents):
+                path = [lowest(apart), b, a]
+                yield Problem(
+                    "Every way to orient --- adds a cycle or an unshielded collider, such as one "
+                    f"at the middle of {written_in(index, marks, path)}.",
+                    index.names_at(path),
+                )
+                break
+
+
 def wrong_marks(index: NodeIndex, given: Marks, right: Marks, wording: str) -> Iterator[Problem]:
     """Report each edge whose marks differ. ``wording`` takes the given and the right edge."""
     for b in range(given.size):

@@ -10,8 +10,9 @@ from itertools import chain
 from ..errors import InvalidGraphError, LimitError, PagEquivError, Problem, listing
 from ..graph.masks import Ancestry, Masks
 from ..graph.mixed_graph import MixedGraph, bits_of
-from ..graph.nodes import reading_order
+from ..graph.nodes import NodeIndex, reading_order
 from . import faults
+from .cpdags import extension, implied_arrows, with_arrows
 from .marks import Marks
 from .member_search import DEAD_ENDS, MemberSearch, marks_beyond
 from .orientation import add_shared_tails, complete_pag, member, shared_arrowheads
@@ -208,7 +209,10 @@ def _read_restricted(graph: MixedGraph, limit: int) -> Model:
 
 
 def _read_cpdag(graph: MixedGraph) -> Model:
-    """A CPDAG's arrowheads are those of its class's PAG, so R0-R4 can check it."""
+    """A CPDAG's arrowheads are those of its class's PAG, so R0-R4 can check it.
+
+    One with more arrows, from background knowledge, stands for its class as a DAG does.
+    """
     index, masks = bits_of(graph).index, bits_of(graph).masks
     if _has_parallel_edges(graph):
         return _invalid(faults.collect(faults.parallel_edges(graph)))
@@ -219,14 +223,24 @@ def _read_cpdag(graph: MixedGraph) -> Model:
     nothing = [0] * masks.size
     dag = member(Marks(masks.adjacent(), masks.parents, masks.children, nothing, nothing))
     ancestry = dag.ancestry()
+    if len(ancestry.order) == masks.size and shared_arrowheads(dag).head_near == masks.parents:
+        return Model(VALID, (), _margin(graph, dag, ancestry))
+    if (extended := extension(masks)) is None:
+        return _invalid(_why_no_extension(index, masks, dag, ancestry))
+    if arrows := implied_arrows(masks):
+        wording = "{} lacks an arrowhead: the graph's other arrows imply {}."
+        given, right = Marks.of(masks), Marks.of(with_arrows(masks, arrows))
+        return _invalid(faults.collect(faults.wrong_marks(index, given, right, wording)))
+    return Model(VALID, (), _margin(graph, extended, extended.ancestry()))
+
+
+def _why_no_extension(
+    index: NodeIndex, pdag: Masks, dag: Masks, ancestry: Ancestry
+) -> tuple[Problem, ...]:
+    """``dag`` is an attempt at one, so it has a cycle or a new collider."""
     if cyclic := faults.collect(faults.cycles(index, dag, ancestry)):
-        return _invalid(faults.provided("With --- oriented so as to add no collider", cyclic))
-    pag = shared_arrowheads(dag)
-    if pag.head_near != masks.parents:
-        right = Marks.of(Masks(pag.head_near, pag.head_far, nothing, pag.circle_edges()))
-        wording = "{} is not implied: a DAG with these arrows has {} in its CPDAG."
-        return _invalid(faults.collect(faults.wrong_marks(index, Marks.of(masks), right, wording)))
-    return Model(VALID, (), _margin(graph, dag, ancestry))
+        return faults.provided("With --- oriented so as to add no collider", cyclic)
+    return faults.collect(faults.new_colliders(index, pdag, dag))
 
 
 _READERS = {"mixed": _read_mixed, "pag": _read_pag_with_hint, "cpdag": _read_cpdag}

@@ -187,6 +187,16 @@ def obeying(graph: MixedGraph, knowledge: Knowledge | None) -> MixedGraph | None
         return None
 
 
+def _against_further_arrows(cpdag: MixedGraph, knowledge: Knowledge) -> list[str]:
+    """A CPDAG with more arrows than its class implies must obey with those too."""
+    open_pairs = {frozenset((a, b)) for a, token, b in to_pag(cpdag).edges if token == "o-o"}
+    further = [edge for edge in cpdag.edges if frozenset((edge.a, edge.b)) in open_pairs]
+    broken = (
+        s for edge in further for s in contradicted(MixedGraph([edge], kind="cpdag"), knowledge)
+    )
+    return list(dict.fromkeys(map(str, broken)))
+
+
 def conflicts(graph: MixedGraph, knowledge: Knowledge, limit: int) -> list[str]:
     """Return statements that no member obeys together; for one graph, those that its MAG breaks."""
     knowledge = among(knowledge, graph.observed)
@@ -194,6 +204,8 @@ def conflicts(graph: MixedGraph, knowledge: Knowledge, limit: int) -> list[str]:
         return list(map(str, contradicted(graph, knowledge)))
     if graph.kind == "mixed":
         return list(map(str, contradicted(to_mag(graph), knowledge)))
+    if graph.kind == "cpdag" and (drawn := _against_further_arrows(graph, knowledge)):
+        return drawn
     try:
         restrict(graph, knowledge, limit=limit)
     except ConflictError as error:

@@ -7,7 +7,7 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.equivalence import orientation
-from tests.helpers import G, built, random_graphs
+from tests.helpers import G, built, more_arrows, random_graphs
 from tests.reference import classes, definitions
 
 TOKENS = ("-->", "<--", "<->", "---", "o->", "<-o", "o-o", "--o", "o--")
@@ -41,7 +41,7 @@ def test_is_pag_on_every_change_of_one_edge_in_a_four_node_pag():
                 assert bool(diagnosis.problems) is (graph not in pags)
 
 
-def test_cpdags_are_valid_exactly_when_they_are_the_arrows_that_all_dags_share():
+def test_cpdags_are_valid_exactly_when_they_are_the_arrows_that_their_dags_share():
     dags = defaultdict(list)
     for number, members in enumerate(classes.all_classes(4)):
         for mag in members:
@@ -53,12 +53,16 @@ def test_cpdags_are_valid_exactly_when_they_are_the_arrows_that_all_dags_share()
         edges = [(a, token.replace("o", "-"), b) for a, token, b in shared.edges]
         cpdags[pe.MixedGraph(edges, nodes=shared.nodes, kind="cpdag")] = members
     assert len(cpdags) == 185
+    valid = {}
+    for cpdag, members in cpdags.items():
+        valid |= more_arrows(cpdag, members)
+    assert cpdags.keys() < valid.keys()
     for plain in classes.graphs_with("ABCD", ("-->", "<--", "---")):
         graph = built(plain, "cpdag")
         diagnosis = pe.diagnose(graph)
-        assert (diagnosis.status == "valid") is (graph in cpdags) is (not diagnosis.problems)
-        if graph in cpdags:
-            assert pe.to_mag(graph) in map(built, cpdags[graph])
+        assert (diagnosis.status == "valid") is (graph in valid) is (not diagnosis.problems)
+        if graph in valid:
+            assert pe.to_mag(graph) in map(built, valid[graph])
 
 
 def test_output_of_the_first_four_rules_is_completed(monkeypatch):
@@ -99,7 +103,8 @@ def test_any_marks_get_a_diagnosis_whose_nodes_exist():
         ("A --> B", "pag", "A --> B is not implied: a MAG with these marks has A o-o B", "AB"),
         ("A o-> B; A --> B", None, "Two edges join one pair", "AB"),
         ("A <-> B", "cpdag", "A <-> B is bidirected", "AB"),
-        ("A --> B", "cpdag", "has A --- B in its CPDAG", "AB"),
+        ("A --> B --- C", "cpdag", "the graph's other arrows imply B --> C", "BC"),
+        ("A --> B --- C <-- D", "cpdag", "adds a cycle or an unshielded collider", "DCB"),
     ],
 )
 def test_problems_name_the_fault(text, kind, sentence, nodes):
