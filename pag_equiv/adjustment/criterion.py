@@ -12,6 +12,7 @@ from X to the firsts cut.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache, cached_property, reduce
 from operator import or_
 
@@ -21,16 +22,17 @@ from ..graph.bitsets import NodeSet, Table, members, reach, set_of, shortest_pat
 from ..graph.masks import Masks
 from ..graph.separation import nearest_separator
 from ..graph.walks import open_ends
+from .separators import minimal_separators
 
 
 class Criterion:
-    """The ``marks`` that some models share, and one of them, the ``member``.
+    """The ``marks`` that some graphs share, and one of them, the ``member``.
 
-    With ``as_drawn``, every directed edge counts as visible.
+    Each directed edge out of a node in ``unconfounded`` counts as visible.
     """
 
-    def __init__(self, marks: Marks, member: Masks, as_drawn: bool = False) -> None:
-        self.marks, self.member, self._as_drawn = marks, member, as_drawn
+    def __init__(self, marks: Marks, member: Masks, unconfounded: NodeSet = 0) -> None:
+        self.marks, self.member, self._unconfounded = marks, member, unconfounded
         self._visible: dict[int, NodeSet] = {}
         # A drawn graph may have both --> and <-> on a pair, so its tails say where arrows lead.
         self.forward: Table = [
@@ -45,9 +47,10 @@ class Criterion:
         return union(self.forward, x) & reach(self.backward, y, ~x)
 
     def is_visible(self, a: int, b: int) -> bool:
+        if self._unconfounded >> a & 1:
+            return bool(self.marks.parents(b) >> a & 1)
         if b not in self._visible:
-            drawn = self.marks.parents(b)
-            self._visible[b] = drawn if self._as_drawn else visible_parents(self.marks, b)
+            self._visible[b] = visible_parents(self.marks, b)
         return bool(self._visible[b] >> a & 1)
 
     def doubtful_edge(self, x: NodeSet, firsts: NodeSet) -> tuple[int, int] | None:
@@ -73,6 +76,14 @@ class Criterion:
     ) -> NodeSet | None:
         """Of the minimal sets, take that nearest to ``y``: it tends to give the least variance."""
         return nearest_separator(self._cut(x, firsts), y, x, allowed & ~self.forbidden(firsts))
+
+    def minimal_sets(
+        self, x: NodeSet, y: NodeSet, firsts: NodeSet, allowed: NodeSet
+    ) -> Iterator[NodeSet]:
+        """Yield every minimal set, that of `minimal_set` first."""
+        if self.minimal_set(x, y, firsts, allowed) is not None:
+            allowed &= ~self.forbidden(firsts)
+            yield from minimal_separators(self._cut(x, firsts), y, x, allowed)
 
     def near_paths(self, x: NodeSet, y: NodeSet) -> list[list[int]]:
         """Where ``x`` has no effect, return the paths that come nearest to being directed.
@@ -108,17 +119,15 @@ class Criterion:
         return self.member._replace(parents=parents, children=children)
 
 
-class CautiousCriterion(Criterion):
-    """For a restricted graph, where no theorem says that one member speaks for all.
+class UnshieldedCriterion(Criterion):
+    """For marks beyond those of a class, where possibly directed paths must have no chord.
 
-    A set passes if it does in the ``whole`` class, or if no way to fill in the circles could leave
-    a walk open. Either shows that it is valid in each member.
+    For a CPDAG with more arrows this is exact (Perković, Kalisch and Maathuis, UAI 2017).
     """
 
-    def __init__(self, marks: Marks, member: Masks, whole: Criterion) -> None:
-        super().__init__(marks, member)
-        self.whole = whole
-        self._parents = marks.masks().parents
+    @cached_property
+    def _parents(self) -> Table:
+        return self.marks.masks().parents
 
     def _beyond_reach(self, node: int) -> NodeSet:
         """Return nodes that are below this one in no member, as they point into it or above it."""
@@ -149,8 +158,40 @@ class CautiousCriterion(Criterion):
     def forbidden(self, firsts: NodeSet) -> NodeSet:
         return reduce(or_, (self._below(first, 0) for first in members(firsts)), 0)
 
+
+class CautiousCriterion(UnshieldedCriterion):
+    """For a restricted graph, where one member speaks for all only once some set is proven valid.
+
+    A set is proven if it passes in the ``whole`` class, or if no way to fill in the circles could
+    leave a walk open. The effect is then one function of the distribution in all members, so
+    they agree on which other sets give it.
+    """
+
+    def __init__(
+        self, marks: Marks, member: Masks, whole: Criterion, unconfounded: NodeSet = 0
+    ) -> None:
+        super().__init__(marks, member, unconfounded)
+        self.whole = whole
+
     def blocks(self, x: NodeSet, y: NodeSet, firsts: NodeSet, given: NodeSet) -> bool:
-        return not self._may_be_open(x, y, firsts, given) or self.valid_in_class(x, y, given)
+        return super().blocks(x, y, firsts, given) and (
+            self._is_proven(x, y, firsts, given) or self._has_proven_set(x, y, firsts)
+        )
+
+    def _is_proven(self, x: NodeSet, y: NodeSet, firsts: NodeSet, given: NodeSet) -> bool:
+        return not (firsts and self._may_be_open(x, y, firsts, given)) or self.valid_in_class(
+            x, y, given
+        )
+
+    def _has_proven_set(self, x: NodeSet, y: NodeSet, firsts: NodeSet) -> bool:
+        if (nearest := super().minimal_set(x, y, firsts, -1)) is None:
+            return False
+        whole = self.whole
+        return (
+            self._is_proven(x, y, firsts, nearest)
+            or self._is_proven(x, y, firsts, self.canonical(x, y, firsts))
+            or self._is_proven(x, y, firsts, whole.canonical(x, y, whole.firsts(x, y)))
+        )
 
     def valid_in_class(self, x: NodeSet, y: NodeSet, given: NodeSet) -> bool:
         whole, firsts = self.whole, self.whole.firsts(x, y)
@@ -163,18 +204,8 @@ class CautiousCriterion(Criterion):
     def minimal_set(
         self, x: NodeSet, y: NodeSet, firsts: NodeSet, allowed: NodeSet
     ) -> NodeSet | None:
-        found = super().minimal_set(x, y, firsts, allowed)
-        if found is None or self.blocks(x, y, firsts, found):
-            return found
-        whole = self.whole
-        larger = self.canonical(x, y, firsts), whole.canonical(x, y, whole.firsts(x, y))
-        if (found := next((z for z in larger if self.blocks(x, y, firsts, z)), None)) is None:
-            return None
-        while spare := next(
-            (1 << v for v in members(found) if self.blocks(x, y, firsts, found ^ 1 << v)), 0
-        ):
-            found ^= spare
-        return found
+        is_proven = self._has_proven_set(x, y, firsts)
+        return super().minimal_set(x, y, firsts, allowed) if is_proven else None
 
     def _may_be_open(self, x: NodeSet, y: NodeSet, firsts: NodeSet, given: NodeSet) -> bool:
         marks = self.marks

@@ -1,26 +1,25 @@
 """Can a total effect be estimated by adjustment, and for what? `effects` has the method."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Literal
 
-from ..classes.members import why_selection
+from ..checks import accepts_g
 from ..equivalence.faults import written
 from ..equivalence.independence import disjoint_sets
-from ..equivalence.marks import Marks
-from ..equivalence.model import INVALID, class_of, model_of
-from ..equivalence.orientation import member
-from ..errors import InvalidGraphError, PagEquivError, listing
-from ..graph.bitsets import NodeSet, below, shortest_path, union
-from ..graph.cyclic import cycle_on_effect
+from ..graph.bitsets import NodeSet, below, reach, shortest_path, union
 from ..graph.edges import LEFTWARD, MIRRORED, Edge, format_name
 from ..graph.mixed_graph import MixedGraph, bits_of
-from ..graph.nodes import Node, Nodes, reading_order
+from ..graph.nodes import Node, Nodes, as_nodes, reading_order
 from ..graph.walks import open_path
-from .criterion import CautiousCriterion, Criterion
+from ..knowledge.statements import Knowledge, unaffected_by
+from .criterion import CautiousCriterion
+from .readings import AsDrawn as AsDrawn
+from .readings import class_criterion as class_criterion
+from .readings import criterion_for, is_randomized, narrowed
+from .readings import refuse_cycle_on_effect as refuse_cycle_on_effect
 
 NO_EFFECT, ADJUST, UNKNOWN = "no effect", "adjust", "unknown"
-AsDrawn = bool | Literal["mag"]
 MOST_NAMED = 4
 
 
@@ -28,16 +27,24 @@ MOST_NAMED = 4
 class Adjustment:
     """The answer of `find_adjustment`.
 
-    Attributes
+    Parameters
     ----------
-    answer, reason
-        ``"no effect"``, ``"adjust"`` or ``"unknown"``, and why.
-    nodes
+    answer : str
+        ``"no effect"``, ``"adjust"`` or ``"unknown"``.
+    nodes : frozenset or None
         A minimal set to adjust for, which may be empty; ``None`` for the other answers.
-    rests_on
+    reason : str
+        Why, in a few sentences.
+    rests_on : tuple of Edge
         For ``"no effect"``, the edges whose other marks would open a directed path.
-    needs_knowledge
-        Whether the answer holds only with a restricted graph's marks, and not in its whole class.
+    needs_knowledge : bool
+        Whether the answer rests on background knowledge, and not on the class alone.
+
+    Examples
+    --------
+    >>> found = find_adjustment(MixedGraph.from_text("A o-> X <-o B; X --> Y"), "X", "Y")
+    >>> found.answer, found.nodes
+    ('adjust', frozenset())
     """
 
     answer: str
@@ -50,134 +57,258 @@ class Adjustment:
         return f"{self.answer}: {self.reason}"
 
 
-def find_adjustment(g: MixedGraph, x: Nodes, y: Nodes, *, as_drawn: AsDrawn = False) -> Adjustment:
+@accepts_g
+def find_adjustment(
+    graph: MixedGraph,
+    x: Nodes,
+    y: Nodes,
+    *,
+    as_drawn: AsDrawn = False,
+    knowledge: Knowledge | None = None,
+    exclude: Nodes = (),
+) -> Adjustment:
     """Find a covariate adjustment set for the total effect of ``x`` on ``y``.
 
     Parameters
     ----------
-    g
-        A valid graph. The answer holds in every model of its class, whatever the hidden
-        confounders; for a restricted graph, in those that obey the knowledge.
-    x, y
-        Nodes, or collections of nodes.
-    as_drawn
+    graph : MixedGraph
+        A valid graph. It stands for its equivalence class, with any hidden confounders; a
+        restricted graph stands for the members that have its marks.
+    x, y : node or collection of nodes
+        The exposure and the outcome.
+    as_drawn : bool or "mag", default False
         ``True`` takes a DAG, ADMG or CPDAG at its word, with no confounding beyond its own.
         ``"mag"`` takes the graph as one MAG, in which a ``-->`` that is not visible may be
         confounded.
+    knowledge : Knowledge, optional
+        Background knowledge. Only the members that obey it count. If it says that ``x`` was
+        randomised, no adjustment is needed, whatever the graph's edges.
+    exclude : node or collection of nodes, optional
+        Nodes that no set may hold, such as those that you cannot measure.
 
     Returns
     -------
     Adjustment
         ``"adjust"`` with a set, ``"no effect"`` or ``"unknown"``, and the reason.
 
+    Raises
+    ------
+    PagEquivError
+        If a name is unknown, or the graph is invalid, needs selection or conflicts with the
+        knowledge.
+
+    References
+    ----------
+    Perković, Textor, Kalisch and Maathuis (2018). Complete graphical characterization and
+    construction of adjustment sets in Markov equivalence classes of ancestral graphs. JMLR 18.
+
     Examples
     --------
     >>> pag = MixedGraph.from_text("A o-> X <-o B; X --> Y")
     >>> [find_adjustment(pag, *pair).answer for pair in ("XY", "YX", "AY")]
     ['adjust', 'no effect', 'unknown']
+    >>> find_adjustment(pag, "A", "Y", knowledge=Knowledge(randomized="A")).nodes
+    frozenset()
     """
-    return _Question(g, x, y, (), as_drawn).answer()
+    disjoint_sets(graph, x := as_nodes(x), y := as_nodes(y), exclude := as_nodes(exclude))
+    if not is_randomized(graph, x, knowledge):
+        return _Question(graph, x, y, as_drawn, knowledge, exclude).answer()
+    cause, effect = _listed(x), _listed(y)
+    reason = (
+        f"{cause} {'were' if x[1:] else 'was'} randomised, so no adjustment is needed for the "
+        f"total effect of {cause} on {effect}, whatever the graph."
+    )
+    return Adjustment(ADJUST, frozenset(), reason, needs_knowledge=True)
 
 
+def iter_adjustments(
+    graph: MixedGraph,
+    x: Nodes,
+    y: Nodes,
+    *,
+    as_drawn: AsDrawn = False,
+    knowledge: Knowledge | None = None,
+    exclude: Nodes = (),
+) -> Iterator[frozenset[Node]]:
+    """Yield every minimal adjustment set for the total effect of ``x`` on ``y``.
+
+    A valid set is minimal if no smaller part of it is valid. There may be exponentially many, but
+    each one takes polynomial time. The set of `find_adjustment` comes first. If that says
+    ``"unknown"`` there are none; if ``"no effect"``, they are the minimal separators.
+
+    Parameters
+    ----------
+    graph : MixedGraph
+        A valid graph. It stands for its equivalence class, with any hidden confounders; a
+        restricted graph stands for the members that have its marks.
+    x, y : node or collection of nodes
+        The exposure and the outcome.
+    as_drawn : bool or "mag", default False
+        ``True`` takes a DAG, ADMG or CPDAG at its word, with no confounding beyond its own.
+        ``"mag"`` takes the graph as one MAG, in which a ``-->`` that is not visible may be
+        confounded.
+    knowledge : Knowledge, optional
+        Background knowledge. Only the members that obey it count. If it says that ``x`` was
+        randomised, no adjustment is needed, whatever the graph's edges.
+    exclude : node or collection of nodes, optional
+        Nodes that no set may hold, such as those that you cannot measure.
+
+    Returns
+    -------
+    iterator of frozenset
+        Each set once, lazily.
+
+    Raises
+    ------
+    PagEquivError
+        If a name is unknown, or the graph is invalid, needs selection or conflicts with the
+        knowledge.
+
+    References
+    ----------
+    van der Zander, Liśkiewicz and Textor (2019). Separators and adjustment sets in causal graphs:
+    complete criteria and an algorithmic framework. Artificial Intelligence 270.
+
+    Examples
+    --------
+    >>> dag = MixedGraph.from_text("X <-- A --> B --> Y; X --> Y")
+    >>> list(iter_adjustments(dag, "X", "Y", as_drawn=True))
+    [frozenset({'B'}), frozenset({'A'})]
+    """
+    disjoint_sets(graph, x := as_nodes(x), y := as_nodes(y), exclude := as_nodes(exclude))
+    if is_randomized(graph, x, knowledge):
+        return iter([frozenset()])
+    return _Question(graph, x, y, as_drawn, knowledge, exclude).minimal_sets()
+
+
+@accepts_g
 def is_adjustment_set(
-    g: MixedGraph, x: Nodes, y: Nodes, given: Nodes, *, as_drawn: AsDrawn = False
+    graph: MixedGraph,
+    x: Nodes,
+    y: Nodes,
+    given: Nodes,
+    *,
+    as_drawn: AsDrawn = False,
+    knowledge: Knowledge | None = None,
 ) -> bool:
-    """Say whether adjusting for ``given`` yields the total effect in every model of the class.
+    """Say whether adjusting for a set gives the total effect of ``x`` on ``y``.
 
-    The graph and ``as_drawn`` are read as in `find_adjustment`.
+    Parameters
+    ----------
+    graph : MixedGraph
+        A valid graph. It stands for its equivalence class, with any hidden confounders; a
+        restricted graph stands for the members that have its marks.
+    x, y : node or collection of nodes
+        The exposure and the outcome.
+    given : node or collection of nodes
+        The set to check.
+    as_drawn : bool or "mag", default False
+        ``True`` takes a DAG, ADMG or CPDAG at its word, with no confounding beyond its own.
+        ``"mag"`` takes the graph as one MAG, in which a ``-->`` that is not visible may be
+        confounded.
+    knowledge : Knowledge, optional
+        Background knowledge. Only the members that obey it count. If it says that ``x`` was
+        randomised, no adjustment is needed, whatever the graph's edges. A set of nodes from
+        earlier tiers is then valid too.
 
+    Returns
+    -------
+    bool
+        Whether the set is valid in every member.
+
+    Raises
+    ------
+    PagEquivError
+        If a name is unknown, or the graph is invalid, needs selection or conflicts with the
+        knowledge.
+
+    References
+    ----------
+    Perković, Textor, Kalisch and Maathuis (2018). Complete graphical characterization and
+    construction of adjustment sets in Markov equivalence classes of ancestral graphs. JMLR 18.
+
+    Examples
+    --------
     >>> dag = MixedGraph.from_text("C --> X --> Y <-- C")
     >>> [is_adjustment_set(dag, "X", "Y", "C", as_drawn=trust) for trust in (True, False)]
     [True, False]
     """
-    return why_not_adjust(g, x, y, given, as_drawn) is None
+    return why_not_adjust(graph, x, y, given, as_drawn, knowledge) is None
 
 
 def why_not_adjust(
-    g: MixedGraph, x: Nodes, y: Nodes, given: Nodes, as_drawn: AsDrawn
+    graph: MixedGraph,
+    x: Nodes,
+    y: Nodes,
+    given: Nodes,
+    as_drawn: AsDrawn,
+    knowledge: Knowledge | None = None,
 ) -> str | None:
-    return _Question(g, x, y, given, as_drawn).objection()
+    *_, nodes = disjoint_sets(graph, x := as_nodes(x), y := as_nodes(y), given := as_nodes(given))
+    if (
+        knowledge is not None
+        and is_randomized(graph, x, knowledge)
+        and all(set(given) <= set(unaffected_by(knowledge, cause)) for cause in x)
+    ):
+        return None
+    return _Question(graph, x, y, as_drawn, knowledge).objection(nodes)
 
 
-def refuse_cycle_on_effect(graph: MixedGraph, x: Nodes, y: Nodes) -> None:
-    """Refuse a question about a cyclic graph that its acyclic stand-in would answer wrongly."""
-    bits = bits_of(graph)
-    if graph.kind != "mixed" or model_of(graph).status != INVALID:
-        return
-    if cycle := cycle_on_effect(bits.masks, *disjoint_sets(graph, x, y)):
-        named = written(bits.index, cycle, ["-->"] * (len(cycle) - 1))
-        raise InvalidGraphError(
-            f"The cycle {named} touches the causal paths of this effect, so adjustment does not "
-            "apply. The graph from acyclify() keeps independences, not effects. Give each time its "
-            "own nodes, so that no cycle is left, or use a method for feedback, such as an "
-            "instrument.",
-            model_of(graph).problems,
-        )
+class Adjuster:
+    """The answers of `find_adjustment` for many pairs of one class, by node position."""
+
+    def __init__(self, graph: MixedGraph, knowledge: Knowledge | None = None) -> None:
+        graph = narrowed(graph, False, knowledge)
+        self._randomized = bits_of(graph).index.set_of(knowledge.randomized) if knowledge else 0
+        self._criterion = criterion_for(graph, False, self._randomized)
+
+    def possible_effects_of(self, x: int) -> NodeSet:
+        """Return a set of nodes outside which the answer is "no effect"."""
+        criterion = self._criterion
+        if self._randomized >> x & 1:
+            return below(criterion.marks.size) ^ 1 << x
+        return reach(criterion.forward, 1 << x) ^ 1 << x
+
+    def answer(self, x: int, y: int) -> tuple[str, NodeSet]:
+        if self._randomized >> x & 1:
+            return ADJUST, 0
+        criterion, cause, effect = self._criterion, 1 << x, 1 << y
+        if not (firsts := criterion.firsts(cause, effect)):
+            return NO_EFFECT, 0
+        if criterion.doubtful_edge(cause, firsts):
+            return UNKNOWN, 0
+        found = criterion.minimal_set(cause, effect, firsts, -1)
+        return (UNKNOWN, 0) if found is None else (ADJUST, found)
 
 
-def class_criterion(graph: MixedGraph) -> Criterion:
-    pag = class_of(graph).pag
-    return Criterion(pag, member(pag))
-
-
-def _criterion(graph: MixedGraph, as_drawn: AsDrawn) -> Criterion:
-    if isinstance(as_drawn, str) and as_drawn != "mag":
-        raise PagEquivError(f"as_drawn must be True, False or 'mag', not {as_drawn!r}.")
-    model = class_of(graph)
-    if graph.selection:
-        raise PagEquivError(
-            f"The graph has the selection nodes {listing(reading_order(graph.selection))}, and "
-            "adjustment assumes no selection. To ask about the whole population, unmark them."
-        )
-    if as_drawn:
-        return _as_drawn(graph, as_drawn == "mag")
-    if reason := why_selection(graph):
-        raise PagEquivError(
-            f"{reason} Adjustment assumes no selection. If the sample was not selected, these "
-            "edges are errors: add knowledge, or refine the graph."
-        )
-    if not model.extra:
-        return class_criterion(graph)
-    return CautiousCriterion(model.search(False).marks, model.mag, class_criterion(graph))
-
-
-def _as_drawn(graph: MixedGraph, is_mag: bool) -> Criterion:
-    masks = bits_of(graph).masks
-    if is_mag and graph.kind != "mixed":
-        raise PagEquivError(
-            f"A graph of kind {graph.kind!r} is a class, and not one MAG. Ask about the class; or, "
-            "if this is one MAG, use with_kind('mixed')."
-        )
-    if graph.kind == "cpdag":
-        marks = Marks(
-            masks.adjacent(), masks.parents, masks.children, masks.children, masks.parents
-        )
-        return Criterion(marks, member(marks), as_drawn=True)
-    if graph.kind != "mixed":
-        raise PagEquivError(
-            "A PAG leaves hidden confounders open, so it cannot be taken as drawn. Leave out "
-            "as_drawn=True; or, if this is one DAG or ADMG, use with_kind('mixed')."
-        )
-    if any(masks.neighbours):
-        raise PagEquivError(
-            "As drawn, --- stands for selection, and adjustment assumes none. If it means 'not "
-            "oriented' here, use with_kind('cpdag')."
-        )
-    if is_mag:
-        return Criterion(Marks.of(mag := class_of(graph).mag), mag)
-    return Criterion(Marks.of(masks), masks, as_drawn=True)
+def _listed(nodes: Nodes) -> str:
+    return ", ".join(map(format_name, reading_order(as_nodes(nodes))))
 
 
 class _Question:
     def __init__(
-        self, graph: MixedGraph, x: Nodes, y: Nodes, given: Nodes, as_drawn: AsDrawn
+        self,
+        graph: MixedGraph,
+        x: Nodes,
+        y: Nodes,
+        as_drawn: AsDrawn,
+        knowledge: Knowledge | None,
+        exclude: Nodes = (),
     ) -> None:
         refuse_cycle_on_effect(graph, x, y)
-        self._criterion = _criterion(graph, as_drawn)
-        self._graph, self._index, self._as_drawn = graph, bits_of(graph).index, as_drawn
+        self._graph = graph = narrowed(graph, as_drawn, knowledge)
+        self._index, self._as_drawn = bits_of(graph).index, as_drawn
+        randomized = self._index.set_of(knowledge.randomized) if knowledge else 0
+        self._criterion = criterion_for(graph, as_drawn, randomized)
         self._is_one_graph = bool(as_drawn) and graph.kind == "mixed"
-        self._x, self._y, self._given = disjoint_sets(graph, x, y, given)
+        self._x, self._y, self._excluded = disjoint_sets(graph, x, y, exclude)
+        self._allowed = below(len(self._index.observed)) & ~self._excluded
         self._firsts = self._criterion.firsts(self._x, self._y)
+
+    def minimal_sets(self) -> Iterator[frozenset[Node]]:
+        if not self._criterion.doubtful_edge(self._x, self._firsts):
+            found = self._criterion.minimal_sets(self._x, self._y, self._firsts, self._allowed)
+            yield from map(self._index.names_in, found)
 
     def answer(self) -> Adjustment:
         criterion, x, y, firsts = self._criterion, self._x, self._y, self._firsts
@@ -186,14 +317,14 @@ class _Question:
             return self._no_effect()
         if doubt := self._on_first_edges():
             return Adjustment(UNKNOWN, None, doubt)
-        observed = below(len(self._index.observed))
-        found = criterion.minimal_set(x, y, firsts, observed)
+        found = criterion.minimal_set(x, y, firsts, self._allowed)
         if found is None:
-            path = self._open_path(criterion.canonical(x, y, firsts) & observed)
+            path = self._open_path(criterion.canonical(x, y, firsts) & self._allowed)
+            others = f" other than {self._names(self._excluded)}" if self._excluded else ""
             reason = path and (
-                f"No set of the observed nodes blocks the path {path} without opening another or "
-                f"taking in what {cause} may affect. Measure what confounds it, or use a method "
-                f"other than adjustment.{self._on_class()}"
+                f"No set of the observed nodes{others} blocks the path {path} without opening "
+                f"another or taking in what {cause} may affect. Measure what confounds it, or use "
+                f"a method other than adjustment.{self._on_class()}"
             )
             return Adjustment(UNKNOWN, None, reason or _UNPROVEN)
         what = (
@@ -206,8 +337,8 @@ class _Question:
         reason += _ON_KNOWLEDGE if needs_knowledge else ""
         return Adjustment(ADJUST, self._index.names_in(found), reason, (), needs_knowledge)
 
-    def objection(self) -> str | None:
-        criterion, given = self._criterion, self._given
+    def objection(self, given: NodeSet) -> str | None:
+        criterion = self._criterion
         if reason := self._on_first_edges():
             return reason
         if caught := given & criterion.forbidden(self._firsts):
@@ -322,7 +453,7 @@ class _Question:
         return Edge(other, MIRRORED[token], one) if is_turned else Edge(one, token, other)
 
     def _names(self, nodes: NodeSet) -> str:
-        return ", ".join(map(format_name, reading_order(self._index.names_in(nodes))))
+        return _listed(self._index.names_in(nodes))
 
 
 _ON_KNOWLEDGE = " The answer rests on the knowledge: the class alone does not give it."

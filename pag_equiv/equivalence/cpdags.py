@@ -9,7 +9,7 @@ from ..graph.masks import Masks
 
 
 def extension(pdag: Masks) -> Masks | None:
-    """Direct each ``---`` with no cycle and no new collider, if that can be (Dor and Tarsi 1992)."""
+    """Direct each ``---`` with no cycle and no new collider, if possible (Dor and Tarsi 1992)."""
     adjacent, parents = pdag.adjacent(), pdag.parents.copy()
     left = pending = below(pdag.size)
     while pending:

@@ -4,10 +4,14 @@ from collections.abc import Iterable
 
 from ..checks import require_integer
 from ..classes.members import a_member, settled, why_selection
+from ..equivalence.comparison import first_difference
+from ..equivalence.cpdags import extension, maximally_oriented, with_arrows
+from ..equivalence.marks import Marks
 from ..equivalence.member_search import DEAD_ENDS
 from ..equivalence.model import class_of
 from ..equivalence.propagation import HEAD, TAIL, Mark
 from ..errors import PagEquivError, listing
+from ..graph.bits import Bits
 from ..graph.bitsets import Table, members
 from ..graph.edges import MIRRORED
 from ..graph.mixed_graph import MixedGraph, bits_of, on_margin
@@ -125,6 +129,45 @@ def restrict(graph: MixedGraph, knowledge: Knowledge, *, limit: int = DEAD_ENDS)
     search.undo(start)
     statements = list(demands)
     raise _conflict(graph, [statements[at] for at in search.conflict(list(demands.values()))])
+
+
+def has_marks_of(graph: MixedGraph, knowledge: Knowledge) -> bool:
+    """Say whether this is a restricted graph that draws each mark that the knowledge asks for."""
+    if graph.kind != "restricted" or graph.latent or graph.selection:
+        return False
+    bits = bits_of(graph)
+    drawn = Marks.of(bits.masks, bits.circled)
+    return all(
+        (drawn.head_near if is_head else drawn.tail_near)[v] >> w & 1
+        for marks in demands_on(knowledge, bits.index, drawn.adjacent).values()
+        for v, w, is_head in marks
+    )
+
+
+def restrict_drawn(graph: MixedGraph, knowledge: Knowledge) -> MixedGraph:
+    """Check a graph that is taken at its word, and direct what the knowledge does in a CPDAG."""
+    index, masks = bits_of(graph).index, bits_of(graph).masks
+    statements = contradicted(graph, knowledge)
+    if graph.kind == "cpdag" and not statements:
+        arrows = {}
+        for statement, marks in demands_on(knowledge, index, masks.adjacent()).items():
+            for v, w, is_head in marks:
+                if masks.neighbours[v] >> w & 1:
+                    arrows[(w, v) if is_head else (v, w)] = statement
+        before, masks = extension(masks), with_arrows(masks, list(arrows))
+        if before and (after := extension(masks)) and first_difference(before, after) is None:
+            edges = Bits(index, maximally_oriented(masks), frozenset())
+            return MixedGraph(
+                edges.named(edges.placed()), nodes=graph.nodes, latent=graph.latent, kind="cpdag"
+            )
+        statements = list(dict.fromkeys(arrows.values()))
+    if statements:
+        raise ConflictError(
+            "The graph as drawn and the knowledge conflict. It cannot obey all of: "
+            f"{'; '.join(map(str, statements))}. Correct the graph or the knowledge.",
+            statements,
+        )
+    return graph
 
 
 def _conflict(graph: MixedGraph, statements: list[Statement], detail: str = "") -> ConflictError:

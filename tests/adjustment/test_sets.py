@@ -6,10 +6,13 @@ import numpy as np
 import pytest
 
 import pag_equiv as pe
-from pag_equiv.adjustment.sets import why_not_adjust
+from pag_equiv.adjustment.sets import Adjuster, iter_adjustments, why_not_adjust
+from pag_equiv.graph.mixed_graph import bits_of
+from pag_equiv.knowledge.restriction import ConflictError, restrict_drawn
 from pag_equiv.simulation import LinearGaussian, random_dag
-from tests.helpers import G, built, random_graph, reference_classes
+from tests.helpers import G, built, more_arrows, random_graph, random_knowledge, reference_classes
 from tests.reference import adjustment, classes, definitions
+from tests.reference.knowledge import obeys
 
 
 def questions(nodes, rng, count):
@@ -30,6 +33,10 @@ def expected(models, xs, ys, as_drawn=False):
     return "adjust" if valid else "unknown", valid, every
 
 
+def minimal(sets):
+    return [z for z in sets if not any(other < z for other in sets)]
+
+
 def check(graph, models, xs, ys, as_drawn=False):
     answer, valid, every = expected(models, xs, ys, as_drawn)
     found = pe.find_adjustment(graph, xs, ys, as_drawn=as_drawn)
@@ -41,6 +48,12 @@ def check(graph, models, xs, ys, as_drawn=False):
     else:
         assert found.nodes is None
     assert "proven" not in found.reason
+    listed = list(iter_adjustments(graph, xs, ys, as_drawn=as_drawn))
+    assert Counter(listed) == Counter(minimal(valid))
+    assert answer != "adjust" or listed[0] == found.nodes
+    for node in sorted(listed[0])[:1] if listed else ():
+        others = iter_adjustments(graph, xs, ys, as_drawn=as_drawn, exclude=node)
+        assert set(others) == {z for z in listed if node not in z}
     return answer
 
 
@@ -90,6 +103,87 @@ def test_a_cpdag_as_drawn():
     assert min(answers.values()) > 20
 
 
+def cpdags_with_their_dags(seed, count):
+    rng = random.Random(seed)
+    for _ in range(count):
+        dag = random_graph(rng, 5, rng.randint(5, 8), bidirected=0)
+        dags = [m for m in pe.iter_mags(dag) if all(edge.token == "-->" for edge in m.edges)]
+        yield more_arrows(dag, dags)
+
+
+def test_a_cpdag_with_more_arrows_as_drawn():
+    rng, answers = random.Random(6), Counter()
+    for graphs in cpdags_with_their_dags(6, 12):
+        for graph, dags in rng.sample(list(graphs.items()), min(8, len(graphs))):
+            for xs, ys in questions(graph.nodes, rng, 3):
+                answers[check(graph, dags, xs, ys, as_drawn=True)] += 1
+    assert min(answers.values()) > 15
+
+
+def test_knowledge_directs_the_edges_of_a_cpdag_as_drawn():
+    rng, conflicts = random.Random(7), 0
+    for graphs in cpdags_with_their_dags(7, 25):
+        cpdag, dags = next(iter(graphs.items()))
+        for knowledge in (random_knowledge(rng, cpdag) for _ in range(4)):
+            if obeying := [dag for dag in dags if obeys(dag, knowledge)]:
+                assert graphs[restrict_drawn(cpdag, knowledge)] == obeying
+            else:
+                conflicts += 1
+                with pytest.raises(ConflictError):
+                    restrict_drawn(cpdag, knowledge)
+    assert 10 < conflicts < 90
+
+
+def test_a_randomised_exposure_needs_no_adjustment_whatever_the_graph():
+    known = pe.Knowledge([["age"], ["drug"]], randomized="drug")
+    texts = "age o-o drug o-o y", "age; drug; y", "age o-> drug <-o y", "age o-> drug o-o y"
+    for graph in map(G, texts):
+        assert pe.find_adjustment(graph, "drug", "y", knowledge=known).nodes == frozenset()
+        assert list(iter_adjustments(graph, "drug", "y", knowledge=known)) == [frozenset()]
+        assert pe.is_adjustment_set(graph, "drug", "y", "age", knowledge=known)
+    assert not pe.is_adjustment_set(G("drug o-o m o-o y; age"), "drug", "y", "m", knowledge=known)
+
+
+def test_a_randomised_node_counts_as_one_with_an_instrument():
+    rng, gained = random.Random(8), 0
+    for _ in range(200):
+        truth = pe.to_mag(random_graph(rng, 5, rng.randint(4, 7), bidirected=0.2))
+        drawn = rng.choice(truth.nodes)
+        known = pe.Knowledge(randomized=drawn)
+        if not obeys(truth, known):
+            continue
+        members = [
+            pe.MixedGraph([*mag.edges, ("lot", "-->", drawn)], nodes=[*mag.nodes, "lot"])
+            for mag in pe.iter_mags(pe.restrict(truth, known))
+        ]
+        for xs, ys in questions(truth.nodes, rng, 6):
+            found = pe.find_adjustment(truth, xs, ys, knowledge=known)
+            answer, valid, _ = expected(members, xs, ys)
+            assert found.nodes in valid if found.answer == "adjust" else found.nodes is None
+            assert found.answer != "no effect" or answer == "no effect"
+            gained += found.answer == "adjust" and found.needs_knowledge and xs != {drawn}
+    assert gained > 5
+
+
+def test_the_answers_by_position_are_the_same():
+    rng = random.Random(9)
+    for _ in range(30):
+        mag = pe.to_mag(random_graph(rng, 6, 8, bidirected=0.2))
+        stated = random_knowledge(rng, mag), pe.Knowledge(randomized=rng.choice(mag.nodes))
+        known = next((each for each in stated if obeys(mag, each)), None)
+        adjuster, index = Adjuster(mag, known), bits_of(mag).index
+        for x, y in permutations(range(6), 2):
+            found = pe.find_adjustment(mag, *index.names_at([x, y]), knowledge=known)
+            assert adjuster.answer(x, y) == (found.answer, index.set_of(found.nodes))
+            assert found.answer == "no effect" or adjuster.possible_effects_of(x) >> y & 1
+
+
+def test_sets_come_lazily():
+    paths = "; ".join(f"X <-- A{i} --> B{i} --> Y" for i in range(60))
+    sets = iter_adjustments(G(f"X --> Y; {paths}"), "X", "Y", as_drawn=True)
+    assert len(set(islice(sets, 200))) == 200
+
+
 def restricted_cases(seed, count, size=6):
     """Restricted graphs with true tiers, their members, and a pair to ask about."""
     rng = random.Random(seed)
@@ -117,6 +211,8 @@ def test_a_restricted_graph_s_marks_are_used_soundly():
             if found.answer == "adjust"
             else found.answer in (answer, "unknown")
         )
+        listed = set(iter_adjustments(graph, xs, ys))
+        assert listed == (set() if found.answer == "unknown" else set(minimal(valid)))
         assert found.answer != "unknown" or by_class.answer == "unknown"
         gained += found.answer != by_class.answer
     assert gained > 20
