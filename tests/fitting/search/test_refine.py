@@ -151,7 +151,8 @@ def test_the_seed_matters_and_the_hash_seed_does_not():
     assert printed.strip() == str(found[0])
 
 
-def test_progress_shows_only_on_request(capsys):
+def test_progress_shows_only_on_request(capsys, monkeypatch):
+    monkeypatch.setattr("pag_equiv.progress.SECONDS_TO_SHOW", 0)
     assert refine(G("A"), DATA) == G("A", kind="pag")
     assert capsys.readouterr() == ("", "")
     refine(CONFOUNDED, DATA, budget=50, progress=True)
