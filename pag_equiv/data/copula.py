@@ -71,3 +71,10 @@ def _mixture(grid: Floats, means: Floats, deviations: Floats | float) -> Floats:
     """Return the distribution function of an even mixture of normals, as normal quantiles."""
     shares = ndtr((grid[:, None] - means) / deviations).mean(axis=1)
     return np.asarray(ndtri(shares.clip(1e-15, 1 - 1e-15)))
+
+
+def are_concordant(first: Floats, second: Floats) -> bool:
+    """Say whether no two rows are in one order by the first column, and another by the second."""
+    is_seen = ~(np.isnan(first) | np.isnan(second))
+    first, second = first[is_seen], second[is_seen]
+    return bool((np.diff(second[np.lexsort((second, first))]) >= 0).all())

@@ -12,7 +12,7 @@ from ..checks import require_frame
 from ..errors import DROP, DROP_INCOMPLETE, PagEquivError, listing
 from ..graph.nodes import Node, as_nodes
 from ..graph.spelling import require_columns
-from .copula import Margin
+from .copula import Margin, are_concordant
 from .correlations import BY_NAME, SINGULAR, Correlations, as_correlation
 from .covariates import (
     as_covariates,
@@ -29,6 +29,8 @@ MODELS = ("gaussian", "copula", "auto")
 # With fewer rows than this to spare, columns determine one another by chance.
 _SPARE_ROWS = 10
 _LEAST_SHARED_ROWS = 4
+# A latent correlation of 1 is estimated as more than this. Rare categories may concur by chance.
+_NEARLY_ONE = 0.95
 
 
 class Estimate(NamedTuple):
@@ -139,6 +141,14 @@ def estimate_of(modelled: ModelledTable) -> Estimate:
     scales = np.ones(size) if is_copula else scales * deviations * (len(values) / rows) ** 0.5
     found = Correlations(table.names, as_correlation(covariance), scales, effective, modelled.model)
     return Estimate(found, np.where(is_gap, np.nan, values / deviations), pair_rows, is_coarse)
+
+
+def sharing_a_latent(table: CodedTable, correlation: Floats) -> list[Node]:
+    """Return two columns that the copula takes for one variable, as age and being adult, if any."""
+    for a, b in np.argwhere(np.triu(abs(correlation) > _NEARLY_ONE, 1)):
+        if are_concordant(table.values[:, a], table.values[:, b] * np.sign(correlation[a, b])):
+            return [table.names[a], table.names[b]]
+    return []
 
 
 def _effective_rows(pair_rows: Floats) -> float:

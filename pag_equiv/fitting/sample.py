@@ -14,10 +14,10 @@ from ..checks import require_frame
 from ..data.correlations import SINGULAR as SINGULAR
 from ..data.correlations import Correlations, Covariance, correlations_in, require_rows
 from ..data.covariates import as_covariates, refuse_nodes_as_covariates
-from ..data.models import ModelledTable, estimate_of, modelled, require_model
+from ..data.models import ModelledTable, estimate_of, modelled, require_model, sharing_a_latent
 from ..data.tables import MOST_CODES, columns_as_nodes, complete_rows
 from ..equivalence.orientation import complete_pag, member
-from ..errors import MARK_LATENT, Note, PagEquivError, listing
+from ..errors import DROP, MARK_LATENT, Note, PagEquivError, listing
 from ..graph.bitsets import components, members, set_of
 from ..graph.masks import Masks
 from ..graph.nodes import Node, as_nodes, canonical_order
@@ -56,6 +56,7 @@ class Sample:
         self.nodes, self.rows, self.model = held.nodes, held.rows, held.model
         self.correlation, self.scales = held.matrix, held.scales
         self.least_misfit = float(np.log(np.linalg.eigvalsh(self.correlation)).sum())
+        self.ruling = ""  # why "auto" left no other model open
         self._parts: dict[Hashable, Part] = {}
 
     @property
@@ -66,12 +67,18 @@ class Sample:
         return self._table.table.names_where(self._table.table.are_codes())
 
     @property
+    def sharing_a_latent(self) -> list[Node]:
+        if self._table is None or not self.is_coarse.any():
+            return []
+        return sharing_a_latent(self._table.table, self.correlation)
+
+    @property
     def description(self) -> str:
         """The model in words, to follow "the"."""
         if self.model == "gaussian":
             return "linear Gaussian model"
         if self._table is not None and self._table.categories_act:
-            return "Gaussian copula with categories that are themselves the causes"
+            return "Gaussian copula with categories as causes"
         return "Gaussian copula"
 
     def of_rows(self, rows: NDArray[np.intp]) -> "Sample":
@@ -134,32 +141,42 @@ def samples_for(
     with columns_as_nodes():
         if model != "auto":
             sample = Sample(modelled(data, names, model, covariates, keep_gaps))
-            _note_codes(sample)
+            _note_doubts(sample)
             return [sample]
         gaussian = Sample(modelled(data, names, "gaussian", covariates, True))
         with warnings.catch_warnings(action="ignore", category=Note):  # they have just been given
             table = modelled(data, names, "copula", covariates, True)
-        return _candidates(gaussian, Sample(replace(table, categories_act=True)), Sample(table))
+        ranked, copula = Sample(replace(table, categories_act=True)), Sample(table)
+    samples, ruling = _candidates(gaussian, ranked, copula)
+    for sample in samples:
+        sample.ruling = ruling
+    return samples
 
 
-def _candidates(gaussian: Sample, ranked: Sample, copula: Sample) -> list[Sample]:
-    """Decide whether to use ranks, and leave to the search whether categories act as causes.
+def _candidates(gaussian: Sample, ranked: Sample, copula: Sample) -> tuple[list[Sample], str]:
+    """Return the models that the table leaves open, and if there is only one, a clause on why.
 
-    Skew shrinks correlations, and so the deviance and the number of edges. Scores would reward
-    that, so the Gaussian model is ruled out first if the ranks show more dependence than it does.
+    A model that loses information has a lower deviance and fewer edges, which scores would reward.
+    So the Gaussian model is ruled out if skew hides dependence that the ranks show, and latent
+    variables are if two of them would be the same.
     """
     assert gaussian.values is not None
     assert ranked.values is not None
     agreement = np.nanmean(gaussian.values * ranked.values, axis=0) / np.sqrt(
         np.nanmean(gaussian.values**2, axis=0) * np.nanmean(ranked.values**2, axis=0)
     )
-    has_categories = copula.is_coarse.any()
-    if not has_categories and gaussian.rows * (1 - agreement.min() ** 2) < _NOT_NORMAL:
-        return [gaussian]
     revealed = gaussian.rows * (gaussian.least_misfit - ranked.least_misfit)
-    if revealed > log(gaussian.rows) or agreement.min() < _OUTLYING:
-        return [ranked, copula] if has_categories else [copula]
-    return [gaussian, copula]
+    is_normal = gaussian.rows * (1 - agreement.min() ** 2) < _NOT_NORMAL
+    is_skewed = not is_normal and (revealed > log(gaussian.rows) or agreement.min() < _OUTLYING)
+    skewed = "some columns are skewed or have outliers"
+    if not copula.is_coarse.any():
+        if is_normal:
+            return [gaussian], "every column looks normally distributed"
+        return ([copula], skewed) if is_skewed else ([gaussian, copula], "")
+    if pair := copula.sharing_a_latent:
+        shared = f"the columns {listing(pair)} cannot stand for two different latent variables"
+        return ([ranked], f"{skewed}, and {shared}") if is_skewed else ([gaussian], shared)
+    return [ranked if is_skewed else gaussian, copula], ""
 
 
 class ModelChoice(NamedTuple):
@@ -179,12 +196,7 @@ def choose_model(
     """
     first = samples[0]
     if len(samples) == 1:
-        if first.values is None:
-            why = "a covariance matrix allows no other"
-        elif first.model == "gaussian":
-            why = "every column looks normally distributed"
-        else:
-            why = "the columns are skewed or have outliers, and their ranks serve better"
+        why = first.ruling or "a covariance matrix allows no other"
         return ModelChoice(0, f"The {first.description} was chosen, since {why}.")
     margin = log(first.rows)
     scores = [each.score(mag, penalty * margin) for each, mag in zip(samples, mags, strict=True)]
@@ -192,7 +204,7 @@ def choose_model(
     how = "better than" if scores[at] < scores[1 - at] else "about as well as"
     other = samples[1 - at].description
     if first.model == "copula" and not at:
-        other = "one with latent variables behind the categories"
+        other = "copula with latent variables behind the categories"
     return ModelChoice(
         at,
         f"The {samples[at].description} was chosen, since its graph scores {how} that of the "
@@ -227,7 +239,15 @@ def _nodes_of(
     return list(canonical_order(as_nodes(nodes)))
 
 
-def _note_codes(sample: Sample) -> None:
+def _note_doubts(sample: Sample) -> None:
+    if pair := sample.sharing_a_latent:
+        warnings.warn(
+            f"The columns {listing(pair)} never disagree on the order of two rows, so the copula "
+            "takes them for one latent variable, and edges will be missed. If one is computed from "
+            f"the other, leave it out with {DROP}. Otherwise pass model='auto'.",
+            Note,
+            stacklevel=5,
+        )
     if codes := sample.seeming_codes:
         warnings.warn(
             f"The columns {listing(codes)} take at most {MOST_CODES} values, and are fitted as "

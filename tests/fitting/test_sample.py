@@ -3,7 +3,7 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.fitting import Covariance, refine
-from pag_equiv.fitting.sample import samples_for
+from pag_equiv.fitting.sample import choose_model, samples_for
 from pag_equiv.simulation import simulate_data
 from tests.helpers import G
 
@@ -26,7 +26,7 @@ def skewed_with_a_treatment():
         (TRUTH, np.exp(1.5 * simulate_data(TRUTH, 1000, seed=1)), "copula was chosen.*skewed"),
         (CHAINS, simulate_data(CHAINS, 5000, seed=1, measurement="binary"), "copula was chosen"),
         (CHAINS, simulate_data(CHAINS, 5000, seed=1, categories=2), "Gaussian model was chosen"),
-        (G("A --> T <-- B; T --> Y --> Z"), skewed_with_a_treatment(), "themselves the causes was"),
+        (G("A --> T <-- B; T --> Y --> Z"), skewed_with_a_treatment(), "categories as causes was"),
     ],
 )
 def test_auto_chooses_the_model_that_the_data_came_from(truth, data, reason):
@@ -51,3 +51,12 @@ def test_some_rows_of_a_sample_are_the_sample_of_those_rows():
     (whole,) = samples_for(None, data, model="copula")
     (part,) = samples_for(None, data.head(150), model="copula")
     assert whole.of_rows(np.arange(150)).correlation == pytest.approx(part.correlation)
+
+
+def test_a_column_cut_from_another_rules_out_latent_variables():
+    data = simulate_data(TRUTH, 400, seed=1).assign(E=lambda data: data.A < 0)
+    with pytest.warns(pe.Note, match="'A', 'E' never disagree"):
+        samples_for(None, data, model="copula")
+    (sample,) = samples_for(None, data, model="auto")
+    assert (sample.model, sample.rows) == ("gaussian", 400)
+    assert "'A', 'E' cannot stand for two" in choose_model([sample], []).reason
