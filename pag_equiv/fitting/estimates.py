@@ -1,91 +1,253 @@
 """The size of an effect, by least squares on an adjustment set."""
 
 import warnings
+from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from ..checks import require_frame
-from ..data.tables import complete_rows, seeming_codes
+from ..data.correlations import SINGULAR, Covariance, correlations_in, require_data, require_rows
+from ..data.covariates import as_covariates, covariate_terms, standardised
+from ..data.missing_codes import note_missing_codes
+from ..data.tables import CodedTable, Floats, complete_rows, seeming_codes
 from ..errors import Note, PagEquivError, listing
 from ..graph.nodes import Node, Nodes, as_nodes, reading_order, require_distinct
-from .sample import SINGULAR, Sample
+from ..graph.spelling import require_columns
+
+Row = dict[str, Any]
 
 
 def estimate_effect(
-    data: pd.DataFrame,
+    data: pd.DataFrame | Covariance,
     x: Nodes,
     y: Nodes,
     given: Nodes = (),
     *,
+    covariates: Nodes = (),
+    robust: bool = False,
     categorical: Nodes = (),
     drop_incomplete: bool = False,
 ) -> pd.DataFrame:
-    """Estimate the effect of ``x`` on ``y`` by regressing ``y`` on ``x`` and ``given``.
+    """Estimate the effect of ``x`` on ``y`` by regressing ``y`` on ``x`` and an adjustment set.
 
-    The estimate is the total effect if ``given`` is a valid adjustment set and the model is linear.
-    The 95% interval takes that as known, so it leaves out any doubt about the graph.
+    The estimate is the total effect if the set is valid and the effects are linear. The 95%
+    interval takes that as known, so it leaves out any doubt about the graph. For a binary outcome,
+    pass ``robust=True``, or use `estimate_risks`.
 
     Parameters
     ----------
-    data
+    data : pandas.DataFrame or Covariance
         A column for each node, matched by name. Other columns are not used.
-    x, y
-        Columns of numbers.
-    given
-        The set to adjust for. A column of categories gets a term for each level. A column of
-        numbers is an amount, with a `Note` if it looks like codes for three or more categories.
-    categorical
+    x, y : node or collection of nodes
+        The exposure and the outcome: columns of numbers.
+    given : node or collection of nodes, optional
+        The set to adjust for. A column of categories gets a term for each. A column of numbers is
+        an amount, with a `Note` if it looks like codes for three or more categories.
+    covariates : node or collection of nodes, optional
+        Columns of any type, such as site or batch, that are no nodes and are adjusted for too.
+    robust : bool, default False
+        Use standard errors that allow for unequal variances (HC3; HC1 if a row is fitted exactly,
+        as the only one in its category is). This needs a table.
+    categorical : node or collection of nodes, optional
         Columns of numbers to take as categories.
-    drop_incomplete
+    drop_incomplete : bool, default False
         Leave out the rows in which one of the columns used has a missing value.
 
     Returns
     -------
     pandas.DataFrame
         ``x``, ``y``, ``estimate``, ``std_error``, ``low`` and ``high``, with a row for each pair.
+
+    Raises
+    ------
+    PagEquivError
+        If a column is absent, incomplete or constant, or some columns determine one another.
+
+    References
+    ----------
+    MacKinnon and White (1985). Some heteroskedasticity-consistent covariance matrix estimators
+    with improved finite sample properties. Journal of Econometrics 29.
+
+    Examples
+    --------
+    >>> data = pd.DataFrame({"dose": [0, 1, 2, 3, 4], "pain": [9, 8, 5, 4, 1]})
+    >>> estimate_effect(data, "dose", "pain").round(2)
+          x     y  estimate  std_error   low  high
+    0  dose  pain      -2.0        0.2 -2.64 -1.36
     """
-    require_frame(data)
-    causes, effects, others = (reading_order(as_nodes(nodes)) for nodes in (x, y, given))
-    if not causes or not effects:
-        raise PagEquivError("x and y each need at least one node.")
-    names, categories = [*causes, *effects, *others], as_nodes(categorical)
-    require_distinct(names, "Among x, y and the set, nodes")
-    if absent := [name for name in dict.fromkeys([*names, *categories]) if name not in data]:
-        raise PagEquivError(
-            f"The data have no column {listing(absent)}; they have {listing(data.columns)}."
-        )
-    columns = data[names]
-    require_distinct(as_nodes(columns.columns), "Column names")
-    columns = columns.astype({name: "category" for name in categories if name in names})
-    for name in [*causes, *effects]:
-        if columns[name].dtype.kind not in "iufb":
+    given = as_nodes(given)
+    terms = Terms(data, x, y, given, covariates, categorical, drop_incomplete)
+    return pd.DataFrame(terms.regression(given, robust))
+
+
+class Terms:
+    """The standardised terms of some columns, for regressions on any set among the ``others``.
+
+    All of those use the same rows. A `Covariance` has no ``values``.
+    """
+
+    def __init__(
+        self,
+        data: pd.DataFrame | Covariance,
+        x: Nodes,
+        y: Nodes,
+        others: Nodes = (),
+        covariates: Nodes = (),
+        categorical: Nodes = (),
+        drop_incomplete: bool = False,
+    ) -> None:
+        require_data(data)
+        self._data, self._covariates = data, as_covariates(covariates)
+        self.causes, self.effects = reading_order(as_nodes(x)), reading_order(as_nodes(y))
+        if not self.causes or not self.effects:
+            raise PagEquivError("x and y each need at least one node.")
+        others = [name for name in reading_order(as_nodes(others)) if name not in self._covariates]
+        names, categories = [*self.causes, *self.effects, *others], as_nodes(categorical)
+        require_distinct([*names, *self._covariates], "Among x, y and the set, nodes")
+        require_columns(dict.fromkeys([*names, *self._covariates, *categories]), data.columns)
+        self.values: Floats | None = None
+        if isinstance(data, Covariance) and not categories:
+            held = correlations_in(data, [*names, *self._covariates])
+            # The columns that each term comes from. Those of the covariates mix them all.
+            self._sources: list[tuple[Node, ...]] = [(name,) for name in held.nodes]
+            self.rows, self._correlation, self.scales = data.rows, held.matrix, held.scales
+            return
+        columns = require_rows(data, "A column of categories")[[*names, *self._covariates]]
+        require_distinct(as_nodes(columns.columns), "Column names")
+        if typed := {name: "category" for name in categories if name in columns}:
+            columns = columns.astype(typed)
+        self._sources, self.values = self._terms_of(columns, others, drop_incomplete)
+        self.rows = len(self.values)
+        # A term that is constant or infinite spoils only the regressions that use it.
+        self._is_infinite = np.isinf(self.values).any(axis=0)
+        self._is_constant = (self.values == self.values[0]).all(axis=0)
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            self._standard, self.scales = standardised(self.values)
+            self._correlation = self._standard.T @ self._standard / self.rows
+
+    def _terms_of(
+        self, columns: pd.DataFrame, others: list[Node], drop_incomplete: bool
+    ) -> tuple[list[tuple[Node, ...]], Floats]:
+        for name in [*self.causes, *self.effects]:
+            if columns[name].dtype.kind not in "iufb":
+                raise PagEquivError(
+                    f"The column {listing([name])} holds categories, and a linear effect needs "
+                    "numbers. Code it as 0 and 1, or as amounts, and do not name it as categorical."
+                )
+        if columns.empty:
+            raise PagEquivError("The data have no rows. Give some.")
+        columns = columns.reset_index(drop=True)
+        own = {name: covariate_terms(columns, [name]) for name in self._covariates}
+        for name, terms in own.items():
+            columns[name] = terms.sum(axis=1)  # missing where its terms are
+        columns = _complete(columns, drop_incomplete)
+        nodes = columns.drop(columns=list(own)) if own else columns
+        _note_codes(nodes, others)
+        sources: list[tuple[Node, ...]] = []
+        blocks = []
+        for name in as_nodes(nodes.columns):
+            blocks.append(terms_of_column(nodes[name]))
+            sources += [(name,)] * blocks[-1].shape[1]
+        values = np.hstack(blocks)
+        labels = tuple(name for (name,) in sources)
+        note_missing_codes(CodedTable(labels, values, np.zeros(len(labels), dtype=bool)))
+        if own:
+            blocks.append(independent_terms(np.hstack(list(own.values()))[columns.index]))
+            sources += [self._covariates] * blocks[-1].shape[1]
+        return sources, np.hstack(blocks)
+
+    def is_binary(self, name: Node) -> bool:
+        """Say whether a cause or an effect takes two values."""
+        at = self._sources.index((name,))
+        return self.values is not None and len(np.unique(self.values[:, at])) == 2
+
+    def places(self, given: Collection[Node]) -> tuple[list[int], list[int]]:
+        """Return the places of the regressors, the causes first, and those of the effects."""
+        causes = len(self.causes)
+        start, adjusted = causes + len(self.effects), {*given, *self._covariates}
+        used = [at for at in range(start, len(self._sources)) if self._sources[at][0] in adjusted]
+        self._require_estimable([*range(start), *used])
+        return [*range(causes), *used], list(range(causes, start))
+
+    def standard(self, places: list[int], needer: str) -> Floats:
+        """Return these terms at mean 0 and variance 1. ``needer`` cannot do without rows."""
+        if self.values is None:
+            require_rows(self._data, needer)
+        return self._standard[:, places]
+
+    def regression(self, given: Collection[Node], robust: bool | None) -> list[Row]:
+        """Return the rows of `estimate_effect`. ``robust=None`` means: for a binary outcome."""
+        used, outcomes = self.places(given)
+        inverse = np.linalg.inv(self._correlation[np.ix_(used, used)])
+        freedom = self.rows - len(used) - 1
+        rows = []
+        for effect, at in zip(self.effects, outcomes, strict=True):
+            shared = self._correlation[used, at]
+            slopes = inverse @ shared
+            if self.is_binary(effect) if robust is None else robust:
+                errors = _robust_errors(self.standard([at, *used], "A robust standard error"))
+            else:
+                errors = np.sqrt((1 - shared @ slopes) * np.diag(inverse) / freedom)
+            for place, cause in enumerate(self.causes):
+                unit = self.scales[at] / self.scales[place]
+                estimate, error = float(slopes[place] * unit), float(errors[place] * unit)
+                margin = float(stdtrit(freedom, 0.975)) * error
+                rows.append(
+                    {"x": cause, "y": effect, "estimate": estimate, "std_error": error}
+                    | {"low": estimate - margin, "high": estimate + margin}
+                )
+        return rows
+
+    def _require_estimable(self, places: list[int]) -> None:
+        def refuse(faulty: ArrayLike, fault: str) -> None:
+            names = [name for at in np.flatnonzero(faulty) for name in self._sources[places[at]]]
+            if names:
+                raise PagEquivError(f"The columns {listing(dict.fromkeys(names))} {fault}.")
+
+        if self.rows <= len(places):
             raise PagEquivError(
-                f"The column {listing([name])} holds categories, and a linear effect needs "
-                "numbers. Code it as 0 and 1, or as amounts, and do not name it as categorical."
+                f"The data have {self.rows:,} rows, and this regression needs at least "
+                f"{len(places) + 1:,}. Add rows, or adjust for fewer columns or categories."
             )
-    columns = _complete(columns, drop_incomplete)
-    terms = _as_numbers(columns)
-    _require_estimable(terms)
-    sample = Sample(terms)
-    _note_codes(columns, others)
-    at = {name: place for place, name in enumerate(sample.nodes)}
-    used = [at[name] for name in (*causes, *(c for c in sample.nodes if c not in causes + effects))]
-    inverse = np.linalg.inv(sample.correlation[np.ix_(used, used)])
-    freedom = sample.rows - len(used) - 1
-    rows = []
-    for effect in effects:
-        shared = sample.correlation[used, at[effect]]
-        slopes = inverse @ shared
-        errors = np.sqrt((1 - shared @ slopes) * np.diag(inverse) / freedom)
-        for place, cause in enumerate(causes):
-            unit = sample.scales[at[effect]] / sample.scales[at[cause]]
-            estimate, error = slopes[place] * unit, errors[place] * unit
-            margin = stdtrit(freedom, 0.975) * error
-            rows.append((cause, effect, estimate, error, estimate - margin, estimate + margin))
-    return pd.DataFrame(rows, columns=["x", "y", "estimate", "std_error", "low", "high"])
+        if self.values is not None:
+            refuse(self._is_infinite[places], "hold infinity. Drop those rows")
+            refuse(self._is_constant[places], "are constant. Use data in which they vary")
+        sizes, directions = np.linalg.eigh(self._correlation[np.ix_(places, places)])
+        if sizes[0] < SINGULAR:
+            refuse(
+                abs(directions[:, 0]) > 1e-4,
+                "determine one another. Leave one out of the set, or use data in which they vary "
+                "apart",
+            )
+
+
+def _robust_errors(columns: Floats) -> Floats:
+    """Return the standard errors of the slopes of the first column on the others."""
+    from statsmodels.regression.linear_model import OLS
+
+    design = np.column_stack([columns[:, 1:], np.ones(len(columns))])
+    leverage = (np.linalg.qr(design)[0] ** 2).sum(axis=1)
+    kind = "HC3" if leverage.max() < 1 - 1e-8 else "HC1"
+    return np.asarray(OLS(columns[:, 0], design).fit(cov_type=kind).bse, dtype=float)
+
+
+def terms_of_column(column: "pd.Series[Any]") -> Floats:
+    """Return numbers as they are, and categories as an indicator for each but the first."""
+    if column.dtype.kind in "iufb":
+        return column.to_numpy(dtype=float)[:, None]
+    codes = pd.factorize(column)[0]
+    return np.asarray(codes[:, None] == np.arange(1, codes.max() + 1), dtype=float)
+
+
+def independent_terms(terms: Floats) -> Floats:
+    """Return orthonormal terms that, with a constant, span the same as these."""
+    if not terms.size:
+        return terms
+    directions, sizes, _ = np.linalg.svd(terms - terms.mean(axis=0), full_matrices=False)
+    return np.asarray(directions[:, sizes > 1e-8 * len(terms) ** 0.5], dtype=float)
 
 
 def codes_of_many_levels(data: pd.DataFrame) -> list[Node]:
@@ -99,7 +261,7 @@ def _note_codes(columns: pd.DataFrame, given: list[Node]) -> None:
         "name them with categorical=, or the estimate may stay confounded": [
             name for name in codes if name in given
         ],
-        "one slope means nothing, so compare two levels at a time": [
+        "one slope means nothing, so compare two categories at a time": [
             name for name in codes if name not in given
         ],
     }
@@ -109,7 +271,7 @@ def _note_codes(columns: pd.DataFrame, given: list[Node]) -> None:
                 f"The columns {listing(names)} look like codes, and the estimate takes them as "
                 f"amounts. If they are categories, {cure}.",
                 Note,
-                stacklevel=3,
+                stacklevel=5,
             )
 
 
@@ -125,42 +287,3 @@ def _complete(columns: pd.DataFrame, drop_incomplete: bool) -> pd.DataFrame:
         f"The columns {gaps} have missing values, and {complete:,} of {len(columns):,} rows are "
         f"complete. {cure}."
     )
-
-
-def _as_numbers(columns: pd.DataFrame) -> pd.DataFrame:
-    terms = []
-    for name, column in columns.items():
-        if column.dtype.kind in "iufb":
-            terms.append(column.astype(float).to_frame(name))
-        else:
-            levels = pd.get_dummies(
-                column.astype(object), prefix=str(name), prefix_sep=" is ", dtype=float
-            )
-            terms.append(levels.iloc[:, 1:])
-    return pd.concat(terms, axis=1)
-
-
-def _require_estimable(terms: pd.DataFrame) -> None:
-    """`Sample` checks the same, but its cure is to drop columns, which a question cannot spare."""
-
-    def refuse(faulty: NDArray[np.bool_], fault: str) -> None:
-        if faulty.any():
-            raise PagEquivError(f"The columns {listing(terms.columns[faulty])} {fault}.")
-
-    values = terms.to_numpy()
-    if len(values) <= len(terms.columns):
-        raise PagEquivError(
-            f"The data have {len(values):,} rows, and this regression needs at least "
-            f"{len(terms.columns) + 1:,}. Add rows, or adjust for fewer columns or categories."
-        )
-    refuse(np.isinf(values).any(axis=0), "hold infinity. Drop those rows")
-    refuse((values == values[0]).all(axis=0), "are constant. Use data in which they vary")
-    centred = values - values.mean(axis=0)
-    sizes, directions = np.linalg.eigh(
-        np.corrcoef(centred / abs(centred).max(axis=0), rowvar=False)
-    )
-    if sizes[0] < SINGULAR:
-        refuse(
-            abs(directions[:, 0]) > 1e-4,
-            "determine one another. Leave one out of the set, or use data in which they vary apart",
-        )

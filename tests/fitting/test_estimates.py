@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import pag_equiv as pe
-from pag_equiv.fitting import estimate_effect
+from pag_equiv.fitting import Covariance, estimate_effect
 from pag_equiv.graph.edges import Edge
 from pag_equiv.simulation import LinearGaussian
 from tests.helpers import G
@@ -59,7 +59,7 @@ def test_codes_get_a_note_whose_cure_gives_the_true_effect():
         assert estimate_effect(data, "dose", "pain", "region")["low"][0] > 1
     [row] = estimate_effect(data, "dose", "pain", "region", categorical="region").itertuples()
     assert row.low < 0.5 < row.high
-    with pytest.warns(pe.Note, match="two levels at a time"):
+    with pytest.warns(pe.Note, match="two categories at a time"):
         estimate_effect(data, "region", "pain")
     two_valued = data.assign(region=data["region"] % 2)
     assert len(estimate_effect(two_valued, "dose", "pain", "region")) == 1
@@ -89,3 +89,42 @@ def test_an_error_advises_no_keyword_that_would_not_help(column, message):
     with pytest.raises(pe.PagEquivError, match=message) as error:
         estimate_effect(MODEL.sample(30, seed=1).assign(C=column), "X", "Y", "C")
     assert "=" not in str(error.value)
+
+
+def test_a_covariance_matrix_gives_the_table_s_result():
+    data = MODEL.sample(50, seed=2).assign(age=np.linspace(0, 1, 50))
+    matrix = Covariance(data.cov(), 50)
+    pd.testing.assert_frame_equal(
+        *(estimate_effect(each, "X", "Y", "C", covariates="age") for each in (data, matrix))
+    )
+    with pytest.raises(pe.PagEquivError, match="A robust standard error needs the rows"):
+        estimate_effect(matrix, "X", "Y", robust=True)
+
+
+def test_covariates_join_the_set_and_may_be_redundant():
+    data = coded_confounder(300)
+    data = data.assign(zone=data["region"].map(dict(enumerate("-nnss"))))
+    pd.testing.assert_frame_equal(
+        estimate_effect(data, "dose", "pain", covariates=["region", "zone"]),
+        estimate_effect(data, "dose", "pain", "region", categorical="region"),
+    )
+    with pytest.raises(pe.PagEquivError, match="'dose', 'region' determine one another"):
+        estimate_effect(data.assign(dose=data["region"] / 3), "dose", "pain", covariates="region")
+
+
+def test_robust_errors_are_the_sandwich_s_and_cover_with_unequal_variances():
+    rng, covered = np.random.default_rng(0), []
+    x = (np.arange(100) < 20).astype(float)
+    for _ in range(150):
+        data = pd.DataFrame({"x": x, "y": x + rng.normal(size=100) * (1 + 3 * x)})
+        rows = [estimate_effect(data, "x", "y", robust=each).iloc[0] for each in (False, True)]
+        covered.append([row["low"] < 1 < row["high"] for row in rows])
+    arms = data.groupby("x")["y"]
+    assert rows[1]["std_error"] == pytest.approx((arms.var() / (arms.size() - 1)).sum() ** 0.5)
+    plain, robust = np.mean(covered, axis=0)
+    assert plain < 0.85 < 0.91 < robust
+
+
+def test_robust_errors_survive_a_category_of_one_row():
+    data = MODEL.sample(30, seed=1).assign(site=["lone", *["main"] * 29])
+    assert 0 < estimate_effect(data, "X", "Y", "site", robust=True)["std_error"][0] < 1
