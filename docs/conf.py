@@ -47,6 +47,7 @@ TOPICS = {
     "data": "Data and independence tests",
     "fitting": "Fitting graphs to data",
     "pipeline": "Evaluating a learner on a table",
+    "parallel": "Failures of worker processes",
     "simulation": "Simulation",
     "adapters": "Learners, studies and other libraries",
     "adapters.files": "Reading and writing files",

@@ -2,7 +2,7 @@
 
 import pkgutil
 
-from .adjustment.sets import Adjustment, find_adjustment, is_adjustment_set
+from .adjustment.sets import Adjustment, find_adjustment, is_adjustment_set, iter_adjustments
 from .adjustment.tally import AdjustmentTally, tally_adjustments
 from .classes.ancestry import ancestral_relations
 from .classes.members import count_mags, iter_mags
@@ -71,6 +71,7 @@ __all__ = [
     "is_adjustment_set",
     "is_mag",
     "is_pag",
+    "iter_adjustments",
     "iter_mags",
     "m_separated",
     "markov_equivalent",
