@@ -126,7 +126,8 @@ def test_the_result_depends_on_neither_the_order_of_nodes_nor_the_hash_seed():
         assert printed.strip() == str(repaired)
 
 
-def test_progress_is_shown_only_on_request(capsys):
+def test_progress_is_shown_only_on_request(capsys, monkeypatch):
+    monkeypatch.setattr("pag_equiv.progress.SECONDS_TO_SHOW", 0)
     pe.repair(G("A o-> B"))
     assert capsys.readouterr() == ("", "")
     pe.repair(G("A o-> B"), progress=True)
