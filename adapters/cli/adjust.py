@@ -69,7 +69,7 @@ def adjust(
     from pag_equiv.pipeline.inquiry import inquire
     from pag_equiv.text.effects import of_inquiry
 
-    from ..views.data_records import inquiry_record
+    from ..views.effect_records import inquiry_record
 
     reader = Reader(reading)
     graphs, saved = _read(reader, graph)

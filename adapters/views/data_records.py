@@ -1,15 +1,11 @@
-"""Results from data as plain values, for JSON: a ranking, an evaluation and an effect."""
+"""Results from data as plain values, for JSON: a ranking and an evaluation."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from pag_equiv.fitting.effect_search import EffectSearch
 from pag_equiv.fitting.evidence import Doubts, Goodness
 from pag_equiv.fitting.ranking import Ranking
-from pag_equiv.graph.nodes import Node, reading_order
 from pag_equiv.pipeline import Evaluation
-from pag_equiv.pipeline.inquiry import Inquiry
-from pag_equiv.text.effects import CAVEAT, on_search
 
 from ..files.results.evaluation_records import doubts_record, knowledge_record
 from .records import class_record, graph_record, score_record
@@ -88,52 +84,3 @@ def _choice_record(result: Evaluation) -> dict[str, Any] | None:
         "score": choice.scored and score_record(choice.scored.score),
         "stability": [row._asdict() for row in choice.stability],
     }
-
-
-def _listed(nodes: frozenset[Node] | None) -> list[Node] | None:
-    return None if nodes is None else reading_order(nodes)
-
-
-def _search_record(search: EffectSearch, own_bic: float) -> dict[str, Any]:
-    return {
-        "path": list(search.path),
-        "graph": str(search.with_effect.graph),
-        "bic": search.with_effect.bic,
-        "bic_above_graph": search.with_effect.bic - own_bic,
-        "bic_above_no_effect": search.difference,
-        "graph_with_no_effect": str(search.without.graph),
-        "paths_tried": search.paths_tried,
-        "summary": on_search(search, own_bic).replace("\n", " "),
-    }
-
-
-def inquiry_record(inquiry: Inquiry, remarks: Sequence[str] = ()) -> dict[str, Any]:
-    record: dict[str, Any] = {"x": inquiry.x, "y": inquiry.y}
-    if found := inquiry.adjustment:
-        record |= {"answer": found.answer, "nodes": _listed(found.nodes), "reason": found.reason}
-        record |= {"rests_on": found.rests_on, "needs_knowledge": found.needs_knowledge}
-    if inquiry.given is not None:
-        record["given"] = _listed(inquiry.given)
-        if found:
-            record |= {"valid": inquiry.objection is None, "objection": inquiry.objection}
-    if tally := inquiry.tally:
-        sets = [each._asdict() | {"nodes": _listed(each.nodes)} for each in tally.sets]
-        record |= {"graphs": tally.size, "answers": tally.answers, "sets": sets}
-    fit, search = inquiry.fit, inquiry.search
-    estimates = [
-        row
-        | {"given": _listed(each.given), "share": each.share}
-        | {"role": "answer" if each.is_answer else "sensitivity"}
-        for each in inquiry.estimates
-        for row in each.rows
-    ]
-    optional = {
-        "estimates": estimates,
-        "caveat": estimates and CAVEAT,
-        "fit": fit and fit._asdict() | {"is_bad": fit.is_bad},
-        "obstacle_to_fit": inquiry.obstacle,
-        "ruled_out": inquiry.ruled_out,
-        "effect_search": search and fit and _search_record(search, fit.bic),
-        "remarks": list(remarks),
-    }
-    return record | {key: value for key, value in optional.items() if value}

@@ -8,7 +8,7 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.adapters import read_graph, write_graph, write_graphs
-from pag_equiv.adapters.views.data_records import inquiry_record
+from pag_equiv.adapters.views.effect_records import inquiry_record
 from pag_equiv.graph.edges import Edge
 from pag_equiv.pipeline.inquiry import inquire
 from pag_equiv.simulation import LinearGaussian
