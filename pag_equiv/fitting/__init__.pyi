@@ -4,6 +4,8 @@ from .from_data import Covariance as Covariance
 from .from_data import UntestableError as UntestableError
 from .likelihood import Fit as Fit
 from .likelihood import fit as fit
+from .possible import possible_effects as possible_effects
 from .ranking import Ranking as Ranking
 from .ranking import rank_classes as rank_classes
+from .risks import estimate_risks as estimate_risks
 from .search.refining import refine as refine
