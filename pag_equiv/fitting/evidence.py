@@ -18,29 +18,9 @@ from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
 from ..metrics.deduplication import GraphClass
 from .claims import check_independences
-from .likelihood import Fit, fit_sample
+from .goodness import Goodness as Goodness  # pickles of version 0.2.0 look for it here
+from .likelihood import fit_sample
 from .sample import Sample, samples_for
-
-# A class fits badly if its test against the complete graph gives a smaller p-value.
-BAD_FIT = 0.01
-
-
-class Goodness(NamedTuple):
-    """The totals of a `Fit`."""
-
-    bic: float
-    deviance: float
-    df: int
-    p_value: float
-    converged: bool
-
-    @classmethod
-    def of(cls, fit: Fit) -> "Goodness":
-        return cls(*(getattr(fit, name) for name in cls._fields))
-
-    @property
-    def is_bad(self) -> bool:
-        return self.p_value < BAD_FIT
 
 
 class Claim(NamedTuple):
@@ -86,28 +66,27 @@ class Evidence:
 
 
 class Examiner:
-    """Adds what one table says about valid graphs on its columns to the ``evidence``."""
+    """Adds what one table says about valid graphs on its columns to the ``evidence``.
+
+    The graphs are fitted to the ``sample``, by default under the model that the test assumes.
+    """
 
     def __init__(
-        self, data: pd.DataFrame | Covariance, test: str | None, evidence: Evidence
+        self,
+        data: pd.DataFrame | Covariance,
+        test: str | None,
+        evidence: Evidence,
+        sample: Sample | None = None,
     ) -> None:
         has_categories = isinstance(data, pd.DataFrame) and any(
             dtype.kind not in "iuf" for dtype in data.dtypes
         )
         self._data, self.evidence = data, evidence
         self._test = test or ("mixed" if has_categories else "fisherz")
-        self._sample = None
+        self._sample: Sample | None = None
         self.caveat: str | None = None
-        record = record_of(test)
-        if test is not None and (record is None or record.model is None):
-            evidence.obstacle = f"A fit assumes linear Gaussian data, and the test {test} does not."
-            return
         try:
-            if record is None or record.model == "gaussian":
-                self._sample = Sample(data)
-            else:
-                [self._sample] = samples_for(None, data, model=str(record.model))
-            evidence.obstacle = None
+            self._sample, evidence.obstacle = sample or _sample_for(data, test), None
         except PagEquivError as error:
             evidence.obstacle = str(error)
         if self._sample is not None and (codes := self._sample.seeming_codes):
@@ -134,6 +113,15 @@ class Examiner:
         """A learner may have taken a table that no test does, and its result must stand."""
         with suppress(PagEquivError), warnings.catch_warnings(action="ignore", category=Note):
             self.test(graph)
+
+
+def _sample_for(data: pd.DataFrame | Covariance, test: str | None) -> Sample:
+    record = record_of(test)
+    if test is not None and (record is None or record.model is None):
+        raise PagEquivError(f"A fit assumes linear Gaussian data, and the test {test} does not.")
+    if record is None or record.model == "gaussian":
+        return Sample(data)
+    return samples_for(None, data, model=str(record.model))[0]
 
 
 class Ranked(NamedTuple):
