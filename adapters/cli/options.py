@@ -12,7 +12,7 @@ from pag_equiv.equivalence.member_search import DEAD_ENDS
 from pag_equiv.graph.building import KINDS
 
 from ..files.graphs.reading import FORMATS
-from ..files.target import require_folder
+from ..files.target import require_writable
 from ..matrices.conventions import CONVENTIONS, SYMMETRIC
 from .output import complain
 
@@ -53,7 +53,7 @@ def report_path(_context: click.Context, _option: click.Parameter, path: str | N
         # A forgotten value would otherwise overwrite the input file that follows.
         if not path.lower().endswith((".html", ".htm")):
             raise click.BadParameter(f"{path!r} must end in .html.")
-        require_folder(path)
+        require_writable(path)
     return path
 
 
