@@ -1,0 +1,245 @@
+"""A posterior in sentences and tables."""
+
+from math import isnan
+from typing import NamedTuple
+
+from ..fitting.assumptions import CURVATURE, FAILED, MISFIT, NOT_CHECKED, SPREAD, TAILS, Check
+from ..fitting.search.weights import Effect, Weights
+from ..graph.edges import Edge, format_name, tokens_by_pair
+from ..graph.mixed_graph import MixedGraph
+from ..graph.nodes import Node
+from .formatting import Spell, TextTable, counted, paragraphs, sentences
+from .verdicts import edge_text
+
+# An edge with this probability counts as likely. The calibration was measured at it.
+LIKELY = 0.8
+# Above this probability of "unknown", an effect's interval was not shown to hold the truth.
+MOST_UNKNOWN = 0.2
+MOST_COLUMNS = 4
+
+FAULTS = {
+    CURVATURE: "curved relations",
+    SPREAD: "uneven spread",
+    TAILS: "heavy tails",
+    MISFIT: "correlations that the best graph does not explain",
+}
+
+
+class PairChances(NamedTuple):
+    """A pair's ``edge`` in the selected graph, its likeliest ``rival``, and their probabilities.
+
+    Tokens run from a to b, and are empty for no edge. ``adjacent`` is that of any edge.
+    """
+
+    a: Node
+    b: Node
+    edge: str
+    probability: float
+    adjacent: float
+    rival: str
+    rival_probability: float
+
+
+def chance(probability: float) -> str:
+    """Draws cannot show that a thing is certain, or impossible."""
+    return (
+        "<0.01"
+        if probability < 0.005
+        else ">0.99"
+        if probability >= 0.995
+        else f"{probability:.2f}"
+    )
+
+
+def pair_chances(weights: Weights) -> list[PairChances]:
+    """Return each pair with an edge in any class: those of ``best`` first, surest first."""
+    own = tokens_by_pair(weights.best.edges)
+    shares: dict[tuple[Node, Node], dict[str, float]] = {pair: {} for pair in own}
+    for a, token, b, probability in weights.edge_probabilities().itertuples(index=False):
+        shares.setdefault((a, b), {})[token] = probability
+    rows = []
+    for (a, b), chances in shares.items():
+        adjacent, edge = min(sum(chances.values()), 1.0), own.get((a, b), "")
+        chances = chances | {"": 1 - adjacent}
+        probability = chances.pop(edge, 0.0)
+        rival = max(chances, key=chances.__getitem__)
+        rows.append(PairChances(a, b, edge, probability, adjacent, rival, chances[rival]))
+    return sorted(
+        rows, key=lambda row: -round(row.probability if row.edge else row.adjacent - 2, 6)
+    )
+
+
+def edge_table(weights: Weights, least_rival: float = 0.1) -> TextTable:
+    """List the selected graph's edges, and the pairs that it leaves out against the odds."""
+    rows = [
+        (
+            edge_text(row.a, row.edge, row.b) if row.edge else _no_edge(row.a, row.b),
+            chance(row.probability),
+            chance(row.adjacent),
+            f"{edge_text(row.a, row.rival, row.b)} ({chance(row.rival_probability)})"
+            if row.rival_probability >= least_rival
+            else "",
+        )
+        for row in pair_chances(weights)
+        if row.edge or row.adjacent > 0.5
+    ]
+    return TextTable(("edge", "probability", "any edge", "or else"), rows)
+
+
+def _no_edge(a: Node, b: Node) -> str:
+    return f"(none: {format_name(a)}, {format_name(b)})"
+
+
+def on_edges(weights: Weights) -> str:
+    if not (edges := [row for row in pair_chances(weights) if row.edge]):
+        return "The selected graph has no edge."
+    likely = sum(row.probability >= LIKELY for row in edges)
+    return (
+        f"The selected graph has {counted(len(edges), 'edge')}, {likely} of them with a "
+        f"probability of {LIKELY} or more for both marks."
+    )
+
+
+def on_model(weights: Weights) -> str:
+    names = ", ".join(map(format_name, weights.covariates))
+    return sentences(
+        weights.why_model or f"The model of the data is the {weights.model_in_words}.",
+        f"Regressed out as covariates: {names}." if names else None,
+    )
+
+
+def columns_of(check: Check) -> str:
+    names = ", ".join(map(format_name, check.columns[:MOST_COLUMNS]))
+    more = len(check.columns) - MOST_COLUMNS
+    return f"{names} and {more} more" if more > 0 else names
+
+
+def on_assumptions(weights: Weights) -> str:
+    unchecked = [check.name for check in weights.checks if check.verdict == NOT_CHECKED]
+    left = f"Not checked, for want of measured rows: {', '.join(unchecked)}." if unchecked else None
+    if not (failed := [check for check in weights.checks if check.verdict == FAILED]):
+        passed = [check.name for check in weights.checks if check.verdict != NOT_CHECKED]
+        return sentences(f"Assumptions: the data show no {_either(passed)}.", left)
+    faults = "; ".join(f"{FAULTS[check.name]} ({columns_of(check)})" for check in failed)
+    if weights.power < 1:
+        outcome = "The probabilities were flattened for that, and may still be too sure."
+    else:
+        outcome = "A few rows may decide an edge: look for outliers."
+    return sentences(f"Assumptions NOT met: the data show {faults}.", outcome, left)
+
+
+def _either(names: list[str]) -> str:
+    return f"{', '.join(names[:-1])} or {names[-1]}" if names[1:] else names[0]
+
+
+def on_convergence(weights: Weights) -> str:
+    error = f"the largest standard error of an edge's probability is {weights.error:.2f}"
+    if weights.converged:
+        return f"The independent chains agree: {error}."
+    return f"The independent chains do NOT agree: {error}. Run with effort={4 * weights.effort}."
+
+
+def class_chance(weights: Weights, probability: float) -> str:
+    return f"{probability:.3f}" if probability else f"below {1 / sum(weights.counts):.1g}"
+
+
+def on_classes(weights: Weights, start: str = "the start") -> str:
+    own = None
+    if (probability := weights.start_probability) is not None:
+        which = f"That of {start}"
+        if not weights.is_start_valid:
+            which = f"That of the valid graph nearest to {start}, which is invalid,"
+        own = f"{which} has {class_chance(weights, probability)}."
+    return sentences(
+        f"The most probable of {counted(len(weights.graphs), 'class', 'classes')} drawn has "
+        f"probability {weights.probabilities[0]:.3f}.",
+        own,
+    )
+
+
+def on_truth(weights: Weights, truth: MixedGraph) -> str:
+    """``truth`` is the true class's graph on the same nodes, restricted as the classes are."""
+    true = tokens_by_pair(truth.edges)
+    table = weights.edge_probabilities()
+    likely = [Edge(*row[:3]) for row in table.itertuples(index=False) if row[3] >= LIKELY]
+    right = sum(true.get((a, b)) == token for a, token, b in likely)
+    return (
+        f"Of the {counted(len(likely), 'edge')} with a probability of {LIKELY} or more, {right} "
+        f"{'is' if right == 1 else 'are'} right, among {counted(len(true), 'true edge')}. The "
+        f"true class has probability {class_chance(weights, weights.probability_of(truth))}."
+    )
+
+
+def on_posterior(weights: Weights, start: str = "the start") -> list[str]:
+    return [
+        on_edges(weights),
+        on_model(weights),
+        on_assumptions(weights),
+        on_convergence(weights),
+        on_classes(weights, start),
+    ]
+
+
+def of_posterior(weights: Weights, spell: Spell = str) -> str:
+    table = edge_table(weights)
+    return paragraphs(table.text() if table.rows else None, spell("\n".join(on_posterior(weights))))
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def answer_table(effect: Effect) -> TextTable:
+    rows = [
+        ("no effect", chance(effect.no_effect)),
+        ("identified by adjustment", chance(effect.identified)),
+        ("unknown", chance(effect.unknown)),
+    ]
+    return TextTable(("answer", "probability"), rows)
+
+
+def on_effect(effect: Effect) -> str:
+    x, y = format_name(effect.x), format_name(effect.y)
+    if isnan(effect.estimate):
+        return f"No class that was drawn settles the effect of {x} on {y}, so there is no estimate."
+    doubt = (
+        f"That leaves out the classes in which it is unknown, which have {chance(effect.unknown)}, "
+        "so do not rely on it."
+    )
+    return sentences(
+        f"One more unit of {x} changes {y} by {amount(effect.estimate)} (95% interval "
+        f"{amount(effect.low)} to {amount(effect.high)}), over the classes that give an answer, "
+        "with no effect as 0.",
+        doubt if effect.unknown > MOST_UNKNOWN else None,
+    )
+
+
+def set_text(given: tuple[Node, ...]) -> str:
+    return ", ".join(map(format_name, given)) or "nothing"
+
+
+def set_table(effect: Effect, most: int = 5) -> TextTable:
+    rows = [
+        (
+            set_text(each.given),
+            chance(each.probability),
+            amount(each.estimate),
+            amount(each.std_error),
+        )
+        for each in effect.sets[:most]
+    ]
+    return TextTable(("adjusted for", "probability", "estimate", "std error"), rows)
+
+
+def of_effect(effect: Effect, weights: Weights, spell: Spell = str) -> str:
+    return paragraphs(
+        f"The effect of {format_name(effect.x)} on {format_name(effect.y)}, over all classes:",
+        answer_table(effect).text(),
+        on_effect(effect),
+        set_table(effect).text() if effect.sets else None,
+        spell(
+            sentences(
+                on_assumptions(weights), None if weights.converged else on_convergence(weights)
+            )
+        ),
+    )
