@@ -32,6 +32,7 @@ LAYERS = [
 WORDING = {
     "text.verdicts": "metrics",
     "text.fits": "fitting",
+    "text.probabilities": "fitting",
     "text.effects": "pipeline",
     "text.evaluations": "pipeline",
     "text.methods": "pipeline",

@@ -1,3 +1,4 @@
+from .assumptions import Check as Check
 from .claims import check_independences as check_independences
 from .estimates import estimate_effect as estimate_effect
 from .from_data import Covariance as Covariance
@@ -8,4 +9,7 @@ from .possible import possible_effects as possible_effects
 from .ranking import Ranking as Ranking
 from .ranking import rank_classes as rank_classes
 from .risks import estimate_risks as estimate_risks
+from .search.probabilities import Posterior as Posterior
+from .search.probabilities import posterior as posterior
 from .search.refining import refine as refine
+from .search.weights import Effect as Effect
