@@ -2,20 +2,23 @@
 
 It is estimated by the EM algorithm (Dempster, Laird and Rubin 1977). A row's moments given its
 bounds have no closed form, and come from expectation propagation (Minka 2001): each pair of bounds
-is replaced by the noisy measurement that has the same effect on the mean and the variance. An
-exact value is a measurement without noise, and a gap is one without weight. Nothing is random.
+is replaced by the noisy measurement that has the same effect on the mean and the variance. A gap
+is a measurement without weight. Nothing is random.
 """
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
 from ..errors import Note
 from .copula import Margin
 from .tables import Floats
+
+_Places = NDArray[np.intp]
 
 # The steps end when no covariance moves by this share of its standard error.
 _TOLERANCE = 0.005
@@ -24,7 +27,6 @@ _MOST_STEPS = 300
 _MOMENTUM = 0.5
 # All measurements of a row are renewed at once, and would overshoot at their full change.
 _DAMPING = 0.8
-_EXACT_WEIGHT = 1e12
 _CELLS_AT_ONCE = 1 << 20
 
 
@@ -48,7 +50,7 @@ def fit_latent(values: Floats, basis: Floats, margins: Sequence[Margin] = ()) ->
     cells = _Cells(values, margins)
     means = np.nan_to_num(values)
     # One imagined row of independent noise, for what is hidden, keeps the estimate off singularity.
-    hidden = np.diag(np.where(cells.is_hidden, (1 - (means**2).mean(axis=0)).clip(1 / rows), 0))
+    hidden = np.diag(cells.is_hidden.any(axis=0) * (1 - (means**2).mean(axis=0)).clip(1 / rows))
     predicted = basis @ (basis.T @ means)
     covariance = (means - predicted).T @ (means - predicted) / rows + hidden
     before, changes = covariance, [np.inf]
@@ -82,7 +84,7 @@ def fit_latent(values: Floats, basis: Floats, margins: Sequence[Margin] = ()) ->
 
 
 class _Cells:
-    """Each cell of the columns that hide something, as a measurement with a weight."""
+    """The cells of a table. Each that has two different bounds is a measurement with a weight."""
 
     def __init__(self, values: Floats, margins: Sequence[Margin]) -> None:
         self._margins = margins
@@ -90,36 +92,26 @@ class _Cells:
         self._upper = np.where(np.isnan(values), np.inf, values)
         for at, margin in enumerate(margins):
             self._lower[:, at], self._upper[:, at] = margin.bounds()
-        is_exact = self._lower == self._upper
-        self.is_hidden = ~is_exact.all(axis=0)
-        self._is_exact = is_exact[:, self.is_hidden]
-        self._is_bounded = (~is_exact & ~np.isnan(values))[:, self.is_hidden]
+        self.is_hidden = self._lower < self._upper
+        self._is_bounded = self.is_hidden & ~np.isnan(values)
         # The weight is the inverse of the noise's variance, and the pull is weight times value.
-        self._weights = self._is_exact * _EXACT_WEIGHT
-        self._pulls = np.zeros_like(self._weights)
-        self._renew(np.zeros_like(self._weights), np.ones_like(self._weights), 1)
-        size = max(1, _CELLS_AT_ONCE // values.shape[1] ** 2)
-        self._chunks = [slice(start, start + size) for start in range(0, len(values), size)]
-        # Without bounds, rows that have the same gaps have the same covariance.
-        self._patterns = [
-            np.unique(self._is_exact[chunk], axis=0, return_index=True, return_inverse=True)[1:]
-            for chunk in (() if self._is_bounded.any() else self._chunks)
-        ]
+        self._weights, self._pulls = np.zeros(values.shape), np.zeros(values.shape)
+        self._renew(np.zeros(values.shape), np.ones(values.shape), 1)
+        self._batches = list(_batches(self.is_hidden))
 
     def expect(self, predicted: Floats, covariance: Floats) -> tuple[Floats, Floats, Floats]:
         """Return each cell's mean and variance given its row, and the rows' summed covariance."""
-        hidden, precision = self.is_hidden, np.linalg.inv(covariance)
-        means = np.where(self._lower == self._upper, self._lower, 0)
-        pulls = np.where(self._is_exact, _EXACT_WEIGHT * means[:, hidden], self._pulls)
-        pulls += (predicted - means * ~hidden) @ precision[:, hidden]
-        variances, spread = np.zeros_like(means), np.zeros_like(covariance)
-        for at, chunk in enumerate(self._chunks):
-            covariances = self._covariances(at, precision)
-            means[chunk, hidden] = np.einsum("rij,rj->ri", covariances, pulls[chunk])
-            variances[chunk, hidden] = np.einsum("rii->ri", covariances)
-            spread[np.ix_(hidden, hidden)] += covariances.sum(axis=0)
-        self._renew(means[:, hidden], variances[:, hidden], _DAMPING)
-        return means, variances, spread
+        size, precision = len(covariance), _inverse(covariance)
+        means = np.where(self.is_hidden, 0, self._lower)
+        pulls = self._pulls + (predicted - means) @ precision
+        variances, spread = np.zeros_like(means), np.zeros(size * size)
+        for rows, columns in self._batches:
+            covariances = self._covariances(rows, columns, precision)
+            means[rows, columns] = np.einsum("rij,rj->ri", covariances, pulls[rows, columns])
+            variances[rows, columns] = np.einsum("rii->ri", covariances)
+            spread += np.bincount(_pairs(columns, size).ravel(), covariances.ravel(), size * size)
+        self._renew(means, variances, _DAMPING)
+        return means, variances, spread.reshape(size, size)
 
     def move_bounds(self, means: Floats, variances: Floats, predicted: Floats) -> None:
         for at, margin in enumerate(self._margins):
@@ -128,23 +120,21 @@ class _Cells:
 
     def efficiency(self, covariance: Floats) -> Floats:
         """Compare the Fisher information on each covariance with that of exact values."""
-        precision = np.linalg.inv(covariance)
-        through, information = precision[:, self.is_hidden], np.zeros_like(covariance)
-        for at in range(len(self._chunks)):
-            seen = precision - through @ self._covariances(at, precision) @ through.T
+        precision = _inverse(covariance)
+        full = np.outer(precision.diagonal(), precision.diagonal()) + precision**2
+        information = full * (~self.is_hidden.any(axis=1)).sum()
+        for rows, columns in self._batches:
+            through = precision[columns]
+            lost = through.swapaxes(1, 2) @ self._covariances(rows, columns, precision) @ through
+            seen = precision - lost
             diagonals = np.einsum("rii->ri", seen)
             information += diagonals.T @ diagonals + (seen**2).sum(axis=0)
-        full = np.outer(precision.diagonal(), precision.diagonal()) + precision**2
-        return np.asarray(information / full / len(self._weights))
+        return np.asarray(information / full / len(self.is_hidden))
 
-    def _covariances(self, chunk: int, precision: Floats) -> Floats:
-        weights = self._weights[self._chunks[chunk]]
-        if self._patterns:
-            weights = weights[self._patterns[chunk][0]]
-        precisions = np.tile(precision[self.is_hidden][:, self.is_hidden], (len(weights), 1, 1))
-        np.einsum("rii->ri", precisions)[:] += weights
-        covariances = np.asarray(np.linalg.inv(precisions), dtype=np.float64)
-        return covariances[self._patterns[chunk][1].ravel()] if self._patterns else covariances
+    def _covariances(self, rows: _Places, columns: _Places, precision: Floats) -> Floats:
+        precisions = precision.take(_pairs(columns, len(precision)))
+        np.einsum("rii->ri", precisions)[:] += self._weights[rows, columns]
+        return _inverse(precisions)
 
     def _renew(self, means: Floats, variances: Floats, share: float) -> None:
         """Take each bounded cell's measurement out, apply its bounds, and match the moments."""
@@ -153,12 +143,30 @@ class _Cells:
         precision = 1 / variances[cells] - weights
         pull = means[cells] / variances[cells] - pulls
         centre, root = pull / precision, np.sqrt(precision)
-        lower, upper = self._lower[:, self.is_hidden][cells], self._upper[:, self.is_hidden][cells]
+        lower, upper = self._lower[cells], self._upper[cells]
         shift, left = truncated_moments((lower - centre) * root, (upper - centre) * root)
         new_weights = precision / left - precision
         new_pulls = (centre + shift / root) * precision / left - pull
         self._weights[cells] = weights + share * (new_weights - weights)
         self._pulls[cells] = pulls + share * (new_pulls - pulls)
+
+
+def _batches(is_hidden: NDArray[np.bool_]) -> Iterator[tuple[_Places, _Places]]:
+    """Yield rows that hide equally many cells, with the columns of those cells."""
+    counts, most = is_hidden.sum(axis=1), max(1, _CELLS_AT_ONCE // is_hidden.shape[1] ** 2)
+    for count in np.unique(counts[counts > 0]):
+        alike = np.flatnonzero(counts == count)
+        for rows in np.split(alike, range(most, len(alike), most)):
+            yield rows[:, None], is_hidden[rows].nonzero()[1].reshape(-1, count)
+
+
+def _pairs(columns: _Places, size: int) -> _Places:
+    """Return where each row's pairs of columns lie in a flattened matrix."""
+    return columns[:, :, None] * size + columns[:, None, :]
+
+
+def _inverse(matrices: Floats) -> Floats:
+    return np.asarray(np.linalg.inv(matrices), dtype=np.float64)
 
 
 def truncated_moments(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
