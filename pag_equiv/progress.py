@@ -3,7 +3,7 @@
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any, TypeVar
 
@@ -74,7 +74,8 @@ def _log_counter() -> Any:
         _written: tuple[float, float] | None = None  # when, and at what count
 
         def __init__(self, *arguments: Any, **options: Any) -> None:
-            super().__init__(*arguments, **options | {"leave": False, "position": 0})
+            options.update(leave=False, position=0)
+            super().__init__(*arguments, **options)
 
         def display(self, msg: str | None = None, pos: int | None = None) -> None:
             is_due = (
@@ -99,7 +100,7 @@ def _log_counter() -> Any:
     return LogCounter
 
 
-def _line_of(state: dict[str, Any]) -> str:
+def _line_of(state: Mapping[str, Any]) -> str:
     done, total, seconds = state["n"], state["total"], state["elapsed"]
     unit = "" if state["unit"] == "it" else state["unit"]
     count = f"{done:,}/{total:,}{unit} ({done * 100 // total}%)" if total else f"{done:,}{unit}"

@@ -61,9 +61,6 @@ def require_file_name(path: FilePath) -> None:
             raise PagEquivError(f"{path}: Cannot write it. Name a file in a folder that exists.")
 
 
-require_folder = require_writable
-
-
 @contextmanager
 def _draft_of(target: Path, name: FilePath) -> Iterator[Path]:
     # A rename asks only the folder's permission, and root's write asks none.

@@ -9,11 +9,41 @@ WITHOUT_WORKERS = "run in one process: one job, no Dask scheduler and no time li
 
 
 class WorkerDiedError(PagEquivError):
-    """The process that was running a task ended without a result."""
+    """The process that was running a task ended without a result.
+
+    A study or an evaluation counts that run as failed and goes on. `bootstrap` raises this error.
+
+    Examples
+    --------
+    >>> import os
+    >>> import pandas as pd
+    >>> from pag_equiv.pipeline import bootstrap
+    >>> try:
+    ...     bootstrap(pd.DataFrame({"A": [1, 2]}), lambda data: os._exit(3), 1, seed=0, jobs=2)
+    ... except WorkerDiedError as error:
+    ...     print(error)
+    The worker process ended with exit code 3. Check the learner on these data.
+    """
 
 
 class TransferError(PagEquivError):
-    """Work cannot reach a worker, or its result cannot come back. Every task would fail alike."""
+    """Work cannot reach a worker, or its result cannot come back.
+
+    Most often the learner cannot be pickled, or a worker lacks its module. Every task would fail
+    alike, so this ends a study or an evaluation too.
+
+    Examples
+    --------
+    >>> import threading
+    >>> import pandas as pd
+    >>> from pag_equiv.pipeline import bootstrap
+    >>> lock = threading.Lock()
+    >>> try:
+    ...     bootstrap(pd.DataFrame({"A": [1, 2]}), lambda data: lock, 1, seed=0, jobs=2)
+    ... except TransferError as error:
+    ...     print(str(error).partition(",")[0])
+    The learner cannot be sent to a worker
+    """
 
 
 class TimeLimitError(Exception):
@@ -40,7 +70,7 @@ def described(error: BaseException) -> str:
 
 
 def is_machine_failure(failure: str) -> bool:
-    """Say whether a run might succeed on another day, given its error as `described`.
+    """Say whether a run might succeed when tried again, given its error as `described`.
 
     That is so if it ran out of memory, lost its process, lacked a module, or met an error of the
     operating system. The text decides, since that is what a study or an evaluation has saved.

@@ -25,7 +25,7 @@ class Work:
 
     ``levels`` holds the runs on all rows, best first, each with its values of the options.
     ``medians`` goes by the number of resamples. ``resamples`` maps each number, from 0, to its
-    outcome or to why the learner failed. ``without_knowledge`` is the first level's graph from the
+    outcome or to why the learner failed. ``without_knowledge`` is the best run's graph from the
     data alone, if there is knowledge.
     """
 

@@ -72,7 +72,7 @@ class Picture(Figure):
     """A figure that a notebook shows without pyplot, and that any thread may save."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with _one_note_on_glyphs():
+        with _one_note_on_glyphs("Save it as .svg with save_figure"):
             super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
@@ -95,14 +95,14 @@ def rendered(figure: Figure, format: str, dpi: float = 160) -> bytes:
     dpi = min(dpi, (_MOST_PIXELS / (width * height)) ** 0.5, 60_000 / max(width, height))
     out = io.BytesIO()
     # An SVG's text is drawn by the viewer, with the viewer's fonts.
-    with house_style(), _one_note_on_glyphs(is_due=format != "svg"):
+    with house_style(), _one_note_on_glyphs(None if format == "svg" else "Save it as .svg"):
         Figure.savefig(figure, out, format=format, dpi=dpi, metadata=_METADATA[format])
     return out.getvalue()
 
 
 @contextmanager
-def _one_note_on_glyphs(is_due: bool = True) -> Iterator[None]:
-    """Replace matplotlib's warning for each character that no font has."""
+def _one_note_on_glyphs(cure: str | None) -> Iterator[None]:
+    """Replace matplotlib's warning for each character that no font has. With no cure, drop it."""
     missing = set()
     with _turn:
         with warnings.catch_warnings(record=True, action="always") as caught:
@@ -112,10 +112,10 @@ def _one_note_on_glyphs(is_due: bool = True) -> Iterator[None]:
                 warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
             elif found[1]:
                 missing.add(chr(int(found[1])))
-        if missing and is_due:
+        if missing and cure:
             warnings.warn(
                 f"The picture's fonts lack {listing(sorted(missing), 8)}, so it shows boxes there. "
-                "Save it as .svg, which is drawn with the viewer's fonts. Or, for "
+                f"{cure}, so that the viewer's fonts draw it. Or, for "
                 "Chinese, Japanese or Korean, install the font Noto Sans CJK and delete "
                 f"matplotlib's font cache in {matplotlib.get_cachedir()}.",
                 Note,

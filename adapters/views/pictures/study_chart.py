@@ -103,7 +103,7 @@ def _lines(summary: pd.DataFrame, settings: list[str]) -> list[_Line]:
     """A learner keeps its colour and dashes, and a setting its marker."""
     varied = [name for name in settings if summary[name].nunique(dropna=False) > 1]
     others = [name for name in varied if name != "learner"]
-    named = ["learner"] * ("learner" in varied) + others or settings
+    named = (["learner"] if "learner" in varied else []) + others or settings
     groups = summary.groupby(named, dropna=False, sort=False)
     by_colour = (summary.groupby("learner", sort=False) if "learner" in varied else groups).ngroup()
     by_marker = (summary.groupby(others, dropna=False, sort=False) if others else groups).ngroup()
