@@ -201,7 +201,7 @@ class TestWithShortChains:
 
 def test_bad_input_names_its_cause(weak):
     assert weak.converged
-    with pytest.raises(pe.PagEquivError, match="no node 'y'. Did you mean 'Y'"):
+    with pytest.raises(pe.PagEquivError, match=r"no node 'y'\. Did you mean 'Y'"):
         weak.effect("X", "y")
     with pytest.raises(pe.PagEquivError, match="both 'X'"):
         weak.effect("X", "X")
