@@ -55,6 +55,9 @@ class Goodness(NamedTuple):
     largest_residuals: list[Residual] | None = None
     model: str = "gaussian"
 
+    def __hash__(self) -> int:
+        return hash(self[:5])  # the residuals are a list, as JSON gives them back
+
     @classmethod
     def of(cls, fit: object) -> "Goodness":
         return cls(*(getattr(fit, name) for name in cls._fields))
