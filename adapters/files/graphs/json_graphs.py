@@ -53,7 +53,7 @@ def load(text: str, first_line: int = 1, keys_may_repeat: bool = False) -> Any:
     except json.JSONDecodeError as error:
         raise LineError(
             first_line + error.lineno - 1,
-            f"Not valid JSON: {error.msg}. Mend it, or write the file again.",
+            f"Not valid JSON: {error.msg}. Correct it, or write the file again.",
         ) from None
     except RecursionError:
         raise LimitError("The JSON is nested too deeply for a graph file.") from None

@@ -43,7 +43,9 @@ def draft_from(vertices: Iterable[Vertex], arcs: Iterable[Arc], kind: str | None
     for arc in arcs:
         for end in arc.source, arc.target:
             if end not in name_of:
-                raise LineError(arc.line, f"No node has the id {end!r}. Add it, or mend the edge.")
+                raise LineError(
+                    arc.line, f"No node has the id {end!r}. Add it, or correct the edge."
+                )
         draft.add_edge(arc.line, name_of[arc.source], _token(arc), name_of[arc.target])
     return draft
 

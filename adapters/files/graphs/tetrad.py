@@ -170,7 +170,7 @@ def add_edge(draft: Draft, number: int, line: str, list_of_nodes: str) -> None:
     if unknown := [name for name in (a, b) if name not in draft.nodes]:
         raise LineError(
             number,
-            f"{listing(unknown)} is not under {list_of_nodes}. Add it, or mend the spelling.",
+            f"{listing(unknown)} is not under {list_of_nodes}. Add it, or correct the spelling.",
         )
     if token != "...":  # Tetrad's word for no edge
         draft.add_edge(number, a, token, b)

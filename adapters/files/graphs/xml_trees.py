@@ -70,6 +70,6 @@ def tree_of(text: str) -> Element:
     except expat.ExpatError as error:
         raise LineError(
             skipped + error.lineno,
-            f"Not valid XML: {expat.ErrorString(error.code)}. Mend it, or write the file again.",
+            f"Not valid XML: {expat.ErrorString(error.code)}. Correct it, or write the file again.",
         ) from None
     return path[0].children[0]
