@@ -22,11 +22,25 @@ from .reader import Reader
     "--test",
     type=click.Choice(TESTS),
     metavar="NAME",
-    help="The independence test. By default fisherz, or mixed if there are categories.",
+    help="The test of each class's independences. By default the one that suits the model, or "
+    "mixed if no model is named and there are categories.",
 )
+@options.model(None)
+@options.covariates
 @options.stacked(options.repair, options.as_json, options.table, options.reading())
-def fit(graphs: Sequence[str], data: str, test: str | None, as_json: bool, **given: Any) -> int:
-    """Rank the graphs' classes by BIC, and list the independences that the data reject."""
+def fit(
+    graphs: Sequence[str],
+    data: str,
+    test: str | None,
+    model: str | None,
+    covariates: list[str] | None,
+    as_json: bool,
+    **given: Any,
+) -> int:
+    """Fit graphs to a table or a covariance matrix, and rank their equivalence classes by BIC.
+
+    For each class, list the independences that the data reject.
+    """
     from pag_equiv.fitting import rank_classes
     from pag_equiv.text import fits
 
@@ -39,7 +53,9 @@ def fit(graphs: Sequence[str], data: str, test: str | None, as_json: bool, **giv
     table = reader.table(data)
     reader.note_unused()
     found = reader.repaired([reader.on_table(graph, table, "graph") for graph in found])
-    ranking = rank_classes(found, table, test=test, progress=True)
+    ranking = rank_classes(
+        found, table, test=test, model=model, covariates=covariates or (), progress=True
+    )
     if as_json:
         echo_json(ranking_record(ranking, names) | {"errors": reader.error_records()})
     else:

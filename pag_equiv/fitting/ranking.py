@@ -3,27 +3,52 @@
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
+from math import log
 
 import pandas as pd
 
-from ..checks import require_frame
+from ..data.correlations import Covariance, require_data
+from ..data.covariates import as_covariates
 from ..equivalence.classes import fingerprint
 from ..equivalence.model import class_of
-from ..errors import Note, PagEquivError, listing
+from ..equivalence.orientation import member
+from ..errors import Note, PagEquivError
 from ..graph.mixed_graph import MixedGraph
-from ..graph.spelling import near_misses
+from ..graph.nodes import Node
+from ..graph.spelling import require_columns
 from ..metrics.deduplication import GraphClass, deduplicate
 from ..progress import with_progress
 from ..text.fits import on_ranking, ranking_table
 from ..text.formatting import html_of
 from .evidence import Evidence, Examiner, Ranked, differences
+from .sample import Sample, choose_model, samples_for
+
+_BY_NAME = "Nodes are matched to columns by name. If they were not measured, mark them latent."
 
 
 @dataclass(frozen=True, repr=False)
 class Ranking:
-    """The valid ``classes``, best first, and the groups of ``illegal`` graphs, which have no fit.
+    """Equivalence classes in the order in which the data support them, from `rank_classes`.
 
-    If the table allows no fit, ``obstacle`` says why, and fewer rejected claims come first.
+    Attributes
+    ----------
+    classes : tuple
+        The valid classes, best first. Each has its ``group`` of graphs, its ``fit``, the
+        ``difference`` of its BIC from the best, and as ``doubts`` its rejected independences.
+    illegal : tuple of GraphClass
+        The groups of invalid graphs, which have no fit.
+    obstacle : str or None
+        Why the table allows no fit, if it allows none. The classes with fewer rejected
+        independences then come first.
+
+    Examples
+    --------
+    >>> from pag_equiv.simulation import simulate_data
+    >>> truth = MixedGraph.from_text("A --> B <-- C")
+    >>> ranking = rank_classes([truth], simulate_data(truth, 500, seed=1))
+    >>> ranking.classes[0].fit.grade
+    'consistent'
     """
 
     classes: tuple[Ranked, ...]
@@ -39,29 +64,67 @@ class Ranking:
 
 def rank_classes(
     graphs: Iterable[MixedGraph],
-    data: pd.DataFrame,
+    data: pd.DataFrame | Covariance,
     *,
     test: str | None = None,
+    model: str | None = None,
+    covariates: Iterable[Node] = (),
     progress: bool = False,
 ) -> Ranking:
-    """Group the graphs into classes, fit each, test its independences, and rank them by BIC.
+    """Group graphs into equivalence classes, fit and test each class, and rank them by BIC.
 
-    ``test`` is one that `check_independences` takes by name: by default Fisher's z, or ``"mixed"``
-    if there are categories.
+    Parameters
+    ----------
+    graphs : iterable of MixedGraph
+        Graphs of any kind on the same observed nodes. Invalid ones are listed apart.
+    data : pandas.DataFrame or Covariance
+        A column for each observed node, matched by name.
+    test : str, optional
+        The name of a test that `check_independences` takes. By default it is the one that suits
+        the model, or ``"mixed"`` if no model is named and there are categories.
+    model : {"gaussian", "copula", "auto"}, optional
+        The model of the data, as in `fit`; by default that of the test. ``"auto"`` takes the one
+        under which the best of these classes scores better, and says so in a warning.
+    covariates : list of str, optional
+        Columns that are causes and never effects. They are regressed out of the nodes.
+    progress : bool, default False
+        Show a progress bar on stderr.
+
+    Returns
+    -------
+    Ranking
+        The classes, best first, with their fits and their rejected independences.
+
+    Raises
+    ------
+    PagEquivError
+        If no graph is valid, a node has no column, or the data do not suit the model that is named.
+
+    Examples
+    --------
+    >>> from pag_equiv.simulation import simulate_data
+    >>> truth, chain = map(MixedGraph.from_text, ["A --> B <-- C", "A --> B --> C"])
+    >>> ranking = rank_classes([chain, truth], simulate_data(truth, 500, seed=1))
+    >>> [each.group.indices for each in ranking.classes]
+    [(1,), (0,)]
     """
-    require_frame(data)
+    require_data(data)
     if not (groups := deduplicate(graphs)):
         raise PagEquivError("A ranking needs at least one graph.")
     if not (valid := [group for group in groups if group.valid]):
         class_of(groups[0].first)
-    nodes = list(valid[0].first.observed)
-    if absent := [node for node in nodes if node not in data]:
-        raise PagEquivError(
-            f"The data have no column {listing(absent)}.{near_misses(absent, list(data.columns))} "
-            "Nodes are matched to columns by name. If they were not measured, mark them latent."
-        )
+    nodes, covariates = list(valid[0].first.observed), as_covariates(covariates)
+    require_columns(nodes, data.columns, _BY_NAME)
+    sample = None
+    if model is not None or covariates:
+        model = model or ("copula" if test == "copula" else "gaussian")
+        samples = samples_for(nodes, data, model=model, covariates=covariates)
+        sample = _chosen(samples, valid) if model == "auto" else samples[0]
+        data, test = _to_test(data, test, sample, bool(covariates))
     evidence = Evidence()
-    examiner = Examiner(data[nodes], test, evidence)
+    examiner = Examiner(
+        data if isinstance(data, Covariance) else data[nodes], test, evidence, sample
+    )
     if examiner.caveat:
         warnings.warn(examiner.caveat, Note, stacklevel=2)
     for group in with_progress(valid, "Fits" if progress else None, delay=2):
@@ -75,3 +138,28 @@ def rank_classes(
         tuple(group for group in groups if not group.valid),
         evidence.obstacle,
     )
+
+
+def _chosen(samples: list[Sample], groups: list[GraphClass]) -> Sample:
+    mags = [member(class_of(group.pag).pag) for group in groups]
+    best = [
+        min(mags, key=partial(sample.score, edge_penalty=log(sample.rows))) for sample in samples
+    ]
+    at, reason = choose_model(samples, best)
+    warnings.warn(reason, Note, stacklevel=3)
+    return samples[at]
+
+
+def _to_test(
+    data: pd.DataFrame | Covariance, test: str | None, sample: Sample, has_covariates: bool
+) -> tuple[pd.DataFrame | Covariance, str | None]:
+    """Return the data and the test for the independences, to go with a sample."""
+    if has_covariates and test not in (None, "fisherz", "copula"):
+        raise PagEquivError(
+            f"The test {test} cannot adjust for covariates. Leave the test out: the independences "
+            "are then tested on the correlations that remain."
+        )
+    if has_covariates or (test is None and sample.model == "gaussian"):
+        rows = max(round(sample.rows), len(sample.nodes) + 1)
+        return Covariance(pd.DataFrame(sample.correlation, columns=sample.nodes), rows), "fisherz"
+    return data, test or "copula"

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
-from ..fitting.evidence import Doubts, Goodness, Ranked, differences
+from ..fitting.evidence import Doubts, Ranked, differences
+from ..fitting.goodness import VERDICTS, Goodness, on_residuals
 from ..metrics.deduplication import GraphClass
-from .formatting import Spell, TextTable, bullets, counted, paragraphs
+from .formatting import Spell, TextTable, bullets, counted, paragraphs, sentences
 
 OPTIMISM = "The p-values are optimistic on the data that the graph was learned from."
 
 MOST_CLAIMS = 10
+_NOT_GAUSSIAN = "are not linear and Gaussian"
 
 
 def with_fits(table: TextTable, fits: Sequence[Goodness | None]) -> TextTable:
@@ -23,26 +25,34 @@ def with_fits(table: TextTable, fits: Sequence[Goodness | None]) -> TextTable:
 
 
 def fit_verdict(fit: Goodness) -> str:
-    if not fit.df:
-        return "It claims no independence, so any data fit it."
-    return "It fits the data badly." if fit.is_bad else "The covariances do not reject it."
+    indices = _indices(fit)
+    return f"It {VERDICTS[fit.grade]}{f' ({indices})' if indices else ''}."
+
+
+def _indices(fit: Goodness) -> str:
+    return f"RMSEA {fit.rmsea:.3f}, SRMR {fit.srmr:.3f}" if fit.df and fit.srmr is not None else ""
 
 
 def on_goodness(fit: Goodness, subject: str = "It", is_best: bool = False) -> str:
-    if not fit.df:
-        return f"{subject} claims no independence, so any data fit it (BIC {fit.bic:,.1f})."
-    p_value = "p < 0.001" if fit.p_value < 0.001 else f"p = {fit.p_value:.3f}"
-    totals = f"deviance {fit.deviance:,.1f} on {fit.df:,} df, {p_value}, BIC {fit.bic:,.1f}"
-    totals += "" if fit.converged else "; the fit did not converge"
-    if not fit.is_bad:
-        return (
-            f"{subject} agrees with the data's covariances ({totals}). Only those were tested, "
-            "so a curved relation can go unseen."
-        )
-    return (
-        f"{'Even the best class' if is_best else subject} fits badly ({totals}): edges are "
-        "missing or wrong, or the data are not linear and Gaussian."
+    verdict = (
+        f"{'Even the best class' if is_best and fit.is_bad else subject} {VERDICTS[fit.grade]}"
     )
+    if not fit.df:
+        return f"{verdict} (BIC {fit.bic:,.1f})."
+    p_value = "p < 0.001" if fit.p_value < 0.001 else f"p = {fit.p_value:.3f}"
+    totals = [
+        "Gaussian copula" if fit.model == "copula" else None,
+        _indices(fit),
+        f"deviance {fit.deviance:,.1f} on {fit.df:,} df, {p_value}, BIC {fit.bic:,.1f}",
+        None if fit.converged else "the fit did not converge",
+    ]
+    verdict += f" ({'; '.join(filter(None, totals))})"
+    if fit.grade == "consistent":
+        return f"{verdict}. Only those were tested, so a curved relation can go unseen."
+    if fit.is_bad:
+        assumed = "do not follow the copula" if fit.model == "copula" else _NOT_GAUSSIAN
+        verdict += f": edges are missing or wrong, or the data {assumed}"
+    return sentences(f"{verdict}.", on_residuals(fit.largest_residuals))
 
 
 def on_doubts(doubts: Doubts) -> str:
@@ -55,7 +65,7 @@ def on_doubts(doubts: Doubts) -> str:
 def on_ranking(ranked: Sequence[Ranked], obstacle: str | None) -> str:
     best, *others = ranked
     if best.fit is None:
-        return f"There is no BIC, so classes rank by their rejected claims. {obstacle}"
+        return f"There is no BIC, so classes rank by their rejected independences. {obstacle}"
     return on_goodness(best.fit, "The best class" if others else "The class", bool(others))
 
 
@@ -89,6 +99,6 @@ def of_ranking(
         for rank, (group, _, _, doubts) in enumerate(ranked, 1)
     ]
     files = [names[at] for group in illegal for at in group.indices]
-    left_out = bullets("Not legal, so not fitted; --repair mends them:", files, MOST_CLAIMS)
+    left_out = bullets("Invalid, so not fitted; --repair makes them valid:", files, MOST_CLAIMS)
     summary = paragraphs(on_ranking(ranked, obstacle), ranking_table(ranked).text())
     return paragraphs(spell(summary), *classes, left_out if files else None, OPTIMISM)

@@ -1,7 +1,7 @@
 import pytest
 
 import pag_equiv as pe
-from pag_equiv.fitting import fit, rank_classes
+from pag_equiv.fitting import Covariance, fit, rank_classes
 from pag_equiv.simulation import simulate_data
 from tests.helpers import G
 
@@ -38,10 +38,37 @@ def test_bad_input():
     data = simulate_data(TRUTH, 50, seed=1)
     with pytest.raises(pe.InvalidGraphError, match="repair"):
         rank_classes(GRAPHS[2:3], data)
-    with pytest.raises(pe.PagEquivError, match="'A' and 'a'"):
+    with pytest.raises(pe.PagEquivError, match=r"no column 'A'.*Did you mean 'a'"):
         rank_classes(GRAPHS, data.rename(columns={"A": "a"}))
 
 
 def test_codes_are_fitted_only_with_a_note():
     with pytest.warns(pe.Note, match="test='mixed'"):
         rank_classes([TRUTH], simulate_data(TRUTH, 100, seed=1, categories=2))
+
+
+def test_a_covariate_is_adjusted_for_in_the_fit_and_in_the_tests():
+    data = simulate_data(TRUTH, 900, seed=1).add([0, 3, 1] * 300, axis=0)
+    data["site"] = list("xyz") * 300
+    assert rank_classes([TRUTH], data).classes[0].fit.is_bad
+    (adjusted,) = rank_classes([TRUTH], data, covariates=["site"]).classes
+    assert (adjusted.fit.grade, adjusted.doubts.rejected) == ("consistent", ())
+    with pytest.raises(pe.PagEquivError, match="cannot adjust for covariates"):
+        rank_classes([TRUTH], data, covariates=["site"], test="mixed")
+
+
+def test_auto_ranks_all_classes_under_one_model():
+    data = simulate_data(TRUTH, 8000, seed=1, measurement="binary", missing=0.1)
+    with pytest.warns(pe.Note, match="Gaussian copula was chosen"):
+        best, other = rank_classes(GRAPHS, data, model="auto").classes
+    assert (best.group.indices, best.fit.grade, best.doubts.test) == (
+        (3, 4),
+        "consistent",
+        "copula",
+    )
+    assert (other.fit.model, other.fit.grade) == ("copula", "poor")
+
+
+def test_a_covariance_ranks_as_its_table_does():
+    data = simulate_data(TRUTH, 300, seed=1)
+    assert str(rank_classes(GRAPHS, Covariance(data.cov(), 300))) == str(rank_classes(GRAPHS, data))
