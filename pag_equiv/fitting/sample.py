@@ -192,25 +192,29 @@ def choose_model(
     """Choose among the candidates of ``"auto"`` by the score of each one's best MAG.
 
     The score is the deviance plus a penalty for each edge, which is the same for both. The second
-    has fewer effective rows, which lowers its score, so it must win by more than log(rows).
+    has fewer effective rows, which lowers its score, so it must win by a margin that grows with
+    that loss. Without it, the copula is often chosen for binary columns that are causes.
     """
     first = samples[0]
     if len(samples) == 1:
         why = first.ruling or "a covariance matrix allows no other"
         return ModelChoice(0, f"The {first.description} was chosen, since {why}.")
-    margin = log(first.rows)
-    scores = [each.score(mag, penalty * margin) for each, mag in zip(samples, mags, strict=True)]
+    edge_penalty = penalty * log(first.rows)
+    scores = [each.score(mag, edge_penalty) for each, mag in zip(samples, mags, strict=True)]
+    margin = log(first.rows) * max(first.rows / samples[1].rows - 1, 0) / 2
     at = int(scores[1] < scores[0] - margin)
-    how = "better than" if scores[at] < scores[1 - at] else "about as well as"
     other = samples[1 - at].description
     if first.model == "copula" and not at:
         other = "copula with latent variables behind the categories"
-    return ModelChoice(
-        at,
-        f"The {samples[at].description} was chosen, since its graph scores {how} that of the "
-        f"{other}: {scores[at]:,.1f} against {scores[1 - at]:,.1f} (deviance plus a penalty for "
-        "each edge).",
-    )
+    totals = f"{scores[at]:,.1f} against {scores[1 - at]:,.1f}, in deviance plus penalty"
+    if scores[at] <= scores[1 - at]:
+        why = f"its graph scores better than that of the {other} ({totals})"
+    else:
+        why = (
+            f"the graph of the {other} scores no better than its fewer effective rows would "
+            f"explain ({totals})"
+        )
+    return ModelChoice(at, f"The {samples[at].description} was chosen, since {why}.")
 
 
 def obstacle_to_fit(
