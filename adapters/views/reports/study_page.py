@@ -119,6 +119,10 @@ def _methods(settings: Mapping[str, Any] | None, results: pd.DataFrame) -> Itera
         )
     data = f"{settings['mechanism']} mechanisms and {settings['noise']} noise"
     data += f", cut into {settings['categories']} categories" * bool(settings["categories"])
+    if settings.get("measurement", "exact") != "exact":
+        data += f", recorded as {settings['measurement']} columns"
+    if settings.get("missing"):
+        data += f", with {settings['missing']:.0%} of the cells missing at random"
     yield Section(
         "Methods",
         f"Each truth was {truths}. Data were simulated with {data}"
