@@ -7,7 +7,7 @@ import click
 
 from pag_equiv.equivalence.model import INVALID
 from pag_equiv.equivalence.validity import diagnose, is_mag, is_pag
-from pag_equiv.repairing.nearest import conflicts
+from pag_equiv.repairing.nearest import conflicts, further_arrows
 from pag_equiv.text.formatting import bullets
 
 from ..views.flags import with_flags
@@ -28,7 +28,7 @@ from .reader import Reader
 def check(files: Sequence[str], as_json: bool, **reading: Any) -> int:
     """Say whether a graph is valid, incomplete or invalid, and why.
 
-    Exits with 1 if a graph is invalid or disobeys the knowledge, and with 2 on an error.
+    Exits with 1 if a graph is invalid or conflicts with the knowledge, and with 2 on an error.
     """
     reader = Reader(reading)
     found = reader.batch(files)
@@ -40,7 +40,11 @@ def check(files: Sequence[str], as_json: bool, **reading: Any) -> int:
     for (name, _), graph in zip(found, graphs, strict=True):
         facts = {"kind": graph.kind, "is_mag": is_mag(graph), "is_pag": is_pag(graph)}
         record = {"file": name, **diagnosis_record(graph), **facts}
-        lines = [f"{name}: " * is_batch + with_flags(diagnose(graph))]
+        lines = [(f"{name}: " if is_batch else "") + with_flags(diagnose(graph))]
+        if further := further_arrows(graph):
+            record["further_arrows"] = further
+            heading = "has arrows beyond those of its class, which only knowledge can justify"
+            lines.append(bullets(heading, further, 5))
         if knowledge is not None:
             broken = conflicts(graph, knowledge, reading["limit"])
             record |= {"obeys": record["status"] != INVALID and not broken, "conflicts": broken}

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
+
 from pag_equiv.fitting.effect_search import EffectSearch
 from pag_equiv.graph.nodes import Node, reading_order
 from pag_equiv.pipeline.inquiry import Inquiry
-from pag_equiv.text.effects import CAVEAT, on_search
+from pag_equiv.text.effects import caveat_of, on_search
 
 
 def _listed(nodes: frozenset[Node] | None) -> list[Node] | None:
@@ -26,29 +28,44 @@ def _search_record(search: EffectSearch, own_bic: float) -> dict[str, Any]:
     }
 
 
+def _possible_record(table: pd.DataFrame) -> dict[Any, Any]:
+    rows = [row | {"given": _listed(row["given"])} for row in table.to_dict("records")]
+    return {"values": rows, **table.attrs}
+
+
 def inquiry_record(inquiry: Inquiry, remarks: Sequence[str] = ()) -> dict[str, Any]:
     record: dict[str, Any] = {"x": inquiry.x, "y": inquiry.y}
     if found := inquiry.adjustment:
         record |= {"answer": found.answer, "nodes": _listed(found.nodes), "reason": found.reason}
         record |= {"rests_on": found.rests_on, "needs_knowledge": found.needs_knowledge}
-    if inquiry.given is not None:
-        record["given"] = _listed(inquiry.given)
+    if inquiry.sets is not None:
+        record |= {"all_sets": list(map(_listed, inquiry.sets)), "has_more": inquiry.has_more_sets}
+    if inquiry.question.given is not None:
+        record["given"] = _listed(inquiry.question.given)
         if found:
             record |= {"valid": inquiry.objection is None, "objection": inquiry.objection}
     if tally := inquiry.tally:
         sets = [each._asdict() | {"nodes": _listed(each.nodes)} for each in tally.sets]
         record |= {"graphs": tally.size, "answers": tally.answers, "sets": sets}
     fit, search = inquiry.fit, inquiry.search
+    best = inquiry.most_precise()
     estimates = [
         row
         | {"given": _listed(each.given), "share": each.share}
-        | {"role": "answer" if each.is_answer else "sensitivity"}
+        | {"role": each.role}
+        | ({"most_precise": any(row is one for one in best)} if best else {})
         for each in inquiry.estimates
         for row in each.rows
     ]
     optional = {
         "estimates": estimates,
-        "caveat": estimates and CAVEAT,
+        "risks": inquiry.risks,
+        "covariates": list(inquiry.question.covariates),
+        "caveat": estimates and caveat_of(inquiry),
+        "possible_effects": inquiry.possible is not None and _possible_record(inquiry.possible),
+        "failures": inquiry.failures,
+        "balance": inquiry.balance_tests
+        and {"tests": inquiry.balance_tests, "failed": inquiry.imbalance},
         "fit": fit and fit._asdict() | {"is_bad": fit.is_bad},
         "obstacle_to_fit": inquiry.obstacle,
         "ruled_out": inquiry.ruled_out,

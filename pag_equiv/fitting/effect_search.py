@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import dijkstra
 
+from ..data.correlations import Covariance
 from ..data.tables import Floats
 from ..equivalence.classes import to_mag, to_pag
 from ..errors import DROP, MARK_LATENT, Note, PagEquivError, listing
@@ -26,6 +27,7 @@ from ..knowledge.statements import LATER, RANDOMIZED, Knowledge, Pair, ban_on, w
 from ..progress import with_progress
 from .evidence import Goodness
 from .likelihood import fit
+from .sample import samples_for
 from .search.refining import refine
 
 MOST_PATHS = 5
@@ -56,14 +58,17 @@ class EffectSearch(NamedTuple):
         return self.with_effect.bic - self.without.bic
 
 
-def goodness_of_fit(graph: MixedGraph, data: pd.DataFrame) -> Goodness:
+def goodness_of_fit(
+    graph: MixedGraph, data: pd.DataFrame | Covariance, covariates: Sequence[Node] = ()
+) -> Goodness:
     """As `fit`, but no error advises to drop a column, since the graph needs them all."""
-    used = data[[node for node in graph.observed if node in data]]
-    if categories := [name for name, dtype in used.dtypes.items() if dtype.kind not in "iuf"]:
-        raise PagEquivError(f"The columns {listing(categories)} hold categories.")
+    if isinstance(data, pd.DataFrame):
+        used = data[[node for node in graph.observed if node in data]]
+        if categories := [name for name, dtype in used.dtypes.items() if dtype.kind not in "iufb"]:
+            raise PagEquivError(f"The columns {listing(categories)} hold categories.")
     try:
         with warnings.catch_warnings(action="ignore", category=Note):
-            return Goodness.of(fit(graph, data))
+            return Goodness.of(fit(graph, data, covariates=covariates))
     except PagEquivError as error:
         message = str(error).removesuffix(MARK_LATENT)
         raise PagEquivError(
@@ -112,11 +117,12 @@ def _allowed_steps(knowledge: Knowledge, nodes: Sequence[Node]) -> list[int]:
 
 def search_for_effect(
     graph: MixedGraph,
-    data: pd.DataFrame,
+    data: pd.DataFrame | Covariance,
     x: Sequence[Node],
     y: Sequence[Node],
     knowledge: Knowledge | None = None,
     progress: bool = False,
+    covariates: Sequence[Node] = (),
 ) -> EffectSearch:
     """Search for the graphs of least BIC with and without an effect of ``x`` on ``y``.
 
@@ -130,18 +136,26 @@ def search_for_effect(
     def refined(start: MixedGraph, more: Knowledge) -> Found:
         budget = MOVES_A_NODE * len(start.observed)
         result = refine(
-            to_mag(start), data, knowledge=more, penalty=1, budget=budget, progress=is_slow
+            to_mag(start),
+            data,
+            knowledge=more,
+            covariates=covariates,
+            penalty=1,
+            budget=budget,
+            progress=is_slow,
         )
-        return Found(result, fit(result, data).bic)
+        return Found(result, fit(result, data, covariates=covariates).bic)
 
     def without_effect(start: MixedGraph) -> Found | None:
         more = with_statements(known, forbidden=_edges_out_of_descendants(start, x, y))
         return None if more is None else refined(start, more)
 
     with warnings.catch_warnings(action="ignore", category=Note):
-        own = Found(graph, fit(graph, data).bic)
+        own = Found(graph, fit(graph, data, covariates=covariates).bic)
         without = _best(own, without_effect(graph))
-        paths = _nearest_paths([graph, without.graph], data, x, y, known)
+        costs = [_step_costs(each, data, covariates) for each in (graph, without.graph)]
+        nodes = bits_of(graph).index.observed
+        paths = _nearest_paths(nodes, np.minimum(*costs), x, y, known)
         if not paths:
             raise PagEquivError("The search found no directed path that the knowledge allows.")
         found = {
@@ -170,15 +184,13 @@ def _edges_out_of_descendants(
 
 
 def _nearest_paths(
-    graphs: Sequence[MixedGraph],
-    data: pd.DataFrame,
+    nodes: Sequence[Node],
+    costs: Floats,
     x: Sequence[Node],
     y: Sequence[Node],
     knowledge: Knowledge,
 ) -> dict[Path, Knowledge]:
     """Return a few paths, each with the knowledge that requires it. Single edges come first."""
-    nodes = bits_of(graphs[0]).index.observed
-    costs = np.minimum.reduce([_step_costs(graph, data) for graph in graphs])
     allowed = np.zeros(costs.shape, dtype=bool)
     for a, row in enumerate(_allowed_steps(knowledge, nodes)):
         allowed[a, members(row)] = True
@@ -200,13 +212,16 @@ def _nearest_paths(
     return found
 
 
-def _step_costs(graph: MixedGraph, data: pd.DataFrame) -> Floats:
+def _step_costs(
+    graph: MixedGraph, data: pd.DataFrame | Covariance, covariates: Sequence[Node]
+) -> Floats:
     """A new edge is cheaper where the graph leaves more of the pair's correlation unexplained."""
     bits = bits_of(graph)
     nodes = list(bits.index.observed)
-    covariance = fit(graph, data).covariance.loc[nodes, nodes].to_numpy()
+    covariance = fit(graph, data, covariates=covariates).covariance.loc[nodes, nodes].to_numpy()
     scales = np.sqrt(np.diag(covariance))
-    unexplained = data[nodes].corr().to_numpy() - covariance / scales / scales[:, None]
+    [sample] = samples_for(nodes, data, covariates=covariates)
+    unexplained = sample.correlation - covariance / scales / scales[:, None]
     costs = np.asarray(ADDED - np.minimum(abs(unexplained), ADDED - AGAINST), dtype=float)
     shown_graph = graph if graph.kind == "restricted" else to_pag(graph)
     for a, token, b in shown_graph.edges:

@@ -1,58 +1,134 @@
 """One question about an effect, put to a graph, to many graphs and to the data."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import product
+import warnings
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..adjustment.sets import NO_EFFECT, Adjustment, AsDrawn, find_adjustment, why_not_adjust
+from ..adjustment.member_sets import MOST_CASES
+from ..adjustment.readings import AsDrawn, is_randomized, narrowed
+from ..adjustment.sets import (
+    NO_EFFECT,
+    UNKNOWN,
+    Adjustment,
+    find_adjustment,
+    iter_adjustments,
+    why_not_adjust,
+)
 from ..adjustment.tally import AdjustmentTally, tally_adjustments
-from ..errors import PagEquivError
+from ..data.correlations import Covariance
+from ..data.covariates import as_covariates, refuse_nodes_as_covariates
+from ..errors import Note, PagEquivError, listing
+from ..fitting.balance import balance_p_values, failed_balance
 from ..fitting.effect_search import EffectSearch, goodness_of_fit, search_for_effect, why_no_effect
-from ..fitting.estimates import estimate_effect
+from ..fitting.estimates import Row, Terms, codes_of_many_levels
 from ..fitting.evidence import Goodness
+from ..fitting.possible import possible_effects
+from ..fitting.risks import standardised_risks
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
 from ..knowledge.statements import Knowledge, among
 
 MOST_ESTIMATES = 10
+MOST_SETS = 500
+ANSWER, ALTERNATIVE, SENSITIVITY = "answer", "alternative", "sensitivity"
+
+
+@dataclass(frozen=True)
+class Question:
+    """What is asked. The fields are the arguments of `find_adjustment` and `possible_effects`.
+
+    ``given`` is a set to check, and ``all_sets`` asks for every minimal set. After "no effect",
+    ``search`` looks for a graph with an effect.
+    """
+
+    x: Sequence[Node]
+    y: Sequence[Node]
+    given: frozenset[Node] | None = None
+    as_drawn: AsDrawn = False
+    knowledge: Knowledge | None = None
+    exclude: Sequence[Node] = ()
+    covariates: Sequence[Node] = ()
+    all_sets: bool = False
+    robust: bool | None = None
+    drop_incomplete: bool = False
+    search: bool = True
+    limit: int = MOST_CASES
 
 
 class Estimate(NamedTuple):
     """The ``rows`` of `estimate_effect` for one set, or zeros with no set for "no effect".
 
-    Unless it ``is_answer``, it is a check of sensitivity. ``share`` is that of the many graphs in
-    which it holds. A regression that failed has no rows, and an ``error``.
+    Its ``role`` is that of the answer, of another valid set, or of a check of sensitivity.
+    ``share`` is that of the many graphs in which it holds. A regression that failed has no rows,
+    and an ``error``.
     """
 
     given: frozenset[Node] | None
-    is_answer: bool
+    role: str
     share: float | None
-    rows: list[dict[Any, Any]]
+    rows: list[Row]
     error: str | None = None
 
 
-@dataclass(frozen=True)
+@dataclass
 class Inquiry:
     """What is known of one effect.
 
-    ``objection`` says why ``given`` is no valid set. ``obstacle`` says why the data gave no ``fit``
-    or no ``search``. ``ruled_out`` says how the knowledge itself excludes an effect.
+    ``objection`` says why the set given is not valid. ``obstacle`` says why the data gave no
+    ``fit`` or no ``search``. ``ruled_out`` says how the knowledge itself excludes an effect.
+    ``sets`` are the minimal sets, if they were asked for. ``risks`` are those of a binary outcome,
+    and ``possible`` is the result of `possible_effects`; ``failures`` says why either is lacking.
     """
 
-    x: Sequence[Node]
-    y: Sequence[Node]
-    given: frozenset[Node] | None
-    adjustment: Adjustment | None
-    objection: str | None
-    tally: AdjustmentTally | None
-    estimates: list[Estimate]
-    fit: Goodness | None
-    obstacle: str | None
-    ruled_out: str | None
-    search: EffectSearch | None
+    question: Question
+    is_randomized: bool = False
+    has_rows: bool = True
+    adjustment: Adjustment | None = None
+    objection: str | None = None
+    sets: list[frozenset[Node]] | None = None
+    has_more_sets: bool = False
+    tally: AdjustmentTally | None = None
+    estimates: list[Estimate] = field(default_factory=list)
+    risks: list[Row] = field(default_factory=list)
+    possible: pd.DataFrame | None = None
+    failures: list[str] = field(default_factory=list)
+    balance_tests: int | None = None
+    imbalance: str | None = None
+    fit: Goodness | None = None
+    obstacle: str | None = None
+    ruled_out: str | None = None
+    search: EffectSearch | None = None
+
+    @property
+    def x(self) -> Sequence[Node]:
+        return self.question.x
+
+    @property
+    def y(self) -> Sequence[Node]:
+        return self.question.y
+
+    @property
+    def answer(self) -> str | None:
+        return self.adjustment.answer if self.adjustment else None
+
+    @property
+    def chosen(self) -> frozenset[Node] | None:
+        """The set given if it is valid, and otherwise the set found."""
+        if self.adjustment is None:
+            return None
+        given = self.question.given
+        return self.adjustment.nodes if given is None or self.objection else given
+
+    def most_precise(self) -> list[Row]:
+        """Return, for each exposure and outcome, the valid set's row of least standard error."""
+        rows = [row for each in self.estimates if each.role != SENSITIVITY for row in each.rows]
+        pairs = [[r for r in rows if (r["x"], r["y"]) == pair] for pair in product(self.x, self.y)]
+        return [min(own, key=lambda row: row["std_error"]) for own in pairs if own[1:]]
 
 
 def inquire(
@@ -61,68 +137,170 @@ def inquire(
     x: Sequence[Node],
     y: Sequence[Node],
     *,
-    given: Sequence[Node] | None = None,
-    as_drawn: AsDrawn = False,
-    data: pd.DataFrame | None = None,
-    knowledge: Knowledge | None = None,
-    search: bool = True,
+    data: pd.DataFrame | Covariance | None = None,
     progress: bool = False,
+    **options: Any,
 ) -> Inquiry:
     """Answer on ``graph``, count the answers among ``resamples``, and weigh them on ``data``.
 
-    If the answer is "no effect", ``search`` looks for a graph with one that obeys ``knowledge``.
+    The ``options`` are the other fields of `Question`.
     """
-    adjustment = objection = tally = fit = obstacle = ruled_out = found = chosen = None
-    asked = None if given is None else frozenset(given)
+    first = resamples[0] if graph is None else graph
+    if knowledge := options.get("knowledge"):
+        options["knowledge"] = among(knowledge, first.observed)
+    options["covariates"] = as_covariates(options.get("covariates"))
+    asked = Question(x, y, **options)
+    refuse_nodes_as_covariates(first.observed, asked.covariates)
+    inquiry = Inquiry(asked, is_randomized(first, x, asked.knowledge))
     if graph is not None:
-        adjustment = find_adjustment(graph, x, y, as_drawn=as_drawn)
-        objection = None if asked is None else why_not_adjust(graph, x, y, asked, as_drawn)
-        chosen = adjustment.nodes if asked is None or objection else asked
-        knowledge = knowledge and among(knowledge, graph.observed)
-    if resamples:
-        shown = chosen if asked is None else asked
-        tally = tally_adjustments(resamples, x, y, shown, as_drawn=as_drawn, progress=progress)
-    is_nil = adjustment is not None and adjustment.answer == NO_EFFECT
-    if is_nil and knowledge is not None:
-        ruled_out = why_no_effect(knowledge, graph.observed if graph else (), x, y)
-    if graph is not None and data is not None:
-        try:
-            fit = goodness_of_fit(graph, data)
-            if is_nil and search and not ruled_out:
-                found = search_for_effect(graph, data, x, y, knowledge, progress)
-        except PagEquivError as error:  # the answer stands without them
-            obstacle = str(error)
-    estimates = [] if data is None else _estimates(data, x, y, chosen, is_nil, tally)
-    return Inquiry(
-        x, y, asked, adjustment, objection, tally, estimates, fit, obstacle, ruled_out, found
+        _answer(inquiry, graph)
+    if resamples and not (inquiry.is_randomized and graph is not None):
+        inquiry.tally = tally_adjustments(
+            resamples,
+            x,
+            y,
+            inquiry.chosen if asked.given is None else asked.given,
+            as_drawn=asked.as_drawn,
+            knowledge=asked.knowledge,
+            exclude=asked.exclude,
+            progress=progress,
+        )
+    if data is None:
+        return inquiry
+    inquiry.has_rows = isinstance(data, pd.DataFrame)
+    if graph is not None and not inquiry.is_randomized:
+        _weigh_graph(inquiry, graph, data, progress)
+    _estimate(inquiry, data)
+    if graph is not None and inquiry.answer == UNKNOWN and inquiry.chosen is None:
+        _list_possible(inquiry, graph, data)
+    if asked.knowledge and asked.knowledge.randomized:
+        with suppress(PagEquivError):  # a faulty covariate is the estimate's to report
+            inquiry.balance_tests = len(balance_p_values(data, asked.knowledge, asked.covariates))
+            inquiry.imbalance = failed_balance(data, asked.knowledge, asked.covariates)
+    return inquiry
+
+
+def answer_as_mag(inquiry: Inquiry, graph: MixedGraph) -> Adjustment | None:
+    """Return the answer for the graph as one MAG, if it has one and that is another."""
+    asked, found = inquiry.question, inquiry.adjustment
+    with suppress(PagEquivError):  # a MAG with --- has no answer of its own
+        own = find_adjustment(
+            graph,
+            asked.x,
+            asked.y,
+            as_drawn="mag",
+            knowledge=asked.knowledge,
+            exclude=asked.exclude,
+        )
+        if found and (own.answer, own.nodes) != (found.answer, found.nodes):
+            return own
+    return None
+
+
+def _answer(inquiry: Inquiry, graph: MixedGraph) -> None:
+    asked = inquiry.question
+    x, y, as_drawn, knowledge = asked.x, asked.y, asked.as_drawn, asked.knowledge
+    inquiry.adjustment = find_adjustment(
+        graph, x, y, as_drawn=as_drawn, knowledge=knowledge, exclude=asked.exclude
     )
+    if asked.given is not None:
+        inquiry.objection = why_not_adjust(graph, x, y, asked.given, as_drawn, knowledge)
+    if asked.all_sets:
+        sets = iter_adjustments(
+            graph, x, y, as_drawn=as_drawn, knowledge=knowledge, exclude=asked.exclude
+        )
+        inquiry.sets = list(islice(sets, MOST_SETS))
+        inquiry.has_more_sets = next(sets, None) is not None
+    if knowledge and (inquiry.answer == NO_EFFECT or inquiry.is_randomized):
+        inquiry.ruled_out = why_no_effect(knowledge, graph.observed, x, y)
 
 
-def _estimates(
-    data: pd.DataFrame,
-    x: Sequence[Node],
-    y: Sequence[Node],
-    chosen: frozenset[Node] | None,
-    is_nil: bool,
-    tally: AdjustmentTally | None,
-) -> list[Estimate]:
-    """The answer's estimate comes first, and then one for each other set that is ever valid."""
+def _weigh_graph(
+    inquiry: Inquiry, graph: MixedGraph, data: pd.DataFrame | Covariance, progress: bool
+) -> None:
+    asked = inquiry.question
+    try:
+        inquiry.fit = goodness_of_fit(graph, data, asked.covariates)
+        if inquiry.answer == NO_EFFECT and asked.search and not inquiry.ruled_out:
+            start = narrowed(graph, asked.as_drawn, asked.knowledge)
+            inquiry.search = search_for_effect(
+                start, data, asked.x, asked.y, asked.knowledge, progress, asked.covariates
+            )
+    except PagEquivError as error:  # the answer stands without them
+        inquiry.obstacle = str(error)
+    is_shown = inquiry.search or (inquiry.fit and inquiry.fit.is_bad)
+    if not is_shown or not isinstance(data, pd.DataFrame):
+        return
+    if codes := codes_of_many_levels(data[list(graph.observed)]):
+        warnings.warn(
+            f"The columns {listing(codes)} look like codes, and the fit takes them as amounts. If "
+            "they are categories, do not rely on it.",
+            Note,
+            stacklevel=3,
+        )
+
+
+def _estimate(inquiry: Inquiry, data: pd.DataFrame | Covariance) -> None:
+    """The answer's estimate comes first, then those of the other valid sets, then the rest."""
+    asked, tally, is_nil = inquiry.question, inquiry.tally, inquiry.answer == NO_EFFECT
     shares = {each.nodes: each.valid / tally.size for each in tally.sets} if tally else {}
-    sets = [] if chosen is None else [chosen]
-    sets += [nodes for nodes, share in shares.items() if share and nodes != chosen]
-    estimates = []
+    roles = {} if inquiry.chosen is None else {inquiry.chosen: SENSITIVITY if is_nil else ANSWER}
+    for nodes in inquiry.sets or ():
+        roles.setdefault(nodes, SENSITIVITY if is_nil else ALTERNATIVE)
+    for nodes in [nodes for nodes, share in shares.items() if share][:MOST_ESTIMATES]:
+        roles.setdefault(nodes, SENSITIVITY)
     if is_nil:
         zeros = dict.fromkeys(("estimate", "std_error", "low", "high"), 0.0)
-        rows: list[dict[Any, Any]] = [
-            {"x": cause, "y": effect} | zeros for effect, cause in product(y, x)
-        ]
+        rows: list[Row] = [{"x": a, "y": b} | zeros for b, a in product(asked.y, asked.x)]
         share = tally.answers[NO_EFFECT] / tally.size if tally else None
-        estimates.append(Estimate(None, True, share, rows))
-    for nodes in sets[:MOST_ESTIMATES]:
-        estimate = Estimate(nodes, nodes == chosen and not is_nil, shares.get(nodes), [])
+        inquiry.estimates.append(Estimate(None, ANSWER, share, rows))
+    for nodes, role in roles.items():
         try:
-            rows = estimate_effect(data, x, y, nodes).to_dict("records")
-            estimates.append(estimate._replace(rows=rows))
-        except PagEquivError as error:
-            estimates.append(estimate._replace(error=str(error)))
-    return estimates
+            terms = _terms(asked, data, asked.y, nodes)
+            rows, error = terms.regression(nodes, asked.robust), None
+        except PagEquivError as failure:
+            rows, error = [], str(failure)
+        for row in rows:
+            row["robust"] = terms.is_binary(row["y"]) if asked.robust is None else asked.robust
+            if role == ANSWER and not asked.x[1:] and terms.is_binary(row["y"]):
+                _add_risks(inquiry, data, row["y"], nodes)
+        inquiry.estimates.append(Estimate(nodes, role, shares.get(nodes), rows, error))
+
+
+def _terms(
+    asked: Question, data: pd.DataFrame | Covariance, y: Sequence[Node], given: Collection[Node]
+) -> Terms:
+    return Terms(data, asked.x, y, given, asked.covariates, drop_incomplete=asked.drop_incomplete)
+
+
+def _add_risks(
+    inquiry: Inquiry, data: pd.DataFrame | Covariance, y: Node, given: frozenset[Node]
+) -> None:
+    try:
+        terms = _terms(inquiry.question, data, [y], given)
+        about = {"x": inquiry.x[0], "y": y, "is_binary_exposure": terms.is_binary(inquiry.x[0])}
+        inquiry.risks += [about | row for row in standardised_risks(terms, given)]
+    except PagEquivError as error:
+        inquiry.failures.append(f"There is no risk difference or ratio. {error}")
+
+
+def _list_possible(inquiry: Inquiry, graph: MixedGraph, data: pd.DataFrame | Covariance) -> None:
+    asked = inquiry.question
+    if asked.as_drawn is True and graph.kind == "mixed":
+        return  # its one member is the graph itself
+    try:
+        inquiry.possible = possible_effects(
+            graph,
+            data,
+            asked.x,
+            asked.y,
+            knowledge=asked.knowledge,
+            as_drawn=asked.as_drawn,
+            exclude=asked.exclude,
+            covariates=asked.covariates,
+            robust=asked.robust,
+            drop_incomplete=asked.drop_incomplete,
+            limit=asked.limit,
+        )
+    except PagEquivError as error:
+        inquiry.failures.append(f"The possible effects were not listed. {error}")

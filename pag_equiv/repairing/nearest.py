@@ -187,10 +187,18 @@ def obeying(graph: MixedGraph, knowledge: Knowledge | None) -> MixedGraph | None
         return None
 
 
+def further_arrows(graph: MixedGraph) -> list[Edge]:
+    """Return the arrows of a valid CPDAG that its class does not imply. Other kinds have none."""
+    if graph.kind != "cpdag" or model_of(graph).status == INVALID:
+        return []
+    pag = to_pag(graph.with_latent(()).with_selection(()))
+    open_pairs = {frozenset((a, b)) for a, token, b in pag.edges if token == "o-o"}
+    return [e for e in graph.edges if e.token == "-->" and frozenset((e.a, e.b)) in open_pairs]
+
+
 def _against_further_arrows(cpdag: MixedGraph, knowledge: Knowledge) -> list[str]:
     """A CPDAG with more arrows than its class implies must obey with those too."""
-    open_pairs = {frozenset((a, b)) for a, token, b in to_pag(cpdag).edges if token == "o-o"}
-    further = [edge for edge in cpdag.edges if frozenset((edge.a, edge.b)) in open_pairs]
+    further = further_arrows(cpdag)
     broken = (
         s for edge in further for s in contradicted(MixedGraph([edge], kind="cpdag"), knowledge)
     )

@@ -2,32 +2,67 @@
 
 from collections.abc import Sequence
 
-from ..adjustment.sets import NO_EFFECT
-from ..adjustment.tally import ILLEGAL, AdjustmentTally, set_text
+from ..adjustment.sets import NO_EFFECT, UNKNOWN
+from ..adjustment.tally import CONFLICTING, ILLEGAL, AdjustmentTally, set_text
 from ..fitting.effect_search import EffectSearch
+from ..fitting.estimates import Row
 from ..graph.edges import format_name
-from ..pipeline.inquiry import Estimate, Inquiry
+from ..graph.mixed_graph import MixedGraph
+from ..pipeline.inquiry import MOST_SETS, SENSITIVITY, Estimate, Inquiry
 from .fits import on_goodness
-from .formatting import Spell, TextTable, counted, paragraphs
+from .formatting import Spell, TextTable, bullets, counted, paragraphs, sentences
 
 CAVEAT = (
     "The estimate assumes linear effects. Its 95% interval takes the graph as known, and so leaves "
     "out any doubt about the graph."
 )
+MOST_POSSIBLE = 20
 # A smaller difference of BIC is odds of less than 20 to 1: no strong evidence (Raftery 1995).
 STRONG = 6
 
 
 def _on_answer(inquiry: Inquiry, spell: Spell) -> str | None:
-    found = inquiry.adjustment
-    if found is None or inquiry.given is None:
+    found, given = inquiry.adjustment, inquiry.question.given
+    if found is None or given is None:
         return spell(found) if found else None
     # A set may be valid only because there is no effect, or only with the knowledge.
     grounds = f"\n{spell(found)}" if found.answer == NO_EFFECT or found.needs_knowledge else ""
     if inquiry.objection is None:
-        return f"valid: adjusting for {set_text(inquiry.given)} gives the total effect.{grounds}"
+        return f"valid: adjusting for {set_text(given)} gives the total effect.{grounds}"
     instead = "" if found.nodes is None else f"\nAdjust for {set_text(found.nodes)} instead."
     return f"not valid: {spell(inquiry.objection)}{instead}{grounds}"
+
+
+def what_data_would_add(inquiry: Inquiry, graph: MixedGraph | None) -> str | None:
+    if inquiry.answer == NO_EFFECT and not inquiry.ruled_out:
+        return "--data FILE shows how well a graph with an effect fits."
+    is_one_graph = inquiry.question.as_drawn is True and graph is not None and graph.kind == "mixed"
+    if inquiry.answer == UNKNOWN and not is_one_graph and not (inquiry.x[1:] or inquiry.y[1:]):
+        return "--data FILE lists the values that the effect can take."
+    return None
+
+
+def _on_sets(inquiry: Inquiry) -> str | None:
+    if not (sets := inquiry.sets):
+        return None if sets is None else "There is no valid adjustment set to list."
+    heading = f"There {'are' if sets[1:] else 'is'} {counted(len(sets), 'minimal adjustment set')}"
+    if inquiry.has_more_sets:
+        heading = (
+            f"These are the first {MOST_SETS:,} minimal adjustment sets; --exclude gives fewer"
+        )
+    estimated = {each.given for each in inquiry.estimates if each.rows}
+    if estimated.issuperset(sets):
+        return f"{heading}."
+    return bullets(f"{heading}:", list(map(set_text, sets)))
+
+
+def _on_balance(inquiry: Inquiry) -> str | None:
+    if inquiry.imbalance or not inquiry.is_randomized or inquiry.balance_tests is None:
+        return inquiry.imbalance
+    if not inquiry.balance_tests:
+        return "For a check of balance, put the variables measured beforehand in an earlier tier."
+    earlier = counted(inquiry.balance_tests, "test")
+    return f"The balance check passed: {earlier} found no dependence on earlier variables."
 
 
 def _on_fit(inquiry: Inquiry) -> str | None:
@@ -70,28 +105,92 @@ def on_search(search: EffectSearch, own_bic: float) -> str:
 
 
 def _on_tally(tally: AdjustmentTally) -> str:
-    cure = "--repair makes each illegal graph legal, so that it has an answer."
+    cure = "--repair replaces each graph that has no answer by the nearest that has one."
+    needs_cure = ILLEGAL in tally.answers or CONFLICTING in tally.answers
+    return paragraphs(f"Among {tally.size:,} graphs:", str(tally), cure if needs_cure else None)
+
+
+def _figure(value: float) -> str:
+    """Four significant digits, with no exponent for the sizes that money and counts have."""
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def _figures(row: Row) -> list[str]:
+    return [_figure(row[key]) for key in ("estimate", "low", "high")]
+
+
+def _table(inquiry: Inquiry, estimates: Sequence[Estimate]) -> str:
+    header = ["effect of", "on", "adjusted for", "estimate", "low", "high"]
+    is_check = estimates[0].role == SENSITIVITY
+    has_shares, best = is_check and inquiry.tally, [] if is_check else inquiry.most_precise()
+    header += ["share valid"] if has_shares else ["std. error", ""] if best else []
+    rows = []
+    for each in estimates:
+        adjusted = set_text({*(each.given or ()), *inquiry.question.covariates})
+        for row in each.rows:
+            mark = "most precise" if any(row is one for one in best) else ""
+            more = [each.share] if has_shares else [_figure(row["std_error"]), mark] if best else []
+            rows.append([row["x"], row["y"], adjusted, *_figures(row), *more])
+    return TextTable(header, rows).text()
+
+
+def _on_risks(inquiry: Inquiry) -> str | None:
+    if not inquiry.risks:
+        return None
+    cause = format_name(inquiry.x[0])
+    if inquiry.risks[0]["is_binary_exposure"]:
+        compared = f"the higher value of {cause} with the lower"
+    else:
+        compared = f"{cause} raised by 1 in every row with {cause} as it is"
+    rows = [[row["y"], row["measure"], *_figures(row)] for row in inquiry.risks]
     return paragraphs(
-        f"Among {tally.size:,} graphs:", str(tally), cure if ILLEGAL in tally.answers else None
+        "The outcome is binary. These are the risks of its higher value, standardised over the "
+        f"adjustment set by a logistic regression. They compare {compared}.",
+        TextTable(["outcome", "measure", "estimate", "low", "high"], rows).text(),
     )
 
 
-def _table(estimates: Sequence[Estimate], with_share: bool) -> str:
-    header = ["effect of", "on", "adjusted for", "estimate", "low", "high"]
-    rows = [
-        [row["x"], row["y"], set_text(each.given or ())]
-        + [f"{row[key]:.4g}" for key in ("estimate", "low", "high")]
-        + ([each.share] if with_share else [])
-        for each in estimates
-        for row in each.rows
-    ]
-    return TextTable([*header, "share valid"] if with_share else header, rows).text()
+def _on_possible(inquiry: Inquiry) -> str | None:
+    if (table := inquiry.possible) is None:
+        return None
+    covariates = inquiry.question.covariates
+    rows = []
+    for given, *values in table.itertuples(index=False):
+        label = "(no effect)" if given is None else set_text({*given, *covariates})
+        rows.append([label, *map(_figure, values)])
+    if (hidden := len(rows) - MOST_POSSIBLE) > 1:
+        half = MOST_POSSIBLE // 2
+        rows[half:-half] = [[f"({hidden:,} more between: see --json)", "", "", ""]]
+    heading = (
+        f"Across the members of the class, the effect of {format_name(inquiry.x[0])} on "
+        f"{format_name(inquiry.y[0])} can take these values:"
+    )
+    shown = TextTable(["adjusted for", "estimate", "low", "high"], rows).text()
+    return paragraphs(*([heading, shown] if rows else []), table.attrs["summary"])
+
+
+def caveat_of(inquiry: Inquiry) -> str:
+    rows = [row for each in inquiry.estimates for row in each.rows]
+    randomized = (
+        "The estimate and its 95% interval rest on the randomisation, and not on the graph. For an "
+        "exposure of more than two values, they assume a linear effect."
+    )
+    return sentences(
+        randomized if inquiry.is_randomized else CAVEAT,
+        "The standard errors are robust." if any(row.get("robust") for row in rows) else None,
+        "Choosing a set by its standard error makes its interval a little too narrow."
+        if inquiry.most_precise()
+        else None,
+        None
+        if inquiry.has_rows
+        else "Robust errors, and the risks of a binary outcome, need rows, which a matrix lacks.",
+    )
 
 
 def _on_estimates(inquiry: Inquiry) -> str:
     regressions = [each for each in inquiry.estimates if each.given is not None and each.rows]
-    own = [each for each in regressions if each.is_answer]
-    others = [each for each in regressions if not each.is_answer]
+    own = [each for each in regressions if each.role != SENSITIVITY]
+    others = [each for each in regressions if each.role == SENSITIVITY]
     is_nil = any(each.given is None for each in inquiry.estimates)
     if inquiry.adjustment is None:
         label = "Each estimate holds only in the share of the graphs in which its set is valid."
@@ -101,13 +200,13 @@ def _on_estimates(inquiry: Inquiry) -> str:
     elif inquiry.tally:
         label = "Not the answer, but what other sets give. Each holds only where its set is valid."
     else:
-        label = "Not the answer, but what the given set gives. By the graph, it should be near 0."
-    checks = f"A check of sensitivity. {label}\n\n{_table(others, bool(inquiry.tally))}"
+        label = "Not the answer, but what a valid set gives. By the graph, it should be near 0."
     return paragraphs(
         "By this answer, the estimate is 0." if is_nil else None,
-        _table(own, False) if own else None,
-        checks if others else None,
-        CAVEAT if regressions else None,
+        _table(inquiry, own) if own else None,
+        _on_risks(inquiry),
+        f"A check of sensitivity. {label}\n\n{_table(inquiry, others)}" if others else None,
+        caveat_of(inquiry) if regressions else None,
     )
 
 
@@ -121,6 +220,10 @@ def of_inquiry(inquiry: Inquiry, remarks: Sequence[str] = (), spell: Spell = str
         _on_fit(inquiry),
         _on_obstacle(inquiry, spell),
         on_search(search, fit.bic) if search and fit else None,
+        _on_possible(inquiry),
         _on_tally(inquiry.tally) if inquiry.tally else None,
+        _on_sets(inquiry),
         _on_estimates(inquiry),
+        *map(spell, inquiry.failures),
+        _on_balance(inquiry),
     )

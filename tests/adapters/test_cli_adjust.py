@@ -9,6 +9,8 @@ import pytest
 import pag_equiv as pe
 from pag_equiv.adapters import read_graph, write_graph, write_graphs
 from pag_equiv.adapters.views.effect_records import inquiry_record
+from pag_equiv.fitting import estimate_effect
+from pag_equiv.fitting.risks import estimate_risks
 from pag_equiv.graph.edges import Edge
 from pag_equiv.pipeline.inquiry import inquire
 from pag_equiv.simulation import LinearGaussian
@@ -65,7 +67,11 @@ def test_many_graphs_are_counted(adjust):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [("g.txt x Y", "'x' and 'X'"), ("g.txt X Y --given X", "once"), ("illegal.edges A B", "legal")],
+    [
+        ("g.txt x Y", "'x' and 'X'"),
+        ("g.txt X Y --given X", "once"),
+        ("illegal.edges A B", "invalid"),
+    ],
 )
 def test_bad_questions(adjust, arguments, message):
     code, _, err = adjust(arguments)
@@ -209,3 +215,133 @@ def test_a_file_that_says_mag_is_not_taken_as_unconfounded(run):
     write_graph(read_graph("d.dagitty"), "amat.csv", convention="pcalg-pag")
     out = run("adjust amat.csv tax smoke --convention pcalg-pag --as-drawn").out
     assert "--as-mag gives:\nunknown" in out
+
+
+def record_of(result):
+    assert result.code == 0, result.err
+    return json.loads(result.out)
+
+
+def test_unknown_comes_with_the_possible_effects(adjust):
+    assert "--data FILE lists the values" in adjust("g.txt A Y").out
+    found = record_of(adjust("g.txt A Y --data data.csv --json"))["possible_effects"]
+    true = MODEL.weights[Edge("A", "-->", "X")] * MODEL.weights[Edge("X", "-->", "Y")]
+    values = {str(row["given"]): row["estimate"] for row in found["values"]}
+    assert values == pytest.approx({"None": 0, "[]": true}, abs=0.1)
+    assert "no confounder hides behind" in adjust("g.txt A Y --data data.csv").out
+    out = adjust("g.txt A Y --data data.csv --limit 1").out
+    assert (out[:7], "raise --limit" in out) == ("unknown", True)
+
+
+@pytest.fixture
+def trial(run):
+    """The effect is weak enough for FCI to miss, and an unused column has gaps."""
+    age, lot, noise, later = np.random.default_rng(3).normal(size=(4, 200))
+    table = pd.DataFrame({"age": age, "treat": (lot > 0) * 1, "later": later})
+    table["y"] = 0.1 * table["treat"] + age + noise
+    table.loc[:19, "later"] = np.nan
+    table.to_csv("trial.csv", index=False)
+    Path("k.txt").write_text("tier: age\ntier: treat\ntier: y, later\nrandomized: treat")
+    return table
+
+
+def test_a_randomised_treatment_is_estimated_whatever_the_graph(trial, run):
+    means = trial.groupby("treat")["y"].mean()
+    run("evaluate trial.csv --knowledge k.txt --drop-incomplete --out run")
+    write_graph(G("age o-> treat o-o y; later"), "invalid.edges")
+    for source in "run", "invalid.edges --knowledge k.txt --data trial.csv":
+        record = record_of(run(f"adjust {source} treat y --json"))
+        assert (record["answer"], record["nodes"]) == ("adjust", [])
+        assert record["estimates"][0]["estimate"] == pytest.approx(means[1] - means[0])
+        assert record["balance"] == {"tests": 1, "failed": None}
+    assert record_of(run("adjust run treat y --given age --json"))["valid"]
+
+
+def test_a_failed_balance_check_is_said(trial, run):
+    trial.assign(age=trial["age"] + trial["treat"]).to_csv("trial.csv", index=False)
+    write_graph(G("age; treat; y; later"), "g.edges")
+    out = run("adjust g.edges treat y --knowledge k.txt --data trial.csv").out
+    assert "The balance check failed: treat is said to be randomised, but depends on age" in out
+
+
+@pytest.fixture
+def two_sets(run):
+    graph = G("X <-- A --> B --> Y <-- X")
+    write_graph(graph, "g.edges")
+    table = LinearGaussian(graph, seed=1).sample(500, seed=1)
+    table.to_csv("data.csv", index=False)
+    return table
+
+
+def test_all_sets_and_the_most_precise(two_sets, run):
+    command = "adjust g.edges X Y --as-drawn --all"
+    assert "- B\n- A" in run(command).out
+    record = record_of(run(f"{command} --data data.csv --json"))
+    assert record["all_sets"] == [["B"], ["A"]]
+    assert [row["most_precise"] for row in record["estimates"]] == [True, False]
+    assert record_of(run(f"{command} --exclude B --json"))["all_sets"] == [["A"]]
+    assert "other than A, B blocks" in run(f"{command} --exclude A,B").out
+
+
+def test_a_binary_outcome_gets_risks_and_robust_errors(two_sets, run):
+    table = two_sets.assign(Y=(two_sets["Y"] > 0) * 1)
+    table.to_csv("data.csv", index=False)
+    command = "adjust g.edges X Y --as-drawn --data data.csv"
+    for flag, robust in ("", True), ("--no-robust", False):
+        record = record_of(run(f"{command} --json {flag}"))
+        wanted = estimate_effect(table, "X", "Y", "B", robust=robust)["std_error"][0]
+        assert record["estimates"][0]["std_error"] == pytest.approx(wanted)
+    risks = estimate_risks(table, "X", "Y", "B")["estimate"].to_dict()
+    assert {row["measure"]: row["estimate"] for row in record["risks"]} == pytest.approx(risks)
+    assert "risk ratio" in run(command).out
+
+
+def test_covariates_join_the_set(run):
+    coded_confounder().to_csv("coded.csv", index=False)
+    write_graph(G("dose --> pain"), "g.edges")
+    command = "adjust g.edges dose pain --data coded.csv --covariates region --json"
+    [row] = record_of(run(f"{command} --as-drawn"))["estimates"]
+    assert row["low"] < 0.5 < row["high"]
+    values = record_of(run(command))["possible_effects"]["values"]
+    assert [each["estimate"] for each in values] == [0, pytest.approx(row["estimate"])]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dag { X [exposure] Y [outcome] M [adjusted] X -> M -> Y }",
+        "dag { X [e] Y [o] M [a] X -> M -> Y }",
+        "X E @1,1\nY O @2,2\nM A @3,3\n\nX M\nM Y",
+    ],
+)
+def test_a_dagitty_file_asks_its_own_question(run, text):
+    Path("g.dagitty").write_text(text)
+    code, out, _ = run("adjust g.dagitty --as-drawn")
+    assert (code, out[:22]) == (1, "not valid: Leave out M")
+    assert run("adjust g.dagitty --as-drawn --given=").code == 0
+    code, out, _ = run("adjust g.dagitty X Y --as-drawn")
+    assert (code, "marks M as adjusted" in out) == (0, True)
+
+
+def test_x_and_y_are_needed_where_the_file_has_none(adjust):
+    for arguments in "g.txt", "g.txt X":
+        code, _, err = adjust(arguments)
+        assert (code, "Missing argument" in err) == (2, True)
+
+
+def test_a_cpdag_made_with_tiers_is_checked_scored_and_adjusted_in(run):
+    edges = "age --> diet --> mass; age --> sport --> mass; diet --- sport"
+    Path("pc.edges").write_text(edges.replace("; ", "\n"))
+    Path("k.txt").write_text("tier: age\ntier: diet, sport\ntier: mass")
+    Path("other.txt").write_text("forbidden: diet --> mass")
+    for kind in "", "--kind cpdag":
+        code, out, _ = run(f"check pc.edges {kind} --knowledge k.txt")
+        assert (code, out[:5], "obeys the knowledge" in out) == (0, "valid", True)
+        assert "only knowledge can justify\n- age --> diet" in out
+        command = f"adjust pc.edges age mass {kind} --as-drawn --json"
+        assert record_of(run(command))["nodes"] == []
+    assert run("check pc.edges --knowledge other.txt").code == 1
+    write_graph(G(edges.replace("---", "-->")), "truth.edges")
+    assert record_of(run("score pc.edges truth.edges --json"))["shd"] == 0
+    write_graph(G(edges.replace("-->", "---"), kind="cpdag"), "plain.json")
+    assert run("adjust plain.json age mass --as-drawn --knowledge k.txt").out.startswith("adjust")

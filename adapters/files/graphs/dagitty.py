@@ -14,7 +14,7 @@ from .attributes import KIND, is_latent
 from .definition import Clue, Format, Style
 from .draft import Draft
 from .request import Request
-from .statements import Lexeme, Parser
+from .statements import Body, Lexeme, Parser
 
 ARROWS = {
     "<->": "<->",
@@ -28,6 +28,12 @@ ARROWS = {
     "--": "---",
 }
 LATENT, SELECTED = {"latent", "unobserved", "u", "l"}, {"selected", "s"}
+ROLES = {
+    "exposure": {"exposure", "source", "e"},
+    "outcome": {"outcome", "target", "o"},
+    "adjusted": {"adjusted", "a"},
+}
+_READ = {*LATENT, *SELECTED, "observed", KIND}.union(*ROLES.values())
 _QUOTED = r'"(?:\\"|[^"])*+"'
 START = re.compile(
     rf"^[^\S\n]*(?:strict\s+)?(dag|mag|pdag|pag|digraph|graph)(?:\s+(?:[\w.]+|{_QUOTED}))?\s*\{{",
@@ -93,7 +99,7 @@ def _vet(key: Lexeme, value: Lexeme, is_on_node: bool) -> str | None:
             "the graph with digraph {.",
         )
     require_on_node(key, is_on_node)
-    return value.text if key.text in {*LATENT, *SELECTED, "observed", KIND} else None
+    return value.text if key.text in _READ else None
 
 
 def note_titles(source: Source, before: str) -> None:
@@ -113,7 +119,8 @@ def _has_short_arrows(request: Request) -> bool:
     return bool(_SHORT_EDGE.search(OUR_EDGE.sub(";", without_quoted(request.text))))
 
 
-def parse(request: Request) -> list[Draft]:
+def _body(request: Request) -> tuple[Body, str]:
+    """Return the statements, and the word that opens them."""
     text = request.source.text
     header = START.search(text)
     start, word = (header.end(), header[1].lower()) if header else (0, "")
@@ -129,6 +136,19 @@ def parse(request: Request) -> list[Draft]:
     parser = Parser(_lexemes(text[start:], text.count("\n", 0, start) + 1), vet, is_dot=False)
     body = parser.body("}" if header else "end")
     parser.take("end", expected="the end of the file")
+    return body, word
+
+
+def roles_in(request: Request) -> dict[str, set[str]]:
+    """Map each node to those of `ROLES` that it has."""
+    return {
+        node: {role for role, keys in ROLES.items() if keys & attributes.keys()}
+        for node, attributes in _body(request)[0].nodes.items()
+    }
+
+
+def parse(request: Request) -> list[Draft]:
+    body, word = _body(request)
     draft = Draft(dict.fromkeys(body.nodes), kind=body.settings.get(KIND, _KINDS.get(word)))
     draft.is_mag = word == "mag"
     for node, attributes in body.nodes.items():
@@ -162,7 +182,13 @@ def render(graph: MixedGraph, _: Style) -> bytes:
     if graph.kind not in _KINDS.values():  # dagitty passes over an option that it does not know
         lines.append(f'{KIND}="{graph.kind}"')
     for node in graph.nodes:
-        role = " [latent]" * (node in graph.latent) + " [selected]" * (node in graph.selection)
+        role = (
+            " [latent]"
+            if node in graph.latent
+            else " [selected]"
+            if node in graph.selection
+            else ""
+        )
         lines.append(written(node) + role)
     lines += [f"{written(a)} {arrow[token]} {written(b)}" for a, token, b in graph.edges]
     return "\n".join([*lines, "}\n"]).encode()

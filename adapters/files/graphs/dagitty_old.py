@@ -54,6 +54,15 @@ def _name(word: str) -> str:
     return unicodedata.normalize("NFC", unquote(word))
 
 
+def roles_in(request: Request) -> dict[str, set[str]]:
+    """Map each node to its roles, which its status gives by their first letters."""
+    roles = "exposure", "outcome", "adjusted"
+    return {
+        _name(name): {role for role in roles if role[0].upper() in status}
+        for _, (name, status) in _blocks(request.source.text)[0]
+    }
+
+
 def parse(request: Request) -> list[Draft]:
     (nodes, edges), draft = _blocks(request.source.text), Draft()
     if not nodes:
@@ -63,8 +72,8 @@ def parse(request: Request) -> list[Draft]:
             raise LineError(line, "Write a node as NAME STATUS, and an empty line below the last.")
         name = _name(words[0])
         draft.declare_node(line, name)
-        draft.latent += [name] * ("U" in words[1])
-        draft.selection += [name] * ("S" in words[1])
+        draft.latent += [name] if "U" in words[1] else []
+        draft.selection += [name] if "S" in words[1] else []
     for line, words in edges:
         parent, *children = names = list(map(_name, words))
         if unknown := [name for name in names if name not in draft.nodes]:

@@ -1,0 +1,190 @@
+"""Read what the adjust command is asked about: the graphs, the question's nodes, and the data."""
+
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import click
+
+from pag_equiv.adjustment.readings import AsDrawn, is_randomized, refuse_cycle_on_effect
+from pag_equiv.adjustment.tally import set_text
+from pag_equiv.equivalence.model import INVALID
+from pag_equiv.equivalence.validity import diagnose
+from pag_equiv.errors import PagEquivError
+from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.graph.nodes import Node
+from pag_equiv.graph.spelling import near_misses
+from pag_equiv.knowledge.statements import Knowledge, among, joined
+
+from ..files.dagitty_roles import read_roles
+from ..files.graphs.reading import SAYS_MAG
+from . import options
+from .reader import Reader
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from pag_equiv.data.correlations import Covariance
+    from pag_equiv.pipeline import Evaluation
+
+
+class Inputs:
+    """GRAPH as it is stored: a file's graphs, or a folder's selected graph and its resamples."""
+
+    def __init__(self, path: str, reading: dict[str, Any]) -> None:
+        self.path, self.reader = path, Reader(reading)
+        self.saved: Evaluation | None = None
+        self.remarks: list[str] = []
+        if Path(path).expanduser().is_dir():
+            from ..files.results.evaluation_folder import read_evaluation
+
+            if reading["kind"] or reading["format"]:
+                raise click.UsageError(
+                    "A folder states its own --kind and --format. Leave them out."
+                )
+            self.saved = saved = read_evaluation(path)
+            self._graphs = [saved.best or saved.learned, *saved.graphs]
+        else:
+            self._graphs = self.reader.all_in(path)
+        if not self._graphs:
+            raise PagEquivError(f"{path}: The file holds no graph.")
+        self.has_one = self.saved is not None or not self._graphs[1:]
+        self.says_mag = SAYS_MAG in self.reader.used and self._graphs[0].kind == "mixed"
+        is_mag = reading["as_mag"] or (reading["as_drawn"] and self.says_mag)
+        self.as_drawn: AsDrawn = "mag" if is_mag else bool(reading["as_drawn"])
+
+    def nodes(self, text: str | list[str]) -> list[Node]:
+        named = {str(node): node for node in self._graphs[0].nodes}
+        if isinstance(text, str):
+            text = [text] if text in named else options.split_names([text])
+        if hint := near_misses(text, named):
+            raise PagEquivError(f"The graph lacks some of these nodes: {','.join(text)}.{hint}")
+        return [named.get(name, name) for name in text]
+
+    def question(
+        self, x: str | None, y: str | None, given: str | None
+    ) -> tuple[list[Node], list[Node], frozenset[Node] | None]:
+        """Return the exposure, the outcome and the set to check: as typed, or the file's own."""
+        checked = None if given is None else frozenset(self.nodes(given))
+        if x is not None and y is None:
+            raise click.UsageError("Missing argument 'Y'. Name the outcome too.")
+        reading = self.reader.options
+        roles = read_roles(self.path, reading["format"], reading["encoding"])
+        causes, effects, adjusted = map(self.nodes, roles)
+        if x is not None and y is not None:
+            typed = self.nodes(x), self.nodes(y)
+            is_same = [set(causes), set(effects)] == list(map(set, typed))
+            if is_same and adjusted and checked is None:
+                self.remarks.append(
+                    f"The file marks {set_text(adjusted)} as adjusted. To check that set, leave "
+                    "out X and Y."
+                )
+            return *typed, checked
+        if not causes or not effects:
+            raise click.UsageError(
+                "Missing arguments 'X' and 'Y'. Name the exposure and the outcome, or mark them in "
+                "a dagitty file with [exposure] and [outcome]."
+            )
+        remark = f"The file's exposure is {set_text(causes)}, and its outcome {set_text(effects)}."
+        if checked is None and adjusted:
+            checked = frozenset(adjusted)
+            remark += f" It marks {set_text(adjusted)} as adjusted."
+        self.remarks.append(remark)
+        return causes, effects, checked
+
+    def graphs(self, x: list[Node], y: list[Node]) -> "Graphs":
+        """Mark and repair the graphs, and gather the knowledge that they must obey."""
+        reader, reading = self.reader, self.reader.options
+        graphs = reader.marked(self._graphs)
+        saved = self.saved.settings.knowledge if self.saved else None
+        stated = reader.knowledge(graphs[0].observed)
+        if stated and self.as_drawn and graphs[0].kind != "cpdag" and not stated.randomized:
+            flag = "--as-drawn" if reading["as_drawn"] else "--as-mag"
+            raise click.UsageError(
+                f"--knowledge narrows a class, and {flag} takes one graph. Give one."
+            )
+        knowledge = joined(stated, saved) if stated and saved else stated or saved
+        knowledge = knowledge and among(knowledge, graphs[0].observed)
+        needs_edges = not is_randomized(graphs[0], x, knowledge)
+        if needs_edges and (reading["acyclify"] or (self.has_one and not reading["repair"])):
+            for cyclic in Reader({**reading, "acyclify": False}).marked(self._graphs):
+                refuse_cycle_on_effect(cyclic, x, y)
+        graphs = reader.repaired(graphs, stated or saved)
+        if needs_edges and self.has_one and (diagnosis := diagnose(graphs[0])).status == INVALID:
+            raise PagEquivError(
+                f"The graph in {self.path} is invalid. {diagnosis.problems[0]} Pass --repair to "
+                "go on."
+            )
+        one, many = (graphs[0], graphs[1:]) if self.has_one else (None, graphs)
+        return Graphs(one, many, knowledge, not needs_edges)
+
+    def data(self, path: str | None, keep_rows: bool) -> "pd.DataFrame | Covariance | None":
+        """Return the data named, or a folder's own. ``keep_rows`` keeps the incomplete ones."""
+        import pandas as pd
+
+        from pag_equiv.data.correlations import Covariance
+        from pag_equiv.pipeline.evaluated_rows import rows_as_evaluated
+
+        reading = self.reader.options
+        if path:
+            own = Reader({**reading, "drop_incomplete": False}) if keep_rows else self.reader
+            own.used = self.reader.used
+            data = own.table(path)
+        elif (data := self._saved_table(keep_rows)) is None:
+            return None
+        named = {str(node): node for node in self._graphs[0].nodes}
+        if not isinstance(data, pd.DataFrame):
+            return Covariance(data.matrix.rename(index=named, columns=named), data.rows)
+        rows = rows_as_evaluated(data, self.saved.settings) if self.saved else data
+        if len(rows) < len(data) and not keep_rows:
+            self.remarks.append(
+                f"As in the evaluation, only the {len(rows):,} complete rows of {len(data):,} are "
+                "used."
+            )
+            data = rows
+        return data.rename(columns=named)
+
+    def _saved_table(self, needs_no_fit: bool) -> "pd.DataFrame | None":
+        from pag_equiv.pipeline.evaluated_rows import is_table_of
+
+        if (saved := self.saved) is None or not (source := saved.settings.source):
+            return None
+        if saved.obstacle_to_fit and not needs_no_fit:
+            self.remarks.append(
+                "The evaluation had no linear fit, so its table is used only with --data."
+            )
+            return None
+        reading = self.reader.options
+        wanted = [*saved.settings.columns, *self.covariates()]
+        columns = reading["columns"] or list(dict.fromkeys(map(str, wanted)))
+        own = Reader({**reading, "columns": columns, "drop_incomplete": False})
+        # A relative path was most likely typed where the folder lies.
+        for path in Path(source).expanduser(), Path(self.path).expanduser().parent / source:
+            # The evaluation has given the notes on this file already.
+            with suppress(PagEquivError, OSError), warnings.catch_warnings(action="ignore"):
+                if path.is_file() and is_table_of(table := own.table(str(path)), saved.settings):
+                    self.reader.used |= own.used
+                    self.remarks.append(
+                        f"The data are the evaluation's own, from {path}: the digest matches."
+                    )
+                    return table
+        self.remarks.append(
+            f"The evaluation's table, {source}, is gone or reads differently now. Name it with "
+            "--data."
+        )
+        return None
+
+    def covariates(self) -> list[Node]:
+        """Return those that are named, and those of the evaluation."""
+        saved = self.saved.settings.get("covariates") if self.saved else None
+        return [*(self.reader.options["covariates"] or ()), *(saved or ())]
+
+
+class Graphs(NamedTuple):
+    """The ``one`` graph that answers, if there is one, and the ``many`` that are counted."""
+
+    one: MixedGraph | None
+    many: list[MixedGraph]
+    knowledge: Knowledge | None
+    is_randomized: bool
