@@ -5,7 +5,7 @@ import io
 import re
 import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 
 from pag_equiv.errors import PagEquivError
@@ -17,6 +17,7 @@ from .source import LineError, Source
 
 # A spreadsheet takes these for formulas. An apostrophe in front keeps them text.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_DELIMITERS = "\t;,| "
 _SPACED_CELL = re.compile(r'"((?:[^"\\]|""|\\.)*+)"(?!\S)|(\S+)')
 
 
@@ -57,13 +58,30 @@ def _delimiter(text: str) -> str:
         # R leaves the corner out of a header, and a title may have any width.
         return max((n + (len(rows[0].cells) == w - 1 > 1) for w, n in widths.items()), default=0)
 
-    return max("\t;,| ", key=agreement)
+    return max(_DELIMITERS, key=agreement)
 
 
 def _delimited(text: str) -> tuple[str, str]:
     if stated := re.match(r'"?sep=([^\w"\n])"?\n', text):  # Excel's way to name the delimiter
         return "\n" + text[stated.end() :], stated[1]
     return text, _delimiter(text)
+
+
+def delimiter_of(source: Source) -> str:
+    """Return the delimiter by which `read_rows` splits a text file."""
+    return _delimited(source.text)[1]
+
+
+def readings(source: Source, sheet: str | None) -> Iterator[list[Row]]:
+    """Yield the rows as each delimiter in the text splits them, for a reader that can tell."""
+    if is_workbook(source):
+        yield read_rows(source, sheet)
+        return
+    text, likeliest = _delimited(source.text)
+    for delimiter in _DELIMITERS + likeliest.strip(_DELIMITERS):
+        if delimiter in text or delimiter == likeliest:
+            require_cells(text.count("\n") + text.count(delimiter))
+            yield [Row(at, list(map(_from_text, cells))) for at, cells in _split(text, delimiter)]
 
 
 def check_quotes(source: Source, rows: list[Row]) -> None:

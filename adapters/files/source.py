@@ -30,7 +30,14 @@ _LFS_POINTER = re.compile(rb"(?:\xef\xbb\xbf)?version https://(?:git-lfs|hawser)
 
 
 class FileNote(Note):
-    """Part of a file was passed over, or read on an assumption that is worth checking."""
+    """Part of a file was passed over, or read on an assumption that is worth checking.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", FileNote)  # stop at any guess about a file
+    """
 
 
 class LineError(PagEquivError):

@@ -2,8 +2,9 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,9 @@ import pandas as pd
 from pag_equiv.data.tables import MOST_CODES, are_dates, refuse_dates
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.nodes import Node
+from pag_equiv.graph.spelling import did_you_mean
 
-from ..cells import Row
+from ..cells import Row, clean
 from ..numerals import decimal_mark, is_numeral, value_of
 from ..source import LineError, Source
 
@@ -113,6 +115,28 @@ def typed_columns(
             "takes. Leave them out with drop=, or turn them into numbers, such as minutes."
         )
     return pd.DataFrame(typed)
+
+
+def in_order(name: Node, column: "pd.Series[Any]", order: Sequence[object]) -> pd.Categorical:
+    """Return the column with its categories in the stated order, which must have them all."""
+    stated = [clean(unicodedata.normalize("NFC", str(category))) for category in order]
+    if repeated := [category for category, count in Counter(stated).items() if count > 1]:
+        raise PagEquivError(f"The order of {name!r} has {listing(repeated)} twice. Give each once.")
+    by_number = {value_of(category, "."): at for at, category in enumerate(stated)}
+    by_number.pop(None, None)
+    codes, found = pd.factorize(column)
+    places = {
+        cell: stated.index(cell) if cell in stated else by_number.get(value_of(cell, "."), -1)
+        for cell in map(str, found)
+    }
+    if unplaced := [cell for cell, at in places.items() if at < 0]:
+        raise PagEquivError(
+            f"The column {name!r} also holds {listing(unplaced, 10)}, which its order "
+            f"{listing(stated)} lacks.{did_you_mean(unplaced, stated)} State every category, or "
+            "name a mark for missing values in na_values=."
+        )
+    ranks = np.array([*places.values(), -1])[codes]
+    return pd.Categorical.from_codes(ranks, pd.Index(stated), ordered=True)
 
 
 def _as_categories(cells: list[str], levels: Collection[str]) -> pd.Categorical:

@@ -1,6 +1,6 @@
 """Tables of data, with the same tolerance as graph files."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from numbers import Real
 from typing import Any
 
@@ -9,19 +9,21 @@ import pandas as pd
 
 from pag_equiv.checks import require_frame, require_integer
 from pag_equiv.data.missing_codes import note_missing_codes
-from pag_equiv.data.tables import complete_rows, numbers_of
+from pag_equiv.data.tables import Floats, complete_rows, numbers_of
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes, require_distinct
-from pag_equiv.graph.spelling import near_misses
+from pag_equiv.graph.spelling import require_columns
 
 from ...matrices.arrays import checked_names
 from .. import grids
 from ..source import FilePath, Source
 from . import binary
-from .columns import blank_out, holds_booleans, numbers_among, typed_columns
+from .columns import blank_out, holds_booleans, in_order, numbers_among, typed_columns
 from .headers import Header, split_table
+from .plain import read_plain
 
 Marks = str | float | Iterable[str | float]
+Orders = Mapping[Any, Sequence[str | float]]
 
 
 def read_data(
@@ -35,23 +37,62 @@ def read_data(
     drop: Nodes | None = None,
     drop_incomplete: bool = False,
     categorical: Nodes | None = None,
+    ordered: Orders | None = None,
     header: Header = "infer",
     na_values: Marks | Mapping[Any, Marks] | None = None,
 ) -> pd.DataFrame:
-    """Read a table with one column a variable, from delimited text, a workbook or a .npy file.
+    r"""Read a table with a row for each case and a column for each variable.
 
-    Numbers become floats, text becomes categories, and missing values become NaN. Row labels are
-    left out, with a note. The columns are ``names``, or else the header's, or else X1..Xn.
-    ``columns`` keeps only those, in that order, and ``drop`` leaves some out. ``drop_incomplete``
-    then drops the rows with a missing value. ``decimal`` is ``"."`` or ``","``, for a file in which
-    every number is like ``1,234``. An option that does not apply to the file gets a note.
+    Numbers become floats, words become categories, and missing values become NaN. Row labels are
+    left out. Each such guess that is worth checking, and each option that does not apply to the
+    file, gives a `Note`.
 
-    Three options overrule the guesses, as in pandas. ``header`` is the number of the header's row,
-    from 0, or ``None`` if every row is data. ``na_values`` gives more marks for a missing value:
-    one, a list, or a dict of either by column. ``categorical`` names columns to read as categories.
+    Parameters
+    ----------
+    path : str or path-like
+        Delimited text, an .xlsx workbook or a .npy array.
+    names : iterable of str, optional
+        Names for the columns, in order. By default they are the header's, or else X1, X2, ...
+    encoding : str, optional
+        The code page of a text file that is not Unicode.
+    sheet : str, optional
+        The sheet of a workbook that has several.
+    decimal : {".", ","}, optional
+        The decimal mark, for a file in which every number is like ``1,234``.
+    columns : str or iterable of str, optional
+        Keep only these columns, in this order.
+    drop : str or iterable of str, optional
+        Leave these columns out, whatever they hold.
+    drop_incomplete : bool, default False
+        Then drop each row that has a missing value.
+    categorical : str or iterable of str, optional
+        Read these columns as categories, whatever they hold.
+    ordered : dict, optional
+        For each column of ordered categories, all of them from the lowest to the highest, as in
+        ``{"pain": ["none", "mild", "severe"]}``. The order of words is never guessed.
+    header : int, None or "infer", default "infer"
+        The number of the header's row, from 0, or None if every row is data.
+    na_values : scalar, list or dict, optional
+        More marks for a missing value: one, a list, or a dict of either by column.
 
-    TRUE and FALSE become 1.0 and 0.0; ``attrs["booleans"]`` lists such columns, if there are any.
-    ``attrs["dropped_rows"]`` counts the rows that ``drop_incomplete`` dropped, if it dropped any.
+    Returns
+    -------
+    pandas.DataFrame
+        The table. TRUE and FALSE are 1.0 and 0.0, and ``attrs["booleans"]`` lists any such
+        columns. ``attrs["dropped_rows"]`` counts any rows that ``drop_incomplete`` dropped.
+
+    Raises
+    ------
+    PagEquivError
+        If the file cannot be read, or could be read in two ways. The message names the cure.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("survey.csv").write_text("dose;pain\n1,5;none\n*;severe\n2;mild\n")
+    >>> data = read_data("survey.csv", ordered={"pain": ["none", "mild", "severe"]})
+    >>> data["dose"].tolist(), data["pain"].cat.codes.tolist()
+    ([1.5, nan, 2.0], [0, 2, 1])
     """
     data, used = read_table(
         path,
@@ -63,16 +104,24 @@ def read_data(
         drop=drop,
         drop_incomplete=drop_incomplete,
         categorical=categorical,
+        ordered=ordered,
         header=header,
         na_values=na_values,
         renames=True,
     )
+    note_unused(path, used, encoding, sheet)
+    return data
+
+
+def note_unused(
+    path: FilePath, used: Collection[str], encoding: str | None, sheet: str | None
+) -> None:
+    """Note the options that were given for one file, and that it did not use."""
     source = Source(str(path), b"")
     if encoding is not None and "encoding" not in used:
         source.note("The option encoding= was not used: the file states its own.")
     if sheet is not None and "sheet" not in used:
         source.note("The option sheet= was not used: the file is no workbook.")
-    return data
 
 
 def read_table(
@@ -86,6 +135,7 @@ def read_table(
     drop: Nodes | None = None,
     drop_incomplete: bool = False,
     categorical: Nodes | None = None,
+    ordered: Orders | None = None,
     header: Header = "infer",
     na_values: Marks | Mapping[Any, Marks] | None = None,
     renames: bool = False,
@@ -95,15 +145,23 @@ def read_table(
     An unused ``encoding`` or ``sheet`` gets no note. The file's own header wins over ``names``,
     unless ``renames``.
     """
-    if decimal not in (None, ".", ","):
-        raise PagEquivError(f"decimal must be '.' or ',', not {decimal!r}.")
+    require_decimal_mark(decimal)
     if header is not None and header != "infer":
         header = require_integer("header, unless None,", header)
     marks = _marks(na_values)
-    source = Source.open(path, encoding)
+    orders = _orders(ordered)
+    has_marks, plain = any(marks.values()), None
+    if categorical is None and not orders and not (has_marks and decimal == ","):
+        # Only the columns that are kept, without their marks, may show a decimal comma.
+        is_whole = columns is None and drop is None and not has_marks
+        mark = decimal or (None if is_whole else ".")
+        plain = read_plain(path, encoding, names is not None, header, marks[None], mark)
+    source = plain.source if plain else Source.open(path, encoding)
     with source.named_errors():
         binary.refuse_other_formats(source)
-        if binary.is_npy(source):
+        if plain:
+            own_names, width = plain.names, len(plain.values)
+        elif binary.is_npy(source):
             own_names, array, are_boolean = binary.read_npy(source)
             require_frame(array)
             width = len(array.columns)
@@ -118,11 +176,13 @@ def read_table(
         labels = checked_names(names if uses_names else own_names, width)
         if header == "infer" and own_names is not None and own_names != list(map(str, labels)):
             source.note(f"Its header {listing(own_names)} was replaced by {listing(labels)}.")
-        chosen = _chosen(labels, columns, drop)
-        categories = [labels[at] for at in _places(labels, categorical)]
+        chosen = chosen_columns(labels, columns, drop)
+        categories = [labels[at] for at in _places(labels, [*as_nodes(categorical), *orders])]
         _places(labels, [name for name in marks if name is not None])
         missing = {name: marks[None] + marks.get(str(name), []) for name in chosen}
-        if binary.is_npy(source):
+        if plain:
+            data, booleans = _plain_columns(plain.values, chosen, missing), []
+        elif binary.is_npy(source):
             data = array.iloc[:, list(chosen.values())].set_axis(list(chosen), axis=1)
             data = _without(data, missing).astype(
                 {name: "category" for name in chosen if name in categories}
@@ -135,6 +195,9 @@ def read_table(
                 source, body, chosen, decimal, categories, keeps_labels=columns is not None
             )
             booleans = [name for name, at in chosen.items() if holds_booleans(body, at)]
+        for name in chosen:
+            if str(name) in orders:
+                data[name] = in_order(name, data[name], orders[str(name)])
         if data.columns.empty:
             raise PagEquivError("No column is left. Keep some with columns=.")
         note_missing_codes(numbers_of(data))
@@ -143,18 +206,60 @@ def read_table(
     if booleans := [name for name in booleans if name not in categories]:
         data.attrs["booleans"] = booleans
     used = {
-        "names": uses_names,
-        "encoding": encoding is not None and source.follows_encoding,
-        "sheet": sheet is not None and grids.is_workbook(source),
         "decimal": decimal is not None and not binary.is_npy(source),
         "columns": columns is not None,
         "drop": drop is not None,
         "drop_incomplete": drop_incomplete,
         "categorical": categorical is not None,
+        "ordered": ordered is not None,
         "header": header != "infer" and not binary.is_npy(source),
         "na_values": na_values is not None,
     }
-    return data, frozenset(option for option, is_used in used.items() if is_used)
+    own = frozenset(option for option, is_used in used.items() if is_used)
+    return data, own | used_for_reading(source, uses_names, encoding, sheet)
+
+
+def used_for_reading(
+    source: Source, uses_names: bool, encoding: str | None, sheet: str | None
+) -> frozenset[str]:
+    """Return which of the options that a command's files share this file has used."""
+    used = {
+        "names": uses_names,
+        "encoding": encoding is not None and source.follows_encoding,
+        "sheet": sheet is not None and grids.is_workbook(source),
+    }
+    return frozenset(option for option, is_used in used.items() if is_used)
+
+
+def require_decimal_mark(decimal: object) -> None:
+    if decimal not in (None, ".", ","):
+        raise PagEquivError(f"decimal must be '.' or ',', not {decimal!r}.")
+
+
+def _orders(ordered: Orders | None) -> dict[str, list[str | float]]:
+    if ordered is None:
+        return {}
+    if not isinstance(ordered, Mapping) or not all(
+        isinstance(order, Iterable) and not isinstance(order, str | Set)
+        for order in ordered.values()
+    ):
+        raise PagEquivError(
+            "ordered takes a list of each column's categories from the lowest to the highest, as "
+            f"in {{'pain': ['none', 'mild', 'severe']}}, and not {ordered!r}."
+        )
+    return {str(name): list(order) for name, order in ordered.items()}
+
+
+def _plain_columns(
+    values: Floats, chosen: Mapping[Node, int], missing: Mapping[Node, list[str]]
+) -> pd.DataFrame:
+    """A large table is copied only if columns are left out."""
+    if (places := list(chosen.values())) != list(range(len(values))):
+        values = values[places]
+    for column, marks in zip(values, missing.values(), strict=True):
+        if marks:
+            column[np.isin(column, list(numbers_among(marks)))] = np.nan
+    return pd.DataFrame(values.T, columns=list(chosen), copy=False)
 
 
 def _marks(na_values: Marks | Mapping[Any, Marks] | None) -> dict[str | None, list[str]]:
@@ -185,7 +290,9 @@ def _without(data: pd.DataFrame, missing: Mapping[Node, list[str]]) -> pd.DataFr
     return data
 
 
-def _chosen(labels: Sequence[Node], columns: Nodes | None, drop: Nodes | None) -> dict[Node, int]:
+def chosen_columns(
+    labels: Sequence[Node], columns: Nodes | None, drop: Nodes | None
+) -> dict[Node, int]:
     """Return the place of each column to keep."""
     kept = range(len(labels)) if columns is None else _places(labels, columns)
     require_distinct([str(labels[at]) for at in kept], "The chosen columns")
@@ -196,9 +303,5 @@ def _chosen(labels: Sequence[Node], columns: Nodes | None, drop: Nodes | None) -
 def _places(labels: Sequence[Node], given: Nodes | None) -> list[int]:
     place = {str(label): at for at, label in enumerate(labels)}
     names = [str(name) for name in as_nodes(given)]
-    if unknown := [name for name in names if name not in place]:
-        raise PagEquivError(
-            f"It has no column {listing(unknown)}. Its columns are {listing(labels)}."
-            f"{near_misses(unknown, place)}"
-        )
+    require_columns(names, place)
     return [place[name] for name in names]

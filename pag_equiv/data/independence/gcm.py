@@ -121,7 +121,7 @@ def _crossed(one: Floats, other: Floats) -> Floats:
 def _orthonormal(terms: Floats) -> Floats:
     lengths = np.sqrt((terms * terms).sum(axis=1, keepdims=True))
     unit = terms / np.maximum(lengths, NO_VARIANCE)
-    return whitener(unit @ unit.T) @ unit
+    return np.asarray(whitener(unit @ unit.T) @ unit)
 
 
 def _residuals(columns: Floats, basis: Floats) -> Floats:

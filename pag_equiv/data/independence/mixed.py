@@ -40,14 +40,15 @@ def embedded(table: CodedTable) -> tuple[Floats, list[list[int]]]:
 def degenerate_gaussian(table: CodedTable) -> PValue:
     """Return the test."""
     values, places = embedded(table)
-    of_all_rows = np.atleast_2d(np.corrcoef(values.T))
+    of_all_rows: Floats = np.atleast_2d(np.corrcoef(values.T))
     rows_for = shared_rows(table)
 
     def p_value(x: int, y: int, given: Sequence[int]) -> float:
         pair, others = places[x] + places[y], [at for z in given for at in places[z]]
         correlations, rows = of_all_rows, len(values)
         if not isinstance(shared := rows_for(x, y, given), slice):
-            correlations, rows = _correlations(values[np.ix_(shared, pair + others)]), len(shared)
+            correlations = _correlations(values[:, pair + others][shared])
+            rows = len(shared)
             pair, others = list(range(len(pair))), list(range(len(pair), len(correlations)))
         of_others = correlations.take(others, 0)
         explained = whitener(of_others.take(others, 1)) @ of_others.take(pair, 1)

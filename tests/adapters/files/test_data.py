@@ -121,7 +121,7 @@ def test_columns_are_chosen_before_they_are_judged(read):
     text = "day;A;B;7\n2020-01-01;1;1,234;5\n2020-01-02;2;oops;6"
     assert read(text, drop=["day", "B"]).to_dict("list") == {"A": [1, 2], "7": [5, 6]}
     assert list(read(text, columns=[7, "A", "day"], drop="day")) == ["7", "A"]
-    with pytest.raises(pe.PagEquivError, match=r"no column 'Day'.*'Day' and 'day'"):
+    with pytest.raises(pe.PagEquivError, match=r"no column 'Day'.*Did you mean 'day'"):
         read(text, drop="Day")
     with pytest.raises(pe.PagEquivError, match="No column is left"):
         read(text, columns="A", drop="A")
