@@ -40,6 +40,20 @@ def _marks(
     return marks or None
 
 
+def _orders(
+    _context: click.Context, _option: click.Parameter, values: Sequence[str]
+) -> dict[str, list[str]] | None:
+    orders = {}
+    for value in values:
+        columns, _, categories = (split_names([part]) for part in value.partition("="))
+        if not columns or len(categories) < 2:
+            raise click.BadParameter(
+                f"{value!r} must name a column and its categories, as in pain=none,mild,severe."
+            )
+        orders |= dict.fromkeys(columns, categories)
+    return orders or None
+
+
 def _header(_context: click.Context, _option: click.Parameter, value: str) -> int | str | None:
     if value.isdecimal():
         return int(value)
@@ -84,6 +98,13 @@ TABLE: dict[str, dict[str, Any]] = {
     "drop": {**NAME_LIST, "help": "Leave these columns out."},
     "drop_incomplete": {"is_flag": True, "help": "Leave out the rows with a missing value."},
     "categorical": {**NAME_LIST, "help": "Read these columns as categories, whatever they hold."},
+    "ordered": {
+        "multiple": True,
+        "callback": _orders,
+        "metavar": "A=X,Y,Z",
+        "help": "A column's categories from lowest to highest, as in pain=none,mild,severe. "
+        "Repeat it for other columns, or name several: q1,q2=never,often.",
+    },
     "na_values": {
         "multiple": True,
         "callback": _marks,
@@ -97,6 +118,17 @@ TABLE: dict[str, dict[str, Any]] = {
         "help": "The row of the data's header, from 0, or 'none'. By default it is guessed.",
     },
     "decimal": {"type": click.Choice([".", ","]), "help": "The data's decimal mark, if in doubt."},
+}
+MATRIX: dict[str, dict[str, Any]] = {
+    "rows": {
+        "type": click.IntRange(2),
+        "metavar": "N",
+        "help": "The data are a covariance or correlation matrix, computed from this many cases.",
+    },
+    "smooth": {
+        "is_flag": True,
+        "help": "If that matrix is not positive definite, use a nearby one that is.",
+    },
 }
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
@@ -133,7 +165,10 @@ def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Comma
 
 
 table: Any = stacked(
-    *(click.option(f"--{name.replace('_', '-')}", **settings) for name, settings in TABLE.items())
+    *(
+        click.option(f"--{name.replace('_', '-')}", **settings)
+        for name, settings in (TABLE | MATRIX).items()
+    )
 )
 
 

@@ -22,11 +22,13 @@ from pag_equiv.text.verdicts import on_repair_sizes
 
 from ..files.graphs.reading import only_graph, read_sharing
 from ..views.flags import with_flags
-from .options import READING, TABLE
+from .options import MATRIX, READING, TABLE
 from .output import complain, flags_prefixed
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from pag_equiv.data.correlations import Covariance
 
 # These go to every file that needs them.
 _SHARED = ("convention", "names", "symmetric", "encoding", "sheet")
@@ -35,6 +37,10 @@ _SHARED = ("convention", "names", "symmetric", "encoding", "sheet")
 def _note(message: str) -> None:
     """As a warning, a note comes once however many graphs call for it."""
     warnings.warn(message, Note, stacklevel=2)
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 @dataclass
@@ -101,8 +107,40 @@ class Reader:
             ]
         return found
 
+    def data(self, path: str) -> "pd.DataFrame | Covariance":
+        """Read a table, or a covariance matrix if --rows or the file gives its number of rows.
+
+        Read it after the graphs: names that one of them needed are not meant for a header.
+        """
+        from ..files.tables.headers import TETRAD_COVARIANCE
+
+        if self.options.get("rows") is None:
+            try:
+                return self._table(path)
+            except PagEquivError as error:
+                if not str(error).endswith(TETRAD_COVARIANCE):
+                    raise
+        return self._covariance(path)
+
     def table(self, path: str) -> "pd.DataFrame":
-        """Read it after the graphs: names that one of them needed are not meant for a header."""
+        """As `data`, for work that needs the rows."""
+        from pag_equiv.data.correlations import require_rows
+
+        return require_rows(self.data(path), "This command")
+
+    def _covariance(self, path: str) -> "Covariance":
+        from ..files.tables.covariance import read_matrix
+
+        own = ("columns", "drop", "decimal", *MATRIX)
+        options = {name: self.options.get(name) for name in ("names", "encoding", "sheet", *own)}
+        data, used = read_matrix(path, renames="names" not in self.used, **options)
+        for name in self._given(TABLE):
+            if name not in own:
+                complain(f"{_flag(name)} was not used: the data are a matrix.", "note")
+        self.used |= used | TABLE.keys() | MATRIX.keys()
+        return data
+
+    def _table(self, path: str) -> "pd.DataFrame":
         from ..files.tables.data import read_table
 
         options = {name: self.options[name] for name in ("names", "encoding", "sheet", *TABLE)}
@@ -110,7 +148,9 @@ class Reader:
         self.used |= used | TABLE.keys()  # those are the table's alone, and it notes them itself
         return data
 
-    def on_table(self, graph: MixedGraph, data: "pd.DataFrame", role: str) -> MixedGraph:
+    def on_table(
+        self, graph: MixedGraph, data: "pd.DataFrame | Covariance", role: str
+    ) -> MixedGraph:
         """Name the graph's nodes as the columns are, and hide those of columns left out."""
         graph = graph.relabel({node: str(node) for node in graph.nodes})
         kept, dropped = (
@@ -178,11 +218,20 @@ class Reader:
         for name in () if self.errors else _SHARED:
             if self.options[name] is not None and name not in self.used:
                 complain(f"--{name} was not used: no file needs it.", "note")
-        for name in TABLE:
-            value = self.options.get(name, TABLE[name].get("default"))
-            is_given = value != "infer" if name == "header" else bool(value)
-            if is_given and name not in self.used:
-                complain(f"--{name.replace('_', '-')} was not used: there are no data.", "note")
+        for options, lacking in (
+            (TABLE, "there are no data"),
+            (MATRIX, "there is no matrix of data"),
+        ):
+            for name in self._given(options):
+                if name not in self.used:
+                    complain(f"{_flag(name)} was not used: {lacking}.", "note")
+
+    def _given(self, options: Mapping[str, Mapping[str, Any]]) -> list[str]:
+        defaults = {name: settings.get("default") for name, settings in options.items()}
+        values = {name: self.options.get(name, default) for name, default in defaults.items()}
+        return [
+            name for name, value in values.items() if value != defaults[name] and value is not False
+        ]
 
     def fail(self, name: str, message: str) -> None:
         self.errors[name] = with_flags(message)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -24,6 +25,9 @@ Header = int | Literal["infer"] | None
 # So many answers do not run S1, S2, S3 by chance.
 _ENOUGH_NAMES = 5
 _MOST_TITLES = 20
+TETRAD_COVARIANCE = (
+    "This is a Tetrad covariance file, and not a table of cases. Read it with read_covariance."
+)
 
 
 def split_table(
@@ -152,17 +156,17 @@ def _shape(word: str) -> str:
 
 
 def _refuse_covariances(rows: list[Row]) -> None:
-    filled = [[cell for cell in row.cells if cell] for row in rows[:20]]
-    filled = [cells for cells in filled if cells and not cells[0].startswith("/")]
-    if (
-        len(filled) > 3
-        and [len(filled[at]) for at in (0, 2, 3)] == [1, 1, 2]
-        and filled[0][0].isdigit()
-        and any(map(is_word, filled[1]))
-    ):
-        raise PagEquivError(
-            "This is a Tetrad covariance file. Give the table that it was computed from."
-        )
+    """Tetrad writes the number of cases, the names, and then a lower triangle or a square."""
+    found = (cells for row in rows if (cells := list(filter(None, row.cells))))
+    filled = list(islice((cells for cells in found if not cells[0].startswith("/")), 4))
+    if len(filled) < 4 or len(filled[0]) > 1 or not filled[0][0].isdigit():
+        return
+    # The rows of a triangle cannot vote on the delimiter, so it may have been missed.
+    names, *lines = (re.split(r"[\s,;]+", " ".join(cells)) for cells in filled[1:])
+    lengths = [len(cells) for cells in lines]
+    is_square = lengths == [len(names)] * 2 and sum(1 for _ in found) == len(names) - 2
+    if names[1:] and any(map(is_word, names)) and (lengths == [1, 2] or is_square):
+        raise PagEquivError(TETRAD_COVARIANCE)
 
 
 def _refuse_matrix(rows: list[Row]) -> None:
