@@ -17,6 +17,7 @@ from .files.results.evaluation_folder import read_evaluation as read_evaluation
 from .files.results.study_results import read_study as read_study
 from .files.results.study_results import study_graphs as study_graphs
 from .files.source import FileNote as FileNote
+from .files.tables.covariance import read_covariance as read_covariance
 from .files.tables.data import read_data as read_data
 from .matrices.arrays import from_numpy as from_numpy
 from .matrices.arrays import to_numpy as to_numpy

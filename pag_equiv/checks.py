@@ -6,7 +6,7 @@ from itertools import product
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
-from .errors import PagEquivError
+from .errors import AS_COVARIANCE, PagEquivError
 
 if TYPE_CHECKING:  # the lowest layers use this module too, and load no library
     import numpy as np
@@ -82,8 +82,7 @@ def refuse_matrix(cells: "NDArray[np.float64]") -> None:
             kind = _kind_of_matrix(square) or _kind_of_matrix(square.T)
         if kind:
             raise PagEquivError(
-                f"This is a {kind} matrix, and not a table of cases. Give the table that it was "
-                "computed from, with a row for each case."
+                f"This is a {kind} matrix, and not a table of cases. {AS_COVARIANCE}"
             )
 
 

@@ -115,6 +115,10 @@ def listing(items: Iterable[object], most: int = 30) -> str:
 # These two work on any DataFrame, and the command line spells them as flags.
 DROP = "data.drop(columns=[...])"
 DROP_INCOMPLETE = "data.dropna()"
+AS_COVARIANCE = (
+    "Say how many cases it was computed from: read a file with read_covariance(path, rows=N), or "
+    "wrap a DataFrame as Covariance(matrix, rows)."
+)
 MARK_LATENT = " A node without a column must be marked latent, by with_latent()."
 
 
