@@ -205,15 +205,12 @@ def choose_model(
     at = int(scores[1] < scores[0] - margin)
     other = samples[1 - at].description
     if first.model == "copula" and not at:
-        other = "copula with latent variables behind the categories"
+        other = "copula with latent variables"
     totals = f"{scores[at]:,.1f} against {scores[1 - at]:,.1f}, in deviance plus penalty"
     if scores[at] <= scores[1 - at]:
         why = f"its graph scores better than that of the {other} ({totals})"
     else:
-        why = (
-            f"the graph of the {other} scores no better than its fewer effective rows would "
-            f"explain ({totals})"
-        )
+        why = f"the {other} scores no better once its loss of information is allowed for ({totals})"
     return ModelChoice(at, f"The {samples[at].description} was chosen, since {why}.")
 
 
