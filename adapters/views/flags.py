@@ -14,7 +14,7 @@ _OTHERS = (
     *("decimal", "test", "depth", "columns", "drop", "drop_incomplete", "knowledge", "as_drawn"),
     *("nodes", "truth", "degree", "hubs", "children", "bidirected", "standardize"),
     *("resampling", "pds_depth", "categorical", "na_values", "header"),
-    *("smooth", "covariates", "model", "rows", "posterior", "ordered", "robust"),
+    *("smooth", "covariates", "model", "rows", "posterior", "ordered", "robust", "effort"),
     "repair",
     "limit",
     "penalty",

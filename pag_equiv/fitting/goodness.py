@@ -114,8 +114,7 @@ def largest_residuals(residuals: Matrix, nodes: Sequence[Node]) -> list[Residual
 
 def on_residuals(largest: list[Residual] | None) -> str | None:
     pairs = [
-        f"{pair['residual']:.3f} for {format_name(pair['a'])} and "
-        + format_name(pair["b"])
+        f"{pair['residual']:.3f} for {format_name(pair['a'])} and " + format_name(pair["b"])
         for pair in largest or ()
         if round(pair["residual"], 3)
     ]

@@ -11,6 +11,7 @@ import warnings
 from contextlib import chdir
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -23,6 +24,7 @@ from pag_equiv import adapters, fitting, pipeline, simulation
 from pag_equiv.adapters.cli import cli, main
 from pag_equiv.adapters.views.flags import flags_in, with_flags
 from pag_equiv.errors import DROP, DROP_INCOMPLETE, MARK_LATENT, for_learner
+from pag_equiv.text.probabilities import on_convergence
 from tests.adapters.entry_points import CHAIN, TAKERS_OF_DATA
 from tests.helpers import G
 
@@ -35,11 +37,13 @@ PUBLIC = {
 }
 # These name the parts of a DOT file, or a keyword of pandas.
 NO_CURES = {"dir", "style", "shape", "arrowtail", "arrowhead", "index_col", "token"}
+WITH_VERDICTS = pipeline.evaluate, fitting.rank_classes, fitting.posterior, pe.find_adjustment
 
 ROWS = np.arange(60)
 DATA = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 4)), columns=list("ABCD"))
 WORDS = np.where(ROWS % 3, "a", "b")
 CODES = pd.DataFrame(np.random.default_rng(0).integers(3, size=(60, 4)), columns=list("ABCD"))
+UNORDERED = DATA.assign(A=np.array(["red", "green", "blue"])[ROWS % 3])
 TABLES = {
     "gaps": DATA.assign(A=DATA.A[3:]),
     "empty": DATA.assign(A=np.nan),
@@ -59,6 +63,8 @@ FILES = {
     "data.csv": DATA.to_csv(index=False),
     "days.csv": "a,b\n2024-05-01,1\n2024-05-02,2",
     "times.csv": "a,b\n10:30:00,1\n11:45:10,2",
+    "triangle.txt": "1\n.5 1",
+    "commas.txt": "a;b\n1,000\n1,500;3,000",
     "holes.csv": "a,b\n1,\n,2",
     "thousands.csv": "a;b\n1,234;2\n2,345;3",
     "stray.csv": "a,b\n1.5,2\ngone,3\n2.5,1\n7.5,1",
@@ -109,6 +115,15 @@ def on_tables():
             yield function, partial(call, table)
     impossible = [[1, 0.9, 0.9], [0.9, 1, -0.9], [0.9, -0.9, 1]]
     yield case(fitting.Covariance, pd.DataFrame(impossible, list("ABC"), list("ABC")), 50)
+    yield case(adapters.run_fci, DATA.corr())
+    yield case(adapters.run_fci, fitting.Covariance(DATA.corr(), 60), test="gcm")
+    yield from learning(UNORDERED, test="copula")
+    yield case(fitting.fit, CHAIN, UNORDERED, model="copula")
+    yield case(fitting.fit, CHAIN, DATA.assign(A=(DATA.B > 0) * 1), model="copula")
+    yield case(fitting.possible_effects, G("A o-o B o-o C o-o D"), DATA, "B", "D", limit=1)
+    # Chains that disagree need a large table, and minutes.
+    unsettled = SimpleNamespace(error=0.2, converged=False, effort=1)
+    yield fitting.posterior, partial(on_convergence, unsettled)
     yield from learning(DATA, test="chisq")
     yield from learning(CODES.assign(A=ROWS), test="chisq")
     yield from learning(TABLES["few rows"], alpha=0.99)
@@ -119,6 +134,9 @@ def on_files():
     read, graph = partial(case, adapters.read_data), partial(case, adapters.read_graph)
     for name in DOUBTFUL_TABLES:
         yield read(f"{name}.csv")
+    yield case(adapters.read_covariance, "triangle.txt")
+    yield case(adapters.read_covariance, "commas.txt", rows=50)
+    yield read("words.table.csv", ordered={"A": ["a", "c"]})
     yield read("holes.csv", drop_incomplete=True)
     yield read("data.csv", drop=list("ABCD"))
     yield read("array.npy", encoding="utf-8", sheet="one", decimal=".", header=0)
@@ -201,11 +219,7 @@ def said(folder):
             warnings.simplefilter("always")
             try:
                 result = call()
-                texts = (
-                    [str(result)]
-                    if function in (pipeline.evaluate, fitting.rank_classes, pe.find_adjustment)
-                    else []
-                )
+                texts = [str(result)] if function in WITH_VERDICTS else []
             except (pe.PagEquivError, TypeError) as error:
                 texts = [str(error)]
         found += [(function, text) for text in texts + [str(note.message) for note in notes]]

@@ -43,9 +43,7 @@ def draft_from(vertices: Iterable[Vertex], arcs: Iterable[Arc], kind: str | None
     for arc in arcs:
         for end in arc.source, arc.target:
             if end not in name_of:
-                raise LineError(
-                    arc.line, f"No node has the id {end!r}. Add it, or fix the edge."
-                )
+                raise LineError(arc.line, f"No node has the id {end!r}. Add it, or fix the edge.")
         draft.add_edge(arc.line, name_of[arc.source], _token(arc), name_of[arc.target])
     return draft
 
