@@ -31,7 +31,7 @@ _replaced_stdout: list[TextIO] = []
 
 
 class SearchTests(NamedTuple):
-    """A search's independence test, its level, and the largest conditioning set of each stage.
+    """A search's independence test, its significance level, and each stage's largest set.
 
     A stage calls ``announce`` as it begins, with its name and the option that bounds it, if any.
     """

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
-from pag_equiv.data.independence import TESTS
+from pag_equiv.data.independence.catalog import RECORDS, TESTS
 from pag_equiv.equivalence.member_search import DEAD_ENDS
 from pag_equiv.graph.building import KINDS
 
@@ -76,26 +76,41 @@ READING: dict[str, dict[str, Any]] = {
     "convention": {
         "type": click.Choice(CONVENTIONS),
         "metavar": "NAME",
-        "help": f"How every matrix is coded: {', '.join(CONVENTIONS)}. By default, adjacency.",
+        "help": f"How a graph's matrix codes its edges: {', '.join(CONVENTIONS)}. "
+        "By default, adjacency: the row is the cause of the column.",
     },
-    "names": {**NAME_LIST, "help": "Names for a table without labels, in order."},
+    "names": {
+        **NAME_LIST,
+        "help": "Variable names, in order, for a matrix or table that has none.",
+    },
     "symmetric": {
         "type": click.Choice(list(SYMMETRIC)),
         "metavar": "EDGE",
-        "help": "What nonzero both ways means: bidirected or undirected.",
+        "help": "The edge that a matrix means when A to B and B to A are both nonzero: "
+        "bidirected or undirected.",
     },
-    "kind": {"type": click.Choice(KINDS), "help": "How to read the graph's edges."},
+    "kind": {
+        "type": click.Choice(KINDS),
+        "help": "What the graph is: mixed (one DAG, ADMG or MAG), pag or cpdag (an equivalence "
+        "class), or restricted (a PAG with marks from background knowledge).",
+    },
     "format": {
         "type": click.Choice(FORMATS),
         "metavar": "NAME",
-        "help": f"Skip recognition: {', '.join(FORMATS)}.",
+        "help": f"The graph file's format, if it is not recognised: {', '.join(FORMATS)}.",
     },
-    "encoding": {"metavar": "NAME", "help": "The code page of a file that is not Unicode."},
-    "sheet": {"metavar": "NAME", "help": "The sheet of a workbook that has several."},
+    "encoding": {
+        "metavar": "NAME",
+        "help": "The text encoding of a file that is not Unicode, such as cp1252.",
+    },
+    "sheet": {
+        "metavar": "NAME",
+        "help": "The sheet to read, in an Excel workbook that has several.",
+    },
 }
 TABLE: dict[str, dict[str, Any]] = {
     "columns": {**NAME_LIST, "help": "Use only these columns of the data."},
-    "drop": {**NAME_LIST, "help": "Leave these columns out."},
+    "drop": {**NAME_LIST, "help": "Leave these columns of the data out."},
     "drop_incomplete": {"is_flag": True, "help": "Leave out the rows with a missing value."},
     "categorical": {**NAME_LIST, "help": "Read these columns as categories, whatever they hold."},
     "ordered": {
@@ -109,15 +124,19 @@ TABLE: dict[str, dict[str, Any]] = {
         "multiple": True,
         "callback": _marks,
         "metavar": "X,A=Y",
-        "help": "Marks for a missing value, such as -99, or age=999 for one column.",
+        "help": "Values that mean 'missing', such as -99, or age=999 for one column.",
     },
     "header": {
         "default": "infer",
         "callback": _header,
         "metavar": "N",
-        "help": "The row of the data's header, from 0, or 'none'. By default it is guessed.",
+        "help": "The row that holds the column names, counted from 0, or 'none'. By default it is "
+        "guessed.",
     },
-    "decimal": {"type": click.Choice([".", ","]), "help": "The data's decimal mark, if in doubt."},
+    "decimal": {
+        "type": click.Choice([".", ","]),
+        "help": "The decimal mark of the data, needed if every number is like 1,234.",
+    },
 }
 MATRIX: dict[str, dict[str, Any]] = {
     "rows": {
@@ -127,22 +146,32 @@ MATRIX: dict[str, dict[str, Any]] = {
     },
     "smooth": {
         "is_flag": True,
-        "help": "If that matrix is not positive definite, use a nearby one that is.",
+        "help": "If a covariance matrix is not positive definite, use a nearby one that is.",
     },
 }
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-extended = click.option("--extended", is_flag=True, help="Add the deeper scores.")
-knowledge = click.option("--knowledge", metavar="FILE", help="What is known of the edges.")
+extended = click.option(
+    "--extended",
+    is_flag=True,
+    help="Add slower scores: distances between classes, ancestry, and what chance would score.",
+)
+knowledge = click.option(
+    "--knowledge",
+    metavar="FILE",
+    help="A file of background knowledge: tiers in time, and forbidden or required edges.",
+)
 repair = click.option(
-    "--repair", is_flag=True, help="Make each graph legal, by the fewest changes."
+    "--repair",
+    is_flag=True,
+    help="Replace each invalid graph by the nearest valid one that a search finds.",
 )
 limit = click.option(
     "--limit",
     type=click.IntRange(0),
     default=DEAD_ENDS,
     metavar="N",
-    help="The dead ends that an exact search with knowledge may meet.",
+    help="Maximum number of backtracks in the search for a graph that obeys the knowledge.",
 )
 covariates = click.option(
     "--covariates",
@@ -151,7 +180,10 @@ covariates = click.option(
     "for, and are not nodes of the graph.",
 )
 report = click.option(
-    "--report", metavar="OUT.html", callback=report_path, help="Also write a report, as one file."
+    "--report",
+    metavar="OUT.html",
+    callback=report_path,
+    help="Also write a report, as one HTML file.",
 )
 
 
@@ -179,7 +211,7 @@ def seed(default: int) -> Callable[[Command], Command]:
         default=default,
         metavar="N",
         show_default=True,
-        help="Seeds every random choice.",
+        help="The seed of the random numbers. The same seed gives the same result.",
     )
 
 
@@ -208,6 +240,11 @@ def several(flag: str, each: Any, default: str | None, text: str) -> Callable[[C
     )
 
 
+TEST_HELP = (
+    "The test of conditional independence. "
+    + "; ".join(f"{record.name}: {record.purpose}" for record in RECORDS)
+    + "."
+)
 ALPHA = click.FloatRange(0, 1, min_open=True, max_open=True)
 fci: Any = stacked(
     click.option(
@@ -216,14 +253,14 @@ fci: Any = stacked(
         default="fisherz",
         metavar="NAME",
         show_default=True,
-        help=f"The independence test: {', '.join(TESTS)}.",
+        help=TEST_HELP,
     ),
     click.option(
         "--depth",
         type=click.IntRange(-1),
         default=-1,
         metavar="N",
-        help="The largest conditioning set. By default, any.",
+        help="Maximum size of a conditioning set in the adjacency search. By default, no limit.",
     ),
     click.option(
         "--jobs",
@@ -231,9 +268,13 @@ fci: Any = stacked(
         default=1,
         metavar="N",
         show_default=True,
-        help="Worker processes; -1 for every core.",
+        help="Number of processes to run at once; -1 for one on each core.",
     ),
-    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
+    click.option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Run on the Dask cluster whose scheduler has this address.",
+    ),
 )
 
 
@@ -251,13 +292,19 @@ def workers(jobs: int, scheduler: str | None) -> Iterator[int | None]:
 
 def reading(other: str | None = None) -> Callable[[Command], Command]:
     """Add the options for reading graphs, and a second set for the ``other`` file."""
-    whose = "the truth" if other == "truth" else "the input"
+    whose = "the true graph" if other == "truth" else "the input graph"
     options = [
-        click.option("--latent", **NAME_LIST, help=f"Unmeasured nodes of {whose}."),
+        click.option("--latent", **NAME_LIST, help=f"The latent (unmeasured) nodes of {whose}."),
         click.option(
-            "--selection", **NAME_LIST, help=f"Nodes of {whose} that were conditioned on."
+            "--selection",
+            **NAME_LIST,
+            help=f"The nodes of {whose} by which the cases were selected.",
         ),
-        click.option("--acyclify", is_flag=True, help=f"Join each cycle of {whose} by <-> edges."),
+        click.option(
+            "--acyclify",
+            is_flag=True,
+            help=f"Replace each directed cycle of {whose} by <-> edges between its nodes.",
+        ),
         *(click.option(f"--{name}", **settings) for name, settings in READING.items()),
     ]
     for name, settings in READING.items() if other else ():
@@ -271,6 +318,6 @@ def require_truth(truth: str | None, given: Mapping[str, Any], *marks: str) -> N
     if truth is not None:
         return
     if flags := [f"--{name}" for name in marks if given[name]]:
-        raise click.UsageError(f"Options on the truth, such as {flags[0]}, need --truth.")
+        raise click.UsageError(f"Options on the true graph, such as {flags[0]}, need --truth.")
     if idle := [name for name in READING if given.get(f"other_{name}")]:
         complain(f"There is no truth, so its {' and '.join(idle)} had no effect.", "note")

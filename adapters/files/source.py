@@ -47,6 +47,18 @@ class LineError(PagEquivError):
         super().__init__(f"line {line}: {message}")
 
 
+@contextmanager
+def within_memory(path: FilePath) -> Iterator[None]:
+    """Name the file that the memory could not hold."""
+    try:
+        yield
+    except MemoryError:
+        raise LimitError(
+            f"{path}: The computer ran out of memory while reading it. Save a file with fewer rows "
+            "or columns. A table of nothing but numbers needs the least memory."
+        ) from None
+
+
 @dataclass(frozen=True)
 class Source:
     name: str
@@ -56,9 +68,11 @@ class Source:
     @classmethod
     def open(cls, path: FilePath, encoding: str | None = None) -> "Source":
         try:
-            with Path(path).expanduser().open("rb") as file:
+            with Path(path).expanduser().open("rb") as file, within_memory(path):
                 too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
                 content = b"" if too_large else file.read(MAX_BYTES + 1)
+        except LimitError:
+            raise
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or error
             raise PagEquivError(f"{path}: Cannot read it: {reason}. Check the path.") from error
@@ -73,12 +87,13 @@ class Source:
 
     @contextmanager
     def named_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except PagEquivError as error:
-            joint = ", " if isinstance(error, LineError) else ": "
-            kind = LimitError if isinstance(error, LimitError) else PagEquivError
-            raise kind(f"{self.name}{joint}{error}") from None
+        with within_memory(self.name):
+            try:
+                yield
+            except PagEquivError as error:
+                joint = ", " if isinstance(error, LineError) else ": "
+                kind = LimitError if isinstance(error, LimitError) else PagEquivError
+                raise kind(f"{self.name}{joint}{error}") from None
 
     def note(self, message: str) -> None:
         warnings.warn(f"{self.name}: {message}", FileNote, stacklevel=2)

@@ -1,4 +1,4 @@
-"""Tell a table's header, row labels and row of level counts from its data."""
+"""Tell a table's header, row labels and row of category counts from its data."""
 
 import math
 import re

@@ -22,7 +22,7 @@ from ...matrices.arrays import is_numbering
 from .. import grids
 from ..cells import Row
 from ..numerals import decimal_mark
-from ..source import FilePath, Source
+from ..source import FilePath, Source, within_memory
 from . import binary
 from .columns import is_word
 from .headers import Header, split_table
@@ -61,7 +61,7 @@ def read_plain(
     decimal: str | None,
 ) -> PlainTable | None:
     """Return the table as the general reader would, with its notes; or None, without any."""
-    with suppress(OSError, ValueError):  # the general reader words the errors
+    with within_memory(path), suppress(OSError, ValueError):  # the general reader words those
         if not (file := Path(path).expanduser()).is_file():  # a pipe can be read only once
             return None
         # The notes wait until it is known that they apply to the whole file.

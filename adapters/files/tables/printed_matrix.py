@@ -20,6 +20,7 @@ from ..numerals import decimal_mark, value_of
 from ..source import LineError
 
 _DASH = re.compile("[-\u2010-\u2015\u2212]{1,3}|[.*]")
+_RULE = re.compile(r"(?=.{4})(?:[:|+ ]*+[-=_]{3,}+)++[:|+ ]*")
 _FOOTNOTE = re.compile(r"(?i)notes?\b[.:]|[*\u2020+]+ ?[a-z]|source:|\(?n ?=")
 _TITLE = re.compile(r"(?i)(?:table|tab\.|appendix) \w{0,2}[0-9]|\(?n ?=|.* \(?n ?= ?[0-9]")
 _NUMBERED = re.compile(r"\(?([0-9]+)[.)]?(?: +(.*))?")
@@ -56,6 +57,10 @@ class _Line(NamedTuple):
 def bare(cell: str) -> str:
     """Remove the stars of significance, and the brackets about a reliability."""
     return cell.rstrip("*\u2020 ").strip("()[]").replace("\u2013", "-")
+
+
+def _is_bracketed(cell: str) -> bool:
+    return cell.startswith(("(", "["))
 
 
 def is_entry(cell: str) -> bool:
@@ -99,15 +104,13 @@ def _line(row: Row) -> _Line:
 
 
 def _without_prose(lines: list[_Line]) -> tuple[list[_Line], list[str]]:
-    """Drop Tetrad's comments, and the titles and footnotes that may end in a number."""
+    """Drop comments and rules, and the titles and footnotes that may end in a number."""
     kept: list[_Line] = []
     notes = []
     for line in lines:
         text = " ".join(line.cells)
         has_begun = any(earlier.entries for earlier in kept)
-        if text.startswith(("/", "# ")) or (
-            len(line.cells) == 1 and set(text) <= set("-=_") and text[3:]
-        ):
+        if text.startswith(("/", "# ", "```")) or _RULE.fullmatch(text):
             continue
         if has_begun and _FOOTNOTE.match(text):
             notes.append(
@@ -230,6 +233,12 @@ def _named_square(
             "it if it is a title, and else put 1 on the diagonal.",
         )
     cells = _square(entries, body)
+    for at, row in enumerate(cells):
+        for cell in filter(_is_bracketed, row[:at] + row[at + 1 :]):
+            raise PagEquivError(
+                f"The brackets in {cell!r} may mark a negative number or another statistic. "
+                "Write a minus sign, or remove them."
+            )
     values = np.array([[_number(cell, decimal, body) for cell in row] for row in cells])
     names = _names(top, side, header, notes)
     if names is not None and names != side and all(side) and sorted(names) == sorted(side):
@@ -255,6 +264,13 @@ def _lacks_a_row(top: list[str], side: list[str], entries: list[list[str]], deci
 def _square(entries: list[list[str]], body: list[_Line]) -> list[list[str]]:
     """Pad the rows of a triangle, and of a matrix whose diagonal is blank."""
     size, lengths = len(entries), list(map(len, entries))
+    no_matrix = PagEquivError(
+        f"This is no covariance or correlation matrix: it has {size:,} rows of up to "
+        f"{max(lengths):,} numbers, and is neither a square nor a triangle. A table of cases "
+        "is read without a number of rows."
+    )
+    if not 2 <= size <= 2 * max(lengths):
+        raise no_matrix
     places = {
         "a square": lambda at: range(size),
         "a lower triangle": lambda at: range(at + 1),
@@ -269,12 +285,8 @@ def _square(entries: list[list[str]], body: list[_Line]) -> list[list[str]]:
         for name, layout in layouts.items()
     }
     nearest = min(misfits, key=lambda name: len(misfits[name]))
-    if size < 2 or 2 * len(misfits[nearest]) > size:
-        raise PagEquivError(
-            f"This is no covariance or correlation matrix: it has {size:,} rows of up to "
-            f"{max(lengths):,} numbers, and is neither a square nor a triangle. A table of cases "
-            "is read without a number of rows."
-        )
+    if 2 * len(misfits[nearest]) > size:
+        raise no_matrix
     for at in misfits[nearest][:1]:
         raise LineError(
             body[at].number,
@@ -341,7 +353,7 @@ def _with_diagonal(values: Floats, printed: list[str], notes: list[str]) -> Floa
         is_below = np.tri(len(values), dtype=bool)
         if not np.isnan(above + below).all():
             values = np.where(is_below if below.any() else is_below.T, values, np.nan)
-    is_bracketed = np.array([cell.startswith(("(", "[")) for cell in printed])
+    is_bracketed = np.array(list(map(_is_bracketed, printed)))
     diagonal = np.where(is_bracketed, np.nan, values.diagonal())
     if (np.isnan(diagonal) | (diagonal == 1)).all() and not (
         abs(np.append(above, below)) > 1

@@ -1,4 +1,4 @@
-"""Rows under the header that describe the columns: questions, units, or counts of levels."""
+"""Rows under the header that describe the columns: questions, units, or counts of categories."""
 
 import re
 
@@ -25,12 +25,14 @@ def without_subheaders(source: Source, body: list[Row], header: int) -> list[Row
         return body[count:]
     (line, first), rest = body[0], body[1:]
     if _counts_levels(first, rest):
-        source.note(f"Line {line} gives each column's number of levels, and was left out. {cure}")
+        source.note(
+            f"Line {line} gives each column's number of categories, and was left out. {cure}"
+        )
         return rest
     if _may_count_levels(first, rest):
         source.note(
             f"Line {line} was read as data, though it alone has each column's highest code. "
-            "If it gives the numbers of levels, remove it."
+            "If it gives the numbers of categories, remove it."
         )
     return body
 

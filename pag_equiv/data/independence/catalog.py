@@ -17,6 +17,8 @@ class IndependenceTest:
     function : str
         ``"module:function"`` in this folder, imported on first use. It takes a checked
         `CodedTable`, and returns a `PValue`.
+    purpose : str
+        What ``--help`` says that it is for.
     columns : {"numbers", "ordered", "categories", "both"}
         The columns that it takes. Numbers are ordered, and so are two categories or an ordered
         categorical. A test for categories takes each different number for one.
@@ -38,6 +40,7 @@ class IndependenceTest:
     name: str
     description: str
     function: str
+    purpose: str = ""
     columns: Literal["numbers", "ordered", "categories", "both"] = "numbers"
     takes_gaps: bool = False
     broken_by_repeats: bool = True
@@ -57,6 +60,7 @@ RECORDS = (
         "fisherz",
         "Fisher's z test",
         "fisher_z:fisher_z",
+        purpose="linear relations",
         broken_by_repeats=False,
         is_linear=True,
         model="gaussian",
@@ -67,6 +71,7 @@ RECORDS = (
         "mv_fisherz",
         "Fisher's z test on the complete rows of each test",
         "fisher_z:testwise_fisher_z",
+        purpose="linear relations, with missing values",
         takes_gaps=True,
         broken_by_repeats=False,
         is_linear=True,
@@ -77,16 +82,23 @@ RECORDS = (
         "chisq",
         "the chi-squared test",
         "chi_squared:pearson_test",
+        purpose="categories",
         columns="categories",
         takes_gaps=True,
     ),
     IndependenceTest(
-        "gsq", "the G test", "chi_squared:g_test", columns="categories", takes_gaps=True
+        "gsq",
+        "the G test",
+        "chi_squared:g_test",
+        purpose="categories, by the likelihood ratio",
+        columns="categories",
+        takes_gaps=True,
     ),
     IndependenceTest(
         "mixed",
         "the degenerate Gaussian likelihood-ratio test",
         "mixed:degenerate_gaussian",
+        purpose="numbers and categories",
         columns="both",
         takes_gaps=True,
         is_linear=True,
@@ -95,6 +107,7 @@ RECORDS = (
         "gcm",
         "the generalised covariance measure with spline regressions",
         "gcm:generalised_covariance",
+        purpose="curved relations and categories",
         columns="both",
         takes_gaps=True,
     ),
@@ -102,18 +115,30 @@ RECORDS = (
         "copula",
         "Fisher's z test on the correlations of a Gaussian copula",
         "copula_z:copula_z",
+        purpose="skewed, ordinal or binary columns",
         columns="ordered",
         takes_gaps=True,
         broken_by_repeats=False,
         model="copula",
     ),
-    IndependenceTest("kci", "the kernel conditional independence test", "kernels:kci"),
+    IndependenceTest(
+        "kci",
+        "the kernel conditional independence test",
+        "kernels:kci",
+        purpose="any relation of numbers, but slow",
+    ),
     IndependenceTest(
         "fastkci",
         "the kernel conditional independence test on parts of the rows",
         "kernels:fastkci",
+        purpose="kci on parts of the rows",
     ),
-    IndependenceTest("rcit", "the randomised conditional independence test", "kernels:rcit"),
+    IndependenceTest(
+        "rcit",
+        "the randomised conditional independence test",
+        "kernels:rcit",
+        purpose="a quicker approximation to kci",
+    ),
 )
 TESTS = tuple(record.name for record in RECORDS)
 

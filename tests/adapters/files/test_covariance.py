@@ -58,6 +58,7 @@ def test_each_layout_that_pandas_saves(name, tmp_path):
         ("1 .5 -.2\n1 .3\n1", UNNAMED),
         ("a 1 .5 -.2\nb 1 .3\nc 1", ABC),
         ("a b c\n.5\n-.2 .3", ABC),
+        ("```\n| |a|b|c|\n|---|---:|---|---|\n|a|1|\n|b|.5|1|\n|c|-.2|.3|1|\n```", ABC),
         ("a b\nb .5\nc -.2 .3", ABC),
         ("b c\na .5 -.2\nb .3", ABC),
         (",a,b,c\nc,-.2,.3,1\na,1,.5,-.2\nb,.5,1,.3", ABC),
@@ -126,6 +127,7 @@ def test_tetrad_states_its_rows(text, read, tmp_path):
         ("1\n.5 1\n0,2 .3 1", "'0,2' on line 3"),
         (CASES.to_csv(index=False), "200 rows of up to 4 numbers"),
         ("", "no numbers"),
+        ("1\n.5 1\n(.2) .3 1", "brackets in .* may mark a negative"),
         ("a\nb .5\nc .2 .3", "may be a title, or the first row"),
     ],
 )

@@ -161,7 +161,7 @@ def test_text_without_a_header(read, text):
 
 
 def test_a_row_of_level_counts_is_not_data(read):
-    with pytest.warns(FileNote, match="Line 2 gives each column's number of levels"):
+    with pytest.warns(FileNote, match="Line 2 gives each column's number of categories"):
         assert read("A,B\n2,3\n0,2\n1,0\n1,1\n0,0")["B"].tolist() == [2, 0, 1, 0]
     assert len(read("A,B\n2,3\n1,2\n2,3\n1,1\n2,1")) == 5
 

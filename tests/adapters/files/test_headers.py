@@ -52,7 +52,7 @@ def test_a_rare_answer_in_the_first_row_is_data(read):
 
 def test_what_may_be_level_counts_over_codes_from_one_gets_a_note(read):
     body = answers(range(1, 6)).replace("5,5,5", "5,5,4")
-    with pytest.warns(FileNote, match="numbers of levels, remove it"):
+    with pytest.warns(FileNote, match="numbers of categories, remove it"):
         assert len(read(f"a,b,c\n5,5,5\n{body}")) == 41
     assert len(read(f"a,b,c\n5,5,5\n{body}5,5,5")) == 42
 

@@ -145,6 +145,18 @@ def compare(seeds, path, monkeypatch):
     return sum(table is not None for table in taken)
 
 
+@pytest.mark.parametrize("cell", ["0.5", "yes"])
+def test_running_out_of_memory_names_the_file(cell, tmp_path, monkeypatch):
+    def exhausted(*_, **__):
+        raise MemoryError
+
+    monkeypatch.setattr(plain, "_parsed", exhausted)
+    monkeypatch.setattr(reader, "typed_columns", exhausted)
+    (tmp_path / "large.csv").write_text("a,b\n" + f"{cell},1\n" * 300)
+    with pytest.raises(pe.LimitError, match=r"large\.csv: The computer ran out of memory"):
+        read_data(tmp_path / "large.csv")
+
+
 def test_both_ways_agree_on_varied_files(tmp_path, monkeypatch):
     assert compare(range(150), tmp_path / "table.csv", monkeypatch) > 30
 
