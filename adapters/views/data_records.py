@@ -5,10 +5,14 @@ from typing import Any
 
 from pag_equiv.fitting.evidence import Doubts, Goodness
 from pag_equiv.fitting.ranking import Ranking
+from pag_equiv.fitting.search.probabilities import Posterior
+from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.pipeline import Evaluation
 
 from ..files.results.evaluation_records import doubts_record, knowledge_record
 from .records import class_record, graph_record, score_record
+
+MOST_CLASSES = 20
 
 
 def support_record(fit: Goodness | None, doubts: Doubts | None) -> dict[str, Any]:
@@ -28,6 +32,7 @@ def ranking_record(ranking: Ranking, names: Sequence[str]) -> dict[str, Any]:
 
 def evaluation_record(result: Evaluation) -> dict[str, Any]:
     ensemble, scores, settings = result.ensemble, result.class_scores, result.settings
+    truth = result.choice and result.choice.scored and result.choice.scored.pair.true_pag
     places = [number - 1 for number in result.resamples] or [0]
     classes = [
         class_record(group)
@@ -59,6 +64,7 @@ def evaluation_record(result: Evaluation) -> dict[str, Any]:
             "repairs": [change._asdict() for change in result.repairs],
             "refinements": [change._asdict() for change in result.refinements],
         },
+        "posterior": result.posterior and _posterior_record(result.posterior, truth),
         "without_knowledge": result.without_knowledge and graph_record(result.without_knowledge),
         "score": result.score and score_record(result.score),
         "levels": levels,
@@ -71,6 +77,18 @@ def evaluation_record(result: Evaluation) -> dict[str, Any]:
         "failures": [failure._asdict() for failure in result.failures],
         "obstacle_to_fit": result.obstacle_to_fit,
         "notes": result.notes,
+    }
+
+
+def _posterior_record(posterior: Posterior, truth: MixedGraph | None) -> dict[str, Any]:
+    names = "model", "why_model", "converged", "error", "penalty", "power", "start_probability"
+    classes = zip(posterior.graphs[:MOST_CLASSES], posterior.probabilities, strict=False)
+    return {name: getattr(posterior, name) for name in names} | {
+        "checks": [check._asdict() for check in posterior.checks],
+        "edges": posterior.edge_probabilities().to_dict("records"),
+        "classes_drawn": len(posterior.graphs),
+        "classes": [graph_record(graph) | {"probability": p} for graph, p in classes],
+        "true_class_probability": truth and posterior.probability_of(truth),
     }
 
 

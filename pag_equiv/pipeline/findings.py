@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of
 from ..fitting.evidence import Doubts, Goodness
+from ..fitting.search.probabilities import Posterior
 from ..graph.mixed_graph import MixedGraph
 from ..metrics.ensembles import Ensemble, Stability
 from ..metrics.scoring import Score, Scored
 from ..repairing.nearest import Change, changed_pairs
 from .settings import Settings
 
-ALL_ROWS, MEDIAN = "all rows", "median"
+ALL_ROWS, MEDIAN, POSTERIOR = "all rows", "median", "posterior"
 # How a learner's note begins if its tests contradict the knowledge.
 DISAGREEMENT = "The data and the knowledge disagree"
 
@@ -36,10 +37,11 @@ class Level(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """The graph to believe, which is legal and obeys the knowledge.
+    """The selected graph, which is valid and obeys the knowledge.
 
-    Its ``origin`` is ``"all rows"`` or the ``"median"``, and ``by_bic`` says that BIC chose between
-    the two. ``from_knowledge`` lists the marks that are circles in the PAG of its class.
+    Its ``origin`` is ``"all rows"``, the ``"median"`` or the ``"posterior"``. ``by_bic`` says that
+    BIC chose between the first two. ``from_knowledge`` lists the marks that are circles in the PAG
+    of its class.
     """
 
     graph: MixedGraph
@@ -57,7 +59,7 @@ class Influence(NamedTuple):
 
     It ``overruled`` the pairs on which the data alone decided otherwise, and elsewhere only
     ``oriented`` circles. Circles too can hold a decision, such as that a node is no collider, so
-    they were open only if the graph ``keeps_class``. That is ``None`` if either graph is illegal.
+    they were open only if the graph ``keeps_class``. That is ``None`` if either graph is invalid.
     """
 
     overruled: tuple[Change, ...]
@@ -67,11 +69,11 @@ class Influence(NamedTuple):
     @classmethod
     def between(cls, alone: MixedGraph, informed: MixedGraph) -> "Influence":
         changes = changed_pairs(alone, informed)
-        are_legal = all(model_of(graph).status != INVALID for graph in (alone, informed))
+        are_valid = all(model_of(graph).status != INVALID for graph in (alone, informed))
         return cls(
             tuple(change for change in changes if not _orients_circles(change)),
             tuple(filter(_orients_circles, changes)),
-            to_pag(alone) == to_pag(informed) if are_legal else None,
+            to_pag(alone) == to_pag(informed) if are_valid else None,
         )
 
 
@@ -110,14 +112,16 @@ class Findings:
     obstacle_to_fit: str | None
     # The graph from all rows by the data alone, if there is knowledge:
     without_knowledge: MixedGraph | None = None
+    posterior: Posterior | None = None
 
     @property
     def score(self) -> Score | None:
+        """The score of the graph from all rows, if there is a truth."""
         return self.scored.score if self.scored else None
 
     @property
     def best(self) -> MixedGraph | None:
-        """The graph to believe; ``None`` if the only graph is illegal and repair was not asked."""
+        """The selected graph; ``None`` if the only graph is invalid and repair was not asked."""
         return self.choice.graph if self.choice else None
 
     @property

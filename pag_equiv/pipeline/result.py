@@ -1,56 +1,60 @@
 """The result of `evaluate`."""
 
 from ..text import evaluations
-from ..text.formatting import TextTable, html_of
-from ..text.verdicts import stability_table
-from .findings import ALL_ROWS, Findings
+from ..text.formatting import html_of
+from .findings import Findings
 
 
 class Evaluation(Findings):
-    """What a learner found on a table and on its resamples. It prints its verdict.
+    """
+    What `evaluate` found. It prints the selected graph, one edge a line, and the checks on it.
 
     Attributes
     ----------
-    best, choice
-        The graph to believe; and with it, how it was chosen, its fit and its stability.
-    learned, score
-        The graph from all rows, and its score if there is a truth.
-    graphs, resamples, failures
+    choice : tuple or None
+        The selected ``graph``, which is also ``best``, with its ``origin``, ``fit`` and
+        ``stability``.
+    posterior : Posterior or None
+        The probabilities of classes, edges and effects, if they were asked for.
+    learned : MixedGraph
+        The learner's graph from all rows, after any repair and refining.
+    graphs, resamples, failures : tuple
         The resamples' graphs, their numbers, and the resamples that gave none, with the causes.
-    ensemble
+    ensemble : Ensemble
         Those graphs summed up; without any, ``learned`` alone.
-    median
-        The legal graph nearest to the resamples, if there are any.
-    without_knowledge, influence
-        With knowledge, the graph from all rows by the data alone, and how the two differ.
-    levels
+    median : MixedGraph or None
+        The valid graph nearest to the resamples, if there are any.
+    without_knowledge : MixedGraph or None
+        With knowledge and no posterior, the graph from all rows by the data alone.
+    levels : tuple
         The graph at each value of the options, best first.
-    settings, notes
-        What was run, and what it remarked on.
+    settings : mapping
+        What was run.
+    notes : tuple of str
+        The warnings that the run gave.
+
+    Examples
+    --------
+    >>> from pag_equiv.adapters import read_data, run_fci
+    >>> from pag_equiv.pipeline import evaluate
+    >>> evaluate(read_data("data.csv"), run_fci, bootstrap=5).resamples
+    (1, 2, 3, 4, 5)
     """
 
-    def _paragraphs(self) -> list[str]:
-        is_best = self.choice is not None and self.choice.origin == ALL_ROWS
-        parts = [
+    def __repr__(self) -> str:
+        return evaluations.in_brief(self)
+
+    def _repr_html_(self) -> str:
+        tables = [evaluations.edge_table(self)]
+        tables += [evaluations.level_table(self)] if self.levels else []
+        tables += [evaluations.class_table(self)] if self.resamples else []
+        tables += self.score._tables() if self.score else ()
+        parts = (
             evaluations.subject(self),
             evaluations.on_levels(self),
-            None if is_best else evaluations.on_learned(self),
+            evaluations.on_learned(self) if self.best != self.learned else None,
             evaluations.on_resamples(self),
             *evaluations.causes(self),
             *evaluations.verdict(self),
-            str(self.best or self.learned),
-        ]
-        return list(filter(None, parts))
-
-    def __repr__(self) -> str:
-        return "\n".join(self._paragraphs())
-
-    def _repr_html_(self) -> str:
-        tables = [evaluations.level_table(self)] if self.levels else []
-        if self.choice and self.choice.stability:
-            tables.append(stability_table([row for row in self.choice.stability if row.edge]))
-        if self.resamples:
-            tables.append(evaluations.class_table(self))
-        tables += self.score._tables() if self.score else ()
-        edges = TextTable(("a", "edge", "b"), (self.best or self.learned).edges)
-        return html_of(self._paragraphs(), tables or [edges])
+        )
+        return html_of(list(filter(None, parts)), tables)

@@ -13,7 +13,7 @@ from ..metrics.ensembles import Ensemble, stability_of
 from ..metrics.scoring import Scored, scored
 from ..progress import with_progress
 from ..repairing.nearest import as_compared, changed_pairs, changes_between, obeying
-from .findings import ALL_ROWS, MEDIAN, Choice, Failure, Level
+from .findings import ALL_ROWS, MEDIAN, POSTERIOR, Choice, Failure, Level
 from .result import Evaluation
 from .stores import Outcome, Work
 
@@ -21,7 +21,7 @@ from .stores import Outcome, Work
 def ranked_levels(
     levels: list[tuple[dict[str, Any], Outcome]], work: Work, examiner: Examiner
 ) -> list[tuple[dict[str, Any], Outcome]]:
-    """Put the legal graphs first, and the best of those at the front."""
+    """Put the valid graphs first, and the best of those at the front."""
 
     def rank(level: tuple[dict[str, Any], Outcome]) -> tuple[float, ...]:
         if (graph := obeying(level[1].graph, work.settings.knowledge)) is None:
@@ -60,7 +60,13 @@ def evaluation_of(
             return None
         return scored(graph, truth, settings.extended, progress, settings.knowledge)
 
-    choice = _chosen(work, median)
+    posterior = work.posterior if settings.posterior else None
+    if posterior is None:
+        choice = _chosen(work, median)
+    else:
+        if examiner:
+            examiner.fit(posterior.best)
+        choice = _choice(posterior.best, POSTERIOR, False, evidence)
     if choice is not None:
         if examiner:
             examiner.test_if_possible(choice.graph)
@@ -99,6 +105,7 @@ def evaluation_of(
         choice=choice,
         obstacle_to_fit=evidence.obstacle,
         without_knowledge=work.without_knowledge,
+        posterior=posterior,
     )
 
 
@@ -121,7 +128,7 @@ def _levels(work: Work) -> tuple[Level, ...]:
 
 
 def _chosen(work: Work, median: MixedGraph | None) -> Choice | None:
-    """Take the graph from all rows, unless it is illegal or the median has a better BIC."""
+    """Take the graph from all rows, unless it is invalid or the median has a better BIC."""
     learned = obeying(work.levels[0][1].graph, work.settings.knowledge)
     own, theirs = (_fit_of(graph, work.evidence) for graph in (learned, median))
     # Refining has weighed all rows already, at a heavier penalty than BIC's.
@@ -130,7 +137,9 @@ def _chosen(work: Work, median: MixedGraph | None) -> Choice | None:
     is_learned = learned is not None and not is_beaten
     if (best := learned if is_learned else median) is None:
         return None
-    origin, fit = (ALL_ROWS, own) if is_learned else (MEDIAN, theirs)
-    return Choice(
-        best, origin, by_bic, fit, None, None, (), tuple(changed_pairs(to_pag(best), best))
-    )
+    return _choice(best, ALL_ROWS if is_learned else MEDIAN, by_bic, work.evidence)
+
+
+def _choice(graph: MixedGraph, origin: str, by_bic: bool, evidence: Evidence) -> Choice:
+    from_knowledge = tuple(changed_pairs(to_pag(graph), graph))
+    return Choice(graph, origin, by_bic, _fit_of(graph, evidence), None, None, (), from_knowledge)

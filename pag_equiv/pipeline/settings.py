@@ -4,7 +4,7 @@ import hashlib
 import json
 import platform
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib import import_module, metadata
 from typing import Any
@@ -12,8 +12,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..data.correlations import Covariance
+from ..graph.nodes import Node
 from ..knowledge.statements import Knowledge
 from .resampling import BOOTSTRAP
+
+_LATER_SETTINGS = "posterior", "effort", "model", "covariates", "orders"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +47,18 @@ class Settings(Mapping[str, Any]):
     resampling: str = BOOTSTRAP
     dropped_before: int = 0
     dropped_by_learner: int = 0
+    posterior: bool = False
+    effort: int = 1
+    model: str | None = None
+    covariates: Sequence[Node] = ()
+    # The order of each ordered category, which the digest leaves out. Older runs lack it.
+    orders: dict[str, list[str]] | None = None
 
     def _flat(self) -> dict[str, Any]:
         own = {k: v for k, v in vars(self).items() if k not in ("arguments", "defaults")}
-        return self.arguments | own
+        # A learner's keyword may have the name of a later setting, and keeps its place.
+        later = {k: v for k, v in self.arguments.items() if k in _LATER_SETTINGS}
+        return self.arguments | own | later
 
     def __getitem__(self, name: str) -> Any:
         return self._flat()[name]
@@ -69,6 +81,10 @@ class Settings(Mapping[str, Any]):
         return self.learner
 
     @property
+    def nodes(self) -> list[Node]:
+        return [name for name in self.columns if name not in self.covariates]
+
+    @property
     def used_rows(self) -> int:
         return self.rows - self.dropped_by_learner
 
@@ -86,13 +102,10 @@ class Settings(Mapping[str, Any]):
                 return replace(self, dropped_by_learner=int(found[1].replace(",", "")))
         return self
 
-    def rows_used(self, data: pd.DataFrame) -> pd.DataFrame:
+    def rows_used(self, data: pd.DataFrame | Covariance) -> pd.DataFrame | Covariance:
         """Return the rows that the learner sees."""
-        return (
-            data.dropna()
-            if self.dropped_by_learner or self.arguments.get("drop_incomplete")
-            else data
-        )
+        drops = self.dropped_by_learner or self.arguments.get("drop_incomplete")
+        return data.dropna() if drops and isinstance(data, pd.DataFrame) else data
 
     def deciding(self, beside: "Settings") -> dict[str, Any]:
         """Return what the graphs depend on, for comparing with other settings."""
@@ -102,6 +115,8 @@ class Settings(Mapping[str, Any]):
         own: dict[str, Any] = {"learner": self.learner, "seed": self.seed, "options": self.options}
         own |= {"knowledge": repr(self.knowledge), "repair": self.repair, "refine": self.refine}
         own |= {"resampling": self.resampling}
+        own |= {"model of the data": self.model, "list of covariates": list(self.covariates)}
+        own["order of categories"] = None if None in (self.orders, beside.orders) else self.orders
         data = {"rows": self.rows, "columns": self.columns, "data digest": self.digest}
         arguments = {
             f"the learner's {name}" if name in own | data else name: value
@@ -110,8 +125,10 @@ class Settings(Mapping[str, Any]):
         return own | arguments | data
 
 
-def digest_of(data: pd.DataFrame) -> str:
+def digest_of(data: pd.DataFrame | Covariance) -> str:
     """Hash the names and values, whatever file, index or numeric type they came with."""
+    if isinstance(data, Covariance):
+        data = data.matrix
     digest = hashlib.sha256(json.dumps(list(map(str, data.columns))).encode())
     for _, column in data.items():
         if pd.api.types.is_numeric_dtype(column.dtype):
@@ -121,6 +138,14 @@ def digest_of(data: pd.DataFrame) -> str:
             cells = [None if pd.isna(cell) else str(cell) for cell in column]
             digest.update(json.dumps(cells).encode())
     return f"sha256:{digest.hexdigest()}"
+
+
+def orders_of(data: pd.DataFrame) -> dict[str, list[str]]:
+    return {
+        str(name): list(map(str, dtype.categories))
+        for name, dtype in data.dtypes.items()
+        if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered
+    }
 
 
 def versions_in_use() -> dict[str, str]:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from ..fitting.evidence import Evidence
+from ..fitting.search.probabilities import Posterior
+from ..fitting.search.sampling import Draws
 from ..graph.mixed_graph import MixedGraph
 from ..parallel.failures import is_machine_failure
 from .resampling import note_on_repeats
@@ -26,7 +28,7 @@ class Work:
     ``levels`` holds the runs on all rows, best first, each with its values of the options.
     ``medians`` goes by the number of resamples. ``resamples`` maps each number, from 0, to its
     outcome or to why the learner failed. ``without_knowledge`` is the best run's graph from the
-    data alone, if there is knowledge.
+    data alone, if there is knowledge. ``chains`` are the finished ones of an unfinished posterior.
     """
 
     settings: Settings
@@ -37,6 +39,8 @@ class Work:
     notes: list[str] = field(default_factory=list)
     resamples: dict[int, Outcome | str] = field(default_factory=dict)
     without_knowledge: MixedGraph | None = None
+    chains: dict[int, Draws] = field(default_factory=dict)
+    posterior: Posterior | None = None
 
     def forget_machine_failures(self) -> None:
         """Drop the resamples that failed for lack of memory or the like, so that they run again."""

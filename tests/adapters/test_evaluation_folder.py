@@ -7,6 +7,7 @@ import time
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import pag_equiv as pe
@@ -206,3 +207,16 @@ def test_a_folder_keeps_what_was_randomised(tmp_path):
     knowledge = pe.Knowledge(randomized=[DATA.columns[0]])
     saved(tmp_path, knowledge=knowledge)
     assert read_evaluation(tmp_path).settings.knowledge == knowledge
+
+
+def test_another_order_of_categories_is_another_evaluation(tmp_path):
+    words = pd.Categorical(["low", "mid", "high"] * (len(DATA) // 3), ["low", "mid", "high"], True)
+
+    def run(column):
+        table, folder = DATA.iloc[: len(column)].assign(level=column), EvaluationFolder(tmp_path)
+        evaluate(table, lambda data: pe.MixedGraph(nodes=data.columns), store=folder, name="none")
+
+    run(words)
+    run(words)
+    with pytest.raises(pe.PagEquivError, match="order of categories"):
+        run(words.reorder_categories(["mid", "low", "high"]))

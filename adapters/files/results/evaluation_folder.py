@@ -25,16 +25,30 @@ from ..graphs.resamples import resample_records
 from ..source import FileNote, FilePath, Source
 from ..target import require_writable, write_whole
 from . import evaluation_records as records
-from . import journal
+from . import journal, posterior_records
 from .evaluation_records import Record
 
 SETTINGS, FINDINGS = "settings.json", "findings.json"
 LEARNED, BEST, RESAMPLES = "learned.json", "best.json", "resamples.jsonl"
-FILES = SETTINGS, FINDINGS, LEARNED, BEST, RESAMPLES
+POSTERIOR = "posterior.json"
+FILES = SETTINGS, FINDINGS, LEARNED, BEST, RESAMPLES, POSTERIOR
 
 
 class EvaluationFolder:
-    """The ``store`` in which `pipeline.evaluate` saves its work. It is made if need be."""
+    """
+    A folder in which `pipeline.evaluate` saves its work as it goes, and from which it resumes.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The folder. It is made if need be.
+
+    Examples
+    --------
+    >>> from pag_equiv.adapters import read_data, run_fci
+    >>> from pag_equiv.pipeline import evaluate
+    >>> result = evaluate(read_data("data.csv"), run_fci, store=EvaluationFolder("saved"))
+    """
 
     def __init__(self, path: FilePath) -> None:
         self._path = Path(path).expanduser()
@@ -46,6 +60,19 @@ class EvaluationFolder:
 
     @contextmanager
     def resumed(self, fresh: Work) -> Iterator[Work]:
+        """
+        Hold the folder, and add what it has saved to the work. Only `pipeline.evaluate` calls this.
+
+        Parameters
+        ----------
+        fresh : Work
+            The settings of the run that is about to begin.
+
+        Yields
+        ------
+        Work
+            What is done already.
+        """
         settings = fresh.settings
         require_lasting(f"{settings.learner}({settings.arguments})", "evaluation")
         try:
@@ -76,7 +103,12 @@ class EvaluationFolder:
                 versions=self._versions(earlier, settings),
                 dropped_before=settings.dropped_before or earlier.dropped_before,
             )
-            yield replace(saved, settings=settings, truth=fresh.truth)
+            resumed = replace(saved, settings=settings, truth=fresh.truth)
+            if settings.posterior and settings.effort > earlier.effort:
+                resumed.posterior, resumed.chains = None, {}
+            elif earlier.posterior:
+                resumed.settings = replace(settings, effort=earlier.effort)
+            yield resumed
 
     def _versions(self, earlier: Settings, now: Settings) -> dict[str, str]:
         """List every version that had a part in the results."""
@@ -90,23 +122,51 @@ class EvaluationFolder:
         return versions
 
     def save(self, work: Work, best: MixedGraph | None = None) -> None:
+        """
+        Write all files. Only `pipeline.evaluate` calls this.
+
+        Parameters
+        ----------
+        work : Work
+            What is done so far.
+        best : MixedGraph, optional
+            The selected graph, at the end.
+        """
         # Asking for less takes nothing away: not the truth, resamples, or their conclusion.
         earlier = self._earlier or work
         work = replace(work, truth=work.truth or earlier.truth)
         if (planned := earlier.settings.bootstrap) > work.settings.bootstrap:
             work, best = replace(work, settings=replace(work.settings, bootstrap=planned)), None
+        if earlier.settings.posterior and not work.settings.posterior:
+            work, best = replace(work, settings=replace(work.settings, posterior=True)), None
+        # First, so that no settings ever stand beside the chains of a lower effort.
+        if work.settings.posterior and (self._path / SETTINGS).exists():
+            record = {"run": self._run} | posterior_records.record_of(work)
+            write_whole(self._path / POSTERIOR, _lines_of(record))
         write_whole(self._path / SETTINGS, _lines_of(records.settings_record(work, self._run)))
         write_whole(self._path / FINDINGS, _lines_of(records.findings_record(work, self._run)))
         write_whole(self._path / LEARNED, json_graphs.render([work.levels[0][1].graph]).encode())
         if best is not None:
             write_whole(self._path / BEST, json_graphs.render([best]).encode())
-        elif len(work.resamples) < work.settings.bootstrap:
+        elif len(work.resamples) < work.settings.bootstrap or (
+            work.settings.posterior and work.posterior is None
+        ):
             (self._path / BEST).unlink(missing_ok=True)  # it was the best of fewer
         # This also drops a torn line, and puts the rest in order.
         lines = (self._line(at, work.resamples[at]) for at in sorted(work.resamples))
         write_whole(self._path / RESAMPLES, b"".join(lines))
 
     def add(self, number: int, outcome: Outcome | str) -> None:
+        """
+        Append one resample. Only `pipeline.evaluate` calls this.
+
+        Parameters
+        ----------
+        number : int
+            The resample's number, from 0.
+        outcome : Outcome or str
+            Its graphs, or why the learner failed.
+        """
         journal.append(self._path / RESAMPLES, self._line(number, outcome))
 
     def _line(self, number: int, outcome: Outcome | str) -> bytes:
@@ -132,6 +192,9 @@ class EvaluationFolder:
             with _reading(self._path / RESAMPLES) as source:
                 for record in resample_records(source):
                     records.add_resample(work, self._own(record, f"Resample {record['resample']}"))
+        if (self._path / POSTERIOR).exists():
+            with _reading(self._path / POSTERIOR) as source:
+                posterior_records.add_to(work, self._own(json.loads(source.raw_text), "It"))
         return work
 
     def _own(self, record: Record, what: str) -> Record:
@@ -141,7 +204,32 @@ class EvaluationFolder:
 
 
 def read_evaluation(path: FilePath) -> Evaluation:
-    """Read what `pipeline.evaluate` has saved in a folder, finished or not. No data are needed."""
+    """
+    Read what `pipeline.evaluate` has saved in a folder, finished or not. No data are needed.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The folder.
+
+    Returns
+    -------
+    Evaluation
+        All that had been found when the folder was last written.
+
+    Raises
+    ------
+    PagEquivError
+        If the folder holds no evaluation, or one of its files is damaged.
+
+    Examples
+    --------
+    >>> from pag_equiv.adapters import read_data, run_fci
+    >>> from pag_equiv.pipeline import evaluate
+    >>> result = evaluate(read_data("data.csv"), run_fci, store=EvaluationFolder("run"))
+    >>> read_evaluation("run").learned == result.learned
+    True
+    """
     work = EvaluationFolder(path)._load()
     if work is None or not work.levels:
         raise PagEquivError(

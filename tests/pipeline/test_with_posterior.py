@@ -1,0 +1,110 @@
+import json
+from functools import partial
+
+import numpy as np
+import pytest
+
+import pag_equiv as pe
+from pag_equiv.adapters import EvaluationFolder, read_evaluation, run_fci
+from pag_equiv.adapters.views.data_records import evaluation_record
+from pag_equiv.fitting import Covariance, posterior
+from pag_equiv.fitting.search import probabilities
+from pag_equiv.fitting.search.sampling import run_chain
+from pag_equiv.pipeline import evaluate
+from pag_equiv.simulation import simulate_data
+from tests.fitting.search.test_posterior import TRUTH, WEAK, short_chains  # noqa: F401
+
+pytestmark = pytest.mark.usefixtures("short_chains")
+DATA = simulate_data(TRUTH, 2000, seed=1)
+KNOWLEDGE = pe.Knowledge([["A"], ["X"]])
+
+
+def assert_same(one, other):
+    assert (one.graphs, one.counts, one.best) == (other.graphs, other.counts, other.best)
+    assert (str(one), one.effect("X", "Y")) == (str(other), other.effect("X", "Y"))
+
+
+def test_it_is_the_posterior_from_the_bounded_learners_graph():
+    result = evaluate(WEAK, run_fci, posterior=True, knowledge=KNOWLEDGE, seed=3)
+    assert (result.settings["depth"], result.settings["pds_depth"]) == (3, 2)
+    assert_same(
+        result.posterior, posterior(WEAK, start=result.learned, knowledge=KNOWLEDGE, seed=3)
+    )
+    assert (result.best, result.choice.origin) == (result.posterior.best, "posterior")
+    unbounded = evaluate(WEAK, partial(run_fci, pds_depth=-1), posterior=True)
+    assert unbounded.settings["pds_depth"] == -1
+
+
+def test_it_is_scored_against_a_truth():
+    result = evaluate(DATA, run_fci, posterior=True, truth=TRUTH)
+    record = evaluation_record(result)["posterior"]
+    assert record["true_class_probability"] == result.posterior.probability_of(TRUTH) > 0.5
+    likely = [edge for edge in record["edges"] if edge["probability"] >= 0.8]
+    assert f"or more, {len(likely)} are right, among 4 true edges" in str(result)
+    assert result.choice.scored.score["shd"] == 0
+
+
+def test_it_resumes_by_chain_and_is_read_back_whole(tmp_path, monkeypatch):
+    ran = []
+
+    def counted(chain):
+        ran.append(chain.number)
+        if len(ran) == 3:
+            raise KeyboardInterrupt
+        return run_chain(chain)
+
+    run = partial(evaluate, WEAK, run_fci, posterior=True, knowledge=KNOWLEDGE)
+    whole, folder = run().posterior, EvaluationFolder(tmp_path)
+    monkeypatch.setattr(probabilities, "run_chain", counted)
+    with pytest.raises(KeyboardInterrupt):
+        run(store=folder)
+    assert "The posterior has not finished" in str(read_evaluation(tmp_path))
+    assert_same(run(store=folder).posterior, whole)
+    assert_same(run(store=folder).posterior, whole)
+    assert_same(read_evaluation(tmp_path).posterior, whole)
+    assert ran == [0, 1, 2, 2, 3]
+
+    longer = run(store=folder, effort=2).posterior
+    assert sum(longer.counts) == 2 * sum(whole.counts)
+    assert_same(run(store=folder).posterior, longer)
+    evaluate(WEAK, partial(run_fci, depth=3, pds_depth=2), knowledge=KNOWLEDGE, store=folder)
+    assert_same(read_evaluation(tmp_path).posterior, longer)
+
+
+def test_another_runs_posterior_is_refused(tmp_path):
+    evaluate(WEAK, run_fci, posterior=True, store=EvaluationFolder(tmp_path))
+    path = tmp_path / "posterior.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"run": "other"}))
+    with pytest.raises(pe.PagEquivError, match="belongs to another evaluation"):
+        read_evaluation(tmp_path)
+
+
+def test_gaps_words_and_covariates_cost_no_row():
+    site = np.resize(["north", "south", "west"], len(DATA))
+    table = DATA.add(3.0 * (site == "south"), axis=0).assign(site=site)
+    table = table.assign(A=np.where(DATA["A"] > 0, "yes", "no"), Z=table["Z"].mask(DATA["B"] > 1))
+    with pytest.raises(pe.PagEquivError, match=r"covariates=\['site'\]"):
+        evaluate(table, run_fci, posterior=True)
+    result = evaluate(table, run_fci, posterior=True, covariates=["site"])
+    assert (result.settings["test"], result.settings.used_rows) == ("copula", 2000)
+    assert result.best == pe.to_pag(TRUTH)
+
+
+def test_covariates_are_regressed_out_for_any_learner():
+    cause = np.random.default_rng(0).standard_normal(len(DATA))
+    table, fci = DATA.add(2 * cause, axis=0).assign(batch=cause), partial(run_fci, alpha=0.001)
+    for data in table, Covariance(table.cov(), len(table)):
+        assert evaluate(data, fci, covariates=["batch"]).learned == fci(DATA)
+
+
+def test_a_covariance_matrix_gives_the_tables_result_and_cannot_be_resampled():
+    matrix = Covariance(WEAK.cov(), len(WEAK))
+    own, other = (evaluate(data, run_fci, posterior=True) for data in (WEAK, matrix))
+    assert (own.learned, own.posterior.counts) == (other.learned, other.posterior.counts)
+    with pytest.raises(pe.PagEquivError, match="Resampling needs"):
+        evaluate(matrix, run_fci, bootstrap=3)
+
+
+def test_the_model_reaches_the_test_and_the_refining():
+    result = evaluate(np.exp(1.5 * DATA), run_fci, refine=True, model="copula")
+    assert (result.settings["test"], result.best) == ("copula", pe.to_pag(TRUTH))
