@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from pag_equiv.graph.mixed_graph import MixedGraph
 
@@ -15,9 +16,8 @@ from .output import after_evaluation, echo, echo_json, examples, suggest
 from .reader import Reader
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from pag_equiv.pipeline import Evaluation
+    from pag_equiv.pipeline.learner_setup import Data
 
 pds_depth = click.option(
     "--pds-depth",
@@ -31,12 +31,24 @@ pds_depth = click.option(
 def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
     return options.stacked(
         click.option(
+            "--posterior",
+            is_flag=True,
+            help="Give each edge a probability, starting from FCI's graph. Recommended.",
+        ),
+        click.option(
+            "--effort",
+            type=click.IntRange(1),
+            default=1,
+            metavar="N",
+            help="Run the posterior N times as long. Use it if its chains do not agree.",
+        ),
+        click.option(
             "--bootstrap",
             type=click.IntRange(0),
             default=bootstrap,
             metavar="N",
             show_default=True,
-            help="Also run on N resamples of the rows.",
+            help="Also run FCI on N resamples of the rows, to see how often each edge recurs.",
         ),
         click.option(
             "--resampling",
@@ -46,19 +58,25 @@ def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
             "default bootstrap for Fisher's z, and subsample for the tests that repeats break.",
         ),
         options.several(
-            "--alpha", options.ALPHA, "0.05", "The level of each test; several are ranked."
+            "--alpha",
+            options.ALPHA,
+            "0.05",
+            "Significance level of each test. Of several, the one whose graph fits best is used.",
         ),
         options.repair,
         click.option(
             "--refine",
             is_flag=True,
-            help="Make each graph legal, and improve its likelihood. Advised for linear data.",
+            help="Search from each of FCI's graphs for a valid graph that fits the data better.",
         ),
         options.seed(seed),
         pds_depth,
         options.fci,
         click.option(
-            "-o", "--out", metavar="DIR", help="Save each result here, and run only what it lacks."
+            "-o",
+            "--out",
+            metavar="DIR",
+            help="Save the results in this folder, or resume it.",
         ),
         options.extended,
         options.as_json,
@@ -67,19 +85,21 @@ def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
 
 
 def evaluated(
-    data: "pd.DataFrame", source: str, truth: MixedGraph | None, given: Mapping[str, Any]
+    data: "Data", source: str, truth: MixedGraph | None, given: Mapping[str, Any]
 ) -> "Evaluation":
     from pag_equiv.pipeline import evaluate
 
     from ..causal_learn.fci import run_fci
     from ..files.results.evaluation_folder import EvaluationFolder
 
+    # The library suits what the user left alone to the rest.
+    source_of = click.get_current_context().get_parameter_source
+    names = "test", "depth", "pds_depth"
+    stated = {name: given[name] for name in names if source_of(name) != ParameterSource.DEFAULT}
     with options.workers(given["jobs"], given["scheduler"]) as jobs:
         return evaluate(
             data,
-            partial(
-                run_fci, test=given["test"], depth=given["depth"], pds_depth=given["pds_depth"]
-            ),
+            partial(run_fci, **stated),
             truth=truth,
             bootstrap=given["bootstrap"],
             resampling=given["resampling"],
@@ -88,6 +108,10 @@ def evaluated(
             knowledge=given.get("knowledge"),
             repair=given["repair"],
             refine=given["refine"],
+            posterior=given["posterior"],
+            effort=given["effort"],
+            model=given.get("model"),
+            covariates=given.get("covariates") or (),
             extended=given["extended"],
             store=EvaluationFolder(given["out"]) if given["out"] else None,
             source=source,
@@ -104,7 +128,8 @@ def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None
     if given["as_json"]:
         echo_json(evaluation_record(result))
     else:
-        echo(text or evaluations.of_evaluation(result, with_flags))
+        worded = evaluations.of_evaluation if given.get("verbose") else evaluations.in_brief
+        echo(text or worded(result, with_flags))
     if given["report"]:
         from ..views.reports.any_result import write_report
 
@@ -113,8 +138,8 @@ def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None
 
 @click.command(
     epilog=examples(
-        "evaluate data.csv --refine",
-        "evaluate data.csv --knowledge knowledge.txt --bootstrap 100 --refine --jobs 2 --out run",
+        "evaluate data.csv --posterior",
+        "evaluate data.csv --knowledge knowledge.txt --posterior --out run",
         "evaluate categories.csv --test chisq --bootstrap 100 --repair",
         "evaluate data.csv --alpha 0.01,0.05,0.1",
         "evaluate data.csv --truth dag.txt --latent U1,U2 --report report.html",
@@ -123,17 +148,25 @@ def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None
 @click.argument("data")
 @click.option("--truth", metavar="FILE", help="A graph to score against.")
 @flags(bootstrap=0, seed=0)
+@click.option("--verbose", is_flag=True, help="Also print each step, and every resample's class.")
+@options.stacked(options.model(None), options.covariates)
 @options.stacked(options.knowledge, options.table, options.reading("truth"))
 def evaluate(data: str, truth: str | None, **given: Any) -> None:
-    """Run FCI on a table, and give the graph to believe, its fit and its stability."""
+    """Learn a causal graph from a table, and say how far each edge can be trusted.
+
+    DATA has a row for each case, or is a covariance matrix with --rows. FCI learns the graph. With
+    --posterior that is only a start, and each edge gets a probability.
+    """
     # The data have no kind or format of their own, so here those options describe the truth.
     for name in "kind", "format":
         given[f"other_{name}"] = given[f"other_{name}"] or given[name]
     options.require_truth(truth, given, "latent", "selection", "acyclify")
     reader = Reader(given)
     true_graph = reader.truth(truth) if truth else None
-    table = reader.table(data)
-    given["knowledge"] = reader.knowledge(list(table.columns))
+    table, covariates = reader.data(data), given["covariates"] or ()
+    given["knowledge"] = reader.knowledge(
+        [name for name in table.columns if name not in covariates]
+    )
     reader.note_unused()
     true_graph = true_graph and reader.on_table(true_graph, table, "truth")
     result = evaluated(table, data, true_graph, given)

@@ -110,12 +110,12 @@ def for_page(saved: str | None, report: str | None) -> Iterator[str]:
 
 
 def after_evaluation(result: "Evaluation", saved: str | None, report: str | None) -> Iterator[str]:
-    choice = result.choice
-    if not result.settings.refine and not result.obstacle_to_fit:
-        is_bad = choice and choice.fit and choice.fit.is_bad
-        aim = "a graph that fits better" if is_bad else "fewer wrong marks on linear data"
+    if not result.posterior and not result.obstacle_to_fit:
         # A folder refuses other settings.
-        yield f"for {aim}, add --refine" + (" and another --out" if saved else "")
-    if choice and saved:
+        elsewhere = " and another --out" if saved else ""
+        yield f"for each edge's probability, add --posterior{elsewhere}"
+    if result.posterior and not saved:
+        yield "to ask about an effect or to make a page, save the run: add --out run"
+    if result.choice and saved:
         yield f"for the effect of X on Y: pag-equiv adjust {_typed(saved)} X Y"
     yield from for_page(saved, report)

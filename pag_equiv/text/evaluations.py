@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sized
 from typing import Any
 
 from ..equivalence.validity import diagnose
+from ..fitting.search.probabilities import Posterior
 from ..metrics.ensembles import FIRM
-from ..pipeline.findings import ALL_ROWS, MEDIAN, Choice, Findings, Influence
+from ..pipeline.findings import ALL_ROWS, MEDIAN, POSTERIOR, Choice, Findings, Influence
 from ..pipeline.resampling import BROKEN_BY_REPEATS, SUBSAMPLE
-from . import evaluations, verdicts
+from . import probabilities, verdicts
 from .fits import MOST_CLAIMS, OPTIMISM, on_doubts, on_goodness, rejected_claims, with_fits
 from .formatting import Spell, TextTable, bullets, counted, paragraphs, sentences
 from .verdicts import edge_text, of_classes, of_score, on_repair_sizes
@@ -21,8 +22,9 @@ def options_text(options: Mapping[str, Any]) -> str:
 def subject(found: Findings) -> str:
     settings = found.settings
     return sentences(
-        f"{settings.title} on {settings.source or 'the data'}: "
-        f"{settings.used_rows:,} rows of {len(settings.columns)} variables.",
+        f"{'The posterior from ' if found.posterior else ''}{settings.title} on "
+        f"{settings.source or 'the data'}: "
+        f"{settings.used_rows:,} rows of {len(settings.nodes)} variables.",
         on_dropped_rows(found),
     )
 
@@ -49,6 +51,8 @@ def on_step(step: str, changes: Sized) -> str:
 
 
 def on_unfinished(found: Findings) -> str | None:
+    if found.settings.posterior and not found.posterior:
+        return "The posterior has not finished. Run the same command again to resume."
     done, planned = len(found.resamples) + len(found.failures), found.settings.bootstrap
     return f"Only {done:,} of the {planned:,} resamples have run." if done < planned else None
 
@@ -71,9 +75,9 @@ def on_resamples(found: Findings, with_repairs: bool = True) -> str:
     return sentences(
         on_scheme(found),
         on_unfinished(found),
-        f"The learner failed on {failed:,} of {good + failed:,} resamples." * bool(failed),
-        classes * bool(good),
-        f"Frequencies are shares of the {good:,} that gave a graph." * bool(good and failed),
+        f"The learner failed on {failed:,} of {good + failed:,} resamples." if failed else None,
+        classes if good else None,
+        f"Frequencies are shares of the {good:,} that gave a graph." if good and failed else None,
         on_repairs(found) if with_repairs else None,
     )
 
@@ -94,10 +98,10 @@ def on_levels(found: Findings) -> str | None:
         return None
     first, groups = found.levels[0], {level.group for level in found.levels if level.is_legal}
     basis = "BIC" if first.fit else "fewest rejected claims"
-    how = f"Ranked by {basis}," if groups else "With no legal graph to rank,"
+    how = f"Ranked by {basis}," if groups else "With no valid graph to rank,"
     return (
         f"{len(found.levels)} settings gave "
-        f"{counted(len(groups), 'legal class', 'legal classes')}. "
+        f"{counted(len(groups), 'valid class', 'valid classes')}. "
         f"{how} {options_text(first.options)} comes first, and is used from here on."
     )
 
@@ -113,24 +117,24 @@ def level_table(found: Findings) -> TextTable:
         )
         for options, graph, group, is_legal, _, doubts in found.levels
     ]
-    header = (*found.levels[0].options, "class", "legal", "edges", "rejected")
+    header = (*found.levels[0].options, "class", "valid", "edges", "rejected")
     return with_fits(TextTable(header, rows), [level.fit for level in found.levels])
 
 
 def _fault(found: Findings) -> str:
-    return "is not legal" + (" or does not obey the knowledge" if found.settings.knowledge else "")
+    return "is invalid" + (" or does not obey the knowledge" if found.settings.knowledge else "")
 
 
 def on_choice(found: Findings) -> str:
-    """Say how the graph to believe was chosen."""
+    """Say how the graph was selected."""
     if (choice := found.choice) is None:
-        return (
-            f"There is no graph to believe yet: the one learned {_fault(found)}. Pass repair=True."
-        )
+        return f"No graph is selected yet: the one learned {_fault(found)}. Pass repair=True."
+    if choice.origin == POSTERIOR:
+        return "The selected graph is the valid graph with the fewest expected errors."
     learned = f"the graph {'refined on' if found.settings.refine else 'learned from'} all rows"
     median = f"the median of {counted(len(found.resamples), 'resample')}"
     if choice.origin == MEDIAN:
-        chosen, other = f"{median}: the legal graph nearest to them all", learned
+        chosen, other = f"{median}: the valid graph nearest to them all", learned
     else:
         chosen, other = learned, median
     if choice.graph == found.median and choice.origin == ALL_ROWS:
@@ -139,8 +143,8 @@ def on_choice(found: Findings) -> str:
         why = f"It has a better BIC than {other}."
     else:
         why = f"The graph from all rows {_fault(found)}." if choice.origin == MEDIAN else ""
-    obeys = "It obeys the knowledge." * bool(found.settings.knowledge)
-    return sentences(f"The graph to believe is {chosen}.", why, obeys)
+    obeys = "It obeys the knowledge." if found.settings.knowledge else None
+    return sentences(f"The selected graph is {chosen}.", why, obeys)
 
 
 def on_overruling(found: Findings) -> str | None:
@@ -164,7 +168,7 @@ def overruled_edges(influence: Influence) -> list[str]:
 def on_fit(found: Findings, choice: Choice) -> list[str]:
     points = (
         choice.fit and on_goodness(choice.fit),
-        "Even the best class that was found fits badly." * found.all_fit_badly,
+        "Even the best class that was found fits badly." if found.all_fit_badly else None,
         choice.doubts and on_doubts(choice.doubts),
     )
     return list(filter(None, points))
@@ -188,14 +192,42 @@ def on_frequencies(found: Findings) -> str | None:
     text = "Frequencies show what recurs, and are not the chance that an edge is right"
     if settings.refine or not settings.is_fci:
         return f"{text}."
-    cure = "" if found.obstacle_to_fit else " On linear data, refining mends many of them."
+    cure = "" if found.obstacle_to_fit else " Pass posterior=True for probabilities."
     return f"{text}: FCI repeats its own errors, above all in the marks.{cure}"
+
+
+def on_posterior(found: Findings, choice: Choice, posterior: Posterior) -> list[str]:
+    learner = "FCI" if found.settings.is_fci else "the learner"
+    start = f"{learner}'s refined graph" if found.settings.refine else f"{learner}'s graph"
+    points = (
+        *probabilities.on_posterior(posterior, start),
+        on_stability(choice),
+        choice.scored and verdicts.on_score(choice.scored, "The selected graph"),
+        choice.scored and probabilities.on_truth(posterior, choice.scored.pair.true_pag),
+    )
+    return list(filter(None, points))
+
+
+def edge_table(found: Findings) -> TextTable:
+    """One edge a line, with its probability or its frequency if there is any."""
+    if found.posterior:
+        return probabilities.edge_table(found.posterior)
+    if found.choice and found.choice.stability:
+        rows = [
+            (edge_text(row.a, row.edge, row.b), f"{row.agreeing:.0%}", f"{row.adjacent:.0%}")
+            for row in reversed(found.choice.stability)
+            if row.edge
+        ]
+        return TextTable(("edge", "frequency", "any edge"), rows)
+    return TextTable(("edge",), [(str(edge),) for edge in (found.best or found.learned).edges])
 
 
 def verdict(found: Findings) -> list[str]:
     """The conclusion, one point a line."""
     if (choice := found.choice) is None:
         return [on_choice(found)]
+    if found.posterior:
+        return on_posterior(found, choice, found.posterior)
     points = (
         on_choice(found),
         *on_fit(found, choice),
@@ -220,9 +252,9 @@ def _of_all_rows(result: Findings, spell: Spell) -> list[str]:
     )
     for step, was_asked, changes in steps:
         if was_asked:
-            parts.append(bullets(evaluations.on_step(step, changes), changes))
+            parts.append(bullets(on_step(step, changes), changes))
     if result.influence and result.influence.overruled:
-        parts.append(bullets("Against the data:", evaluations.overruled_edges(result.influence)))
+        parts.append(bullets("Against the data:", overruled_edges(result.influence)))
     return parts
 
 
@@ -235,19 +267,20 @@ def _of_resamples(result: Findings, spell: Spell) -> list[str]:
     facts += [f"SHD {result.median_score['shd']} to the truth"] if result.median_score else []
     agreed.append(f"median ({', '.join(['valid', *facts])}): {result.median}")
     return [
-        "\n".join([evaluations.on_resamples(result), *map(spell, evaluations.causes(result))]),
-        evaluations.class_table(result).text(),
+        "\n".join([on_resamples(result), *map(spell, causes(result))]),
+        class_table(result).text(),
         of_classes(ensemble.classes, spell=spell),
         "\n".join(agreed),
     ]
 
 
 def conclusion(result: Findings, spell: Spell = str) -> str:
-    points = spell("\n".join(evaluations.verdict(result)))
+    points = spell("\n".join(verdict(result)))
     if (choice := result.choice) is None:
         return points
     claims = rejected_claims(choice.doubts) if choice.doubts else []
     return paragraphs(
+        edge_table(result).text() if result.posterior and result.posterior.best.edges else None,
         points,
         bullets("Rejected:", claims, MOST_CLAIMS) if claims else None,
         OPTIMISM if choice.fit or choice.doubts else None,
@@ -255,11 +288,29 @@ def conclusion(result: Findings, spell: Spell = str) -> str:
     )
 
 
-def of_evaluation(result: Findings, spell: Spell = str) -> str:
+def in_brief(found: Findings, spell: Spell = str) -> str:
+    """The graph and its checks, for one screen."""
+    table = edge_table(found)
+    points = (
+        on_levels(found),
+        on_learned(found) if found.choice is None else None,
+        on_resamples(found),
+        *causes(found)[:1],
+        *verdict(found),
+    )
     return paragraphs(
-        evaluations.subject(result),
-        evaluations.on_levels(result),
-        evaluations.level_table(result).text() if result.levels else None,
+        subject(found),
+        table.text() if table.rows else "The graph has no edge.",
+        spell("\n".join(filter(None, points))),
+    )
+
+
+def of_evaluation(result: Findings, spell: Spell = str) -> str:
+    """Everything, in the order of the work."""
+    return paragraphs(
+        subject(result),
+        on_levels(result),
+        level_table(result).text() if result.levels else None,
         *_of_all_rows(result, spell),
         *(_of_resamples(result, spell) if result.resamples else ()),
         conclusion(result, spell),

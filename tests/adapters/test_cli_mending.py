@@ -50,10 +50,13 @@ def test_knowledge_in_check_score_and_convert(run):
     assert (code, json.loads(out)["conflicts"]) == (1, ["B --> A is required"])
 
 
-def test_evaluate_ends_in_one_legal_graph_that_obeys(run):
+def test_evaluate_ends_in_one_valid_graph_that_obeys(run):
     command = "evaluate data.csv --knowledge k.txt --bootstrap 5 --repair --out run"
-    last_line = run(command).out.splitlines()[-1]
+    brief, last_line = run(command).out, run(f"{command} --verbose").out.splitlines()[-1]
     assert last_line == f"best: {read_graph('run/best.json')}"
+    listed = [line.split("  ")[0] for line in brief.splitlines() if line.endswith("%")]
+    assert pe.MixedGraph.from_text("; ".join(listed)).edges == read_graph("run/best.json").edges
+    assert len(brief.splitlines()) < 20
     assert run("check run/best.json run/resamples.jsonl --knowledge k.txt").code == 0
     assert "other settings: knowledge" in run(command.replace("--knowledge k.txt", "")).err
     for saved in "run", "run/resamples.jsonl":
@@ -81,7 +84,7 @@ def test_refine_writes_the_better_graph(run):
     assert read_graph("better.json") == read_graph("right.txt")
     record = json.loads(run("refine chain.json data.csv --json").out)
     assert record["bic"] < record["bic_before"]
-    assert "The start was not legal" in run("refine illegal.edges data.csv").out
+    assert "The start was invalid" in run("refine illegal.edges data.csv").out
 
 
 def test_evaluate_ranks_levels(run):
@@ -99,17 +102,15 @@ def hinted(err):
 
 
 def test_the_commands_that_evaluate_names_next_run(run):
-    hints = hinted(run("evaluate data.csv --refine --out run").err)
+    hints = hinted(run("evaluate data.csv --posterior --out run").err)
     commands = [hint.partition("pag-equiv ")[2].replace("X Y", "A B") for hint in hints]
     assert commands == ["adjust run A B", "report run -o report.html"]
     assert [run(command).code for command in commands] == [0, 0]
-    assert not hinted(run("evaluate data.csv --refine --out run --json").err)
+    assert not hinted(run("evaluate data.csv --posterior --out run --json").err)
 
 
-def test_a_bad_fit_names_refine_until_it_is_used(run):
-    command = "evaluate data.csv --alpha 1e-300 --repair"
-    assert hinted(run(command).err) == ["for a graph that fits better, add --refine"]
-    assert not hinted(run(f"{command} --refine").err)
+def test_probabilities_are_named_next_until_they_are_asked_for(run):
+    assert hinted(run("evaluate data.csv").err) == ["for each edge's probability, add --posterior"]
 
 
 def test_a_saved_study_names_its_report(run):

@@ -124,8 +124,10 @@ def test_frequencies_come_with_what_they_do_not_show(run):
     assert "Frequencies" not in str(evaluate(DATA, run_fci))
 
 
-def test_refining_is_advised_only_where_it_can_run(run):
+def test_probabilities_are_advised_only_where_they_can_be_had(run):
     DATA.to_csv("numbers.csv", index=False)
-    (DATA > 0).map({True: "high", False: "low"}.get).to_csv("words.csv", index=False)
-    assert "add --refine" in run("evaluate numbers.csv").err
-    assert "refin" not in "".join(run("evaluate words.csv --test chisq --bootstrap 2")[1:])
+    DATA.map(lambda v: "red" if v < -1 else "blue" if v > 1 else "green").to_csv(
+        "words.csv", index=False
+    )
+    assert "add --posterior" in run("evaluate numbers.csv").err
+    assert "posterior" not in "".join(run("evaluate words.csv --test chisq --bootstrap 2")[1:])

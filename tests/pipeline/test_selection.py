@@ -46,7 +46,7 @@ def learning(on_all_rows, on_resamples):
         (TRUTH, SPARSE, "all rows", "better BIC than the median"),
         (SPARSE, TRUTH, "median", "better BIC than the graph learned"),
         (TRUTH, TRUTH, "all rows", "It is also the median"),
-        (ILLEGAL, TRUTH, "median", "nearest to them all. The graph from all rows is not legal.\n"),
+        (ILLEGAL, TRUTH, "median", "nearest to them all. The graph from all rows is invalid.\n"),
     ],
 )
 def test_bic_chooses_between_all_rows_and_the_median(on_all_rows, on_resamples, origin, why):
