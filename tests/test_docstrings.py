@@ -1,11 +1,14 @@
 """Each public function, class and method has a docstring that passes numpydoc's validation."""
 
 import doctest
+import inspect
 import shutil
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import pytest
+from numpydoc.docscrape import NumpyDocString
 from numpydoc.validate import validate
 
 from tests import interface
@@ -21,10 +24,19 @@ PUBLIC = interface.public_objects()
 NOT_YET_WRITTEN = (Path(__file__).parent / "data/docstrings-to-write.txt").read_text().split()
 
 
+def undescribed_fields(cls):
+    sections = NumpyDocString(inspect.getdoc(cls) or "")
+    entries = [*sections["Parameters"], *sections["Attributes"]]
+    described = {name for entry in entries for name in entry.name.split(", ")}
+    return {name for name, *_ in interface.parameters(cls) if name[0] != "_"} - described
+
+
 def faults(name, value):
     skipped = set(NOT_REQUIRED)
     if isinstance(value, property | cached_property):
         skipped |= {"GL02", "EX01"}  # one sentence describes a property
+    elif inspect.isclass(value) and not undescribed_fields(value):
+        skipped.add("PR01")  # nobody builds a result, so its fields may stand under Attributes
     return [f"{code}: {text}" for code, text in validate(name)["errors"] if code not in skipped]
 
 
@@ -47,3 +59,21 @@ def test_examples_run(module, tmp_path, monkeypatch):
     result = doctest.testmod(module, verbose=False)
     assert result.attempted
     assert not result.failed
+
+
+def test_a_field_that_neither_section_describes_is_found():
+    @dataclass
+    class Result:
+        """A result.
+
+        Attributes
+        ----------
+        low, high : float
+            An interval.
+        """
+
+        low: float
+        high: float
+        rows: int
+
+    assert undescribed_fields(Result) == {"rows"}
