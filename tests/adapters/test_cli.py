@@ -16,7 +16,7 @@ from tests.helpers import G
 
 
 def test_score(run):
-    assert "is the true model" in run("score right.txt truth.txt --latent U").out
+    assert "is in the true class" in run("score right.txt truth.txt --latent U").out
     code, out, _ = run("score chain.json truth.txt --latent U --json --extended")
     record = json.loads(out)
     assert (code, record["shd"], record["equivalent"], record["tail_f1"]) == (0, 3, False, None)
@@ -81,7 +81,7 @@ def test_dedupe(run):
     assert record["classes"][1]["files"] == ["truth.txt", "right.txt"]
     assert (code, [error["file"] for error in record["errors"]]) == (2, ["odd.txt"])
     assert (
-        "2 graphs gave 1 distinct model and 1 illegal graph."
+        "2 graphs gave 1 equivalence class and 1 invalid graph."
         in run("dedupe right.txt illegal.edges").out
     )
 
@@ -147,10 +147,10 @@ def test_study(run):
     [
         ("score right.txt truth.txt", "mark them with --latent"),
         ("score right.txt truth.txt --latent V", "Cannot mark 'V'"),
-        ("score right.txt illegal.edges", "true graph in illegal.edges is not legal"),
+        ("score right.txt illegal.edges", "true graph in illegal.edges is invalid"),
         ("score right.txt --report right.txt truth.txt", "must end in .html"),
         ("score right.txt", "Missing argument"),
-        ("equivalent right.txt illegal.edges", "not legal"),
+        ("equivalent right.txt illegal.edges", "is invalid"),
         ("equivalent right.txt truth.txt", "only the graph in truth.txt has 'U'"),
         ("check gone.txt", "gone.txt: Cannot read it"),
         ("convert right.txt -o out.csv", "--out-convention causal-learn"),
