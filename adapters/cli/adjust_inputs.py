@@ -130,7 +130,7 @@ class Inputs:
         if path:
             own = Reader({**reading, "drop_incomplete": False}) if keep_rows else self.reader
             own.used = self.reader.used
-            data = own.table(path)
+            data = own.data(path)
         elif (data := self._saved_table(keep_rows)) is None:
             return None
         named = {str(node): node for node in self._graphs[0].nodes}

@@ -6,6 +6,7 @@ Refining also mends faults that have nothing to do with the effect. To compare l
 graph with no effect is refined too, with every edge out of the descendants of x forbidden.
 """
 
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, permutations, product
@@ -71,6 +72,8 @@ def goodness_of_fit(
             return Goodness.of(fit(graph, data, covariates=covariates))
     except PagEquivError as error:
         message = str(error).removesuffix(MARK_LATENT)
+        # The estimates beside this fit are linear in the columns, so no other model is offered.
+        message = re.sub(r" A fit with model=[^.]*\.", "", message)
         raise PagEquivError(
             f"{message.rpartition('. ')[0]}." if DROP in message else message
         ) from None

@@ -345,3 +345,25 @@ def test_a_cpdag_made_with_tiers_is_checked_scored_and_adjusted_in(run):
     assert record_of(run("score pc.edges truth.edges --json"))["shd"] == 0
     write_graph(G(edges.replace("-->", "---"), kind="cpdag"), "plain.json")
     assert run("adjust plain.json age mass --as-drawn --knowledge k.txt").out.startswith("adjust")
+
+
+def test_a_covariance_matrix_gives_the_table_s_results(adjust):
+    pd.read_csv("data.csv").cov().to_csv("cov.csv")
+    for question, key in (
+        ("X Y", "estimates"),
+        ("A Y", "possible_effects"),
+        ("Y X", "effect_search"),
+    ):
+        table, matrix = (
+            record_of(adjust(f"g.txt {question} --json --data {data}"))[key]
+            for data in ("data.csv", "cov.csv --rows 2000")
+        )
+        assert numbers_in(matrix) == pytest.approx(numbers_in(table)) != []
+    code, _, err = adjust("g.txt X Y --data cov.csv --rows 2000 --robust")
+    assert (code, "robust standard error needs the rows" in err) == (2, True)
+
+
+def numbers_in(record):
+    found = []
+    json.loads(json.dumps(record), parse_float=lambda text: found.append(float(text)))
+    return found
