@@ -354,10 +354,10 @@ class _Question:
 
     def _scope(self) -> str:
         if self._as_drawn:
-            return "every model of this MAG" if self._as_drawn == "mag" else "the graph as drawn"
+            return "this MAG" if self._as_drawn == "mag" else "the graph as drawn"
         if self._graph.kind == "restricted":
-            return "every model that the graph and the knowledge allow"
-        return "every model of this class"
+            return "every member of the class that obeys the knowledge"
+        return "every member of this class"
 
     def _on_class(self) -> str:
         """A reason cites the marks of the class, which the user's own graph may not show."""
@@ -459,5 +459,5 @@ class _Question:
 _ON_KNOWLEDGE = " The answer rests on the knowledge: the class alone does not give it."
 _UNPROVEN = (
     "The circles that the knowledge leaves may keep a path open, so no set is proven valid in "
-    "every model. Add knowledge on the edges among the causes."
+    "every member. Add knowledge on the edges among the causes."
 )

@@ -26,11 +26,31 @@ from .members import MovingMag, pag_with_members, settled
 def ancestral_relations(
     graph: MixedGraph, undirected: bool = False
 ) -> dict[tuple[Node, Node], str]:
-    """For each ordered pair ``(x, y)``, say in which members x is an ancestor of y.
+    """Say for each pair of nodes whether one is an ancestor of the other across a class.
 
-    The answer is ``"always"``, ``"never"`` or ``"sometimes"``, over the members that
-    ``iter_mags(graph, undirected)`` yields. ``"undetermined"`` means in some and perhaps in all.
+    Parameters
+    ----------
+    graph : MixedGraph
+        A valid graph of any kind. Latent nodes are marginalised, and selection nodes are
+        conditioned on.
+    undirected : bool, default False
+        Include the members with undirected edges, which stand for selection.
 
+    Returns
+    -------
+    dict of tuple to str
+        For each ordered pair ``(x, y)``, whether ``x`` is an ancestor of ``y`` ``"always"``,
+        ``"never"`` or ``"sometimes"``, among the members that `iter_mags` yields. Rarely it is
+        ``"undetermined"``: in some members, and perhaps in all.
+
+    Raises
+    ------
+    PagEquivError
+        If the graph is invalid, or if every member has an undirected edge and ``undirected`` is
+        false.
+
+    Examples
+    --------
     >>> relations = ancestral_relations(MixedGraph.from_text("A o-> C <-o B; C --> D"))
     >>> relations["C", "D"], relations["A", "D"], relations["D", "A"]
     ('always', 'sometimes', 'never')

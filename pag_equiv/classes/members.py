@@ -190,10 +190,36 @@ def _visit(mag: MovingMag, circles: list[End], undirected: bool) -> Iterator[int
 
 
 def iter_mags(graph: MixedGraph, undirected: bool = False) -> Iterator[MixedGraph]:
-    """Yield each MAG of the graph's class once, lazily. A restricted graph keeps its marks.
+    """Yield each MAG of a graph's equivalence class.
 
-    With ``undirected=True``, also those with undirected edges, which need selection.
+    The members of a restricted graph are those that have its marks.
 
+    Parameters
+    ----------
+    graph : MixedGraph
+        A valid graph of any kind. Latent nodes are marginalised, and selection nodes are
+        conditioned on.
+    undirected : bool, default False
+        Include the members with undirected edges, which stand for selection.
+
+    Returns
+    -------
+    iterator of MixedGraph
+        Each member once, lazily.
+
+    Raises
+    ------
+    PagEquivError
+        If the graph is invalid, or if every member has an undirected edge and ``undirected`` is
+        false.
+
+    References
+    ----------
+    Zhang and Spirtes (2005). A transformational characterization of Markov equivalence for directed
+    acyclic graphs with latent variables. UAI.
+
+    Examples
+    --------
     >>> sorted(map(str, iter_mags(MixedGraph.from_text("A o-o B"))))
     ['A --> B', 'A <-> B', 'B --> A']
     """
@@ -209,11 +235,41 @@ def iter_mags(graph: MixedGraph, undirected: bool = False) -> Iterator[MixedGrap
 
 
 def count_mags(graph: MixedGraph, undirected: bool = False, *, limit: int = 200_000) -> int:
-    """Count the MAGs of the graph's class, as `iter_mags` yields them.
+    """Count the MAGs of a graph's equivalence class.
 
-    Parts of the PAG that cannot affect one another are counted apart and multiplied, so the
-    result may exceed ``limit``. One part with more than ``limit`` members raises `LimitError`.
+    Parts of the PAG that cannot affect one another are counted apart and multiplied, so the result
+    may exceed ``limit``.
 
+    Parameters
+    ----------
+    graph : MixedGraph
+        A valid graph of any kind. Latent nodes are marginalised, and selection nodes are
+        conditioned on.
+    undirected : bool, default False
+        Include the members with undirected edges, which stand for selection.
+    limit : int, default 200000
+        Maximum number of members of any one part.
+
+    Returns
+    -------
+    int
+        The number of graphs that `iter_mags` yields.
+
+    Raises
+    ------
+    PagEquivError
+        If the graph is invalid, or if every member has an undirected edge and ``undirected`` is
+        false.
+    LimitError
+        If one part has more than ``limit`` members.
+
+    References
+    ----------
+    Zhang and Spirtes (2005). A transformational characterization of Markov equivalence for directed
+    acyclic graphs with latent variables. UAI.
+
+    Examples
+    --------
     >>> count_mags(MixedGraph([(f"X{i}", "-->", "Y") for i in range(50)])) == 2**50
     True
     """

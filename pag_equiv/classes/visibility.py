@@ -9,13 +9,34 @@ from .members import shared_marks
 
 
 def visible_edges(graph: MixedGraph) -> tuple[Edge, ...]:
-    """Return the visible edges of the graph's MAG; for a PAG or CPDAG, those of its PAG.
-
-    For a restricted graph, they are read from the marks that its members share.
+    """List the directed edges behind which no confounder can hide.
 
     ``a --> b`` is visible when some node that is not adjacent to b has an edge into a, or a
-    collider path into a through parents of b. No DAG behind the graph then confounds a and b.
+    collider path into a through parents of b.
 
+    Parameters
+    ----------
+    graph : MixedGraph
+        A valid graph of any kind. Latent nodes are marginalised, and selection nodes are
+        conditioned on.
+
+    Returns
+    -------
+    tuple of Edge
+        The visible edges of the graph's MAG; for a PAG or CPDAG, those of its PAG. For a restricted
+        graph, they are read from the marks that its members share.
+
+    Raises
+    ------
+    InvalidGraphError
+        If the graph is invalid.
+
+    References
+    ----------
+    Zhang (2008). Causal reasoning with ancestral graphs. JMLR 9.
+
+    Examples
+    --------
     >>> visible_edges(MixedGraph.from_text("A --> B --> C"))
     (Edge(a='B', token='-->', b='C'),)
     """

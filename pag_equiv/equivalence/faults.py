@@ -1,4 +1,4 @@
-"""Put into words what keeps a graph from being legal, with the nodes at fault."""
+"""Put into words what keeps a graph from being valid, with the nodes at fault."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
@@ -12,7 +12,7 @@ from ..graph.nodes import NodeIndex
 from .marks import Marks
 from .projection import project
 
-# Each path costs a search, and a large illegal graph can have as many as it has edges.
+# Each path costs a search, and a large invalid graph can have as many as it has edges.
 MOST_PROBLEMS = 100
 
 

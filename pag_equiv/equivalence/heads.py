@@ -123,11 +123,40 @@ def _checked_size(max_size: int | None, graph: MixedGraph) -> int:
 def heads_and_tails(
     graph: MixedGraph, max_size: int | None = None, *, limit: int = 100_000
 ) -> dict[frozenset[Node], frozenset[Node]]:
-    """Return each head of up to ``max_size`` nodes with its tail, smallest heads first.
+    """List the heads of a graph's MAG, each with its tail.
 
-    Heads differ within a class; for a PAG or CPDAG they are those of ``to_mag(graph)``. More than
-    ``limit`` heads raise `LimitError`.
+    A head is a set with no ancestor of one member among the others, that lies in one district of
+    its own ancestors. Its tail is the rest of that district, with the district's parents. Heads
+    differ within an equivalence class; for a PAG or CPDAG they are those of ``to_mag(graph)``.
 
+    Parameters
+    ----------
+    graph : MixedGraph
+        A valid graph of any kind. Latent nodes are marginalised, and selection nodes are
+        conditioned on.
+    max_size : int, optional
+        Maximum number of nodes in a head.
+    limit : int, default 100000
+        Maximum number of heads.
+
+    Returns
+    -------
+    dict of frozenset to frozenset
+        The tail of each head, smallest heads first.
+
+    Raises
+    ------
+    InvalidGraphError
+        If the graph is invalid.
+    LimitError
+        If there are more than ``limit`` heads.
+
+    References
+    ----------
+    Hu and Evans (2020). Faster algorithms for Markov equivalence. UAI.
+
+    Examples
+    --------
     >>> heads_and_tails(MixedGraph.from_text("A --> B <-> C"))[frozenset("BC")]
     frozenset({'A'})
     """
@@ -139,7 +168,35 @@ def heads_and_tails(
 
 
 def tail(graph: MixedGraph, head: Nodes) -> frozenset[Node]:
-    """Return the tail of one head, without listing the others."""
+    """Return the tail of one head, without listing the others.
+
+    Parameters
+    ----------
+    graph : MixedGraph
+        A valid graph of any kind. Latent nodes are marginalised, and selection nodes are
+        conditioned on.
+    head : node or collection of nodes
+        A head, as in `heads_and_tails`.
+
+    Returns
+    -------
+    frozenset
+        The rest of the head's district among its ancestors, with that district's parents.
+
+    Raises
+    ------
+    PagEquivError
+        If the graph is invalid, or the nodes are not a head.
+
+    References
+    ----------
+    Hu and Evans (2020). Faster algorithms for Markov equivalence. UAI.
+
+    Examples
+    --------
+    >>> tail(MixedGraph.from_text("A --> B <-> C"), ["B", "C"])
+    frozenset({'A'})
+    """
     finder = _Heads(class_of(graph).mag)
     nodes = bits_of(graph).index.observed_set_of(head)
     if not finder.is_head(nodes):
@@ -154,11 +211,39 @@ def tail(graph: MixedGraph, head: Nodes) -> frozenset[Node]:
 def parametrizing_sets(
     graph: MixedGraph, max_size: int | None = None, *, limit: int = 1_000_000
 ) -> set[frozenset[Node]]:
-    """Return S: each head with any part of its tail, and the cliques of the undirected part.
+    """List the parametrizing sets, which are the same exactly for equivalent graphs.
 
-    Two graphs are equivalent exactly when these agree (Theorem 3.2). S can be exponential; for a
-    fixed ``max_size`` the time is polynomial. More than ``limit`` sets raise `LimitError`.
+    They are each head with any part of its tail, and the cliques of the undirected part. There can
+    be exponentially many.
 
+    Parameters
+    ----------
+    graph : MixedGraph
+        A valid graph of any kind. Latent nodes are marginalised, and selection nodes are
+        conditioned on.
+    max_size : int, optional
+        Maximum number of nodes in a set. With it, the time is polynomial.
+    limit : int, default 1000000
+        Maximum number of sets.
+
+    Returns
+    -------
+    set of frozenset
+        The sets, called S in the paper.
+
+    Raises
+    ------
+    InvalidGraphError
+        If the graph is invalid.
+    LimitError
+        If there are more than ``limit`` sets.
+
+    References
+    ----------
+    Hu and Evans (2020). Faster algorithms for Markov equivalence. UAI. Theorem 3.2.
+
+    Examples
+    --------
     >>> sorted(map("".join, map(sorted, parametrizing_sets(MixedGraph.from_text("A --> B --> C")))))
     ['A', 'AB', 'B', 'BC', 'C']
     """

@@ -21,10 +21,34 @@ def disjoint_sets(graph: MixedGraph, *groups: Nodes) -> list[int]:
 
 
 def m_separated(graph: MixedGraph, x: Nodes, y: Nodes, given: Nodes = ()) -> bool:
-    """Say whether the graph implies that ``x`` and ``y`` are independent given ``given``.
+    """Say whether a graph implies that ``x`` and ``y`` are independent given some nodes.
 
-    Each is a node or a collection of nodes. Selection nodes are always conditioned on.
+    Parameters
+    ----------
+    graph : MixedGraph
+        A valid graph of any kind. Latent nodes are marginalised, and selection nodes are
+        conditioned on.
+    x, y : node or collection of nodes
+        Observed nodes. No node may be on both sides.
+    given : node or collection of nodes, optional
+        The nodes to condition on.
 
+    Returns
+    -------
+    bool
+        Whether ``given`` blocks every path between ``x`` and ``y``.
+
+    Raises
+    ------
+    PagEquivError
+        If the graph is invalid, or a node is unknown, hidden or named twice.
+
+    References
+    ----------
+    Richardson and Spirtes (2002). Ancestral graph Markov models. Annals of Statistics 30.
+
+    Examples
+    --------
     >>> collider = MixedGraph.from_text("A --> B <-> C")
     >>> m_separated(collider, "A", "C"), m_separated(collider, "A", "C", given=["B"])
     (True, False)
@@ -33,11 +57,36 @@ def m_separated(graph: MixedGraph, x: Nodes, y: Nodes, given: Nodes = ()) -> boo
 
 
 def find_separator(graph: MixedGraph, x: Nodes, y: Nodes) -> frozenset[Node] | None:
-    """Return a minimal set of observed nodes that separates ``x`` from ``y``, or ``None``.
+    """Find a minimal set of observed nodes that makes ``x`` and ``y`` independent.
 
     Of the minimal separators it is the one nearest to ``x``, which is the same for equivalent
-    graphs. The empty set is a separator, so test the result with ``is None``.
+    graphs.
 
+    Parameters
+    ----------
+    graph : MixedGraph
+        A valid graph of any kind. Latent nodes are marginalised, and selection nodes are
+        conditioned on.
+    x, y : node or collection of nodes
+        Observed nodes. No node may be on both sides.
+
+    Returns
+    -------
+    frozenset or None
+        The set, or ``None`` if there is none. The set may be empty, so test with ``is None``.
+
+    Raises
+    ------
+    PagEquivError
+        If the graph is invalid, or a node is unknown, hidden or named twice.
+
+    References
+    ----------
+    van der Zander and Liśkiewicz (2019). Finding minimal d-separators in linear time and
+    applications. UAI.
+
+    Examples
+    --------
     >>> find_separator(MixedGraph.from_text("A --> B --> C --> D"), "A", "D")
     frozenset({'B'})
     """

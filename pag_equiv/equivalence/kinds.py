@@ -15,10 +15,10 @@ def settled(
     selection: Nodes = (),
     kind: str | None = None,
 ) -> MixedGraph:
-    """Build a graph, as a CPDAG if no kind is given and only that reading is legal.
+    """Build a graph, as a CPDAG if no kind is given and only that reading is valid.
 
-    Where both readings of ``---`` are legal they give the same class, so this cannot pick the
-    wrong one of two models.
+    Where both readings of ``---`` are valid they give the same class, so this cannot pick the
+    wrong one of two classes.
     """
     graph = MixedGraph(edges, nodes=nodes, latent=latent, selection=selection, kind=kind)
     in_doubt = kind is None and graph.kind == "mixed" and has_token(graph, "---")

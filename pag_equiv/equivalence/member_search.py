@@ -85,8 +85,9 @@ class MemberSearch(Propagation):
                     return
                 if (dead_ends := dead_ends + 1) > self._limit:
                     raise LimitError(
-                        f"The search for a MAG with these marks met more than {self._limit:,} dead "
-                        "ends. Raise limit= of restrict(), or of diagnose() for a restricted graph."
+                        f"The search for a MAG with these marks took more than {self._limit:,} "
+                        "backtracks. Raise limit= of restrict(), or of diagnose() for a restricted "
+                        "graph."
                     )
                 size, position, (at, other, is_head) = choices[depth]
                 del choices[depth:]

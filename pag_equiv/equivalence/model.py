@@ -1,6 +1,6 @@
 """What a graph of any kind says about its observed nodes, or why it says nothing.
 
-A PAG is legal when the member that Zhang's Theorem 2 picks is a MAG whose PAG is the one given.
+A PAG is valid when the member that Zhang's Theorem 2 picks is a MAG whose PAG is the one given.
 """
 
 from collections.abc import Sequence
@@ -79,11 +79,11 @@ def class_of(graph: MixedGraph, role: str = "graph") -> Model:
         if graph.kind != "mixed" and not bits.circled and not any(bits.masks.neighbours):
             more += " If it is one graph and not a class, use with_kind('mixed')."
         if graph.kind != "mixed":
-            more += " To go on with the nearest legal PAG, use repair()."
+            more += " To go on with the nearest valid PAG, use repair()."
         elif len(bits.masks.ancestry().order) < bits.masks.size:
             more += " If the cycles are meant, use acyclify() for a graph with their independences."
         raise InvalidGraphError(
-            f"The {role} is not legal, so it defines no class. {shown}{more}", model.problems
+            f"The {role} is invalid, so it defines no class. {shown}{more}", model.problems
         )
     return model
 

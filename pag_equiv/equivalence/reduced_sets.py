@@ -10,10 +10,33 @@ from .model import class_of
 
 
 def reduced_parametrizing_sets(graph: MixedGraph) -> set[frozenset[Node]]:
-    """Return S̃₃: the parametrizing sets of two or three nodes with one or two adjacencies.
+    """List the few parametrizing sets that suffice to decide equivalence.
 
-    Two graphs are equivalent exactly when these agree (Corollary 3.2.1).
+    They have two or three nodes, with one or two adjacencies among them. Two graphs are equivalent
+    exactly when these agree.
 
+    Parameters
+    ----------
+    graph : MixedGraph
+        A valid graph of any kind. Latent nodes are marginalised, and selection nodes are
+        conditioned on.
+
+    Returns
+    -------
+    set of frozenset
+        The sets, called S̃₃ in the paper.
+
+    Raises
+    ------
+    InvalidGraphError
+        If the graph is invalid.
+
+    References
+    ----------
+    Hu and Evans (2020). Faster algorithms for Markov equivalence. UAI. Corollary 3.2.1.
+
+    Examples
+    --------
     >>> sorted(map(sorted, reduced_parametrizing_sets(MixedGraph.from_text("A --> B <-> C"))))
     [['A', 'B'], ['A', 'B', 'C'], ['B', 'C']]
     """

@@ -32,7 +32,7 @@ class UncoveredWalks:
                     found |= reached[b, c]
                 reached[a, b] = found
             elif (a, b) not in reached:
-                # Only an illegal PAG has closed walks; entering the step now cuts them short.
+                # Only an invalid PAG has closed walks; entering the step now cuts them short.
                 reached[a, b] = 1 << b
                 if steps := self.forward[b] & ~(self._adjacent[a] | 1 << a):
                     stack.append((a, b, onward := members(steps)))

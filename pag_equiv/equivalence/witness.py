@@ -15,10 +15,27 @@ _OTHER = {"first": "second", "second": "first"}
 
 @dataclass(frozen=True)
 class Witness:
-    """``x`` and ``y`` are m-separated by ``given`` in one graph, and not in the other.
+    """An independence that holds in one of two graphs: the result of `find_witness`.
 
-    ``separated_in`` is ``"first"`` or ``"second"``. ``cause`` is ``"adjacency"``, ``"unshielded
-    collider"`` or ``"discriminating path"``, and ``path`` holds its nodes from x to y.
+    Parameters
+    ----------
+    x, y : node
+        The two nodes.
+    given : frozenset
+        The set that separates them in one graph, and not in the other.
+    separated_in : str
+        ``"first"`` or ``"second"``.
+    cause : str
+        How the MAGs differ: ``"adjacency"``, ``"unshielded collider"`` or ``"discriminating
+        path"``.
+    path : tuple of nodes
+        The nodes of that feature, from ``x`` to ``y``.
+
+    Examples
+    --------
+    >>> chain, collider = map(MixedGraph.from_text, ["A --> B --> C", "A --> B <-- C"])
+    >>> find_witness(chain, collider).path
+    ('A', 'B', 'C')
     """
 
     x: Node
@@ -29,7 +46,24 @@ class Witness:
     path: tuple[Node, ...]
 
     def sentence(self, first: str = "the first graph", second: str = "the second graph") -> str:
-        """State the witness and its cause, with a name for each graph."""
+        """State the independence and its cause in words.
+
+        Parameters
+        ----------
+        first, second : str, optional
+            What to call each graph.
+
+        Returns
+        -------
+        str
+            One sentence.
+
+        Examples
+        --------
+        >>> one, other = MixedGraph.from_text("A --> B"), MixedGraph.from_text("A; B")
+        >>> find_witness(one, other).sentence("mine", "yours")
+        'A ⊥ B holds in yours but not in mine: A and B are adjacent in mine only.'
+        """
         holds, fails = (first, second) if self.separated_in == "first" else (second, first)
         path = [format_name(node) for node in self.path]
         statement = f"{path[0]} ⊥ {path[-1]}"
@@ -53,11 +87,32 @@ class Witness:
 
 
 def find_witness(first: MixedGraph, second: MixedGraph) -> Witness | None:
-    """Return an independence that holds in exactly one graph, or ``None`` if they are equivalent.
+    """Find an independence that holds in one of two graphs and not in the other.
 
-    No proper subset of ``given`` separates x and y in either graph. The cause is a feature of
-    the MAGs, so two nodes with no edge in an ADMG may yet be adjacent.
+    No smaller part of its conditioning set separates the two nodes in either graph. Its cause is a
+    feature of the MAGs, so two nodes with no edge in an ADMG may yet be adjacent.
 
+    Parameters
+    ----------
+    first, second : MixedGraph
+        Valid graphs of any kind, with the same observed nodes. Nodes are matched by name.
+
+    Returns
+    -------
+    Witness or None
+        The independence, or ``None`` if the graphs are equivalent.
+
+    Raises
+    ------
+    PagEquivError
+        If a graph is invalid, or the observed nodes differ.
+
+    References
+    ----------
+    Hu and Evans (2020). Faster algorithms for Markov equivalence. UAI.
+
+    Examples
+    --------
     >>> chain, collider = map(MixedGraph.from_text, ["A --> B --> C", "A --> B <-- C"])
     >>> witness = find_witness(chain, collider)
     >>> witness.x, witness.y, witness.given, witness.separated_in, witness.cause

@@ -73,10 +73,10 @@ def estimate_effect(
 
     Examples
     --------
-    >>> data = pd.DataFrame({"dose": [0, 1, 2, 3, 4], "pain": [9, 8, 5, 4, 1]})
+    >>> data = pd.DataFrame({"dose": [0, 0.5, 1, 1.5], "pain": [9.5, 8.5, 6.5, 5.5]})
     >>> estimate_effect(data, "dose", "pain").round(2)
           x     y  estimate  std_error   low  high
-    0  dose  pain      -2.0        0.2 -2.64 -1.36
+    0  dose  pain      -2.8       0.28 -4.02 -1.58
     """
     given = as_nodes(given)
     terms = Terms(data, x, y, given, covariates, categorical, drop_incomplete)

@@ -91,10 +91,10 @@ def possible_effects(
 
     Examples
     --------
-    >>> data = pd.DataFrame({"dose": [0, 1, 2, 3, 4], "pain": [9, 8, 5, 4, 1]})
+    >>> data = pd.DataFrame({"dose": [0, 0.5, 1, 1.5], "pain": [9.5, 8.5, 6.5, 5.5]})
     >>> found = possible_effects(MixedGraph.from_text("dose o-o pain"), data, "dose", "pain")
     >>> found["given"].tolist(), found["estimate"].round(2).tolist()
-    ([frozenset(), None], [-2.0, 0.0])
+    ([frozenset(), None], [-2.8, 0.0])
     """
     require_graph(graph)
     require_data(data)

@@ -21,9 +21,23 @@ from .statements import RANDOMIZED, REQUIRED, Knowledge, Statement, ban_on, name
 
 
 class ConflictError(PagEquivError):
-    """No member of a class obeys the knowledge. ``statements`` is a minimal set at fault.
+    """No member of an equivalence class obeys the background knowledge.
 
-    It is empty when the class needs selection, and so has no member to ask.
+    Parameters
+    ----------
+    message : str
+        The cause and the cure.
+    statements : iterable of Statement, optional
+        The statements in conflict, kept as ``statements``. From `restrict`, none of them is
+        needless; there are none if the class needs selection, and so has no member to ask.
+
+    Examples
+    --------
+    >>> try:
+    ...     restrict(MixedGraph.from_text("A o-> B <-o C"), Knowledge(randomized="B"))
+    ... except ConflictError as error:
+    ...     print(*error.statements)
+    B is randomised
     """
 
     def __init__(self, message: str, statements: Iterable[Statement] = ()) -> None:

@@ -1,1 +1,1 @@
-"""The nearest legal PAG to a graph that is not legal, or to many graphs."""
+"""The nearest valid PAG to a graph that is invalid, or to many graphs."""

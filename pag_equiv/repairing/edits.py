@@ -36,7 +36,7 @@ def edited(drawing: Marks, edits: list[Edit]) -> Marks:
 
 
 def realized(drawing: Marks, required: Table) -> Masks:
-    """Return a MAG near the drawing: for a legal PAG a member, and for a MAG itself.
+    """Return a MAG near the drawing: for a valid PAG a member, and for a MAG itself.
 
     ``required`` holds the children whose edges must stay. They form no cycle.
     """

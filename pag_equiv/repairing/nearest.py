@@ -1,4 +1,4 @@
-"""Replace an illegal graph, or one that disobeys the knowledge, by the nearest that is neither."""
+"""Replace an invalid graph, or one that disobeys the knowledge, by the nearest that is neither."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -26,14 +26,40 @@ def repair(
     effort: int = 1,
     limit: int = DEAD_ENDS,
 ) -> MixedGraph:
-    """Return the legal PAG nearest to the graph by SHD; for a valid graph, its own PAG.
+    """Replace an invalid graph by the nearest valid PAG.
 
-    This is a search. The result is always legal, and the same for the same graph, but a nearer one
-    may exist. A higher ``effort`` lets it try more candidates.
+    Distance is the structural Hamming distance (SHD): the number of pairs whose edges differ. This
+    is a search, and sees no data. The result is always valid, and the same for the same graph, but
+    a nearer one may exist.
 
-    With ``knowledge``, return the nearest PAG that has an obeying member, restricted. A restricted
-    graph is then compared with restricted candidates. ``limit`` is that of `restrict`.
+    Parameters
+    ----------
+    graph : MixedGraph
+        Any graph. A valid one gives its own PAG.
+    knowledge : Knowledge, optional
+        If given, the result is the nearest PAG that has a member which obeys it, restricted. A
+        restricted graph is then compared with restricted candidates.
+    progress : bool, default False
+        Show a progress bar.
+    effort : int, default 1
+        Multiplier of the number of candidates to try.
+    limit : int, default 100000
+        Maximum number of backtracks in one search for a member with given marks.
 
+    Returns
+    -------
+    MixedGraph
+        A valid PAG, or with ``knowledge`` a valid restricted graph.
+
+    Raises
+    ------
+    PagEquivError
+        If the knowledge names a node that the graph lacks or hides.
+    LimitError
+        If a search needs more than ``limit`` backtracks.
+
+    Examples
+    --------
     >>> print(repair(MixedGraph.from_text("A o-> B o-o C")))
     A o-o B; B o-o C
     """
@@ -105,7 +131,7 @@ def nearest_legal(
     limit: int = DEAD_ENDS,
     floor: int = 0,
 ) -> MixedGraph:
-    """Search for the legal graph, on this graph's observed nodes, that wins the most votes.
+    """Search for the valid graph, on this graph's observed nodes, that wins the most votes.
 
     It is never further than any of the valid graphs ``known`` that obeys the knowledge.
     """

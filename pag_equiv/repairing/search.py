@@ -1,4 +1,4 @@
-"""A local search for the legal PAG that is nearest to some graphs.
+"""A local search for the valid PAG that is nearest to some graphs.
 
 Its state is a drawing, at first the graphs' own favourite edges. A *fault* is a pair on which the
 drawing's candidate loses votes. A first pass makes the best single edit near each fault. A second

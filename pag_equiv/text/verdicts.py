@@ -20,11 +20,11 @@ from .formatting import Spell, TextTable, counted, paragraphs
 def on_score(scored: Scored, subject: str = "The learned graph") -> str:
     result = scored.score
     if result["status"] == INVALID:
-        verdict = f"{subject} is not legal, so it stands for no model."
+        verdict = f"{subject} is invalid, so it stands for no equivalence class."
     elif result["equivalent"]:
-        verdict = f"{subject} is the true model: it implies exactly the same independences."
+        verdict = f"{subject} is in the true class: it implies exactly the same independences."
     else:
-        verdict = f"{subject} is a different model from the truth."
+        verdict = f"{subject} is not in the true class."
     if result["status"] == INCOMPLETE:
         verdict += " It leaves out tails that its other marks imply."
     if not result["shd"]:
@@ -45,14 +45,15 @@ def on_classes(classes: Sequence[GraphClass], unit: str = "graph", hits: int | N
     """``hits`` counts the graphs that are in the true class."""
     total = sum(group.count for group in classes)
     valid = [group for group in classes if group.valid]
-    verdict = f"{counted(total, unit)} gave {counted(len(valid), 'distinct model')}"
-    if illegal := total - sum(group.count for group in valid):
-        verdict += f" and {counted(illegal, 'illegal graph')}"
+    distinct = counted(len(valid), "equivalence class", "equivalence classes")
+    verdict = f"{counted(total, unit)} gave {distinct}"
+    if invalid := total - sum(group.count for group in valid):
+        verdict += f" and {counted(invalid, 'invalid graph')}"
     verdict += "."
     if len(valid) > 1 and valid[0].count > 1:
-        verdict += f" The commonest model came up in {valid[0].count:,} of them."
+        verdict += f" The commonest class came up in {valid[0].count:,} of them."
     if hits is not None:
-        verdict += f" The true model came up in {hits or 'none'}."
+        verdict += f" The true class came up in {hits or 'none'}."
     return verdict
 
 

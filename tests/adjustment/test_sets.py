@@ -277,7 +277,7 @@ def test_reasons_name_the_edge_or_path_at_fault():
         (G("X --> Y; Z"), ("X", "Y", "X"), False, "Name each node once"),
         (G("X --> Y"), ("X", "Q", ()), False, "no node 'Q'"),
         (G("X <-- U --> Y", latent="U"), ("X", "Y", "U"), True, "Not observed: 'U'"),
-        (G("X o-> Y o-o Z"), ("X", "Y", ()), False, "not legal"),
+        (G("X o-> Y o-o Z"), ("X", "Y", ()), False, "is invalid"),
         (G("X --- Y --- Z --- W --- X"), ("X", "Y", ()), False, "assumes no selection"),
         (G("X --> Y --> S", selection="S"), ("X", "Y", ()), False, "unmark them"),
         (G("X --- Y"), ("X", "Y", ()), True, r"with_kind\('cpdag'\)"),
@@ -351,7 +351,7 @@ def test_an_answer_says_when_it_needs_the_knowledge():
     needed = Counter()
     for graph, _, xs, ys in restricted_cases(8, 30):
         found, pag = pe.find_adjustment(graph, xs, ys), pe.to_pag(graph)
-        assert "every model of this class" not in found.reason
+        assert "every member of this class" not in found.reason
         if found.answer == "adjust":
             holds_in_class = pe.is_adjustment_set(pag, xs, ys, found.nodes)
         else:

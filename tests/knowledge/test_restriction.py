@@ -73,7 +73,7 @@ def test_a_conflict_names_only_the_statements_at_fault():
         (G("Rain o-o B"), pe.Knowledge(["rain", "B"]), "graph lacks. Did you mean 'Rain'?"),
         (G("A <-- U --> B", latent="U"), pe.Knowledge(["U", "A"]), "'U', which the graph hides"),
         (G("A --- B --- C --- D --- A"), pe.Knowledge(), "stand for selection"),
-        (G("A o-> B o-o C"), pe.Knowledge(), "not legal"),
+        (G("A o-> B o-o C"), pe.Knowledge(), "is invalid"),
     ],
 )
 def test_each_failure_has_its_own_message(graph, knowledge, message):
@@ -110,6 +110,6 @@ def test_contradictions_are_read_from_an_illegal_graph_as_it_stands():
 def test_marks_that_no_local_rule_gives_take_a_search_which_has_a_limit():
     graph = G("A o-o B o-o C o-o D o-o A o-o C o-o E o-o D o-o B")
     tiers = pe.Knowledge(["E", "C"])
-    with pytest.raises(pe.LimitError, match=r"more than 0 dead ends\. Raise limit="):
+    with pytest.raises(pe.LimitError, match=r"more than 0 backtracks\. Raise limit="):
         pe.restrict(graph, tiers, limit=0)
     assert ("D", "-->", "A") in pe.restrict(graph, tiers).edges
