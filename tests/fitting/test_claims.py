@@ -78,7 +78,7 @@ def test_a_complete_graph_claims_nothing():
 @pytest.mark.parametrize(
     ("graph", "options", "message"),
     [
-        (G("A o-> B o-o C"), {}, "not legal.*repair"),
+        (G("A o-> B o-o C"), {}, "invalid.*repair"),
         (G("A --> Z"), {}, "no column 'Z'"),
         (TRUTH, {"alpha": 5}, "alpha must"),
         (TRUTH, {"test": "fisher"}, "Choose one of"),
