@@ -110,7 +110,8 @@ def data(run):
     return "data.csv"
 
 
-def test_evaluate(run, data):
+def test_evaluate(run, data, monkeypatch):
+    monkeypatch.setattr("pag_equiv.progress.SECONDS_TO_SHOW", 0)
     command = f"evaluate {data} --truth truth.txt --latent U --bootstrap 6 --alpha 0.01 --json"
     code, out, err = run(command)
     record = json.loads(out)
@@ -121,10 +122,11 @@ def test_evaluate(run, data):
     assert [
         group["count"] for group in json.loads(run(f"evaluate {data} --json").out)["classes"]
     ] == [1]
-    assert "It is valid" in run(f"evaluate {data}").out
+    assert "It is valid" in run(f"evaluate {data} --verbose").out
 
 
-def test_demo_is_seeded_and_lets_no_printing_of_fci_through(run):
+def test_demo_is_seeded_and_lets_no_printing_of_fci_through(run, monkeypatch):
+    monkeypatch.setattr("pag_equiv.progress.SECONDS_TO_SHOW", 0)
     code, out, err = run("demo --bootstrap 5")
     assert (code, "5/5" in err, "5 resamples gave" in out) == (0, True, True)
     # FCI prints each visible edge on a line of its own.
