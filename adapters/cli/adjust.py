@@ -74,7 +74,8 @@ def adjust(
     """Find a covariate adjustment set for the effect of X on Y, and estimate it.
 
     GRAPH is a file of one or many graphs, or an evaluation's folder, whose table is used if it is
-    still there. Without X and Y, a dagitty file's exposure and outcome are used, and its adjusted
+    still there; one made with --posterior gives the probability of each answer first. Without
+    X and Y, a dagitty file's exposure and outcome are used, and its adjusted
     nodes are checked. Exits with 1 if the set that is checked is not valid.
     """
     from pag_equiv.pipeline.inquiry import ANSWER, inquire
@@ -97,6 +98,7 @@ def adjust(
         causes,
         effects,
         data=table,
+        posterior=inputs.posterior(bool(exclude)),
         given=checked,
         as_drawn=inputs.as_drawn,
         knowledge=graphs.knowledge,
@@ -110,7 +112,7 @@ def adjust(
         progress=True,
     )
     is_selected = saved is not None and graphs.one == saved.best and not graphs.is_randomized
-    if table is None and is_selected and saved and saved.choice:
+    if table is None and is_selected and not inquiry.effect and saved and saved.choice:
         inquiry.fit = saved.choice.fit
     remarks = _remarks(inquiry, graphs.one, inputs, table is not None)
     if as_json:

@@ -1,7 +1,9 @@
 """Read what the adjust command is asked about: the graphs, the question's nodes, and the data."""
 
 import warnings
-from contextlib import suppress
+from contextlib import redirect_stderr, suppress
+from io import StringIO
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from pag_equiv.data.correlations import Covariance
+    from pag_equiv.fitting import Posterior
     from pag_equiv.pipeline import Evaluation
 
 
@@ -145,8 +148,8 @@ class Inputs:
             data = rows
         return data.rename(columns=named)
 
-    def _saved_table(self, needs_no_fit: bool) -> "pd.DataFrame | None":
-        from pag_equiv.pipeline.evaluated_rows import is_table_of
+    def _saved_table(self, needs_no_fit: bool) -> "pd.DataFrame | Covariance | None":
+        from pag_equiv.pipeline.evaluated_rows import is_data_of
 
         if (saved := self.saved) is None or not (source := saved.settings.source):
             return None
@@ -158,17 +161,25 @@ class Inputs:
         reading = self.reader.options
         wanted = [*saved.settings.columns, *self.covariates()]
         columns = reading["columns"] or list(dict.fromkeys(map(str, wanted)))
-        own = Reader({**reading, "columns": columns, "drop_incomplete": False})
+        as_saved: dict[str, Any] = {"columns": columns, "drop_incomplete": False}
+        as_saved["ordered"] = reading["ordered"] or saved.settings.orders
         # A relative path was most likely typed where the folder lies.
-        for path in Path(source).expanduser(), Path(self.path).expanduser().parent / source:
+        paths = Path(source).expanduser(), Path(self.path).expanduser().parent / source
+        # The settings do not say whether the file was a table or a covariance matrix.
+        for path, rows in product(paths, (None, saved.settings.rows)):
+            own = Reader({**reading, **as_saved, "rows": rows})
             # The evaluation has given the notes on this file already.
-            with suppress(PagEquivError, OSError), warnings.catch_warnings(action="ignore"):
-                if path.is_file() and is_table_of(table := own.table(str(path)), saved.settings):
+            with (
+                suppress(PagEquivError, OSError),
+                warnings.catch_warnings(action="ignore"),
+                redirect_stderr(StringIO()),
+            ):
+                if path.is_file() and is_data_of(data := own.data(str(path)), saved.settings):
                     self.reader.used |= own.used
                     self.remarks.append(
                         f"The data are the evaluation's own, from {path}: the digest matches."
                     )
-                    return table
+                    return data
         self.remarks.append(
             f"The evaluation's table, {source}, is gone or reads differently now. Name it with "
             "--data."
@@ -177,8 +188,21 @@ class Inputs:
 
     def covariates(self) -> list[Node]:
         """Return those that are named, and those of the evaluation."""
-        saved = self.saved.settings.get("covariates") if self.saved else None
-        return [*(self.reader.options["covariates"] or ()), *(saved or ())]
+        saved = self.saved.settings.covariates if self.saved else ()
+        return [*(self.reader.options["covariates"] or ()), *saved]
+
+    def posterior(self, excludes: bool) -> "Posterior | None":
+        """Return the folder's posterior, unless an option asks what it was not computed for."""
+        if self.saved is None or self.saved.posterior is None:
+            return None
+        changed = "knowledge", "covariates", "latent", "selection", "as_drawn", "as_mag"
+        flags = [name.replace("_", "-") for name in changed if self.reader.options[name]]
+        if flags := [*flags, *(["exclude"] if excludes else [])]:
+            self.remarks.append(
+                f"The saved probabilities take no account of --{flags[0]}, so they are not shown."
+            )
+            return None
+        return self.saved.posterior
 
 
 class Graphs(NamedTuple):

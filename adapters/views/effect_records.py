@@ -6,9 +6,11 @@ from typing import Any
 import pandas as pd
 
 from pag_equiv.fitting.effect_search import EffectSearch
+from pag_equiv.fitting.search.weights import Effect, Weights
 from pag_equiv.graph.nodes import Node, reading_order
 from pag_equiv.pipeline.inquiry import Inquiry
 from pag_equiv.text.effects import caveat_of, on_search
+from pag_equiv.text.probabilities import on_assumptions
 
 
 def _listed(nodes: frozenset[Node] | None) -> list[Node] | None:
@@ -26,6 +28,11 @@ def _search_record(search: EffectSearch, own_bic: float) -> dict[str, Any]:
         "paths_tried": search.paths_tried,
         "summary": on_search(search, own_bic).replace("\n", " "),
     }
+
+
+def _effect_record(effect: Effect, posterior: Weights | None) -> dict[str, Any]:
+    sets = [each._asdict() for each in effect.sets]
+    return vars(effect) | {"sets": sets, "assumptions": posterior and on_assumptions(posterior)}
 
 
 def _possible_record(table: pd.DataFrame) -> dict[Any, Any]:
@@ -58,6 +65,7 @@ def inquiry_record(inquiry: Inquiry, remarks: Sequence[str] = ()) -> dict[str, A
         for row in each.rows
     ]
     optional = {
+        "posterior": inquiry.effect and _effect_record(inquiry.effect, inquiry.posterior),
         "estimates": estimates,
         "risks": inquiry.risks,
         "covariates": list(inquiry.question.covariates),

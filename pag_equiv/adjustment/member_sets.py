@@ -18,7 +18,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..checks import require_integer
-from ..equivalence.independence import disjoint_sets
 from ..equivalence.member_search import MemberSearch, circles_of
 from ..equivalence.model import class_of
 from ..equivalence.propagation import TAIL, End, Mark
@@ -30,7 +29,7 @@ from ..graph.nodes import Node, Nodes, reading_order
 from ..graph.separation import nearest_separator
 from ..graph.walks import open_path
 from ..knowledge.statements import Knowledge
-from .readings import AsDrawn, is_randomized, narrowed, refuse_cycle_on_effect
+from .readings import AsDrawn, is_randomized, narrowed, question_sets, refuse_cycle_on_effect
 from .sets import NO_EFFECT, UNKNOWN, find_adjustment
 
 MOST_CASES = 10_000
@@ -56,7 +55,7 @@ def member_sets(
 ) -> MemberSets:
     """Collect ``find_adjustment(member, x, y, as_drawn=True)`` over the graph's members."""
     limit = require_integer("limit", limit, 1)
-    disjoint_sets(graph, x, y, exclude)
+    question_sets(graph, x, y, exclude)
     if is_randomized(graph, x, knowledge):
         return MemberSets([frozenset()], False, False)
     refuse_cycle_on_effect(graph, x, y)

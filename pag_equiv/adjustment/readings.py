@@ -13,13 +13,25 @@ from ..errors import InvalidGraphError, PagEquivError, listing
 from ..graph.bitsets import NodeSet
 from ..graph.cyclic import cycle_on_effect
 from ..graph.mixed_graph import MixedGraph, bits_of
-from ..graph.nodes import Nodes, reading_order
+from ..graph.nodes import Nodes, as_nodes, reading_order
+from ..graph.spelling import did_you_mean
 from ..knowledge.restriction import has_marks_of, require_knowledge, restrict, restrict_drawn
 from ..knowledge.statements import Knowledge
 from .criterion import CautiousCriterion, Criterion, UnshieldedCriterion
 
 AsDrawn = bool | Literal["mag"]
 EVERY_NODE = -1
+
+
+def question_sets(graph: MixedGraph, *groups: Nodes) -> list[NodeSet]:
+    """Return x, y and a third set by position. An unknown name gets its near miss."""
+    position = bits_of(graph).index.position
+    if unknown := [name for group in groups for name in as_nodes(group) if name not in position]:
+        raise PagEquivError(
+            f"The graph has no node {listing(unknown)}.{did_you_mean(unknown, graph.observed)} "
+            f"Its nodes are {listing(reading_order(graph.nodes))}."
+        )
+    return disjoint_sets(graph, *groups)
 
 
 def is_randomized(graph: MixedGraph, x: Nodes, knowledge: Knowledge | None) -> bool:

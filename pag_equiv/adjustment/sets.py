@@ -16,7 +16,7 @@ from ..knowledge.statements import Knowledge, unaffected_by
 from .criterion import CautiousCriterion
 from .readings import AsDrawn as AsDrawn
 from .readings import class_criterion as class_criterion
-from .readings import criterion_for, is_randomized, narrowed
+from .readings import criterion_for, is_randomized, narrowed, question_sets
 from .readings import refuse_cycle_on_effect as refuse_cycle_on_effect
 
 NO_EFFECT, ADJUST, UNKNOWN = "no effect", "adjust", "unknown"
@@ -110,7 +110,7 @@ def find_adjustment(
     >>> find_adjustment(pag, "A", "Y", knowledge=Knowledge(randomized="A")).nodes
     frozenset()
     """
-    disjoint_sets(graph, x := as_nodes(x), y := as_nodes(y), exclude := as_nodes(exclude))
+    question_sets(graph, x := as_nodes(x), y := as_nodes(y), exclude := as_nodes(exclude))
     if not is_randomized(graph, x, knowledge):
         return _Question(graph, x, y, as_drawn, knowledge, exclude).answer()
     cause, effect = _listed(x), _listed(y)
@@ -175,7 +175,7 @@ def iter_adjustments(
     >>> list(iter_adjustments(dag, "X", "Y", as_drawn=True))
     [frozenset({'B'}), frozenset({'A'})]
     """
-    disjoint_sets(graph, x := as_nodes(x), y := as_nodes(y), exclude := as_nodes(exclude))
+    question_sets(graph, x := as_nodes(x), y := as_nodes(y), exclude := as_nodes(exclude))
     if is_randomized(graph, x, knowledge):
         return iter([frozenset()])
     return _Question(graph, x, y, as_drawn, knowledge, exclude).minimal_sets()
@@ -244,7 +244,7 @@ def why_not_adjust(
     as_drawn: AsDrawn,
     knowledge: Knowledge | None = None,
 ) -> str | None:
-    *_, nodes = disjoint_sets(graph, x := as_nodes(x), y := as_nodes(y), given := as_nodes(given))
+    *_, nodes = question_sets(graph, x := as_nodes(x), y := as_nodes(y), given := as_nodes(given))
     if (
         knowledge is not None
         and is_randomized(graph, x, knowledge)

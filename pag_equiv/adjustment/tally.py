@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..classes.members import why_selection
-from ..equivalence.independence import disjoint_sets
 from ..equivalence.model import INVALID, model_of
 from ..errors import PagEquivError
 from ..graph.edges import format_name
@@ -16,7 +15,7 @@ from ..knowledge.restriction import ConflictError
 from ..knowledge.statements import Knowledge
 from ..progress import with_progress
 from ..text.formatting import TextTable, html_of
-from .readings import is_randomized
+from .readings import is_randomized, question_sets
 from .sets import ADJUST, NO_EFFECT, UNKNOWN, AsDrawn, find_adjustment, is_adjustment_set
 
 ILLEGAL, SELECTED = "illegal graph", "needs selection"
@@ -138,7 +137,7 @@ def tally_adjustments(
     found = Counter(() if given is None else {frozenset(as_nodes(given)): 0})
     usable = {}
     for graph, count in with_progress(copies.items(), "Graphs" if progress else None, delay=2):
-        disjoint_sets(graph, x, y, *list(found)[: given is not None])
+        question_sets(graph, x, y, *list(found)[: given is not None])
         needs_edges = graph.selection or not is_randomized(graph, x, knowledge)
         if needs_edges and model_of(graph).status == INVALID:
             answers[ILLEGAL] += count

@@ -42,7 +42,8 @@ def estimate_effect(
     data : pandas.DataFrame or Covariance
         A column for each node, matched by name. Other columns are not used.
     x, y : node or collection of nodes
-        The exposure and the outcome: columns of numbers.
+        The exposure and the outcome: columns of numbers, or ordered categories, which count as 0,
+        1, 2 and so on.
     given : node or collection of nodes, optional
         The set to adjust for. A column of categories gets a term for each. A column of numbers is
         an amount, with a `Note` if it looks like codes for three or more categories.
@@ -118,7 +119,7 @@ class Terms:
         columns = require_rows(data, "A column of categories")[[*names, *self._covariates]]
         require_distinct(as_nodes(columns.columns), "Column names")
         if typed := {name: "category" for name in categories if name in columns}:
-            columns = columns.astype(typed)
+            columns = columns.astype(dict.fromkeys(typed, object)).astype(typed)
         self._sources, self.values = self._terms_of(columns, others, drop_incomplete)
         self.rows = len(self.values)
         # A term that is constant or infinite spoils only the regressions that use it.
@@ -131,15 +132,20 @@ class Terms:
     def _terms_of(
         self, columns: pd.DataFrame, others: list[Node], drop_incomplete: bool
     ) -> tuple[list[tuple[Node, ...]], Floats]:
+        columns = columns.reset_index(drop=True)
         for name in [*self.causes, *self.effects]:
-            if columns[name].dtype.kind not in "iufb":
+            dtype = columns[name].dtype
+            if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered:
+                codes = columns[name].cat.codes
+                columns[name] = codes.where(codes >= 0)
+            elif dtype.kind not in "iufb":
                 raise PagEquivError(
                     f"The column {listing([name])} holds categories, and a linear effect needs "
-                    "numbers. Code it as 0 and 1, or as amounts, and do not name it as categorical."
+                    "numbers. Give its categories an order, or code it as 0 and 1, or as amounts, "
+                    "and do not name it as categorical."
                 )
         if columns.empty:
             raise PagEquivError("The data have no rows. Give some.")
-        columns = columns.reset_index(drop=True)
         own = {name: covariate_terms(columns, [name]) for name in self._covariates}
         for name, terms in own.items():
             columns[name] = terms.sum(axis=1)  # missing where its terms are

@@ -4,11 +4,14 @@ from contextlib import suppress
 
 import pandas as pd
 
+from ..data.correlations import Covariance
 from .settings import Settings, digest_of
 
 
-def is_table_of(table: pd.DataFrame, settings: Settings) -> bool:
+def is_data_of(table: pd.DataFrame | Covariance, settings: Settings) -> bool:
     """Say whether this is the evaluation's table, whole or before incomplete rows were dropped."""
+    if isinstance(table, Covariance):
+        return settings.digest == digest_of(table)
     names = list(map(str, settings.columns))
     if not set(names) <= set(table.columns):
         return False

@@ -29,6 +29,8 @@ from ..fitting.estimates import Row, Terms, codes_of_many_levels
 from ..fitting.evidence import Goodness
 from ..fitting.possible import possible_effects
 from ..fitting.risks import standardised_risks
+from ..fitting.search.probabilities import Posterior
+from ..fitting.search.weights import Effect, Weights
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
 from ..knowledge.statements import Knowledge, among
@@ -83,6 +85,7 @@ class Inquiry:
     ``fit`` or no ``search``. ``ruled_out`` says how the knowledge itself excludes an effect.
     ``sets`` are the minimal sets, if they were asked for. ``risks`` are those of a binary outcome,
     and ``possible`` is the result of `possible_effects`; ``failures`` says why either is lacking.
+    ``effect`` is the answer of the ``posterior``, over all classes.
     """
 
     question: Question
@@ -103,6 +106,8 @@ class Inquiry:
     obstacle: str | None = None
     ruled_out: str | None = None
     search: EffectSearch | None = None
+    posterior: Weights | None = None
+    effect: Effect | None = None
 
     @property
     def x(self) -> Sequence[Node]:
@@ -138,12 +143,14 @@ def inquire(
     y: Sequence[Node],
     *,
     data: pd.DataFrame | Covariance | None = None,
+    posterior: Posterior | None = None,
     progress: bool = False,
     **options: Any,
 ) -> Inquiry:
     """Answer on ``graph``, count the answers among ``resamples``, and weigh them on ``data``.
 
-    The ``options`` are the other fields of `Question`.
+    A ``posterior`` speaks of the doubt about the graph, in place of a fit and a search. The
+    ``options`` are the other fields of `Question`.
     """
     first = resamples[0] if graph is None else graph
     if knowledge := options.get("knowledge"):
@@ -154,6 +161,8 @@ def inquire(
     inquiry = Inquiry(asked, is_randomized(first, x, asked.knowledge))
     if graph is not None:
         _answer(inquiry, graph)
+    if posterior is not None and not (x[1:] or y[1:] or inquiry.is_randomized):
+        inquiry.posterior, inquiry.effect = posterior, posterior.effect(x[0], y[0])
     if resamples and not (inquiry.is_randomized and graph is not None):
         inquiry.tally = tally_adjustments(
             resamples,
@@ -168,7 +177,7 @@ def inquire(
     if data is None:
         return inquiry
     inquiry.has_rows = isinstance(data, pd.DataFrame)
-    if graph is not None and not inquiry.is_randomized:
+    if graph is not None and not inquiry.is_randomized and inquiry.effect is None:
         _weigh_graph(inquiry, graph, data, progress)
     _estimate(inquiry, data)
     if graph is not None and inquiry.answer == UNKNOWN and inquiry.chosen is None:

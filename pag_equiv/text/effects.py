@@ -11,12 +11,14 @@ from ..graph.mixed_graph import MixedGraph
 from ..pipeline.inquiry import MOST_SETS, SENSITIVITY, Estimate, Inquiry
 from .fits import on_goodness
 from .formatting import Spell, TextTable, bullets, counted, paragraphs, sentences
+from .probabilities import of_effect
 
 CAVEAT = (
     "The estimate assumes linear effects. Its 95% interval takes the graph as known, and so leaves "
     "out any doubt about the graph."
 )
 MOST_POSSIBLE = 20
+_ONE_GRAPH = "By the selected graph alone, which leaves out the doubt about it:"
 # A smaller difference of BIC is odds of less than 20 to 1: no strong evidence (Raftery 1995).
 STRONG = 6
 
@@ -34,7 +36,7 @@ def _on_answer(inquiry: Inquiry, spell: Spell) -> str | None:
 
 
 def what_data_would_add(inquiry: Inquiry, graph: MixedGraph | None) -> str | None:
-    if inquiry.answer == NO_EFFECT and not inquiry.ruled_out:
+    if inquiry.answer == NO_EFFECT and not inquiry.ruled_out and inquiry.effect is None:
         return "--data FILE shows how well a graph with an effect fits."
     is_one_graph = inquiry.question.as_drawn is True and graph is not None and graph.kind == "mixed"
     if inquiry.answer == UNKNOWN and not is_one_graph and not (inquiry.x[1:] or inquiry.y[1:]):
@@ -213,7 +215,9 @@ def _on_estimates(inquiry: Inquiry) -> str:
 def of_inquiry(inquiry: Inquiry, remarks: Sequence[str] = (), spell: Spell = str) -> str:
     """``remarks`` are sentences on how the input was read, and follow the answer."""
     search, fit, ruled_out = inquiry.search, inquiry.fit, inquiry.ruled_out
+    effect, posterior = inquiry.effect, inquiry.posterior
     return paragraphs(
+        *([of_effect(effect, posterior, spell), _ONE_GRAPH] if effect and posterior else []),
         _on_answer(inquiry, spell),
         f"The knowledge itself rules out an effect: {ruled_out}." if ruled_out else None,
         *remarks,

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pag_equiv as pe
-from pag_equiv.adapters import read_graph, write_graph, write_graphs
+from pag_equiv.adapters import read_evaluation, read_graph, write_graph, write_graphs
 from pag_equiv.adapters.views.effect_records import inquiry_record
 from pag_equiv.fitting import estimate_effect
 from pag_equiv.fitting.risks import estimate_risks
@@ -367,3 +367,30 @@ def numbers_in(record):
     found = []
     json.loads(json.dumps(record), parse_float=lambda text: found.append(float(text)))
     return found
+
+
+def test_a_folder_s_posterior_comes_first(adjust, run):
+    run("evaluate data.csv --posterior --out run")
+    effect = read_evaluation("run").posterior.effect("X", "Y")
+    record = record_of(adjust("run X Y --json"))
+    assert (record["posterior"]["estimate"], record["nodes"]) == (effect.estimate, ["C"])
+    assert adjust("run Y X").out.startswith("The effect of Y on X, over all classes")
+    assert "effect_search" not in record_of(adjust("run Y X --json"))
+    record = record_of(adjust("run X Y --exclude C --json"))
+    assert ("posterior" in record, "no account of --exclude" in str(record)) == (False, True)
+
+
+def test_a_folder_finds_its_matrix_its_covariates_and_its_order_of_categories(adjust, run):
+    table = pd.read_csv("data.csv")
+    table.cov().to_csv("cov.csv")
+    run("evaluate cov.csv --rows 2000 --out matrix")
+    [row] = record_of(adjust("matrix X Y --json"))["estimates"]
+    assert row["estimate"] == pytest.approx(estimate_effect(table, "X", "Y", "C")["estimate"][0])
+    table = table.assign(site=list("pq") * 1000, Y=table["Y"] > 0, X=table["X"] > 0)
+    table.assign(Y=table["Y"].map({False: "well", True: "ill"}), X=table["X"] * 1).to_csv(
+        "words.csv", index=False
+    )
+    Path("k.txt").write_text("randomized: X")
+    run("evaluate words.csv --ordered Y=well,ill --covariates site --knowledge k.txt --out words")
+    [row] = record_of(adjust("words X Y --json"))["estimates"]
+    assert row["estimate"] == pytest.approx(estimate_effect(table, "X", "Y", "site")["estimate"][0])

@@ -389,3 +389,8 @@ def test_a_cyclic_graph_is_refused_by_its_cycle_or_its_stand_in_gives_the_true_e
                 estimate = slope if found.answer == "adjust" else 0
                 assert estimate == pytest.approx(np.linalg.inv(np.eye(6) - cut)[x, y], abs=1e-9)
     assert min(outcomes[word] for word in ("refused", "adjust", "no effect")) > 30
+
+
+def test_an_unknown_name_gets_its_near_miss():
+    with pytest.raises(pe.PagEquivError, match="Did you mean 'smoking'"):
+        pe.find_adjustment(G("smoking --> cough"), "smokng", "cough")
