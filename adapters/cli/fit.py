@@ -50,7 +50,7 @@ def fit(
     names, found = reader.on_common_nodes(reader.batch(graphs))
     if not found:
         return 2
-    table = reader.table(data)
+    table = reader.data(data)
     reader.note_unused()
     found = reader.repaired([reader.on_table(graph, table, "graph") for graph in found])
     ranking = rank_classes(

@@ -15,6 +15,7 @@ from scipy.special import chdtrc, ndtr
 
 from ..checks import accepts_g
 from ..data.correlations import Covariance
+from ..data.covariates import as_covariates
 from ..equivalence.classes import to_mag
 from ..equivalence.model import Model, class_of
 from ..equivalence.orientation import member
@@ -233,7 +234,8 @@ def fit(
         this graph has the lower deviance. The last two use the rows that have missing values.
     covariates : list of str, optional
         Columns of any type, such as site or batch, that are causes and never effects. They are
-        regressed out of the nodes, and are not nodes themselves.
+        regressed out of the nodes. If the graph has a node for one, only what it claims given
+        that node is fitted.
     drop_incomplete : bool, default False
         Leave out the rows in which a node or a covariate has a missing value.
 
@@ -264,6 +266,7 @@ def fit(
     True
     """
     require_graph(graph)
+    graph = given_covariates(graph, covariates := as_covariates(covariates))
     samples = samples_for(
         graph.observed, data, model=model, covariates=covariates, drop_incomplete=drop_incomplete
     )
@@ -271,6 +274,14 @@ def fit(
         return fit_sample(graph, samples[0])
     at, reason = choose_model(samples, [member(legal_class(graph).pag)] * len(samples))
     return replace(fit_sample(graph, samples[at]), model_reason=reason)
+
+
+def given_covariates(graph: MixedGraph, covariates: Iterable[Node]) -> MixedGraph:
+    """Condition on the covariates that are nodes. All members agree on the class that is left."""
+    if not (nodes := [node for node in covariates if node in graph.observed]):
+        return graph
+    legal_class(graph)
+    return to_mag(to_mag(graph).with_selection(nodes))
 
 
 def legal_class(graph: MixedGraph) -> Model:

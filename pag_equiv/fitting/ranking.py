@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..data.correlations import Covariance, require_data
 from ..data.covariates import as_covariates
-from ..equivalence.classes import fingerprint
+from ..equivalence.classes import fingerprint, to_pag
 from ..equivalence.model import class_of
 from ..equivalence.orientation import member
 from ..errors import Note, PagEquivError
@@ -22,6 +22,7 @@ from ..progress import with_progress
 from ..text.fits import on_ranking, ranking_table
 from ..text.formatting import html_of
 from .evidence import Evidence, Examiner, Ranked, differences
+from .likelihood import given_covariates
 from .sample import Sample, choose_model, samples_for
 
 _BY_NAME = "Nodes are matched to columns by name. If they were not measured, mark them latent."
@@ -113,13 +114,15 @@ def rank_classes(
         raise PagEquivError("A ranking needs at least one graph.")
     if not (valid := [group for group in groups if group.valid]):
         class_of(groups[0].first)
-    nodes, covariates = list(valid[0].first.observed), as_covariates(covariates)
+    covariates = as_covariates(covariates)
+    pags = [to_pag(given_covariates(group.pag, covariates)) for group in valid]
+    nodes = list(pags[0].observed)
     require_columns(nodes, data.columns, _BY_NAME)
     sample = None
     if model is not None or covariates:
         model = model or ("copula" if test == "copula" else "gaussian")
         samples = samples_for(nodes, data, model=model, covariates=covariates)
-        sample = _chosen(samples, valid) if model == "auto" else samples[0]
+        sample = _chosen(samples, pags) if model == "auto" else samples[0]
         data, test = _to_test(data, test, sample, bool(covariates))
     evidence = Evidence()
     examiner = Examiner(
@@ -127,12 +130,13 @@ def rank_classes(
     )
     if examiner.caveat:
         warnings.warn(examiner.caveat, Note, stacklevel=2)
-    for group in with_progress(valid, "Fits" if progress else None, delay=2):
-        examiner.fit(group.pag)
-        examiner.test(group.pag)
-    valid.sort(key=lambda group: evidence.rank_of(group.pag))
-    fits = [evidence.fit_of(group.pag) for group in valid]
-    doubts = [evidence.doubts[fingerprint(group.pag)] for group in valid]
+    for pag in with_progress(pags, "Fits" if progress else None, delay=2):
+        examiner.fit(pag)
+        examiner.test(pag)
+    order = sorted(range(len(pags)), key=lambda at: evidence.rank_of(pags[at]))
+    valid = [valid[at] for at in order]
+    fits = [evidence.fit_of(pags[at]) for at in order]
+    doubts = [evidence.doubts[fingerprint(pags[at])] for at in order]
     return Ranking(
         tuple(map(Ranked, valid, fits, differences(fits), doubts)),
         tuple(group for group in groups if not group.valid),
@@ -140,8 +144,8 @@ def rank_classes(
     )
 
 
-def _chosen(samples: list[Sample], groups: list[GraphClass]) -> Sample:
-    mags = [member(class_of(group.pag).pag) for group in groups]
+def _chosen(samples: list[Sample], pags: list[MixedGraph]) -> Sample:
+    mags = [member(class_of(pag).pag) for pag in pags]
     best = [
         min(mags, key=partial(sample.score, edge_penalty=log(sample.rows))) for sample in samples
     ]

@@ -72,3 +72,14 @@ def test_auto_ranks_all_classes_under_one_model():
 def test_a_covariance_ranks_as_its_table_does():
     data = simulate_data(TRUTH, 300, seed=1)
     assert str(rank_classes(GRAPHS, Covariance(data.cov(), 300))) == str(rank_classes(GRAPHS, data))
+
+
+def test_a_node_that_is_named_as_a_covariate_is_conditioned_on():
+    data = simulate_data(TRUTH, 300, seed=1).add([0, 3, 1] * 100, axis=0)
+    data["site"] = list("xyz") * 100
+    with_site = G(f"{TRUTH}; site --> A; site --> B; site --> C; site --> D")
+    expected = fit(TRUTH, data, covariates=["site"]).bic
+    assert "covariates=['site']" in rank_classes([with_site], data).obstacle
+    for graph in with_site, pe.to_pag(with_site):
+        assert fit(graph, data, covariates=["site"]).bic == expected
+        assert rank_classes([graph], data, covariates=["site"]).classes[0].fit.bic == expected
