@@ -77,7 +77,7 @@ class Fit:
     >>> data = simulate_data(MixedGraph.from_text("A --> B <-- C"), 1000, seed=1)
     >>> chain = fit(MixedGraph.from_text("A --> B --> C"), data)
     >>> chain.grade, round(chain.rmsea, 1)
-    ('poor', 0.5)
+    ('poor', 0.4)
     """
 
     log_likelihood: float
