@@ -6,28 +6,29 @@ walks on the estimate of the score, and every few steps the exact score accepts 
 whole stretch, which removes the estimate's error (Liu 2001, section 9.4).
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable
-from math import inf, lgamma, log
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from math import comb, exp, inf, lgamma, log
 from random import Random
 from typing import NamedTuple
 
 from ...equivalence.orientation import complete_pag
-from ...graph.bitsets import NodeSet, Table, below
+from ...graph.bitsets import NodeSet, Table, below, key_of
 from ...graph.masks import Masks
 from ..gaussian import Matrix
 from .candidates import ABSENT, BIDIRECTED, LINKS, Candidate, Edit, Scorer
-from .regressions import Constraints, Regressions, members
+from .regressions import REMEMBERED, Constraints, Regressions, members
 
 # A priori, each number of edges is as likely as any other, and so is each set of that many pairs.
-# An edge is -->, <-- or <-> with these chances.
-CHANCE_OF_ARROW, CHANCE_OF_BIDIRECTED = 0.4, 0.2
+# An edge is <-> with this chance. The directions that the knowledge allows share the rest, since
+# knowing which variable came first makes confounding no likelier.
+CHANCE_OF_BIDIRECTED = 0.2
 # The shares of the steps that change an edge of a rare pair, and one edge of a common pair.
 RARE, SINGLE = 0.1, 0.4
 # The steps between two exact scores.
 STRETCH = 10
-# A step that never came this near to acceptance in the warm-up is then seldom tried.
-HOPELESS, SELDOM = 14.0, 0.1
+# A step that never came near to acceptance in the warm-up is then tried as seldom as this.
+SELDOM = 0.04
 WARM_UP = 0.2
 MOST_SWAPPED = 12
 
@@ -71,14 +72,6 @@ class Proposals:
             before, after = (tuple((a, b, g.link(a, b)) for a, b in pairs) for g in (one, other))
             self.swaps[before, after] = self.swaps[after, before] = None
 
-    def by_edit(self) -> dict[Edit, list[Swap]]:
-        """Return, for a pair with a link, the swaps that start from it."""
-        found = defaultdict(list)
-        for swap in self.swaps:
-            for edit in swap[0]:
-                found[edit].append(swap)
-        return dict(found)
-
 
 class Chain(NamedTuple):
     """All that one chain needs. It starts at the MAG with these ``parents`` and ``siblings``."""
@@ -112,35 +105,66 @@ def run_chain(chain: Chain) -> tuple[int, Draws]:
 
 
 class _State(NamedTuple):
-    """A MAG, the ``rare`` pairs that have an edge, and -2 log of its weight by the estimate."""
+    """A MAG, and its ``energy``: -2 log of its weight, by the estimate of its score.
+
+    ``code`` has two bits for the link of each common pair, and ``rare`` lists the edges of the
+    other pairs. ``types`` is the log of the prior chance of its edges' types.
+    """
 
     graph: Candidate
+    code: int
+    rare: tuple[Edit, ...]
     edges: int
-    bidirected: int
-    rare: tuple[Pair, ...]
+    types: float
     energy: float
+
+
+class _Step(NamedTuple):
+    """An edit of common pairs. It applies where the bits of the code in ``mask`` are ``before``."""
+
+    mask: int
+    before: int
+    flipped: int
+    edits: tuple[Edit, ...]
+    both_ways: Hashable
 
 
 class _Walker:
     def __init__(self, chain: Chain) -> None:
         correlation, rows, penalty, self._power, constraints = chain.target
         self._scorer = Scorer(Regressions(correlation, rows, penalty, constraints))
-        self._rng, self._size = Random(f"{chain.seed} {chain.number}"), len(correlation)
-        self._pairs = self._size * (self._size - 1) // 2
+        self._allowed, self._size = constraints.allowed, len(correlation)
+        self._rng, self._pairs = Random(f"{chain.seed} {chain.number}"), comb(self._size, 2)
         graph = self._scorer.candidate(chain.parents, chain.siblings)
         assert graph is not None
-        edges = set(pairs_in(graph.masks().adjacent()))
-        self._is_common = chain.proposals.common | edges
-        self._common, self._swaps = sorted(self._is_common), chain.proposals.by_edit()
-        self._least_rises: dict[tuple[Edit, ...], float] = {}
-        self._hopeless: set[tuple[Edit, ...]] = set()
+        edges = pairs_in(graph.masks().adjacent())
+        common = sorted(chain.proposals.common.union(edges))
+        self._shifts = {pair: 2 * at for at, pair in enumerate(common)}
+        # The steps that start from each link of each common pair.
+        self._singles = [
+            [self._step_of([(*pair, old)], [(*pair, new)]) for new in LINKS if new != old]
+            for pair in common
+            for old in LINKS
+        ]
+        self._swaps: list[list[_Step]] = [[] for _ in self._singles]
+        for before, after in chain.proposals.swaps:
+            step = self._step_of(before, after)
+            for a, b, link in before:
+                self._swaps[2 * self._shifts[a, b] + link].append(step)
+        self._least_rises: dict[Hashable, float] = {}
+        self._rates: dict[Hashable, float] = {}
+        self._energies: dict[Hashable, float] = {}
         self._is_warming = True
-        self.state = self._state(graph, len(edges), len(pairs_in(graph.siblings)), ())
+        links = [(a, b, graph.link(a, b)) for a, b in edges]
+        types = sum(self._log_chance(*each) for each in links)
+        self.state = self._state(graph, self._code_of(links), (), len(edges), types)
         self._excess = self._scorer.excess(graph)
 
     def end_warm_up(self) -> None:
+        """Try each step, in both directions, as often as the root of its best chance so far."""
         self._is_warming = False
-        self._hopeless = {key for key, rise in self._least_rises.items() if rise > HOPELESS}
+        for key, rise in self._least_rises.items():
+            self._rates[key] = max(SELDOM, exp(-max(rise, 0) / 4))
 
     def stretch(self) -> None:
         state = self.state
@@ -148,92 +172,100 @@ class _Walker:
             state = self._step(state) or state
         if state is not self.state:
             excess = self._scorer.excess(state.graph)
-            if self._accepts(self._power * (excess - self._excess)):
+            if self._power * (excess - self._excess) < self._allowance():
                 self.state, self._excess = state, excess
 
-    def _accepts(self, rise: float) -> bool:
-        # Always draw, or the rounding of a rise near 0 would change all later draws.
-        return rise < -2 * log(1 - self._rng.random())
+    def _allowance(self) -> float:
+        """Always draw this, or the rounding of a rise near 0 would change all later draws."""
+        return -2 * log(1 - self._rng.random())
 
     def _step(self, state: _State) -> _State | None:
-        random, link_at = self._rng.random, state.graph.link
-        if (kind := random()) < RARE or not self._common:
+        random, code = self._rng.random, state.code
+        if (kind := random()) < RARE or not self._shifts:
             return self._rare_step(state)
-        a, b = self._common[int(random() * len(self._common))]
-        link, odds = link_at(a, b), 1.0
-        if kind < RARE + SINGLE:
-            new = (link + 1 + int(random() * 3)) % len(LINKS)
-            before: tuple[Edit, ...] = ((a, b, link),)
-            after: tuple[Edit, ...] = ((a, b, new),)
-        elif swaps := self._applicable(state.graph, a, b):
-            before, after = swaps[int(random() * len(swaps))]
-        else:
+        shift = 2 * int(random() * len(self._shifts))
+        if is_single := kind < RARE + SINGLE:
+            steps = self._singles[2 * shift + (code >> shift & 3)]
+        elif not (steps := self._swaps_at(code, shift)):
             return None
-        key = min(before, after) + max(before, after)
-        if key in self._hopeless and random() > SELDOM:
+        step = steps[int(random() * len(steps))]
+        if random() > self._rates.get(step.both_ways, 1):
             return None
-        rise = inf
-        if moved := self._moved(state, before, after, state.rare):
-            rise = moved.energy - state.energy
-            if len(before) > 1:
-                odds = len(swaps) / len(self._applicable(moved.graph, a, b))
-        if self._is_warming and rise < self._least_rises.get(key, inf):
-            self._least_rises[key] = rise
-        return moved if self._accepts(rise - 2 * log(odds)) else None
+        code ^= step.flipped
+        allowance = self._allowance()
+        if not is_single:
+            allowance += 2 * log(len(steps) / len(self._swaps_at(code, shift)))
+        moved, key = None, (key_of(code), state.rare)
+        if (energy := self._energies.get(key)) is None:
+            moved = self._moved(state, step.edits, code, state.rare)
+            if len(self._energies) == REMEMBERED:
+                self._energies.clear()
+            energy = self._energies[key] = moved.energy if moved else inf
+        rise = energy - state.energy
+        # A step that made no MAG this time may well make one next time.
+        if self._is_warming and rise < self._least_rises.get(step.both_ways, inf):
+            self._least_rises[step.both_ways] = rise
+        if rise >= allowance:
+            return None
+        return moved or self._moved(state, step.edits, code, state.rare)
 
-    def _applicable(self, graph: Candidate, a: int, b: int) -> list[Swap]:
-        link, found = graph.link, []
-        for swap in self._swaps.get((a, b, link(a, b)), ()):
-            for v, w, wanted in swap[0]:
-                if link(v, w) != wanted:
-                    break
-            else:
-                found.append(swap)
-        return found
+    def _swaps_at(self, code: int, shift: int) -> list[_Step]:
+        starting = self._swaps[2 * shift + (code >> shift & 3)]
+        return [step for step in starting if code & step.mask == step.before]
 
     def _rare_step(self, state: _State) -> _State | None:
         """Give any rare pair an edge of any type, or take the edge from one that has it."""
         rng, rare, births = self._rng, state.rare, 3 * self._pairs
         if rng.random() < 0.5:
             a, b = sorted(rng.sample(range(self._size), 2))
-            if (a, b) in self._is_common or (a, b) in rare:
+            if (a, b) in self._shifts or state.graph.link(a, b) != ABSENT:
                 return None
-            link, new, rare = ABSENT, rng.choice(LINKS[1:]), (*rare, (a, b))
-            odds = births / len(rare)
+            link = rng.choice(LINKS[1:])
+            rare, odds = (*rare, (a, b, link)), births / (len(rare) + 1)
         elif rare:
-            a, b = rng.choice(rare)
-            link, new, odds = state.graph.link(a, b), ABSENT, len(rare) / births
-            rare = tuple(pair for pair in rare if pair != (a, b))
+            a, b, _ = chosen = rng.choice(rare)
+            link, odds = ABSENT, len(rare) / births
+            rare = tuple(edge for edge in rare if edge != chosen)
         else:
             return None
-        moved = self._moved(state, [(a, b, link)], [(a, b, new)], rare)
-        return (
-            moved if moved and self._accepts(moved.energy - state.energy - 2 * log(odds)) else None
-        )
+        moved = self._moved(state, [(a, b, link)], state.code, rare)
+        allowance = self._allowance() + 2 * log(odds)
+        return moved if moved and moved.energy - state.energy < allowance else None
 
     def _moved(
-        self, state: _State, before: Iterable[Edit], after: Iterable[Edit], rare: tuple[Pair, ...]
+        self, state: _State, edits: Sequence[Edit], code: int, rare: tuple[Edit, ...]
     ) -> _State | None:
-        graph = self._scorer.relinked(state.graph, after)
+        graph = self._scorer.relinked(state.graph, edits)
         if graph is None or not graph.is_maximal():
             return None
-        edges, bidirected = state.edges, state.bidirected
-        for (_, _, old), (_, _, new) in zip(before, after, strict=True):
+        edges, types = state.edges, state.types
+        for a, b, new in edits:
+            old = state.graph.link(a, b)
             edges += (new != ABSENT) - (old != ABSENT)
-            bidirected += (new == BIDIRECTED) - (old == BIDIRECTED)
-        return self._state(graph, edges, bidirected, rare)
+            types += self._log_chance(a, b, new) - self._log_chance(a, b, old)
+        return self._state(graph, code, rare, edges, types)
 
     def _state(
-        self, graph: Candidate, edges: int, bidirected: int, rare: tuple[Pair, ...]
+        self, graph: Candidate, code: int, rare: tuple[Edit, ...], edges: int, types: float
     ) -> _State:
-        energy = self._power * graph.estimate - 2 * log_prior(self._pairs, edges, bidirected)
-        return _State(graph, edges, bidirected, rare, energy)
+        log_prior = lgamma(edges + 1) + lgamma(self._pairs - edges + 1) + types
+        return _State(graph, code, rare, edges, types, self._power * graph.estimate - 2 * log_prior)
 
+    def _log_chance(self, a: int, b: int, link: int) -> float:
+        if link == ABSENT:
+            return 0
+        if link == BIDIRECTED:
+            return log(CHANCE_OF_BIDIRECTED)
+        directions = (self._allowed[a] >> b & 1) + (self._allowed[b] >> a & 1)
+        return log((1 - CHANCE_OF_BIDIRECTED) / directions)
 
-def log_prior(pairs: int, edges: int, bidirected: int) -> float:
-    """Return the log of a MAG's prior weight, less a constant."""
-    types = (edges - bidirected) * log(CHANCE_OF_ARROW) + bidirected * log(CHANCE_OF_BIDIRECTED)
-    return lgamma(edges + 1) + lgamma(pairs - edges + 1) + types
+    def _code_of(self, links: Iterable[Edit]) -> int:
+        return sum(link << self._shifts[a, b] for a, b, link in links)
+
+    def _step_of(self, before: Sequence[Edit], after: Sequence[Edit]) -> _Step:
+        mask = self._code_of((a, b, 3) for a, b, _ in before)
+        old, new = self._code_of(before), self._code_of(after)
+        return _Step(mask, old, old ^ new, tuple(after), frozenset([tuple(before), tuple(after)]))
 
 
 def pairs_in(symmetric: Table) -> list[Pair]:

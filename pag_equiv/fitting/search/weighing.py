@@ -16,7 +16,7 @@ from .regressions import Constraints, Regressions
 from .sampling import Chain, Proposals, Target, pairs_in
 
 CHAINS, DRAWS = 4, 250
-STEPS_A_NODE, LEAST_NODES = 720, 16
+STEPS_A_NODE, LEAST_NODES = 1500, 16
 # What the prior adds to an edge's penalty in a sparse graph, roughly. Only the search needs it.
 PRIOR_PENALTY = 3.0
 # The power of the weights when the data break the model's assumptions.
@@ -70,7 +70,8 @@ class Exploration:
             _power_after(checks),
             self._constraints,
         )
-        steps = effort * STEPS_A_NODE * max(len(sample.nodes), LEAST_NODES)
+        # Flatter weights spread over more classes, and take longer to cover.
+        steps = round(effort * STEPS_A_NODE * max(len(sample.nodes), LEAST_NODES) / target.power)
         starts = (self._starts * CHAINS)[:CHAINS]
         shared = steps, effort * DRAWS, self._seed
         return [

@@ -1,5 +1,6 @@
 import pickle
 from collections import Counter
+from itertools import combinations
 from math import comb, exp, isnan
 
 import numpy as np
@@ -35,13 +36,19 @@ def weak():
     return posterior(WEAK)
 
 
+def chance_of(edge, knowledge):
+    a, token, b = edge
+    is_ordered = knowledge and any(a in x and b in y for x, y in combinations(knowledge.tiers, 2))
+    return 0.2 if token == "<->" else 0.8 if is_ordered else 0.4
+
+
 def exact_probabilities(classes, data, result, knowledge):
     sample, weights = Sample(data), {}
     for mags in classes:
         edges = len(mags[0].edges)
         score = fit_sample(mags[0], sample).deviance + result.penalty * edges
         prior = sum(
-            np.prod([0.2 if token == "<->" else 0.4 for _, token, _ in mag.edges])
+            np.prod([chance_of(edge, knowledge) for edge in mag.edges])
             for mag in mags
             if knowledge is None or obeys(mag, knowledge)
         )
@@ -68,7 +75,7 @@ def test_on_four_nodes_it_gives_the_exact_sum_over_all_classes(
     a, b, c, d = nodes = four_node_classes[0][0].nodes
     knowledge = pe.Knowledge([[a], [b, c]], required=[(d, c)]) if has_knowledge else None
     data = simulate_data(truth, rows, seed=2).set_axis(nodes, axis=1)
-    result = posterior(data, knowledge=knowledge, model="gaussian", effort=3)
+    result = posterior(data, knowledge=knowledge, model="gaussian", effort=2)
     exact = exact_probabilities(four_node_classes, data, result, knowledge)
     drawn = dict(zip(map(pe.fingerprint, result.graphs), result.probabilities, strict=True))
     assert max(exact.values()) < 0.7  # so that the comparison says something
