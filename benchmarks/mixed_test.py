@@ -55,7 +55,7 @@ MODELS = {
     "two categories, given a category": categories_given_a_category,
     "two categories, each logistic in a given number": categories_given_a_number,
     "two numbers, given two categories that interact": numbers_given_an_interaction,
-    "not independent: one level shifts y by half its noise": dependent,
+    "not independent: one category shifts y by half its noise": dependent,
 }
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 import pag_equiv as pe
 from pag_equiv.adapters import run_fci
-from pag_equiv.data.independence import TESTS
+from pag_equiv.data.independence import TESTS, record_of
 from pag_equiv.data.independence.named import named_test
 from pag_equiv.data.tables import coded
 from pag_equiv.graph.edges import tokens_by_pair
@@ -36,7 +36,7 @@ def share(part, whole):
 
 def noise(test, seed):
     rng = np.random.default_rng(seed)
-    if test in ("chisq", "gsq", "mixed"):
+    if record_of(test).takes_categories:
         return pd.DataFrame(rng.integers(5, size=(1000, 2))).astype("category")
     return pd.DataFrame(rng.normal(size=(200, 2)))
 

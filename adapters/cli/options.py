@@ -43,7 +43,7 @@ def _marks(
 def _orders(
     _context: click.Context, _option: click.Parameter, values: Sequence[str]
 ) -> dict[str, list[str]] | None:
-    orders = {}
+    orders: dict[str, list[str]] = {}
     for value in values:
         columns, _, categories = (split_names([part]) for part in value.partition("="))
         if not columns or len(categories) < 2:

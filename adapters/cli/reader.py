@@ -132,7 +132,7 @@ class Reader:
         from ..files.tables.covariance import read_matrix
 
         own = ("columns", "drop", "decimal", *MATRIX)
-        options = {name: self.options.get(name) for name in ("names", "encoding", "sheet", *own)}
+        options = {name: self.options[name] for name in ("names", "encoding", "sheet", *own)}
         data, used = read_matrix(path, renames="names" not in self.used, **options)
         for name in self._given(TABLE):
             if name not in own:

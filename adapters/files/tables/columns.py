@@ -117,7 +117,9 @@ def typed_columns(
     return pd.DataFrame(typed)
 
 
-def in_order(name: Node, column: "pd.Series[Any]", order: Sequence[object]) -> pd.Categorical:
+def in_order(
+    name: Node, column: "pd.Series[Any]", order: Sequence[object]
+) -> "pd.Categorical[str]":
     """Return the column with its categories in the stated order, which must have them all."""
     stated = [clean(unicodedata.normalize("NFC", str(category))) for category in order]
     if repeated := [category for category, count in Counter(stated).items() if count > 1]:

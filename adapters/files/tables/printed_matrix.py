@@ -6,7 +6,7 @@ counts only if every row and every name fits it.
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -271,7 +271,7 @@ def _square(entries: list[list[str]], body: list[_Line]) -> list[list[str]]:
     )
     if not 2 <= size <= 2 * max(lengths):
         raise no_matrix
-    places = {
+    places: dict[str, Callable[[int], Iterable[int]]] = {
         "a square": lambda at: range(size),
         "a lower triangle": lambda at: range(at + 1),
         "an upper triangle": lambda at: range(at, size),

@@ -227,7 +227,7 @@ def check_numbers(names: Sequence[Node], values: Floats, is_linear: NDArray[np.b
             f"The columns {listing(names[at] for at in varying[linear[group]])} determine one "
             f"another exactly. Remove one with {DROP}."
         )
-    note_near_relations([names[at] for at in varying], correlations, len(values))
+    note_near_relations([names[at] for at in varying.tolist()], correlations, len(values))
 
 
 def note_near_relations(names: Sequence[Node], correlations: Floats, rows: int) -> None:
