@@ -9,7 +9,8 @@ have the marks fixed so far. Where the proof stops at a circle, both marks are t
 - A set is valid in all members if no way to fill the circles opens a back-door walk. The effect is
   then one function of the distribution, so the members agree on their nearest set too.
 - No set is valid if a back-door path has only colliders that are ancestors of y, and other nodes
-  that may not be adjusted for.
+  that may not be adjusted for. Once one such member is known, a walk of that sort need not be
+  ruled out: if it is open, it adds no answer.
 """
 
 from collections import deque
@@ -22,17 +23,20 @@ from ..equivalence.member_search import MemberSearch, circles_of
 from ..equivalence.model import class_of
 from ..equivalence.propagation import TAIL, End, Mark
 from ..errors import LimitError
-from ..graph.bitsets import NodeSet, below, lowest, members, shortest_path
+from ..graph.bitsets import NodeSet, below, lowest, members, reach, shortest_path
 from ..graph.masks import Masks
 from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node, Nodes, reading_order
 from ..graph.separation import nearest_separator
 from ..graph.walks import open_path
 from ..knowledge.statements import Knowledge
+from ..progress import with_progress
 from .readings import AsDrawn, is_randomized, narrowed, question_sets, refuse_cycle_on_effect
 from .sets import NO_EFFECT, UNKNOWN, find_adjustment
 
 MOST_CASES = 10_000
+# A walk's last two nodes, and whether it could lead to a new answer by being open.
+_Step = tuple[int, int, bool]
 
 
 class MemberSets(NamedTuple):
@@ -52,6 +56,7 @@ def member_sets(
     knowledge: Knowledge | None = None,
     exclude: Nodes = (),
     limit: int = MOST_CASES,
+    progress: bool = False,
 ) -> MemberSets:
     """Collect ``find_adjustment(member, x, y, as_drawn=True)`` over the graph's members."""
     limit = require_integer("limit", limit, 1)
@@ -72,7 +77,7 @@ def member_sets(
         search, index = class_of(graph).search(False), bits_of(graph).index
         barred = index.set_of(exclude)
     cases = _Cases(search, index.position[x], index.position[y], barred)
-    cases.run(limit)
+    cases.run(limit, "Possible effects, of the most cases allowed" if progress else None)
     sets = sorted(
         map(index.names_in, cases.sets), key=lambda z: (len(z), list(map(str, reading_order(z))))
     )
@@ -103,10 +108,10 @@ class _Cases:
         self.sets: set[NodeSet] = set()
         self.has_no_effect = self.has_no_set = False
 
-    def run(self, limit: int) -> None:
+    def run(self, limit: int, label: str | None) -> None:
         search = self._search
         stack: list[tuple[int, list[Mark]]] = [(len(search.trail), [])]
-        for _ in range(limit):
+        for _ in with_progress(range(limit), label):
             size, marks = stack.pop()
             search.undo(size)
             if search.add(marks) is None and (mag := self._a_member()) is not None:
@@ -154,14 +159,20 @@ class _Cases:
         """Find a back-door walk that may be open, and a circle at which ``mag`` blocks it."""
         marks, x = self._marks, self._x
         within = self._may_be_above(given | 1 << x | 1 << self._y) & ~(1 << x)
-        came: dict[End, End | None] = {
-            (x, b): None for b in members(marks.adjacent[x] & within & ~marks.tail_near[x])
+        unusable = reach(marks.tail_near, 1 << x) | self._barred
+        above_y = reach(marks.tail_far, 1 << self._y)
+        telling = given & ~above_y | ~(given | unusable) if self.has_no_set else -1
+        came: dict[_Step, _Step | None] = {
+            (x, b, not self.has_no_set): None
+            for b in members(marks.adjacent[x] & within & ~marks.tail_near[x])
         }
         queue = deque(came)
         while queue:
-            a, b = step = queue.popleft()
+            a, b, is_new = step = queue.popleft()
             if b == self._y:
-                return self._blocking_circle(mag, given, step, came)
+                if is_new:
+                    return self._blocking_circle(mag, given, step, came)
+                continue
             has_head = marks.head_near[b] >> a & 1
             if not given >> b & 1:
                 onward = marks.adjacent[b] & ~(1 << a) & ~(marks.head_near[b] if has_head else 0)
@@ -171,10 +182,11 @@ class _Cases:
                 # The marks show every unshielded collider, so a new one must be shielded.
                 onward = marks.adjacent[b] & ~marks.tail_near[b] & (marks.adjacent[a] | 1 << a)
                 onward |= marks.head_near[b] if has_head else 0
+            is_new = is_new or bool(telling >> b & 1)
             for c in members(onward & within):
-                if (b, c) not in came:
-                    came[b, c] = step
-                    queue.append((b, c))
+                if (b, c, is_new) not in came:
+                    came[b, c, is_new] = step
+                    queue.append((b, c, is_new))
         return None
 
     def _may_be_above(self, nodes: NodeSet, within: NodeSet = -1) -> NodeSet:
@@ -189,18 +201,19 @@ class _Cases:
         return nodes
 
     def _blocking_circle(
-        self, mag: Masks, given: NodeSet, last: End, came: dict[End, End | None]
+        self, mag: Masks, given: NodeSet, last: _Step, came: dict[_Step, _Step | None]
     ) -> End:
+        """Take the circle nearest to y: it tends to settle who is an ancestor, and so much else."""
         marks, found = self._marks, []
         while before := came[last]:
-            (a, b), (_, c) = before, last
+            (a, b, _), c = before, last[1]
             ends = 1 << a | 1 << c
             is_collider = not mag.children[b] & ends
             if is_collider != bool(given >> b & 1):
-                circles = marks.circle_near(b) & ends
-                found.append((b, lowest(circles if is_collider else circles & mag.children[b])))
+                circles = marks.circle_near(b) & (ends if is_collider else ends & mag.children[b])
+                found.append((b, c if circles >> c & 1 else a))
             last = before
-        return last if mag.children[self._x] >> last[1] & 1 else found[-1]
+        return last[:2] if mag.children[self._x] >> last[1] & 1 else found[0]
 
 
 def _without_edges_out_of(mag: Masks, x: int) -> Masks:

@@ -36,6 +36,7 @@ def possible_effects(
     categorical: Nodes = (),
     drop_incomplete: bool = False,
     limit: int = MOST_CASES,
+    progress: bool = False,
 ) -> pd.DataFrame:
     """List the values that the effect of ``x`` on ``y`` can take across the members of a class.
 
@@ -67,6 +68,8 @@ def possible_effects(
         Leave out the rows with a missing value in any column that some regression uses.
     limit : int, default 10000
         Maximum number of ways to fill in the circles near ``x`` to try.
+    progress : bool, default False
+        Show a progress bar.
 
     Returns
     -------
@@ -101,7 +104,14 @@ def possible_effects(
     x, y, covariates = _single(x, "x"), _single(y, "y"), as_covariates(covariates)
     refuse_nodes_as_covariates(graph.observed, covariates)
     found = member_sets(
-        graph, x, y, as_drawn=as_drawn, knowledge=knowledge, exclude=as_nodes(exclude), limit=limit
+        graph,
+        x,
+        y,
+        as_drawn=as_drawn,
+        knowledge=knowledge,
+        exclude=as_nodes(exclude),
+        limit=limit,
+        progress=progress,
     )
     terms = Terms(data, x, y, set().union(*found.sets), covariates, categorical, drop_incomplete)
     rows: list[tuple[Any, ...]] = [(None, 0.0, 0.0, 0.0)] if found.has_no_effect else []

@@ -181,7 +181,7 @@ def inquire(
         _weigh_graph(inquiry, graph, data, progress)
     _estimate(inquiry, data)
     if graph is not None and inquiry.answer == UNKNOWN and inquiry.chosen is None:
-        _list_possible(inquiry, graph, data)
+        _list_possible(inquiry, graph, data, progress)
     if asked.knowledge and asked.knowledge.randomized:
         with suppress(PagEquivError):  # a faulty covariate is the estimate's to report
             inquiry.balance_tests = len(balance_p_values(data, asked.knowledge, asked.covariates))
@@ -293,7 +293,9 @@ def _add_risks(
         inquiry.failures.append(f"There is no risk difference or ratio. {error}")
 
 
-def _list_possible(inquiry: Inquiry, graph: MixedGraph, data: pd.DataFrame | Covariance) -> None:
+def _list_possible(
+    inquiry: Inquiry, graph: MixedGraph, data: pd.DataFrame | Covariance, progress: bool
+) -> None:
     asked = inquiry.question
     if asked.as_drawn is True and graph.kind == "mixed":
         return  # its one member is the graph itself
@@ -310,6 +312,7 @@ def _list_possible(inquiry: Inquiry, graph: MixedGraph, data: pd.DataFrame | Cov
             robust=asked.robust,
             drop_incomplete=asked.drop_incomplete,
             limit=asked.limit,
+            progress=progress,
         )
     except PagEquivError as error:
         inquiry.failures.append(f"The possible effects were not listed. {error}")

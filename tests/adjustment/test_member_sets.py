@@ -67,3 +67,8 @@ def test_too_many_cases_are_an_error():
     clique = pe.MixedGraph((a, "o-o", b) for a, b in permutations(range(12), 2) if a < b)
     with pytest.raises(pe.LimitError, match=r"more than 50 cases.*raise limit="):
         member_sets(clique, 0, 1, limit=50)
+
+
+def test_a_clique_of_seven_takes_far_fewer_cases_than_it_has_members():
+    clique = pe.MixedGraph((a, "o-o", b) for a, b in permutations(range(7), 2) if a < b)
+    assert len(member_sets(clique, 0, 1, limit=1500).sets) == 2**5
