@@ -26,6 +26,7 @@ def test_values_are_spelled_as_typed():
         "pass covariates=[...].": "pass --covariates.",
         "pass covariates=['site', 3].": "pass --covariates site,3.",
         "pass covariates=['blood type']": 'pass --covariates "blood type"',
+        "state it with read_data's ordered=.": "state it with --ordered.",
         "Use data.dropna() or data.drop(columns=[...]).": "Use --drop-incomplete or --drop.",
     }.items():
         assert with_flags(cure) == with_flags(typed) == typed
