@@ -277,6 +277,8 @@ def evaluate(
         model=model,
         covariates=covariates,
         orders=orders_of(rows),
+        gaps={str(name): int(count) for name, count in rows.isna().sum().items() if count},
+        dropped_for=dict(rows.attrs.get("dropped_for", {})),
     )
     if isinstance(used := settings.rows_used(data), pd.DataFrame):
         settings = replace(settings, dropped_by_learner=len(rows) - len(used))

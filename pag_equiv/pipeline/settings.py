@@ -17,7 +17,7 @@ from ..graph.nodes import Node
 from ..knowledge.statements import Knowledge
 from .resampling import BOOTSTRAP
 
-_LATER_SETTINGS = "posterior", "effort", "model", "covariates", "orders"
+_LATER_SETTINGS = "posterior", "effort", "model", "covariates", "orders", "gaps", "dropped_for"
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +53,13 @@ class Settings(Mapping[str, Any]):
     covariates: Sequence[Node] = ()
     # The order of each ordered category, which the digest leaves out. Older runs lack it.
     orders: dict[str, list[str]] | None = None
+    # Each column's missing values: in the table given, and in the rows dropped before that.
+    gaps: dict[str, int] = field(default_factory=dict)
+    dropped_for: dict[str, int] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Give a pickle of an earlier release the defaults of the fields that it lacks."""
+        vars(self).update(vars(Settings(**state)))
 
     def _flat(self) -> dict[str, Any]:
         own = {k: v for k, v in vars(self).items() if k not in ("arguments", "defaults")}
