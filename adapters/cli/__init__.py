@@ -45,7 +45,7 @@ PURPOSES = {
     "Output": "out out-format out-convention out-symmetric report json verbose extended",
     "Workers": "jobs scheduler time-limit",
     "Reading the data": "columns drop drop-incomplete covariates categorical na-values header "
-    "decimal rows",
+    "ordered decimal rows smooth",
     "Hidden nodes and cycles": "latent selection acyclify",
     "Reading files": "convention names symmetric kind format encoding sheet",
     "Help": "help",

@@ -229,7 +229,7 @@ def evaluate(
     --------
     >>> from pag_equiv.adapters import run_fci
     >>> from pag_equiv.simulation import simulate_data
-    >>> data = simulate_data(MixedGraph.from_text("A --> B <-> C <-- D"), 1000, seed=1)
+    >>> data = simulate_data(MixedGraph.from_text("A --> B <-> C <-- D"), 5000, seed=2)
     >>> print(evaluate(data, run_fci, posterior=True).best)
     A o-> B; B <-> C; D o-> C
     """

@@ -29,6 +29,7 @@ from ...text import probabilities as words
 from ...text.formatting import html_of
 from ..assumptions import check_assumptions
 from ..sample import Sample, choose_model, samples_for
+from .refining import without
 from .regressions import constraints_of
 from .sampling import Draws, run_chain
 from .weighing import Exploration
@@ -69,11 +70,13 @@ class Posterior(Weights):
         What every graph obeys.
     covariates : tuple
         The columns that were regressed out.
+    correlations : object
+        The columns' own correlations and scales, from which `effect` estimates.
 
     Examples
     --------
     >>> from pag_equiv.simulation import simulate_data
-    >>> data = simulate_data(MixedGraph.from_text("A --> B <-> C <-- D"), 1000, seed=1)
+    >>> data = simulate_data(MixedGraph.from_text("A --> B <-> C <-- D"), 5000, seed=2)
     >>> result = posterior(data)
     >>> print(result.graphs[0])
     A o-> B; B <-> C; D o-> C
@@ -164,7 +167,7 @@ def posterior(
     Examples
     --------
     >>> from pag_equiv.simulation import simulate_data
-    >>> data = simulate_data(MixedGraph.from_text("A --> B <-> C <-- D"), 1000, seed=1)
+    >>> data = simulate_data(MixedGraph.from_text("A --> B <-> C <-- D"), 5000, seed=2)
     >>> result = posterior(data)
     >>> print(result.best)
     A o-> B; B <-> C; D o-> C
@@ -172,11 +175,14 @@ def posterior(
     True
     """
     starts = [] if start is None else [start] if isinstance(start, MixedGraph) else start
+    starts, covariates = list(require_graphs(starts)), as_covariates(covariates)
+    for each in starts:
+        require_graph(each)
     request = Request(
-        tuple(require_graphs(starts)),
+        tuple(without(each, covariates) for each in starts),
         knowledge,
         model,
-        as_covariates(covariates),
+        covariates,
         require_integer("seed", seed),
         require_integer("effort", effort, 1),
         drop_incomplete,
@@ -195,7 +201,6 @@ def weighed(
     """As `posterior`. It runs the ``chains`` that are missing, and calls back after adding each."""
     knowledge = request.knowledge
     for start in request.starts:
-        require_graph(start)
         require_same_nodes(request.starts[0], start, ("first start", "other start"))
     samples = _samples(data, request, request.model)
     order = request.starts[0].observed if request.starts else data.columns

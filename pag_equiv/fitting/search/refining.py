@@ -1,7 +1,7 @@
 """Search for the valid PAG with the best penalised likelihood. docs/fitting.md has the method."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from math import inf, log
 from random import Random
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...checks import accepts_g, require_integer, require_number
 from ...data.correlations import Covariance
+from ...data.covariates import as_covariates
 from ...equivalence.classes import to_mag, to_pag
 from ...errors import Note, PagEquivError
 from ...graph.masks import Masks
@@ -16,7 +17,7 @@ from ...graph.mixed_graph import MixedGraph, bits_of, on_margin, require_graph
 from ...graph.nodes import Node
 from ...knowledge.restriction import restrict
 from ...knowledge.statements import Knowledge
-from ...repairing.nearest import repair
+from ...repairing.nearest import as_compared, repair
 from ..sample import Sample, choose_model, samples_for
 from .annealing import Annealer, usual_moves
 from .candidates import Scorer
@@ -58,7 +59,8 @@ def refine(
         The model of the data, as in `fit`. ``"auto"`` searches under both, keeps the graph with the
         better score, and says in a `Note` which model it chose.
     covariates : iterable of column names, optional
-        Columns of any type that are causes and never effects. They are regressed out.
+        Columns of any type that are causes and never effects. They are regressed out, and are
+        no nodes of the result.
     seed : int, default 0
         The same seed gives the same graph, whatever the columns' units and order.
     penalty : float, default 2
@@ -93,6 +95,8 @@ def refine(
     A o-> B; B <-> C; D o-> C
     """
     require_graph(graph)
+    covariates = as_covariates(covariates)
+    graph = without(graph, covariates)
     seed = require_integer("seed", seed)
     if not 0 < (weight := require_number("penalty", penalty)) < inf:
         raise PagEquivError(f"penalty must be above 0, where 1 gives BIC; got {penalty!r}.")
@@ -111,6 +115,16 @@ def refine(
         warnings.warn(reason, Note, stacklevel=3)
     found = on_margin(graph, mags[at], "mixed")
     return to_pag(found) if knowledge is None else restrict(found, knowledge)
+
+
+def without(start: MixedGraph, covariates: Collection[Node]) -> MixedGraph:
+    """Take the covariates and their edges out of a start, which need not stay valid."""
+    if not set(covariates) & set(start.observed):
+        return start
+    start = as_compared(start)
+    edges = [edge for edge in start.edges if edge.a not in covariates and edge.b not in covariates]
+    nodes = [node for node in start.nodes if node not in covariates]
+    return MixedGraph(edges, nodes=nodes, latent=start.latent, selection=start.selection)
 
 
 def best_mag(

@@ -202,6 +202,8 @@ def test_a_covariate_is_regressed_out():
     assert refine(empty(CONFOUNDED), shifted, budget=600) != pe.to_pag(CONFOUNDED)
     found = refine(empty(CONFOUNDED), shifted, covariates=["site"], budget=600)
     assert found == pe.to_pag(CONFOUNDED)
+    start = G("site o-> A o-o B; C; D")
+    assert refine(start, shifted, covariates=["site"], budget=600) == found
 
 
 def test_a_randomised_node_gets_no_arrowhead_whatever_the_data_say():
