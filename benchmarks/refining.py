@@ -131,14 +131,6 @@ def rows(tetrad_wheel=None, count=50):
         yield name, *errors(runs), best_of_tetrad(tetrad_wheel, listed), *search_columns(runs)
 
 
-def growth_rows(count=5):
-    yield "Nodes", "FCI", "`refine`", "Truth scores better", "Time", "To `fci`"
-    for size in 10, 20, 30, 40, 50:
-        draw = partial(random_dag, size, size * 3 // 2, latents=size // 5)
-        runs = [run(*case) for case in cases(draw, 1000, count)]
-        yield str(size), *errors(runs), *search_columns(runs)
-
-
 def loss_rows(tetrad_wheel=None, outside=None, count=20):
     """``outside`` is a folder with data-2.txt and True-Graph2.txt, from causal-learn's tests."""
     yield "Data", "FCI", "`refine`", "Best of Tetrad", "Worse than FCI"
@@ -157,14 +149,13 @@ def loss_rows(tetrad_wheel=None, outside=None, count=20):
 
 
 @click.command()
-@click.argument("table", type=click.Choice(["comparison", "growth", "losses"]))
+@click.argument("table", type=click.Choice(["comparison", "losses"]))
 @click.option("--tetrad-wheel", type=click.Path(exists=True, dir_okay=False))
 @click.option("--outside", type=click.Path(exists=True, file_okay=False), help="See loss_rows.")
 def main(table, tetrad_wheel, outside):
     """Print one table. Each takes several minutes, so they stand apart from the other parts."""
     listed = {
         "comparison": rows(tetrad_wheel),
-        "growth": growth_rows(),
         "losses": loss_rows(tetrad_wheel, outside),
     }[table]
     header = next(listed)
