@@ -130,6 +130,7 @@ class Inputs:
         from pag_equiv.pipeline.evaluated_rows import rows_as_evaluated
 
         reading = self.reader.options
+        data: pd.DataFrame | Covariance | None
         if path:
             own = Reader({**reading, "drop_incomplete": False}) if keep_rows else self.reader
             own.used = self.reader.used

@@ -19,6 +19,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..checks import require_integer
+from ..classes.members import MovingMag
 from ..equivalence.member_search import MemberSearch, circles_of
 from ..equivalence.model import class_of
 from ..equivalence.propagation import TAIL, End, Mark
@@ -110,14 +111,16 @@ class _Cases:
 
     def run(self, limit: int, label: str | None) -> None:
         search = self._search
-        stack: list[tuple[int, list[Mark]]] = [(len(search.trail), [])]
+        stack: list[tuple[int, list[Mark], Masks | None]] = [(len(search.trail), [], None)]
         for _ in with_progress(range(limit), label):
-            size, marks = stack.pop()
+            size, marks, near = stack.pop()
             search.undo(size)
-            if search.add(marks) is None and (mag := self._a_member()) is not None:
+            if search.add(marks) is None and (
+                mag := (near and _moved_to(near, search.trail[size:])) or self._a_member()
+            ):
                 for at, other in self._circles_that_matter(mag):
                     is_head = not mag.children[at] >> other & 1
-                    stack.append((len(search.trail), [(at, other, not is_head)]))
+                    stack.append((len(search.trail), [(at, other, not is_head)], mag))
                     search.add([(at, other, is_head)])
             if not stack:
                 return
@@ -214,6 +217,16 @@ class _Cases:
                 found.append((b, c if circles >> c & 1 else a))
             last = before
         return last[:2] if mag.children[self._x] >> last[1] & 1 else found[0]
+
+
+def _moved_to(start: Masks, marks: list[Mark]) -> Masks | None:
+    """Give a member these marks by single changes that keep its class, unless they get stuck."""
+    mag = MovingMag(start)
+    wrong = [(at, other) for at, other, is_head in marks if mag.near[at] >> other & 1 != is_head]
+    while end := next((end for end in wrong if mag.can_toggle(*end)), None):
+        mag.toggle(*end)
+        wrong.remove(end)
+    return None if wrong else mag.masks()
 
 
 def _without_edges_out_of(mag: Masks, x: int) -> Masks:

@@ -296,7 +296,9 @@ class _Question:
         exclude: Nodes = (),
     ) -> None:
         refuse_cycle_on_effect(graph, x, y)
-        self._graph = graph = narrowed(graph, as_drawn, knowledge)
+        self._graph = narrowed(graph, as_drawn, knowledge)
+        self._has_new_arrows = bool(as_drawn) and self._graph != graph
+        graph = self._graph
         self._index, self._as_drawn = bits_of(graph).index, as_drawn
         randomized = self._index.set_of(knowledge.randomized) if knowledge else 0
         self._criterion = criterion_for(graph, as_drawn, randomized)
@@ -353,6 +355,8 @@ class _Question:
         return _UNPROVEN
 
     def _scope(self) -> str:
+        if self._has_new_arrows:
+            return "the graph as drawn, with the arrows that the knowledge adds"
         if self._as_drawn:
             return "this MAG" if self._as_drawn == "mag" else "the graph as drawn"
         if self._graph.kind == "restricted":

@@ -123,7 +123,7 @@ class Terms:
         self._sources, self.values = self._terms_of(columns, others, drop_incomplete)
         self.rows = len(self.values)
         # A term that is constant or infinite spoils only the regressions that use it.
-        self._is_infinite = np.isinf(self.values).any(axis=0)
+        self._is_infinite = np.asarray(np.isinf(self.values).any(axis=0))
         self._is_constant = (self.values == self.values[0]).all(axis=0)
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             self._standard, self.scales = standardised(self.values)

@@ -25,8 +25,8 @@ ASSUMPTION = (
 def possible_effects(
     graph: MixedGraph,
     data: pd.DataFrame | Covariance,
-    x: Node,
-    y: Node,
+    x: Nodes,
+    y: Nodes,
     *,
     knowledge: Knowledge | None = None,
     as_drawn: AsDrawn = False,

@@ -139,7 +139,8 @@ def _intervals(risks: tuple[float, ...], influences: tuple[Floats, ...]) -> list
     """A risk's interval is made for its log odds, and a ratio's for its logarithm."""
 
     def ends(centre: float, influence: Floats) -> Floats:
-        return centre + ndtri(0.975) * np.linalg.norm(influence) * np.array([0, -1, 1])
+        margin = float(ndtri(0.975) * np.linalg.norm(influence))
+        return np.array([centre, centre - margin, centre + margin])
 
     (reference, exposed), (on_reference, on_exposed) = risks, influences
     with np.errstate(all="ignore"):

@@ -344,7 +344,8 @@ def test_a_cpdag_made_with_tiers_is_checked_scored_and_adjusted_in(run):
     write_graph(G(edges.replace("---", "-->")), "truth.edges")
     assert record_of(run("score pc.edges truth.edges --json"))["shd"] == 0
     write_graph(G(edges.replace("-->", "---"), kind="cpdag"), "plain.json")
-    assert run("adjust plain.json age mass --as-drawn --knowledge k.txt").out.startswith("adjust")
+    out = run("adjust plain.json age mass --as-drawn --knowledge k.txt").out
+    assert out.startswith("adjust: In the graph as drawn, with the arrows that the knowledge adds")
 
 
 def test_a_covariance_matrix_gives_the_table_s_results(adjust):
