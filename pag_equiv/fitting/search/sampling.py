@@ -22,7 +22,7 @@ from .regressions import REMEMBERED, Constraints, Regressions, members
 # A priori, each number of edges is as likely as any other, and so is each set of that many pairs.
 # An edge is <-> with this chance. The directions that the knowledge allows share the rest, since
 # knowing which variable came first makes confounding no likelier.
-CHANCE_OF_BIDIRECTED = 0.2
+CHANCE_OF_BIDIRECTED = 0.15
 # The shares of the steps that change an edge of a rare pair, and one edge of a common pair.
 RARE, SINGLE = 0.1, 0.4
 # The steps between two exact scores.

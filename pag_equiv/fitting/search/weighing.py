@@ -87,7 +87,7 @@ class Exploration:
         sample, edges = self._sample, len(pairs_in(self.best.adjacent()))
         explained = -sum(part.misfit for part in sample.parts(self.best))
         strength = min(max(explained / max(edges, 1), 0.1), 1)
-        return max(log(sample.rows * strength / 0.36), 1)
+        return max(log(2 * sample.rows * strength), 1)
 
 
 def _power_after(checks: Sequence[Check]) -> float:

@@ -39,7 +39,7 @@ def weak():
 def chance_of(edge, knowledge):
     a, token, b = edge
     is_ordered = knowledge and any(a in x and b in y for x, y in combinations(knowledge.tiers, 2))
-    return 0.2 if token == "<->" else 0.8 if is_ordered else 0.4
+    return 0.15 if token == "<->" else 0.85 if is_ordered else 0.85 / 2
 
 
 def exact_probabilities(classes, data, result, knowledge):
