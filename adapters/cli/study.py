@@ -29,8 +29,8 @@ _DESIGN = (
 @click.option(
     "--learner",
     **options.NAME_LIST,
-    help="The learners to compare: any of fci (the default), fci+repair, fci+refine, pc, ges, "
-    "boss, and your own as module:function.",
+    help="The learners to compare: any of fci (the default), fci+repair, fci+refine, "
+    "fci+posterior, pc, ges, boss, and your own as module:function.",
 )
 @click.option("--truth", metavar="FILE", help="Simulate from this graph instead of random ones.")
 @options.several(

@@ -8,8 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.fitting.search.probabilities import posterior
 from pag_equiv.fitting.search.refining import PENALTY, refine
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.pipeline.learner_setup import BOUNDS_OF_A_START
 from pag_equiv.pipeline.learners import Learner, failure_text, takes_keyword
 from pag_equiv.repairing.nearest import repair
 
@@ -36,10 +38,18 @@ def refined_fci(
     return refine(learned, data, penalty=penalty)
 
 
+def posterior_from_fci(
+    data: pd.DataFrame, *, test: str, depth: int, pds_depth: int, alpha: float = 0.05
+) -> MixedGraph:
+    learned = run_fci(data, test=test, alpha=alpha, depth=depth, pds_depth=pds_depth)
+    return posterior(data, start=learned).best
+
+
 _BY_TESTS: dict[str, Learner] = {
     "fci": run_fci,
     "fci+repair": repaired_fci,
     "fci+refine": refined_fci,
+    "fci+posterior": posterior_from_fci,
     "pc": run_pc,
 }
 _BY_SCORE: dict[str, Learner] = {"ges": run_ges, "boss": run_boss}
@@ -53,8 +63,9 @@ def learner_named(
     Parameters
     ----------
     name : str
-        One of ``fci``, ``fci+repair``, ``fci+refine``, ``pc``, ``ges`` and ``boss``, or your own as
-        ``module:function``. The module may lie in the working directory.
+        One of ``fci``, ``fci+repair``, ``fci+refine``, ``fci+posterior``, ``pc``, ``ges`` and
+        ``boss``, or your own as ``module:function``. The module may lie in the working directory.
+        ``fci+posterior`` gives the posterior's ``best``, and bounds FCI as `evaluate` does.
     test : str, optional
         The independence test, for a learner that takes one.
     depth : int, optional
@@ -83,7 +94,9 @@ def learner_named(
     given = {key: value for key, value in options.items() if value is not None}
     if name in _BY_TESTS:
         # A saved study knows these by their arguments: test and depth always, and others if set.
-        if pds_depth == -1 or not takes_keyword(_BY_TESTS[name], "pds_depth"):
+        if name == "fci+posterior":
+            given = BOUNDS_OF_A_START | given
+        elif pds_depth == -1 or not takes_keyword(_BY_TESTS[name], "pds_depth"):
             given.pop("pds_depth", None)
         return partial(_BY_TESTS[name], **{"test": "fisherz", "depth": -1} | given)
     if name in _BY_SCORE:

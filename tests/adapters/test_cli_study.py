@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from pag_equiv.adapters import read_study, study_graphs
+from pag_equiv.adapters import read_study, run_fci, study_graphs
+from pag_equiv.adapters.studies import named_learners
+from pag_equiv.fitting import posterior
 
 FORMATS = Path(__file__).parents[1] / "data/formats"
 
@@ -44,6 +46,22 @@ def test_pds_depth_goes_to_each_form_of_fci(run):
     assert "--pds-depth does not apply to pc." in err
     assert Path("r.csv").read_text().count("pds_depth=0") == 3
     assert set(read_study("r.csv")["error"]) == {""}
+
+
+def test_the_posterior_is_a_learner_that_is_scored_by_its_best(run, monkeypatch):
+    calls = []
+
+    def recorded(data, start):
+        calls.append((start, run_fci(data, depth=3, pds_depth=2), posterior(data, start=start)))
+        return calls[-1][-1]
+
+    monkeypatch.setattr(named_learners, "posterior", recorded)
+    assert run("study --nodes 4 --repeats 1 --learner fci+posterior -o r.csv").code == 0
+    [(start, bounded, result)], row = calls, read_study("r.csv").iloc[0]
+    assert (start, study_graphs(row)[0], row["status"]) == (bounded, result.best, "valid")
+    assert "depth=3, pds_depth=2" in Path("r.csv").read_text()
+    unbounded = named_learners.learner_named("fci+posterior", depth=-1, pds_depth=-1)
+    assert unbounded.keywords == {"test": "fisherz", "depth": -1, "pds_depth": -1}
 
 
 def test_categories_are_tested_as_such(run):
