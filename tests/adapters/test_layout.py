@@ -61,6 +61,22 @@ def test_each_link_has_its_own_route_and_only_free_ones_turn(seed):
             assert y == pytest.approx(layout.centres[node][1] + side * BOX[1] / 2)
 
 
+@pytest.mark.parametrize("seed", range(16))
+def test_tiers_lie_in_order_whatever_the_links(seed):
+    rng, size = random.Random(seed), 2 + seed
+    links = sorted(rng.choices(list(combinations(range(size), 2)), k=rng.randrange(2 * size)))
+    tiers = [rng.randrange(4) for _ in range(size)]
+    layout = lay_out([BOX] * size, links, (), tiers)
+    assert len(layout.routes) == len(links)
+    for a, b in combinations(range(size), 2):
+        (xa, ya), (xb, yb) = layout.centres[a], layout.centres[b]
+        assert ya != yb or abs(xa - xb) > BOX[0]
+        if tiers[a] != tiers[b]:
+            assert (yb - ya) * (tiers[b] - tiers[a]) > BOX[1]
+        elif (a, b) in links:
+            assert ya < yb
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_branching_tree_has_no_crossing(seed):
     rng = random.Random(seed)

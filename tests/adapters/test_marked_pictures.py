@@ -77,6 +77,34 @@ def test_an_edge_is_drawn_by_how_often_its_pair_is_adjacent(adjacent, band):
     assert "10 graphs" in figure.legends[0].get_title().get_text()
 
 
+@pytest.mark.parametrize(
+    ("same", "other", "drawn"),
+    [
+        (8, 0, ["80% or more"]),
+        (7, 0, ["50% to 80%"]),
+        (5, 3, ["an edge (80% or more), but marks in doubt", "50% to 80%"]),
+        (4, 3, ["under 50%"]),
+    ],
+)
+def test_an_edge_is_drawn_by_how_often_it_has_its_marks(same, other, drawn):
+    graph = G("B o-> A; C")
+    found = [graph] * same + [G("A o-> B; C")] * other + [G("A; B; C")] * (10 - same - other)
+    figure = draw_graph(graph, stability=pe.Ensemble(found), by_marks=True)
+    labels = {key.get_linewidth(): label for label, key in keys(figure).items()}
+    assert [labels[line.get_linewidth()] for line in shapes(figure.axes[0], PathPatch)] == drawn
+
+
+@pytest.mark.parametrize("around", [None, "B"])
+def test_nodes_lie_in_the_bands_of_their_tiers(around):
+    knowledge = pe.Knowledge([["C", "Z"], ["elsewhere"], ["A"]])
+    graph = G("A <-> B; B <-> C; C --> D; Z")
+    [axes] = draw_graph(graph, around=around, knowledge=knowledge).axes
+    heights = {text.get_text(): text.get_position()[1] for text in axes.texts}
+    order = ["tier 1", "C", "tier 3", "A", "no tier", "B"]
+    assert sorted(order, key=heights.__getitem__) == order
+    assert "tier 2" not in heights
+
+
 def test_an_edge_at_a_hidden_node_has_no_share():
     figure = draw_graph(G("A <-- U --> B", latent="U"), stability=pe.Ensemble([G("A o-o B")]))
     widths = {edge.get_linewidth() for edge in shapes(figure.axes[0], PathPatch)}

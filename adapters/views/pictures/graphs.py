@@ -1,8 +1,9 @@
 """Pictures of one graph, and of a learned graph beside the truth."""
 
-from collections import Counter
-from collections.abc import Collection, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from pag_equiv.checks import require_integer
 from pag_equiv.equivalence.model import node_mismatch
 from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.graph.edges import tokens_by_pair
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes, reading_order
 from pag_equiv.graph.spelling import did_you_mean
@@ -20,7 +22,12 @@ from pag_equiv.text.formatting import counted
 
 from .canvas import BLUE, GREY, INK, VERMILION, house_style
 from .scene import STUB, Panel, figure_of
-from .shapes import AT_ERROR, CHOSEN, FAINT, LATENT, SELECTION, Stroke, node_key
+from .shapes import AT_ERROR, CHOSEN, FAINT, HALO, LATENT, SELECTION, Stroke, node_key
+
+if TYPE_CHECKING:
+    from pag_equiv.fitting.search.probabilities import Posterior
+
+Strokes = dict[frozenset[Node], Stroke]
 
 # Widths and line styles repeat the colours, for print in black and white.
 _ERRORS = {
@@ -43,6 +50,13 @@ _BANDS = {
     50: ("50% to 70%", Stroke(BLUE, 1.3, (0, (2.5, 2.5)))),
     0: ("under 50%", Stroke(VERMILION, 1.1, "dotted")),
 }
+# The same for an edge with both its marks. The text counts an edge as firm or likely from 80%.
+_FIRM = 80
+_MARK_BANDS = {
+    _FIRM: ("80% or more", Stroke(INK, 2.2)),
+    50: ("50% to 80%", Stroke(BLUE, 1.4, (0, (4, 1.8)))),
+    0: ("under 50%", Stroke(VERMILION, 1.3, "dotted")),
+}
 _UNRATED = Stroke(GREY, 0.8)
 
 
@@ -53,6 +67,9 @@ def draw_graph(
     around: Nodes | None = None,
     steps: int = 1,
     stability: Ensemble | None = None,
+    by_marks: bool = False,
+    posterior: "Posterior | None" = None,
+    knowledge: Knowledge | None = None,
 ) -> Figure:
     """Draw a graph as it stands, valid or not. The same graph always gives the same picture.
 
@@ -68,6 +85,12 @@ def draw_graph(
         With ``around``, keep the nodes up to this many edges away.
     stability : Ensemble, optional
         Draw each edge by the share of these graphs in which its two nodes are adjacent.
+    by_marks : bool, default False
+        With ``stability``, use the share that has the edge with both its marks.
+    posterior : Posterior, optional
+        Draw each edge by the probability that it is there with both its marks.
+    knowledge : Knowledge, optional
+        Lay out the nodes by its tiers, the earliest on top. It changes no mark.
 
     Returns
     -------
@@ -77,8 +100,8 @@ def draw_graph(
     Raises
     ------
     PagEquivError
-        If there are more than 300 nodes or 800 edges to draw, ``around`` names an unknown node, or
-        the ensemble lacks one of the graph's nodes.
+        If there are more than 300 nodes or 800 edges to draw, ``around`` names an unknown node,
+        the ensemble or the posterior lacks one of the graph's nodes, or both are given.
 
     Examples
     --------
@@ -88,49 +111,98 @@ def draw_graph(
     >>> save_figure(draw_graph(graph, around="B"), "around-b.png")
     """
     require_graph(graph)
-    strokes = {} if stability is None else _by_stability(graph, stability)
+    if knowledge is not None and not isinstance(knowledge, Knowledge):
+        raise TypeError(f"Expected Knowledge, not {type(knowledge).__name__}.")
+    if stability is not None and posterior is not None:
+        raise PagEquivError("Edges are drawn by an ensemble or by a posterior. Give only one.")
+    bands = _MARK_BANDS if by_marks or posterior is not None else _BANDS
+    strokes: Strokes = {}
+    caption = ""
+    if posterior is not None:
+        strokes = _by_probability(graph, posterior)
+        caption = "Probability of the edge with both its marks"
+    elif stability is not None:
+        strokes = _by_stability(graph, stability, by_marks)
+        which = "with the edge and both its marks" if by_marks else "in which the pair is adjacent"
+        caption = f"Share of {counted(stability.size, 'graph')} {which}"
     [panel] = narrowed([Panel(title, graph, strokes)], around, steps)
     legend: list[Artist] = []
-    caption = ""
-    if stability is not None and panel.graph.edges:
-        graphs = counted(stability.size, "graph")
-        caption = f"Share of {graphs} in which the pair is adjacent"
-        legend += [stroke.key(label) for label, stroke in _BANDS.values()]
+    if strokes and panel.graph.edges:
+        legend += [stroke.key(label) for label, stroke in bands.values()]
+        if any(stroke.halo for stroke in strokes.values()):
+            legend.append(HALO.key(f"an edge ({_FIRM}% or more), but marks in doubt"))
         if _UNRATED in strokes.values():
             legend.append(_UNRATED.key("at a hidden node"))
+    else:
+        caption = ""
     if panel.graph.latent:
         legend.append(node_key(LATENT, "latent"))
     if panel.graph.selection:
         legend.append(node_key(SELECTION, "selection"))
     with house_style():
-        return figure_of([panel], legend + neighbourhood_keys([panel]), caption)
+        return figure_of([panel], legend + neighbourhood_keys([panel]), caption, 0, knowledge)
 
 
-def _by_stability(graph: MixedGraph, ensemble: Ensemble) -> dict[frozenset[Node], Stroke]:
+def _by_stability(graph: MixedGraph, ensemble: Ensemble, by_marks: bool) -> Strokes:
     if not isinstance(ensemble, Ensemble):
         raise TypeError(f"Expected an Ensemble, not {type(ensemble).__name__}. Use Ensemble().")
-    observed, voter = set(graph.observed), ensemble.classes[0].pag
-    if not observed <= set(voter.observed):
+    _require_nodes(graph, ensemble.classes[0].pag, "ensemble")
+    shares = ensemble.edge_frequencies()[["a", "b", "edge", "frequency"]]
+    return _by_shares(graph, shares.itertuples(index=False), by_marks)
+
+
+def _by_probability(graph: MixedGraph, posterior: "Posterior") -> Strokes:
+    from pag_equiv.fitting.search.probabilities import Posterior  # slow, and seldom needed
+
+    if not isinstance(posterior, Posterior):
+        raise TypeError(f"Expected a Posterior, not {type(posterior).__name__}.")
+    _require_nodes(graph, posterior.best, "posterior")
+    shares = posterior.edge_probabilities()[["a", "b", "edge", "probability"]]
+    return _by_shares(graph, shares.itertuples(index=False), True)
+
+
+def _require_nodes(graph: MixedGraph, other: MixedGraph, name: str) -> None:
+    if not set(graph.observed) <= set(other.observed):
         raise PagEquivError(
-            f"{node_mismatch(graph, voter, ('graph', 'ensemble'))} "
-            "Give an ensemble over the graph's nodes."
+            f"{node_mismatch(graph, other, ('graph', name))} The {name} must cover the graph's "
+            "nodes."
         )
-    votes = ensemble.edge_frequencies()
-    adjacent: Counter[frozenset[Node]] = Counter()
-    for a, b, count in zip(votes["a"], votes["b"], votes["count"], strict=True):
-        adjacent[frozenset((a, b))] += count
 
-    def stroke(pair: frozenset[Node]) -> Stroke:
-        band = max(least for least in _BANDS if 100 * adjacent[pair] >= least * ensemble.size)
-        return _BANDS[band][1] if pair <= observed else _UNRATED
 
-    return {pair: stroke(pair) for pair in (frozenset((a, b)) for a, _, b in graph.edges)}
+def _by_shares(graph: MixedGraph, shares: Iterable[tuple[Any, ...]], by_marks: bool) -> Strokes:
+    """Each of the ``shares`` is a pair in reading order, its edge, and how common that is."""
+    percents: dict[tuple[Node, Node], dict[str, float]] = defaultdict(dict)
+    for a, b, edge, share in shares:
+        percents[a, b][edge] = 100 * share + 1e-9  # so that rounding drops none a band
+    observed, bands, strokes = set(graph.observed), _MARK_BANDS if by_marks else _BANDS, {}
+    for pair, edge in tokens_by_pair(graph.edges).items():
+        adjacent = sum(percents[pair].values())
+        own = percents[pair].get(edge, 0) if by_marks else adjacent
+        _, stroke = bands[max(least for least in bands if own >= least)]
+        stroke = stroke._replace(halo=own < _FIRM <= adjacent)
+        strokes[frozenset(pair)] = stroke if observed.issuperset(pair) else _UNRATED
+    return strokes
 
 
 def draw_side_by_side(panels: Sequence[tuple[str, MixedGraph]]) -> Figure:
     """Draw titled graphs over the same nodes on one layout."""
     with house_style():
         return figure_of([Panel(title, graph) for title, graph in panels])
+
+
+def draw_differences(
+    panels: Sequence[tuple[str, MixedGraph]],
+    differing: Iterable[tuple[Node, Node]],
+    knowledge: Knowledge | None,
+) -> Figure:
+    """Draw titled graphs on one layout, with all but the ``differing`` pairs faded."""
+    same, other = _ERRORS_IF_LARGE[NO_ERROR], Stroke(BLUE, 2)
+    strokes = {frozenset((a, b)): same for _, graph in panels for a, _, b in graph.edges}
+    strokes |= dict.fromkeys(map(frozenset, differing), other)
+    legend = [other.key("differs"), same.key("the same in all")]
+    with house_style():
+        drawn = [Panel(title, graph, strokes) for title, graph in panels]
+        return figure_of(drawn, legend, knowledge=knowledge)
 
 
 def draw_comparison(
@@ -157,7 +229,8 @@ def draw_comparison(
     steps : int, default 1
         With ``around``, keep the nodes up to this many edges away.
     knowledge : Knowledge, optional
-        Background knowledge, whose marks are added to the true PAG as in `score`.
+        Background knowledge, whose marks are added to the true PAG as in `score`. The layout
+        follows its tiers.
 
     Returns
     -------
@@ -199,7 +272,7 @@ def draw_comparison(
     if fades:
         legend.append(node_key(AT_ERROR, "node at an error"))
     with house_style():
-        return figure_of(panels, legend + neighbourhood_keys(panels), lead=1)
+        return figure_of(panels, legend + neighbourhood_keys(panels), lead=1, knowledge=knowledge)
 
 
 def _chosen(around: Nodes, nodes: Collection[Node]) -> set[Node]:

@@ -36,7 +36,30 @@ def assign_layers(
     return [used.index(layer) for layer in layers]
 
 
+def layers_by_tier(
+    widths: Sequence[float],
+    links: Sequence[Link],
+    free: Collection[Link],
+    tiers: Sequence[int],
+    rng: Random,
+) -> list[int]:
+    """Give each tier layers of its own, beneath those of the tiers before it."""
+    layers, top = [0] * len(widths), 0
+    for tier in sorted(set(tiers)):
+        nodes = [node for node, own in enumerate(tiers) if own == tier]
+        local = {node: at for at, node in enumerate(nodes)}
+        inner = [(local[a], local[b]) for a, b in links if a in local and b in local]
+        loose = {(a, b) for a, b in inner if (nodes[a], nodes[b]) in free}
+        found = assign_layers([widths[node] for node in nodes], inner, loose, rng)
+        for node, layer in zip(nodes, found, strict=True):
+            layers[node] = top + layer
+        top += max(found) + 1
+    return layers
+
+
 def _shortest(count: int, links: Sequence[Link]) -> list[int]:
+    if not links:
+        return [0] * count
     rises = np.zeros((len(links), count))
     for row, (a, b) in zip(rises, links, strict=True):
         row[a], row[b] = 1, -1

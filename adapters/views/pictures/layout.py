@@ -16,13 +16,14 @@ import networkx as nx
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from .layering import Link, assign_layers
+from .layering import Link, assign_layers, layers_by_tier
 from .ordering import order_blocks
 
 Point = tuple[float, float]
 
 _PORT_GAP, _NODE_GAP, _SLOT_GAP, _PART_GAP = 12, 15, 8, 26
 _LEAST_LAYER_GAP, _MOST_LAYER_GAP, _LEAST_REACH = 40, 84, 250
+_FAINT_PULL = 0.01
 _EFFORT = 130  # links, over all the tries at one part
 
 
@@ -44,11 +45,19 @@ class Layout:
         self.height = max(self.height, top + part.height)
 
 
-def lay_out(sizes: Sequence[Point], links: Sequence[Link], free: Collection[Link] = ()) -> Layout:
+def lay_out(
+    sizes: Sequence[Point],
+    links: Sequence[Link],
+    free: Collection[Link] = (),
+    tiers: Sequence[int] = (),
+) -> Layout:
     """Place nodes of at least these sizes. Each route runs downwards.
 
-    Links run from a lower number to a higher, which lies below unless the link is ``free``.
+    Links run from a lower number to a higher, which lies below unless the link is ``free``. If each
+    node has one of the ``tiers``, those come first: a node lies below all of a lower tier.
     """
+    if tiers:
+        return _lay_out_part(dict(enumerate(sizes)), dict(enumerate(links)), free, tiers)
     graph: nx.Graph[int] = nx.Graph(links)
     graph.add_nodes_from(range(len(sizes)))
     groups = sorted(map(sorted, nx.connected_components(graph)), key=lambda g: (-len(g), g))
@@ -83,9 +92,17 @@ class _Arrangement(NamedTuple):
 
 
 def _arrange(
-    widths: list[float], links: list[Link], free: Collection[Link], rng: Random
+    widths: list[float],
+    links: list[Link],
+    free: Collection[Link],
+    tiers: Sequence[int],
+    rng: Random,
 ) -> _Arrangement:
-    layer_of = dict(enumerate(assign_layers([w + _NODE_GAP for w in widths], links, free, rng)))
+    spaced = [width + _NODE_GAP for width in widths]
+    if tiers:
+        layer_of = dict(enumerate(layers_by_tier(spaced, links, free, tiers, rng)))
+    else:
+        layer_of = dict(enumerate(assign_layers(spaced, links, free, rng)))
     block_of = {node: node for node in layer_of}
     fresh_slots, fresh_blocks, chains = count(-1, -1), count(len(widths)), []
     for link in links:
@@ -98,25 +115,31 @@ def _arrange(
     segments = [(layer_of[a], block_of[a], block_of[b]) for c in chains for a, b in pairwise(c)]
     rank, crossings = order_blocks(next(fresh_blocks), segments, rng)
     layers: list[list[int]] = [[] for _ in set(layer_of.values())]
-    for vertex in sorted(layer_of, key=lambda v: rank[block_of[v]]):
+    linked = {vertex for chain in chains for vertex in chain}
+    for vertex in sorted(layer_of, key=lambda v: rank[block_of[v]] if v in linked else len(rank)):
         layers[layer_of[vertex]].append(vertex)
     return _Arrangement(crossings + len(segments) / 3, layers, chains)
 
 
 def _layers(
-    sizes: Mapping[int, Point], links: Mapping[int, Link], free: Collection[Link]
+    sizes: Mapping[int, Point],
+    links: Mapping[int, Link],
+    free: Collection[Link],
+    tiers: Sequence[int],
 ) -> tuple[list[list[int]], dict[int, list[int]]]:
     """Return the best of a few arrangements. Their number is fixed, so that a picture is too."""
     nodes = list(sizes)
-    if not links:
+    if not links and not tiers:
         return [nodes], {}
     local = {node: at for at, node in enumerate(nodes)}
     pairs = [(local[a], local[b]) for a, b in links.values()]
     loose = {(local[a], local[b]) for a, b in links.values() if (a, b) in free}
     ports = Counter(end for link in links.values() for end in enumerate(link))
     widths = [max(sizes[v][0], _PORT_GAP * max(ports[0, v], ports[1, v])) for v in nodes]
-    tries = max(1, min(len(links) // 5, _EFFORT // len(links)))
-    _, layers, chains = min(_arrange(widths, pairs, loose, Random(seed)) for seed in range(tries))
+    tries = max(1, min(len(links) // 5, _EFFORT // max(len(links), 1)))
+    _, layers, chains = min(
+        _arrange(widths, pairs, loose, tiers, Random(seed)) for seed in range(tries)
+    )
 
     def named(vertices: list[int]) -> list[int]:
         return [nodes[v] if v >= 0 else v for v in vertices]
@@ -128,12 +151,15 @@ def _spread(
     layers: list[list[int]], chains: list[list[int]], width: Mapping[int, float]
 ) -> dict[int, float]:
     """Pull each node towards its neighbours, keeping the order and the gaps in its layer."""
-    pulls = defaultdict(list)
+    pulls: dict[int, list[tuple[int, float]]] = defaultdict(list)
     for chain in chains:
         for a, b in pairwise(chain):
             strength = 6 if a < 0 and b < 0 else 1  # keep long edges straight
             pulls[a].append((b, strength))
             pulls[b].append((a, strength))
+    for layer in layers:
+        for v in layer:  # among tiers a node may have no edge, and then it keeps near its layer
+            pulls[v] = pulls[v] or [(layer[0], _FAINT_PULL)]
     offsets = []
     for layer in layers:
         gaps = [
@@ -166,9 +192,12 @@ def _spread(
 
 
 def _lay_out_part(
-    sizes: Mapping[int, Point], links: Mapping[int, Link], free: Collection[Link]
+    sizes: Mapping[int, Point],
+    links: Mapping[int, Link],
+    free: Collection[Link],
+    tiers: Sequence[int] = (),
 ) -> Layout:
-    layers, chains = _layers(sizes, links, free)
+    layers, chains = _layers(sizes, links, free, tiers)
     ports: dict[tuple[int, int], list[int]] = defaultdict(list)  # by node and end of the chain
     for at, chain in chains.items():
         ports[chain[0], 0].append(at)

@@ -21,6 +21,8 @@ _STARTS, _SMOOTHINGS, _FIRST_ROUNDS, _ROUNDS, _HEAT = 4, 60, 3, 30, 0.6
 
 def order_blocks(count: int, segments: Sequence[Segment], rng: Random) -> tuple[list[int], int]:
     """Return each block's rank from the left, and the number of crossings."""
+    if not segments:
+        return list(range(count)), 0
     blocks = _Blocks(count, segments, np.random.RandomState(rng.getrandbits(32)))
     starts = (blocks.sifted(blocks.smoothed(), [0] * _FIRST_ROUNDS) for _ in range(_STARTS))
     rank = min(starts, key=blocks.crossings)
@@ -39,7 +41,7 @@ class _Blocks:
         """Return rows (passed, p, q): moving right past a block adds sign(p - q) crossings."""
         upper, lower = self.upper, self.lower
         own = (upper == block) | (lower == block)
-        steps = []
+        steps: list[Sequence[Numbers]] = [[upper[:0]] * 3]  # a block may have no edge
         for at in np.flatnonzero(own):
             others = (self.layer == self.layer[at]) & ~own
             if upper[at] == lower[at]:
@@ -64,10 +66,10 @@ class _Blocks:
         """From a random order, draw each block towards its neighbours, again and again."""
         ends, others = np.r_[self.upper, self.lower], np.r_[self.lower, self.upper]
         ends, others = ends[ends != others], others[ends != others]
-        weights = np.bincount(ends) + 1
+        weights = np.bincount(ends, minlength=self.count) + 1
         x = self.rng.random_sample(self.count)
         for _ in range(min(self.count // 3, _SMOOTHINGS) ** 2 // 6):
-            x = (x + np.bincount(ends, x[others])) / weights
+            x = (x + np.bincount(ends, x[others], self.count)) / weights
         return np.argsort(np.argsort(x, kind="stable"))
 
     def sifted(self, rank: Numbers, heats: Sequence[float]) -> Numbers:

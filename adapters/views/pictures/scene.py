@@ -10,22 +10,26 @@ import networkx as nx
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from pag_equiv.errors import LimitError
 from pag_equiv.graph.edges import MIRRORED
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, reading_order
+from pag_equiv.knowledge.statements import Knowledge
 
 from . import shapes
 from .canvas import FONT_SIZE, INK, Picture, printable, text_width
 from .layering import Link
-from .layout import lay_out
+from .layout import Layout, lay_out
 from .shapes import Look, Stroke
 
 MAX_NODES, MAX_EDGES = 300, 800
 STUB = Stroke("#777777", 0.9, (0, (1, 2.5)))
 _MARGIN, _TITLE, _LEGEND_ROW, _KEY = 14, 24, 17, 52
 _STUB_SIZE = 22, 13
+# The room for the tiers' names, and around their nodes.
+_GUTTER, _PADDING = 48, 10
 # Text up to this wide stays on one row, though the graph be narrower.
 _LEAST_ROW = 430
 
@@ -54,10 +58,20 @@ def _arrows(graphs: Sequence[MixedGraph]) -> "nx.DiGraph[int]":
     return arrows
 
 
+def _tiers_of(nodes: Sequence[Node], knowledge: Knowledge | None) -> tuple[list[int], list[str]]:
+    """Return each node's tier, and the tiers' names. Fewer than two tiers order nothing."""
+    tiers = knowledge.tiers if knowledge else ()
+    tier_of = {node: at for at, tier in enumerate(tiers) for node in tier}
+    if len({tier_of[node] for node in nodes if node in tier_of}) < 2:
+        return [], []
+    names = [f"tier {at + 1}" for at in range(len(tiers))]
+    return [tier_of.get(node, len(tiers)) for node in nodes], [*names, "no tier"]
+
+
 class _Scene:
     """One layout with room for the edges of all the panels; the first sets the direction."""
 
-    def __init__(self, panels: Sequence[Panel]) -> None:
+    def __init__(self, panels: Sequence[Panel], knowledge: Knowledge | None) -> None:
         graphs = [panel.graph for panel in panels]
         needed: Counter[frozenset[Node]] = Counter()
         for graph in graphs:
@@ -82,13 +96,20 @@ class _Scene:
         self.stubs = {node: (self.number[node], len(nodes) + at) for at, node in enumerate(cut)}
         self.links += self.stubs.values()
         free = set(self.links) - {self._link(name[a], name[b]) for a, b in arrows.edges}
-        self.layout = lay_out([*sizes, *[_STUB_SIZE] * len(cut)], self.links, free)
+        self.tiers, self.tier_names = _tiers_of([*nodes, *cut], knowledge)
+        self.layout = lay_out([*sizes, *[_STUB_SIZE] * len(cut)], self.links, free, self.tiers)
+        if self.tiers:
+            inner, self.layout = self.layout, Layout()
+            self.layout.add(inner, _GUTTER, 0)
+            self.layout.width += _PADDING
 
     def _link(self, a: Node, b: Node) -> Link:
         return min(self.number[a], self.number[b]), max(self.number[a], self.number[b])
 
     def draw(self, axes: Axes, panel: Panel) -> None:
         centres, routes = self.layout.centres, self.layout.routes
+        for tier in sorted(set(self.tiers)):
+            self._draw_tier(axes, tier)
         used: Counter[Link] = Counter()
         for a, token, b in panel.graph.edges:
             link = self._link(a, b)
@@ -104,6 +125,18 @@ class _Scene:
                 shapes.draw_edge(axes, routes[self.links.index(link)], "---", STUB)
                 count = f"+{panel.beyond[node]}"
                 axes.text(*centres[link[1]], count, ha="center", va="center", size=9, color=INK)
+
+    def _draw_tier(self, axes: Axes, tier: int) -> None:
+        layout = self.layout
+        sides = [
+            layout.centres[at][1] + side * (layout.sizes[at][1] / 2 + _PADDING)
+            for at, own in enumerate(self.tiers)
+            for side in (-1, 1)
+            if own == tier
+        ]
+        top, height = min(sides), max(sides) - min(sides)
+        axes.add_artist(Rectangle((0, top), layout.width, height, color="#f4f2ec", zorder=0))
+        axes.text(5, top + 5, self.tier_names[tier], va="top", size=9, color="#595959")
 
     def _draw_node(self, axes: Axes, panel: Panel, node: Node) -> None:
         at, selects = self.number[node], node in panel.graph.selection
@@ -127,10 +160,14 @@ def _columns(count: int, width: float, height: float) -> int:
 
 
 def figure_of(
-    panels: Sequence[Panel], legend: Sequence[Artist] = (), caption: str = "", lead: int = 0
+    panels: Sequence[Panel],
+    legend: Sequence[Artist] = (),
+    caption: str = "",
+    lead: int = 0,
+    knowledge: Knowledge | None = None,
 ) -> Figure:
     """Draw the panels, with the legend and its caption beneath. ``lead`` sets the direction."""
-    scene = _Scene([panels[lead], *panels])
+    scene = _Scene([panels[lead], *panels], knowledge)
     titles = [printable(panel.title) for panel in panels]
     above: float = _MARGIN + _TITLE * any(titles)
     width = max(scene.layout.width, *(1.2 * text_width(title) for title in titles)) + 2 * _MARGIN

@@ -31,18 +31,25 @@ CHOSEN: Look = {"facecolor": "#17456b"}
 
 
 class Stroke(NamedTuple):
-    """``style`` is a line style of matplotlib's. Edges of a greater ``depth`` lie behind."""
+    """``style`` is a line style of matplotlib's. Edges of a greater ``depth`` lie behind.
+
+    A ``halo`` is a wide, pale band along the line.
+    """
 
     colour: str = INK
     width: float = 1.2
     style: Any = "solid"
     depth: int = 0
+    halo: bool = False
 
     def key(self, label: str) -> Line2D:
         """Return its entry in a legend."""
         return Line2D(
             [], [], color=self.colour, linewidth=self.width, linestyle=self.style, label=label
         )
+
+
+HALO = Stroke("#cfe2f1", 6)
 
 
 def node_key(look: Look, label: str) -> Patch:
@@ -67,16 +74,10 @@ def draw_edge(axes: Axes, route: list[Point], token: str, stroke: Stroke) -> Non
         vertices += [*bend, (xb, yb)]
         codes += [Path.CURVE4] * 3 if bend else [Path.LINETO]
     path = Path([*vertices, (x1, y1 - end)], [*codes, Path.LINETO])
-    axes.add_artist(
-        PathPatch(
-            path,
-            fill=False,
-            edgecolor=stroke.colour,
-            linewidth=stroke.width,
-            linestyle=stroke.style,
-            zorder=2 - stroke.depth,
-        )
-    )
+    lines = [(HALO, 0.5)] if stroke.halo else []
+    for line, order in [*lines, (stroke, 2 - stroke.depth)]:
+        look: Look = {"edgecolor": line.colour, "linewidth": line.width, "linestyle": line.style}
+        axes.add_artist(PathPatch(path, fill=False, zorder=order, **look))
     for mark, x, y, away in (marks[0], x0, y0, 1), (marks[1], x1, y1, -1):
         if mark == CIRCLE:
             centre = x, y + away * _MARK / 2
