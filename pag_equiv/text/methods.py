@@ -1,76 +1,281 @@
-"""A paragraph for a methods section, made from an evaluation's settings."""
+"""A paragraph for a methods section, made from an evaluation's settings, and its references."""
+
+from collections.abc import Iterable, Sequence
 
 from ..data.independence import record_of
+from ..fitting.assumptions import FAILED, NOT_CHECKED
+from ..fitting.search.sampling import CHANCE_OF_BIDIRECTED, WARM_UP
+from ..fitting.search.weighing import CHAINS
+from ..fitting.search.weights import TOLERATED_ERROR, Effect, Weights
+from ..graph.edges import format_name
+from ..graph.nodes import Node
 from ..knowledge.statements import Knowledge
 from ..pipeline.findings import MEDIAN, Findings
 from ..pipeline.resampling import SUBSAMPLE
 from ..pipeline.settings import Settings
 from .evaluations import on_dropped_rows, options_text
 from .formatting import counted, sentences
+from .probabilities import FAULTS
+
+_MOST_NAMES = 12
+
+# By the words that cite them.
+REFERENCES = {
+    "Hastings 1970": "Hastings, W. K. (1970). Monte Carlo sampling methods using Markov chains and "
+    "their applications. Biometrika 57(1), 97-109.",
+    "Hoff 2007": "Hoff, P. D. (2007). Extending the rank likelihood for semiparametric copula "
+    "estimation. Annals of Applied Statistics 1(1), 265-283.",
+    "Madigan and York 1995": "Madigan, D. and York, J. (1995). Bayesian graphical models for "
+    "discrete data. International Statistical Review 63(2), 215-232.",
+    "Perković et al. 2018": "Perković, E., Textor, J., Kalisch, M. and Maathuis, M. H. (2018). "
+    "Complete graphical characterization and construction of adjustment sets in Markov equivalence "
+    "classes of ancestral graphs. Journal of Machine Learning Research 18(220), 1-62.",
+    "Richardson and Spirtes 2002": "Richardson, T. and Spirtes, P. (2002). Ancestral graph Markov "
+    "models. Annals of Statistics 30(4), 962-1030.",
+    "Schwarz 1978": "Schwarz, G. (1978). Estimating the dimension of a model. Annals of Statistics "
+    "6(2), 461-464.",
+    "Shah and Peters 2020": "Shah, R. D. and Peters, J. (2020). The hardness of conditional "
+    "independence testing and the generalised covariance measure. Annals of Statistics 48(3), "
+    "1514-1538.",
+    "Spirtes et al. 2000": "Spirtes, P., Glymour, C. and Scheines, R. (2000). Causation, "
+    "Prediction, and Search, 2nd edition. MIT Press.",
+    "Zhang 2008": "Zhang, J. (2008). On the completeness of orientation rules for causal discovery "
+    "in the presence of latent confounders and selection bias. Artificial Intelligence 172, "
+    "1873-1896.",
+    "Zheng et al. 2024": "Zheng, Y., Huang, B., Chen, W., Ramsey, J., Gong, M., Cai, R., Shimizu, "
+    "S., Spirtes, P. and Zhang, K. (2024). Causal-learn: causal discovery in Python. Journal of "
+    "Machine Learning Research 25(60), 1-8.",
+}
+_SOURCES_OF_TESTS = {"gcm": " (Shah and Peters 2020)", "copula": " (Hoff 2007)"}
 
 
-def _learner(settings: Settings) -> str:
+def references_in(text: str) -> list[str]:
+    return [reference for citation, reference in REFERENCES.items() if citation in text]
+
+
+def _joined(words: Sequence[str]) -> str:
+    return f"{', '.join(words[:-1])} and {words[-1]}" if words[1:] else "".join(words)
+
+
+def _names(nodes: Iterable[Node]) -> str:
+    names = list(map(format_name, nodes))
+    if len(names) > _MOST_NAMES + 1:
+        names[_MOST_NAMES:] = [f"{len(names) - _MOST_NAMES:,} others"]
+    return _joined(names)
+
+
+def gaps_dropped(settings: Settings) -> dict[str, int]:
+    """Return each column's missing values in the rows that were left out, the most first."""
+    later = settings.gaps if settings.dropped_by_learner else {}
+    counts = {
+        name: settings.dropped_for.get(name, 0) + later.get(name, 0)
+        for name in settings.dropped_for | later
+    }
+    return dict(sorted(counts.items(), key=lambda item: -item[1]))
+
+
+def gaps_kept(settings: Settings) -> dict[str, int]:
+    """Return each column's missing values in the rows that were used, the most first."""
+    counts = {} if settings.dropped_by_learner else settings.gaps
+    return dict(sorted(counts.items(), key=lambda item: -item[1]))
+
+
+def on_gaps(found: Findings) -> str | None:
+    """Say how each step treated the rows that have missing values and were kept."""
+    settings = found.settings
+    if not (gaps := gaps_kept(settings)):
+        return None
+    record = record_of(settings["test"]) if settings.is_fci else None
+    is_testwise = record is not None and record.takes_gaps and record.model != "copula"
+    is_modelled = found.posterior or settings.refine or (record and record.model == "copula")
+    return sentences(
+        f"Rows with missing values (in {_names(gaps)}) were kept.",
+        "Each independence test used the rows that were complete in its own variables, which "
+        "assumes that values are missing completely at random."
+        if is_testwise
+        else None,
+        "Correlations were estimated from all rows by the EM algorithm, which assumes that values "
+        "are missing at random."
+        if is_modelled
+        else None,
+    )
+
+
+def _on_data(found: Findings) -> str:
+    settings, dropped = found.settings, gaps_dropped(found.settings)
+    return sentences(
+        f"We analysed {settings.used_rows:,} rows of {len(settings.nodes)} variables.",
+        on_dropped_rows(found),
+        f"Those values were missing in {_names(dropped)}." if dropped else None,
+        on_gaps(found),
+        f"We regressed {_names(settings.covariates)} out of each variable, taking "
+        f"{'them for causes' if settings.covariates[1:] else 'it for a cause'} only."
+        if settings.covariates
+        else None,
+    )
+
+
+def on_knowledge(knowledge: Knowledge) -> str:
+    tiers = "; ".join(map(_names, knowledge.tiers))
+    closed = [str(at + 1) for at in knowledge.forbidden_within]
+    parts = (
+        f"ordered variables in {counted(len(knowledge.tiers), 'tier')}, with no directed edge into "
+        f"an earlier tier ({tiers})"
+        if tiers
+        else "",
+        f"forbade directed edges within {'tiers' if closed[1:] else 'tier'} {_joined(closed)}"
+        if closed
+        else "",
+        f"forbade {counted(len(knowledge.forbidden), 'edge')}" if knowledge.forbidden else "",
+        f"required {counted(len(knowledge.required), 'edge')}" if knowledge.required else "",
+        f"took {_names(knowledge.randomized)} as randomised" if knowledge.randomized else "",
+    )
+    return f"Background knowledge {_joined(list(filter(None, parts))) or 'gave nothing'}."
+
+
+def _on_learner(settings: Settings) -> str:
     if not settings.is_fci:
-        return settings.learner + f" ({options_text(settings.arguments)})" * bool(
-            settings.arguments
-        )
+        arguments = f" ({options_text(settings.arguments)})" if settings.arguments else ""
+        return f"We learned a graph with {settings.learner}{arguments}."
     test, depth, pds_depth = settings["test"], settings["depth"], settings.get("pds_depth", -1)
-    if pds_depth < 0:
-        second_stage = ""
-    elif pds_depth == 0:
-        second_stage = ", without the Possible-D-Sep stage,"
-    else:
-        second_stage = f", with Possible-D-Sep bounded at depth {pds_depth},"
     described = record.description if (record := record_of(test)) else f"the test {test}"
+    bounds = "conditioning sets of any size"
+    if depth >= 0:
+        bounds = f"conditioning sets of at most {counted(depth, 'variable')}"
+    if pds_depth == 0:
+        bounds += ", and without the Possible-D-Sep stage"
+    elif pds_depth > 0:
+        bounds += f", and with Possible-D-Sep bounded at depth {pds_depth}"
     return (
-        f"FCI (causal-learn {settings.versions['causal-learn']}) with {described} at "
-        f"alpha {settings['alpha']} and {'no limit on depth' if depth < 0 else f'depth {depth}'}"
-        f"{second_stage}"
+        "We learned a partial ancestral graph (PAG) by the FCI algorithm (Spirtes et al. 2000; "
+        f"Zhang 2008), using causal-learn {settings.versions['causal-learn']} (Zheng et al. 2024). "
+        f"It used {described}{_SOURCES_OF_TESTS.get(test, '')} at significance level "
+        f"{settings['alpha']}, with {bounds}."
     )
 
 
-def _known(knowledge: Knowledge) -> str:
-    groups = (
-        (knowledge.tiers, "tier"),
-        (knowledge.forbidden, "forbidden edge"),
-        (knowledge.required, "required edge"),
-        (knowledge.randomized, "randomised variable"),
+def _on_steps(settings: Settings) -> str:
+    tried = "; ".join(
+        f"{name} {_joined(list(map(str, v)))}" for name, v in settings.options.items()
     )
-    parts = " and ".join(counted(len(group), noun) for group, noun in groups if group)
-    return f"Background knowledge gave {parts or 'nothing'}."
+    likelihood = {
+        "copula": "likelihood under a Gaussian copula (Hoff 2007)",
+        "auto": "likelihood, under the linear Gaussian model or a Gaussian copula (Hoff 2007), "
+        "whichever suited its rows better",
+    }.get(settings.model or "", "linear Gaussian likelihood")
+    return sentences(
+        f"That setting ranked first among those tried ({tried})." if tried else None,
+        "Invalid output was replaced by the nearest valid PAG that a search found."
+        if settings.repair
+        else None,
+        f"Each graph was refined by a search on its penalised {likelihood}."
+        if settings.refine
+        else None,
+    )
 
 
-def methods(found: Findings) -> str:
-    settings, choice, knowledge = found.settings, found.choice, found.settings.knowledge
-    tried = options_text({name: ", ".join(map(str, v)) for name, v in settings.options.items()})
-    runs = len(found.resamples) + len(found.failures)
-    failed = f", of which {len(found.failures):,} failed" * bool(found.failures)
-    if settings.resampling == SUBSAMPLE:
+def _on_resamples(found: Findings) -> str | None:
+    if not (runs := len(found.resamples) + len(found.failures)):
+        return None
+    if found.settings.resampling == SUBSAMPLE:
         resamples = f"{counted(runs, 'subsample')} of half the rows, drawn without replacement"
     else:
         resamples = counted(runs, "bootstrap resample")
-    if choice and choice.by_bic:
+    failed = f", of which {len(found.failures):,} failed" if found.failures else ""
+    median = "the valid PAG of least total structural Hamming distance to them that a search found"
+    if (choice := found.choice) is None or found.posterior:
+        chosen = None
+    elif choice.by_bic:
+        model = "Gaussian copula" if choice.fit and choice.fit.model == "copula" else None
         chosen = (
-            "We compared the graph from all rows with the resamples' median (the legal PAG of "
-            "least total SHD that a search found), and report the one with the lower linear "
-            "Gaussian BIC."
+            f"We compared the graph from all rows with the resamples' median ({median}), and "
+            f"report the one with the lower BIC (Schwarz 1978) under a "
+            f"{model or 'linear Gaussian model'}."
         )
-    elif choice and choice.origin == MEDIAN:
-        chosen = "We report their median: the legal PAG of least total SHD that a search found."
+    elif choice.origin == MEDIAN:
+        chosen = f"We report their median: {median}."
     else:
-        chosen = "We report the graph from all rows." if choice and runs else ""
+        chosen = "We report the graph from all rows."
+    return sentences(f"This was repeated on {resamples}{failed}.", chosen)
+
+
+def _on_checks(weights: Weights) -> str:
+    made = [check for check in weights.checks if check.verdict != NOT_CHECKED]
+    faults = [FAULTS[check.name] for check in made if check.verdict == FAILED]
     return sentences(
-        f"We ran {_learner(settings)} on {settings.used_rows:,} rows of {len(settings.columns)} "
-        "variables.",
-        on_dropped_rows(found),
-        f"That setting ranked first among {tried}." * bool(tried),
-        _known(knowledge) if knowledge else None,
-        "Illegal output was replaced by the nearest legal PAG that a search found."
-        * settings.repair,
-        "Each graph was refined by a search on its penalised linear Gaussian likelihood."
-        * settings.refine,
-        f"This was repeated on {resamples}{failed}." if runs else None,
-        chosen,
+        "A search from the learned graph gave a best MAG, whose residuals we checked for "
+        f"{_joined([check.name for check in made])}.",
+        f"We found {_joined(faults)}." if faults else "No check failed.",
+        f"We therefore raised the penalised likelihood to the power {weights.power:g}, which "
+        "flattens the probabilities."
+        if weights.power < 1
+        else None,
+    )
+
+
+def _on_posterior(weights: Weights) -> str:
+    model = weights.why_model or f"The data were modelled by the {weights.model_in_words}."
+    obeying = " that obey the knowledge" if weights.knowledge else ""
+    directions = "allowed directions" if weights.knowledge else "two directions"
+    draws = sum(weights.counts)
+    return sentences(
+        "We then estimated the posterior probabilities of the Markov equivalence classes of "
+        f"maximal ancestral graphs (MAGs; Richardson and Spirtes 2002){obeying}. These allow for "
+        "hidden common causes, but not for selection or feedback.",
+        model.replace("Gaussian copula", "Gaussian copula (Hoff 2007)", 1),
+        "Each MAG was weighted by its prior and its maximised likelihood, with a penalty of "
+        f"{weights.penalty:.1f} on the deviance for each edge: that of the BIC (Schwarz 1978), "
+        "adapted to the mean strength of the edges in these data.",
+        "The prior was uniform on the number of edges and, given that, on the pairs that they "
+        f"join. An edge had weight {CHANCE_OF_BIDIRECTED:g} if bidirected, and its {directions} "
+        "shared the rest equally.",
+        _on_checks(weights),
+        f"The search also gave the starts of {CHAINS} Metropolis-Hastings chains over MAGs "
+        f"(Hastings 1970; Madigan and York 1995). We discarded the first {WARM_UP:.0%} of each, "
+        f"and kept {draws:,} draws in all.",
+        "The largest Monte Carlo standard error of an edge's probability, from the spread among "
+        f"the chains, was {weights.error:.2f}"
+        + (
+            "." if weights.converged else f", above the limit of {TOLERATED_ERROR:g} for agreement."
+        ),
+        "We report the valid PAG of least expected structural Hamming distance that a search "
+        "found.",
+    )
+
+
+def is_randomized(node: Node, knowledge: Knowledge | None) -> bool:
+    return knowledge is not None and node in knowledge.randomized
+
+
+def _on_effect(effect: Effect, knowledge: Knowledge | None) -> str:
+    if is_randomized(effect.x, knowledge):
+        return (
+            f"Since {format_name(effect.x)} was randomised, we estimated its total effect on "
+            f"{format_name(effect.y)} by linear regression, with a 95% t interval, adjusting for "
+            f"{_names(effect.sets[0].given) or 'nothing'}."
+        )
+    return sentences(
+        f"For the total effect of {format_name(effect.x)} on {format_name(effect.y)}, each class "
+        "gave no effect, an adjustment set by the generalised adjustment criterion (Perković et "
+        "al. 2018), or no answer.",
+        "Each set gave a linear regression in the variables' own units. We report the median and "
+        "the central 95% interval of the mixture of their t distributions, over the classes with "
+        "an answer, with no effect as 0."
+        if effect.sets
+        else None,
+    )
+
+
+def methods(found: Findings, effect: Effect | None = None) -> str:
+    settings = found.settings
+    return sentences(
+        _on_data(found),
+        on_knowledge(settings.knowledge) if settings.knowledge else None,
+        _on_learner(settings),
+        _on_steps(settings),
+        _on_resamples(found),
+        _on_posterior(found.posterior) if found.posterior else None,
+        _on_effect(effect, settings.knowledge) if effect else None,
         f"The analysis used pag-equiv {settings.versions['pag-equiv']} with seed {settings.seed}; "
         f"the data's SHA-256 digest begins {settings.digest.partition(':')[2][:12]}.",
     )

@@ -13,20 +13,19 @@ FORMATS = Path(__file__).parents[1] / "data/formats"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 COMMANDS = {
     "score chain.json truth.json": ["Learned beside true", "Scores", "Edge errors", "Witness"],
-    "score illegal.json truth.json": ["Scores", "Edge errors", "Illegal graphs"],
-    "score chain.json illegal.json truth.json": ["Scores", "Witness: chain.json", "Illegal graphs"],
+    "score illegal.json truth.json": ["Scores", "Edge errors", "Invalid graphs"],
+    "score chain.json illegal.json truth.json": ["Scores", "Witness: chain.json", "Invalid graphs"],
     "dedupe chain.json illegal.json broken.txt": [
         "Consensus",
-        "Illegal graphs",
+        "Invalid graphs",
         "Files that gave no result",
     ],
-    "evaluate data.csv": ["The graph to believe", "How well it fits", "Methods"],
+    "evaluate data.csv": ["The selected graph", "How well it fits", "Methods"],
     "evaluate data.csv --truth truth.json --bootstrap 3 --repair --knowledge k.txt": [
-        "The graph to believe",
+        "The selected graph",
         "How well it fits",
         "Edges in doubt",
         "Marks in doubt",
-        "What repair changed",
         "What the knowledge changed",
         "Against the truth",
         "Scores",
@@ -34,14 +33,12 @@ COMMANDS = {
         "Methods",
     ],
     "evaluate data.csv --alpha 0.01,0.3 --refine": [
-        "What refining changed",
         "The settings that were tried",
     ],
     "study --nodes 5 --samples 100,200 --repeats 2 --learner fci,pc": [
         "Scores against sample size",
         "Scores",
         "Differences from fci",
-        "Failures and illegal outputs",
         "Methods",
     ],
 }
@@ -77,8 +74,8 @@ def test_a_report_is_one_file_with_its_sections_in_order(report, command):
 @pytest.mark.parametrize(
     ("command", "verdict"),
     [
-        ("score chain.json truth.json --extended", "different model"),
-        ("evaluate data.csv --truth truth.json --bootstrap 3", "graph to believe"),
+        ("score chain.json truth.json --extended", "not in the true class"),
+        ("evaluate data.csv --truth truth.json --bootstrap 3", "selected graph"),
         (
             "study --truth truth.json --samples 6 --repeats 2 --learner fci,pc",
             "pairs of nodes have a wrong",

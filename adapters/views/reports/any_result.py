@@ -1,27 +1,77 @@
 """The page of any result."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
+from pag_equiv.errors import PagEquivError
+from pag_equiv.fitting.search.weights import Effect
+from pag_equiv.graph.nodes import Node
 from pag_equiv.metrics.ensembles import Ensemble
 from pag_equiv.pipeline import Evaluation
+from pag_equiv.text.formatting import Spell
 
 from ...files.source import FilePath
 from .evaluation_page import of_evaluation
 from .graph_pages import of_classes
-from .page import write_page
+from .page import Page, write_page
 from .study_page import of_study
 
+Result = Evaluation | Ensemble | pd.DataFrame
 
-def write_report(result: Evaluation | Ensemble | pd.DataFrame, path: FilePath) -> None:
-    """Write one HTML file that works offline, on an `Evaluation`, an `Ensemble` or a study."""
-    if isinstance(result, Evaluation):
-        page = of_evaluation(result)
-    elif isinstance(result, Ensemble):
-        page = of_classes(result)
-    elif isinstance(result, pd.DataFrame):
-        page = of_study(result)
-    else:
+
+def write_report(result: Result, path: FilePath, *, effect: Sequence[Node] | None = None) -> None:
+    """Write a result as one HTML page, which needs no network and has no scripts.
+
+    Parameters
+    ----------
+    result : Evaluation, Ensemble or pandas.DataFrame
+        The result of `evaluate`, an ensemble of graphs, or the rows of `run_study`.
+    path : str or path-like
+        The file to write.
+    effect : pair of nodes, optional
+        A cause and an outcome. The page then opens with the probabilities that the effect is
+        absent, identified or unknown, and the estimate under each adjustment set. It needs an
+        evaluation with a posterior.
+
+    Raises
+    ------
+    PagEquivError
+        If the file cannot be written, or ``effect`` is not two nodes of a posterior.
+
+    Examples
+    --------
+    >>> from pag_equiv import MixedGraph
+    >>> from pag_equiv.adapters import run_fci
+    >>> from pag_equiv.pipeline import evaluate
+    >>> from pag_equiv.simulation import simulate_data
+    >>> data = simulate_data(MixedGraph.from_text("A --> X <-- B; X --> Y"), 500, seed=1)
+    >>> write_report(evaluate(data, run_fci, posterior=True), "report.html", effect=("X", "Y"))
+    """
+    write_page(path, page_of(result, effect, str))
+
+
+def page_of(result: Result, effect: Sequence[Node] | None, spell: Spell) -> Page:
+    if not isinstance(result, Result):
         raise TypeError(
             f"Expected an Evaluation, an Ensemble or a study's rows, not {type(result).__name__}."
         )
-    write_page(path, page)
+    answer = None if effect is None else _effect_in(result, effect)
+    if isinstance(result, Evaluation):
+        return of_evaluation(result, answer, spell)
+    return of_classes(result, spell=spell) if isinstance(result, Ensemble) else of_study(result)
+
+
+def _effect_in(result: Result, names: Sequence[Node]) -> Effect:
+    if not isinstance(names, tuple | list) or len(names) != 2:
+        raise PagEquivError(
+            f"An effect is a cause and an outcome, as in ('X', 'Y'), not {names!r}."
+        )
+    if not isinstance(result, Evaluation):
+        raise PagEquivError("Only the page of an evaluation can show an effect. Leave it out.")
+    if result.posterior is None:
+        cure = "Resume it." if result.settings.posterior else "Evaluate the data with a posterior."
+        raise PagEquivError(
+            f"An effect's probabilities come from a posterior, and this evaluation has none. {cure}"
+        )
+    return result.posterior.effect(*names)

@@ -1,89 +1,141 @@
-"""An evaluation's report: the graph to believe first, then the reasons to doubt it."""
+"""An evaluation's report: the selected graph first, then the reasons to doubt it."""
 
 from collections.abc import Iterator
 from functools import partial
 from pathlib import PurePath
 
+from pag_equiv.fitting.assumptions import FAILED
+from pag_equiv.fitting.search.weights import Effect, Weights
 from pag_equiv.metrics.ensembles import FIRM
 from pag_equiv.pipeline import Evaluation
 from pag_equiv.pipeline.findings import ALL_ROWS, DISAGREEMENT, Choice
-from pag_equiv.text import evaluations, verdicts
+from pag_equiv.text import evaluations, methods, probabilities, verdicts
 from pag_equiv.text.fits import OPTIMISM, fit_verdict
-from pag_equiv.text.formatting import TextTable, counted, sentences
-from pag_equiv.text.methods import methods
+from pag_equiv.text.formatting import Spell, TextTable, counted, sentences
 from pag_equiv.text.verdicts import stability_table
 
-from ..flags import with_flags
 from ..pictures.graphs import draw_graph
-from . import sections
+from . import posterior_sections, sections
 from .page import Page, Section
-from .sections import BIC, MARKS, definitions_for
-
-MOST_ROWS = 25
+from .sections import BIC, MARKS, definitions_for, shortened
 
 
-def of_evaluation(result: Evaluation) -> Page:
-    choice = result.choice
+def of_evaluation(result: Evaluation, effect: Effect | None, spell: Spell) -> Page:
+    choice, posterior = result.choice, result.posterior
     parts = [
-        _graph(result),
-        *(_fit(result, choice) if choice else ()),
-        *(_doubts(choice) if choice and result.resamples else ()),
+        *([posterior_sections.effect_section(effect, posterior)] if effect and posterior else ()),
+        _graph(result, spell),
+        *(_probabilities(result, posterior, spell) if posterior else ()),
+        *(_fit(result, choice, spell) if choice and not posterior else ()),
+        *(_doubts(choice) if choice and result.resamples and not posterior else ()),
+        *_missing_values(result),
         *_changes(result),
         *_truth(result),
         *_levels(result),
-        *_resamples(result),
-        Section("Methods", methods(result), points=[with_flags(note) for note in result.notes]),
+        *_resamples(result, spell),
+        *_notes(result, spell),
+        _methods(result, effect),
     ]
-    verdict = sentences(
-        evaluations.on_choice(result),
-        evaluations.on_unfinished(result),
-        choice and choice.fit and fit_verdict(choice.fit),
-        choice and evaluations.on_stability(choice),
-        evaluations.on_frequencies(result),
-        evaluations.on_overruling(result),
-    )
+    if posterior:
+        verdict = sentences(
+            effect and posterior_sections.on_answers(effect, posterior),
+            probabilities.on_edges(posterior),
+        )
+        has_failed = any(check.verdict == FAILED for check in posterior.checks)
+        caution = sentences(
+            probabilities.on_assumptions(posterior) if has_failed else None,
+            None if posterior.converged else spell(probabilities.on_convergence(posterior)),
+        )
+    else:
+        verdict = sentences(
+            spell(evaluations.on_choice(result)),
+            choice and choice.fit and fit_verdict(choice.fit),
+            choice and evaluations.on_stability(choice),
+        )
+        caution = sentences(
+            spell(evaluations.on_frequencies(result) or ""), evaluations.on_overruling(result)
+        )
+    caution = sentences(evaluations.on_unfinished(result), caution)
     title = f"The causal graph of {PurePath(result.settings.source or 'the data').name}"
-    return Page(title, with_flags(verdict), evaluations.subject(result), parts)
+    return Page(title, verdict, evaluations.subject(result), parts, caution)
 
 
-def _graph(result: Evaluation) -> Section:
-    if result.best is None:
-        picture = partial(draw_graph, result.learned)
-        points = sections.faults({"It": result.learned})
+def _graph(result: Evaluation, spell: Spell) -> Section:
+    draw = partial(draw_graph, knowledge=result.settings.knowledge)
+    if (best := result.best) is None:
+        picture = partial(draw, result.learned)
+        points = sections.faults({"It": result.learned}, spell)
         return Section("The graph learned from all rows", MARKS, picture, points=points)
+    if result.posterior:
+        text = sentences(
+            "This is the valid graph with the fewest expected errors that a search found.",
+            MARKS if best.edges else None,
+        )
+        return Section("The selected graph", text, partial(draw, best, posterior=result.posterior))
     stability = result.ensemble if result.resamples else None
-    picture = partial(draw_graph, result.best, stability=stability)
-    edges = Section("Its edges as text", points=list(map(str, result.best.edges)))
-    return Section("The graph to believe", MARKS, picture, folded=[edges] * bool(edges.points))
+    picture = partial(draw, best, stability=stability, by_marks=True)
+    edges = Section("Its edges as text", tables=[evaluations.edge_table(result)])
+    if not best.edges:
+        return Section("The selected graph", "It has no edge.", picture)
+    return Section("The selected graph", MARKS, picture, folded=[edges])
 
 
-def _fit(result: Evaluation, choice: Choice) -> Iterator[Section]:
+def _probabilities(result: Evaluation, posterior: Weights, spell: Spell) -> Iterator[Section]:
+    learner = "FCI" if result.settings.is_fci else "the learner"
+    start = f"{learner}'s refined graph" if result.settings.refine else f"{learner}'s graph"
+    yield from posterior_sections.edges_section(posterior)
+    yield posterior_sections.checks_section(posterior, spell)
+    yield from posterior_sections.causes_section(posterior)
+    yield from posterior_sections.classes_section(posterior, start)
+
+
+def _missing_values(result: Evaluation) -> Iterator[Section]:
+    settings, header = result.settings, ("column", "missing values")
+    if dropped := settings.dropped_rows:
+        total = dropped + settings.used_rows
+        text = (
+            f"Only complete rows were used, which left out {dropped:,} of {total:,} "
+            f"({dropped / total:.1%}). If being complete depends on the variables, that is a "
+            "selection, and can add false edges and bias estimates."
+        )
+        counts = methods.gaps_dropped(settings)
+        yield shortened("The rows left out", text, TextTable(header, list(counts.items())))
+    if kept := methods.on_gaps(result):
+        counts = methods.gaps_kept(settings)
+        yield shortened("Missing values", kept, TextTable(header, list(counts.items())))
+
+
+def _notes(result: Evaluation, spell: Spell) -> Iterator[Section]:
+    """The knowledge's own section has the notes on conflicts with it."""
+    has_own = result.settings.knowledge is not None
+    if notes := [note for note in result.notes if not (has_own and note.startswith(DISAGREEMENT))]:
+        yield Section("Notes from the run", points=list(map(spell, notes)))
+
+
+def _methods(result: Evaluation, effect: Effect | None) -> Section:
+    text = methods.methods(result, effect)
+    cited = methods.references_in(text)
+    return Section("Methods", text, parts=[Section("References", points=cited)] if cited else [])
+
+
+def _fit(result: Evaluation, choice: Choice, spell: Spell) -> Iterator[Section]:
     if choice.fit:
         unfitted = None
     elif result.obstacle_to_fit:
-        unfitted = f"It was not fitted. {with_flags(result.obstacle_to_fit)}"
+        unfitted = f"It was not fitted. {spell(result.obstacle_to_fit)}"
     else:
         unfitted = "It is fitted once all resamples have run."
     tested = OPTIMISM if choice.fit or choice.doubts else None
     text = sentences(unfitted, *evaluations.on_fit(result, choice), tested)
     rejected = choice.doubts.rejected if choice.doubts else ()
     rows = [(str(claim), claim.adjusted_p_value) for claim in rejected]
-    section = _shortened(
+    section = shortened(
         "How well it fits", text, TextTable(("rejected independence", "corrected p"), rows)
     )
     section.definitions = {"BIC": BIC} if choice.fit else {}
     if rejected:
         section.definitions["A ⊥ B | C"] = "The graph says that A and B are independent given C."
     yield section
-
-
-def _shortened(title: str, text: str, table: TextTable) -> Section:
-    """Show a table's first rows, and fold the rest."""
-    first, rest = (
-        table._replace(rows=rows) for rows in (table.rows[:MOST_ROWS], table.rows[MOST_ROWS:])
-    )
-    folded = [Section(counted(len(rest.rows), "more row"), tables=[rest])] * bool(rest.rows)
-    return Section(title, text, tables=[first] * bool(first.rows), folded=folded)
 
 
 def _doubts(choice: Choice) -> Iterator[Section]:
@@ -95,28 +147,47 @@ def _doubts(choice: Choice) -> Iterator[Section]:
         ("Edges in doubt", edges, f"On whether these pairs have an edge, {share}."),
         ("Marks in doubt", marks, f"These edges are firm, but on their marks {share}."),
     ):
-        none = f"None: on each, at least {FIRM:.0%} of the resamples agree with the graph."
-        yield _shortened(title, text if rows else none, stability_table(rows))
+        if rows:
+            yield shortened(title, text, stability_table(rows))
 
 
 def _changes(result: Evaluation) -> Iterator[Section]:
     settings = result.settings
-    if settings.repair:
+    # With a posterior, repair and refining changed only its start.
+    if not result.posterior and (result.repairs or any(result.repair_sizes)):
         text = sentences(
             evaluations.on_step("Repair", result.repairs), evaluations.on_repairs(result)
         )
         yield Section("What repair changed", text, points=list(map(str, result.repairs)))
     if settings.knowledge:
-        yield _knowledge(result)
-    if settings.refine:
+        yield from _knowledge_obeyed(result) if result.posterior else [_knowledge(result)]
+    if not result.posterior and result.refinements:
         text = evaluations.on_step("Refining", result.refinements)
         listed = Section("The changes", points=list(map(str, result.refinements)))
-        yield Section("What refining changed", text, folded=[listed] * bool(listed.points))
+        yield Section("What refining changed", text, folded=[listed])
+
+
+def _conflicts(result: Evaluation) -> list[str]:
+    return [note for note in result.notes if note.startswith(DISAGREEMENT)]
+
+
+def _knowledge_obeyed(result: Evaluation) -> Iterator[Section]:
+    assert result.choice is not None
+    settled, conflicts = list(map(str, result.choice.from_knowledge)), _conflicts(result)
+    text = sentences(
+        "Only graphs that obey it were weighed, so the probabilities take it for certain.",
+        f"Within the selected graph's class, it settles marks on {counted(len(settled), 'edge')}."
+        if settled
+        else None,
+        "Some of the learner's tests disagree with it." if conflicts else None,
+    )
+    if settled or conflicts:
+        folded = [Section("The marks that it settles", points=settled)] if settled else []
+        yield Section("What the knowledge changed", text, points=conflicts, folded=folded)
 
 
 def _knowledge(result: Evaluation) -> Section:
-    influence = result.influence
-    conflicts = [note for note in result.notes if note.startswith(DISAGREEMENT)]
+    influence, conflicts = result.influence, _conflicts(result)
     if influence is None:
         points = list(map(str, result.choice.from_knowledge if result.choice else ()))
         text = (
@@ -144,6 +215,8 @@ def _truth(result: Evaluation) -> Iterator[Section]:
     if (scored := choice.scored if choice else result.scored) is None:
         return
     text = verdicts.on_score(scored, "The graph")
+    if result.posterior:
+        text += f" {probabilities.on_truth(result.posterior, scored.pair.true_pag)}"
     if choice and choice.origin != ALL_ROWS and result.score:
         text += (
             f" The graph learned from all rows has {counted(result.score['shd'], 'wrong edge')}."
@@ -160,7 +233,7 @@ def _levels(result: Evaluation) -> Iterator[Section]:
         )
 
 
-def _resamples(result: Evaluation) -> Iterator[Section]:
+def _resamples(result: Evaluation, spell: Spell) -> Iterator[Section]:
     if not result.settings.bootstrap:
         return
     ensemble, folded = result.ensemble, []
@@ -172,13 +245,14 @@ def _resamples(result: Evaluation) -> Iterator[Section]:
                 "Every class", tables=[table], points=points, definitions=definitions_for(table)
             )
         ]
-        folded += sections.illegal(graphs)
+        folded += sections.invalid(graphs, spell)
     text = sentences(
-        evaluations.on_resamples(result, with_repairs=False), sections.on_equal_classes(ensemble)
+        evaluations.on_resamples(result, with_repairs=result.posterior is not None),
+        sections.on_equal_classes(ensemble),
     )
     yield Section(
         "The resamples",
         text,
-        points=list(map(with_flags, evaluations.causes(result))),
+        points=list(map(spell, evaluations.causes(result))),
         folded=folded,
     )

@@ -7,8 +7,9 @@ from pag_equiv.metrics.deduplication import deduplicate
 from pag_equiv.metrics.ensembles import Ensemble
 from pag_equiv.metrics.scoring import Scored
 from pag_equiv.text import verdicts
-from pag_equiv.text.formatting import counted
+from pag_equiv.text.formatting import Spell, counted
 
+from ..flags import with_flags
 from ..pictures.charts import draw_ensemble
 from ..pictures.graphs import draw_graph, draw_side_by_side
 from . import sections
@@ -26,7 +27,7 @@ def of_scores(scored: Sequence[tuple[str, Scored]], truth_name: str, unread: Seq
             sections.comparison("Learned beside true", pair),
             sections.tabled("Scores", *result._tables()),
             *sections.errors(pair),
-            *sections.illegal({"The learned graph": pair.learned}),
+            *sections.invalid({"The learned graph": pair.learned}, with_flags),
         ]
     else:
         hits = sum(each.pair.equivalent for _, each in scored)
@@ -47,17 +48,22 @@ def _of_many_scores(scored: Sequence[tuple[str, Scored]]) -> list[Section]:
         ),
         sections.tabled("Scores", table),
         *(part for name, (pair, _) in scored for part in sections.errors(pair, f": {name}")),
-        *sections.illegal({name: pair.learned for name, (pair, _) in scored}),
+        *sections.invalid({name: pair.learned for name, (pair, _) in scored}, with_flags),
     ]
 
 
-def of_classes(ensemble: Ensemble, names: Sequence[str] = (), unread: Sequence[str] = ()) -> Page:
+def of_classes(
+    ensemble: Ensemble,
+    names: Sequence[str] = (),
+    unread: Sequence[str] = (),
+    spell: Spell = with_flags,
+) -> Page:
     text = f"The edges and marks of most graphs. As a PAG it is {ensemble.consensus_status}."
     if ensemble.central:
         number = ensemble.classes.index(ensemble.central) + 1
         text += f" The most central valid graph is class {number}."
     panels = [
-        (f"Class {number}: {group.frequency:.0%}" + ", invalid" * (not group.valid), group.pag)
+        (f"Class {number}: {group.frequency:.0%}" + ("" if group.valid else ", invalid"), group.pag)
         for number, group in enumerate(ensemble.classes[:MOST_PICTURES], 1)
     ]
     listed = sections.tabled("Classes", verdicts.class_table(ensemble.classes, None))
@@ -75,7 +81,7 @@ def of_classes(ensemble: Ensemble, names: Sequence[str] = (), unread: Sequence[s
         Section(first, MARKS, partial(draw_side_by_side, panels)),
         Section("Consensus", text, partial(draw_graph, ensemble.consensus)),
         listed,
-        *sections.illegal(sections.numbered(ensemble)),
+        *sections.invalid(sections.numbered(ensemble), spell),
         *sections.unread(unread),
     ]
     nodes = counted(len(ensemble.consensus.nodes), "observed node")

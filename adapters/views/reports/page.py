@@ -22,15 +22,17 @@ from ..pictures.canvas import rendered
 
 @dataclass
 class Section:
-    """Shown in this order; every string is escaped."""
+    """Shown in this order; every string is escaped. With ``wraps``, cells may break."""
 
     title: str
     text: str = ""
     picture: Callable[[], Figure] | None = None
     tables: Sequence[TextTable] = ()
     points: Sequence[str] = ()
-    definitions: dict[str, str] = field(default_factory=dict)
+    parts: Sequence["Section"] = ()
     folded: Sequence["Section"] = ()
+    definitions: dict[str, str] = field(default_factory=dict)
+    wraps: bool = False
 
 
 @dataclass
@@ -39,6 +41,7 @@ class Page:
     verdict: str
     subject: str
     sections: Sequence[Section]
+    caution: str = ""
 
 
 def _image(draw: Callable[[], Figure]) -> dict[str, object]:

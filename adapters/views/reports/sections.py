@@ -9,10 +9,9 @@ from pag_equiv.metrics.ensembles import Ensemble
 from pag_equiv.metrics.measures import FEATURES, MEASURES, RATIOS
 from pag_equiv.metrics.pairing import NO_ERROR, Pairing
 from pag_equiv.text import verdicts
-from pag_equiv.text.formatting import TextTable
+from pag_equiv.text.formatting import Spell, TextTable, counted
 from pag_equiv.text.verdicts import edge_text
 
-from ..flags import with_flags
 from ..pictures.graphs import draw_comparison
 from .page import Section
 
@@ -21,7 +20,8 @@ MARKS = (
     "affects selection), and a circle that the data cannot tell. So two arrowheads mean a hidden "
     "common cause."
 )
-BIC = "The misfit, plus a price for each edge. Lower is better, and a gap under 2 means little."
+BIC = "The misfit, plus a penalty for each edge. Lower is better, and a gap under 2 means little."
+MOST_ROWS = 25
 
 _MEANINGS = {
     **{name: measure.definition for name, measure in MEASURES.items()},
@@ -46,6 +46,14 @@ def tabled(title: str, *tables: TextTable, text: str = "") -> Section:
     return Section(title, text, tables=tables, definitions=definitions_for(*tables))
 
 
+def shortened(title: str, text: str, table: TextTable) -> Section:
+    """Show a table's first rows, and fold the rest, unless they are few."""
+    most = MOST_ROWS if len(table.rows) > MOST_ROWS + 5 else len(table.rows)
+    first, rest = (table._replace(rows=rows) for rows in (table.rows[:most], table.rows[most:]))
+    folded = [Section(counted(len(rest.rows), "more row"), tables=[rest])] if rest.rows else []
+    return Section(title, text, tables=[first] if first.rows else [], folded=folded)
+
+
 def comparison(title: str, pair: Pairing, text: str = MARKS) -> Section:
     draw = partial(draw_comparison, pair.learned, pair.truth, knowledge=pair.knowledge)
     return Section(title, text, draw)
@@ -65,17 +73,20 @@ def errors(pair: Pairing, of: str = "") -> list[Section]:
     return sections
 
 
-def faults(graphs: Mapping[str, MixedGraph]) -> list[str]:
+def faults(graphs: Mapping[str, MixedGraph], spell: Spell) -> list[str]:
     return [
-        f"{label} is {diagnosis.status}. {with_flags(' '.join(map(str, diagnosis.problems)))}"
+        f"{label} is {diagnosis.status}. {spell(' '.join(map(str, diagnosis.problems)))}"
         for label, graph in graphs.items()
         if (diagnosis := diagnose(graph)).problems
     ]
 
 
-def illegal(graphs: Mapping[str, MixedGraph]) -> list[Section]:
-    text = "These are not exactly the PAG of any model. They were counted as they stand."
-    return [Section("Illegal graphs", text, points=points)] if (points := faults(graphs)) else []
+def invalid(graphs: Mapping[str, MixedGraph], spell: Spell) -> list[Section]:
+    text = (
+        "These are not exactly the PAG of any equivalence class. They were counted as they stand."
+    )
+    points = faults(graphs, spell)
+    return [Section("Invalid graphs", text, points=points)] if points else []
 
 
 def unread(messages: Sequence[str]) -> list[Section]:

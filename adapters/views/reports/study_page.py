@@ -35,7 +35,7 @@ def of_study(results: pd.DataFrame) -> Page:
         _charts(results),
         scores,
         *_differences(summary),
-        _failures(results),
+        *_failures(results),
         *_typical_run(results),
         *_methods(results.attrs.get(SETTINGS), results),
     ]
@@ -47,7 +47,7 @@ def of_study(results: pd.DataFrame) -> Page:
 def _charts(results: pd.DataFrame) -> Section:
     """A measure that is the same everywhere gets a sentence, and no chart."""
     varied = [name for name in (*HEADLINE, "seconds") if results[name].nunique() > 1]
-    sentences = ["Each point is a mean over the repeats, with its 95% interval."] * bool(varied)
+    sentences = ["Each point is a mean over the repeats, with its 95% interval."] if varied else []
     for name in HEADLINE:
         if name not in varied and len(values := results[name].dropna()):
             sentences.append(f"In every run, {name} is {cell(values.iloc[:1].tolist()[0])}.")
@@ -67,7 +67,9 @@ def _differences(summary: pd.DataFrame) -> Iterator[Section]:
         )
 
 
-def _failures(results: pd.DataFrame) -> Section:
+def _failures(results: pd.DataFrame) -> Iterator[Section]:
+    if not results["status"].isin(["invalid", FAILED, TIMEOUT]).any():
+        return
     by_learner = results.groupby("learner", sort=False)
     rows = [
         (name, len(runs), *(int((runs["status"] == s).sum()) for s in ("invalid", FAILED, TIMEOUT)))
@@ -80,11 +82,11 @@ def _failures(results: pd.DataFrame) -> Section:
     )
     points = [f"{cause} ({counted(count, 'run')})" for cause, count in causes.most_common(20)]
     text = (
-        "An illegal graph is the PAG of no model. It is scored as it stands, and never counts as "
-        "right."
+        "An invalid graph is the PAG of no equivalence class. It is scored as it stands, and never "
+        "counts as right."
     )
-    table = TextTable(("learner", "runs", "illegal", "failed", "timed out"), rows)
-    return Section("Failures and illegal outputs", text, tables=[table], points=points)
+    table = TextTable(("learner", "runs", "invalid", "failed", "timed out"), rows)
+    yield Section("Failures and invalid outputs", text, tables=[table], points=points)
 
 
 def _typical_run(results: pd.DataFrame) -> Iterator[Section]:
@@ -110,15 +112,14 @@ def _methods(settings: Mapping[str, Any] | None, results: pd.DataFrame) -> Itera
     if settings.get("truth"):
         truths = "the given graph, with any further latents drawn afresh in each repeat"
     else:
-        truths = (
-            f"a random DAG of mean degree {settings['degree']:g}" + " with hubs" * settings["hubs"]
-        )
+        truths = f"a random DAG of mean degree {settings['degree']:g}"
+        truths += " with hubs" if settings["hubs"] else ""
         truths += f", in which each latent has {settings['children']} children"
-        truths += f" and {settings['bidirected']:.0%} of the edges are <->" * bool(
-            settings["bidirected"]
-        )
+        if settings["bidirected"]:
+            truths += f" and {settings['bidirected']:.0%} of the edges are <->"
     data = f"{settings['mechanism']} mechanisms and {settings['noise']} noise"
-    data += f", cut into {settings['categories']} categories" * bool(settings["categories"])
+    if settings["categories"]:
+        data += f", cut into {settings['categories']} categories"
     if settings.get("measurement", "exact") != "exact":
         data += f", recorded as {settings['measurement']} columns"
     if settings.get("missing"):
@@ -126,7 +127,7 @@ def _methods(settings: Mapping[str, Any] | None, results: pd.DataFrame) -> Itera
     yield Section(
         "Methods",
         f"Each truth was {truths}. Data were simulated with {data}"
-        + ", then standardised" * settings["standardize"]
+        + (", then standardised" if settings["standardize"] else "")
         + f". Each setting had up to {counted(int(results['repeat'].max()), 'repeat')}, from seed "
         f"{settings['seed']}, and all learners saw the same data. Each result was compared with "
         "the true PAG. Means have t intervals, and shares Wilson's.",
