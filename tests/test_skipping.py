@@ -13,7 +13,8 @@ FILES = {
 }
 
 
-def test_each_way_to_skip_fails(tmp_path):
+def test_each_way_to_skip_fails(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTEST_ADDOPTS", raising=False)
     shutil.copy(Path(__file__).with_name("conftest.py"), tmp_path)
     for name, code in FILES.items():
         (tmp_path / name).write_text(f"import pytest\n{code}\n")

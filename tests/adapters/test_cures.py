@@ -189,6 +189,7 @@ def on_runs():
     yield case(pipeline.evaluate, DATA, adapters.run_fci, store="run")
     yield case(pipeline.evaluate, DATA, lambda _: CHAIN, store=adapters.EvaluationFolder("run"))
     yield case(pipeline.evaluate, DATA, lambda _: G("A o-> B o-o C; D"))
+    yield case(pipeline.evaluate, DATA, adapters.run_fci, bootstrap=2)
     counting = partial(adapters.run_fci, test="chisq")
     yield case(pipeline.bootstrap, CODES, counting, 1, seed=0)
     for scheme in "bootstrap", "subsample":
@@ -231,11 +232,14 @@ def cures_in_source():
     for path in [*ROOT.glob("pag_equiv/**/*.py"), *ROOT.glob("adapters/**/*.py")]:
         nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+        calls = [node for node in nodes if isinstance(node, ast.Call)]
+        patterns = {call.args[0] for call in calls if ast.unparse(call.func).startswith("re.")}
+        unsaid = docstrings | patterns
         # The commands speak in flags already, and flags.py is their dictionary.
         if path.parent.name == "cli" or path.name == "flags.py":
             continue
         for node in nodes:
-            text = node.value if isinstance(node, ast.Constant) and node not in docstrings else None
+            text = node.value if isinstance(node, ast.Constant) and node not in unsaid else None
             is_sentence = (
                 isinstance(text, str) and re.search("[a-z] [a-z]", text) and "<" not in text
             )
