@@ -46,8 +46,8 @@ _QUOTED = r"""(?<!\w)(?:"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')(?!\w)"""
 _KEYWORD = rf"(?<= )(?P<name>{'|'.join(_PER_FILE + _OTHERS)})="
 _NAMES = rf"\[(?:(?:{_QUOTED}|\d+)(?:, )?)+\]"
 _VALUE = (
-    rf"(?:'(?P<text>[^']*)'|True|(?<=header=)(?P<row>\d+|None)|\[\.\.\.\]|(?P<names>{_NAMES})"
-    r"|(?=[.,;) ]|$))"
+    rf"(?:'(?P<text>[^']*)'|True|(?P<number>\d+|(?<=header=)None)|\[\.\.\.\]"
+    rf"|(?P<names>{_NAMES})|(?=[.,;) ]|$))"
 )
 _CODES = r"\[[-\d., ]+\]"
 _MARKS = rf"give read_data na_values=(?P<marks>{_CODES}|\{{(?:(?:{_QUOTED}|\d+): {_CODES},? ?)+\}})"
@@ -69,7 +69,7 @@ def with_flags(message: object, prefix: str = "") -> str:
         flag = (prefix if name in _PER_FILE else "") + name.replace("_", "-")
         if found["names"]:
             return f"--{flag} {_list_as_typed(ast.literal_eval(found['names']))}"
-        return f"--{flag} {found['text'] or (found['row'] or '').lower()}".rstrip()
+        return f"--{flag} {found['text'] or (found['number'] or '').lower()}".rstrip()
 
     return _CURE.sub(spelled, str(message))
 

@@ -232,7 +232,7 @@ def cures_in_source():
     for path in [*ROOT.glob("pag_equiv/**/*.py"), *ROOT.glob("adapters/**/*.py")]:
         nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
-        calls = [node for node in nodes if isinstance(node, ast.Call)]
+        calls = [node for node in nodes if isinstance(node, ast.Call) and node.args]
         patterns = {call.args[0] for call in calls if ast.unparse(call.func).startswith("re.")}
         unsaid = docstrings | patterns
         # The commands speak in flags already, and flags.py is their dictionary.

@@ -23,6 +23,7 @@ def test_values_are_spelled_as_typed():
         "give read_data na_values=[-99, 9.9]": "pass --na-values -99,9.9",
         "give read_data na_values={'header': [8, 9]}": 'pass --na-values "header=8,header=9"',
         "give read_data na_values={'a, $': [9]}": """pass --na-values '"a, $=9"'""",
+        "Run with effort=4.": "Run with --effort 4.",
         "pass covariates=[...].": "pass --covariates.",
         "pass covariates=['site', 3].": "pass --covariates site,3.",
         "pass covariates=['blood type']": 'pass --covariates "blood type"',
