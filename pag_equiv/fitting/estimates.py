@@ -157,6 +157,13 @@ class Terms:
         for name in as_nodes(nodes.columns):
             blocks.append(terms_of_column(nodes[name]))
             sources += [(name,)] * blocks[-1].shape[1]
+        if constant := [name for name in others if (name,) not in sources]:
+            warnings.warn(
+                f"The columns {listing(constant)} hold one category, so adjusting for them changes "
+                "nothing. Use data in which they vary.",
+                Note,
+                stacklevel=4,
+            )
         values = np.hstack(blocks)
         labels = tuple(name for (name,) in sources)
         note_missing_codes(CodedTable(labels, values, np.zeros(len(labels), dtype=bool)))

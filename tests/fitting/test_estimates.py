@@ -128,3 +128,8 @@ def test_robust_errors_are_the_sandwich_s_and_cover_with_unequal_variances():
 def test_robust_errors_survive_a_category_of_one_row():
     data = MODEL.sample(30, seed=1).assign(site=["lone", *["main"] * 29])
     assert 0 < estimate_effect(data, "X", "Y", "site", robust=True)["std_error"][0] < 1
+
+
+def test_a_column_of_one_category_is_named():
+    with pytest.warns(pe.Note, match="'site' hold one category"):
+        estimate_effect(MODEL.sample(30, seed=1).assign(site="p"), "X", "Y", "site")
