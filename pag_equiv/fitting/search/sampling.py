@@ -8,7 +8,8 @@ whole stretch, which removes the estimate's error (Liu 2001, section 9.4).
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
-from math import comb, exp, inf, lgamma, log
+from itertools import accumulate
+from math import comb, exp, inf, log
 from random import Random
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ from .candidates import ABSENT, BIDIRECTED, LINKS, Candidate, Edit, Scorer
 from .regressions import REMEMBERED, Constraints, Regressions, members
 
 # A priori, each number of edges is as likely as any other, and so is each set of that many pairs.
+# That alone would give a dense graph's further edges ever higher odds, so they stop at these.
+MOST_ODDS_OF_AN_EDGE = 0.6
 # An edge is <-> with this chance. The directions that the knowledge allows share the rest, since
 # knowing which variable came first makes confounding no likelier.
 CHANCE_OF_BIDIRECTED = 0.15
@@ -135,6 +138,8 @@ class _Walker:
         self._scorer = Scorer(Regressions(correlation, rows, penalty, constraints))
         self._allowed, self._size = constraints.allowed, len(correlation)
         self._rng, self._pairs = Random(f"{chain.seed} {chain.number}"), comb(self._size, 2)
+        odds = [min((k + 1) / (self._pairs - k), MOST_ODDS_OF_AN_EDGE) for k in range(self._pairs)]
+        self._log_priors = [0.0, *accumulate(map(log, odds))]
         graph = self._scorer.candidate(chain.parents, chain.siblings)
         assert graph is not None
         edges = pairs_in(graph.masks().adjacent())
@@ -248,7 +253,7 @@ class _Walker:
     def _state(
         self, graph: Candidate, code: int, rare: tuple[Edit, ...], edges: int, types: float
     ) -> _State:
-        log_prior = lgamma(edges + 1) + lgamma(self._pairs - edges + 1) + types
+        log_prior = self._log_priors[edges] + types
         return _State(graph, code, rare, edges, types, self._power * graph.estimate - 2 * log_prior)
 
     def _log_chance(self, a: int, b: int, link: int) -> float:

@@ -52,7 +52,8 @@ def exact_probabilities(classes, data, result, knowledge):
             for mag in mags
             if knowledge is None or obeys(mag, knowledge)
         )
-        weights[pe.fingerprint(mags[0])] = exp(-result.power * score / 2) * prior / comb(6, edges)
+        prior *= 1 / comb(6, edges) if edges <= 2 else 0.6 ** (edges - 2) / comb(6, 2)
+        weights[pe.fingerprint(mags[0])] = exp(-result.power * score / 2) * prior
     return {key: weight / sum(weights.values()) for key, weight in weights.items()}
 
 
