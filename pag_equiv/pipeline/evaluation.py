@@ -29,13 +29,14 @@ from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node, as_nodes
 from ..graph.spelling import require_columns
 from ..knowledge.restriction import require_knowledge
-from ..knowledge.statements import Knowledge
+from ..knowledge.statements import Knowledge, among
 from ..metrics.pairing import Pairing
 from ..parallel import as_finished
 from ..parallel.failures import TransferError
 from ..parallel.messages import ignoring
 from ..repairing.nearest import obeying, repair
 from ..text import evaluations
+from .findings import DISAGREEMENT
 from .learner_setup import Data, with_suitable_defaults, without_covariates
 from .learners import (
     Learner,
@@ -253,6 +254,9 @@ def evaluate(
     arguments = {k: v for k, v in description.arguments.items() if k not in levels}
     if isinstance(own := keywords_of(learner).get("background_knowledge"), Knowledge):
         knowledge, arguments["background_knowledge"] = knowledge or own, None
+    if knowledge is not None and covariates:
+        require_knowledge(knowledge, MixedGraph(nodes=data.columns))
+        knowledge = among(knowledge, [name for name in data.columns if name not in covariates])
     scheme = scheme_for(levels.get("test", [arguments.get("test")]), rows)
     settings = Settings(
         learner=description.name,
@@ -347,6 +351,8 @@ def _completed(
     table = without_covariates(settings.rows_used(data), settings.covariates)
     examiner = Examiner(table, test if test in TESTS else None, work.evidence)
     if levels:
+        if settings.posterior:  # where the start's tests and the knowledge differ is of no account
+            work.notes = [note for note in work.notes if not note.startswith(DISAGREEMENT)]
         balance = failed_balance(data, settings.knowledge, settings.covariates)
         work.notes += filter(None, [None if settings.posterior else examiner.caveat, balance])
         work.levels = ranked_levels(levels, work, examiner)
