@@ -3,6 +3,7 @@
 import datetime
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
@@ -83,7 +84,8 @@ def numbers_of(data: pd.DataFrame) -> CodedTable:
 def complete_rows(data: pd.DataFrame, dropper: str = DROP) -> pd.DataFrame:
     """Return the rows that have no missing value. A `Note` says how many were dropped.
 
-    If any were, ``attrs["dropped_rows"]`` of the result counts them, with those dropped earlier.
+    If any were, ``attrs["dropped_rows"]`` of the result counts them, with those dropped earlier,
+    and ``attrs["dropped_for"]`` counts each column's missing values in them.
     ``dropper`` is the caller's way to leave columns out, for the error if no row is complete.
     """
     require_frame(data)
@@ -104,7 +106,8 @@ def complete_rows(data: pd.DataFrame, dropper: str = DROP) -> pd.DataFrame:
         stacklevel=2,
     )
     dropped = data.attrs.get("dropped_rows", 0) + len(data) - len(complete)
-    complete.attrs = {**data.attrs, "dropped_rows": dropped}
+    missing = Counter(data.attrs.get("dropped_for", {})) + Counter(gaps.rename(str).to_dict())
+    complete.attrs = {**data.attrs, "dropped_rows": dropped, "dropped_for": dict(missing)}
     return complete
 
 

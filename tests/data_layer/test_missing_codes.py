@@ -36,7 +36,8 @@ def test_dropped_rows_are_counted_on_the_result_alone():
     with pytest.warns(pe.Note, match="Dropped 1 of"):
         twice = complete_rows(once.assign(c=[1, 2, np.nan]))
     assert (data.attrs, complete_rows(data[["b"]]).attrs) == ({}, {})
-    assert (once.attrs, twice.attrs) == ({"dropped_rows": 1}, {"dropped_rows": 2})
+    assert [each.attrs["dropped_rows"] for each in (once, twice)] == [1, 2]
+    assert sum(twice.attrs["dropped_for"].values()) == 2
 
 
 RNG = np.random.default_rng(0)

@@ -41,7 +41,8 @@ def test_categories_in_an_array_and_in_doubt(read, tmp_path):
 
 def test_the_count_of_dropped_rows_is_kept(read):
     with pytest.warns(pe.Note, match="Dropped 1 of 3"):
-        assert read("a,b\n1,2\n,3\n4,5\n", drop_incomplete=True).attrs == {"dropped_rows": 1}
+        data = read("a,b\n1,2\n,3\n4,5\n", drop_incomplete=True)
+    assert data.attrs == {"dropped_rows": 1, "dropped_for": {"a": 1}}
 
 
 GAPS = "a,b,c\n-99,99,x\n-99.0,1,refused\n1.5,-99,y\n99,2,x\n"
