@@ -186,7 +186,7 @@ def _ordered_table(data: pd.DataFrame) -> CodedTable:
         is_unordered,
         "hold categories with no known order, so they cannot be nodes of a fit",
         f"If they are causes and never effects, pass covariates={table.names_where(is_unordered)}. "
-        f"If they have an order, state it on reading, with ordered=. Or leave them out with {DROP}",
+        f"If they have an order, state it with read_data's ordered=. Or leave them out with {DROP}",
     )
     return CodedTable(table.names, values, np.zeros_like(is_unordered))
 

@@ -11,7 +11,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..checks import require_frame
-from ..data.correlations import SINGULAR as SINGULAR
 from ..data.correlations import Correlations, Covariance, correlations_in, require_rows
 from ..data.covariates import as_covariates, refuse_nodes_as_covariates
 from ..data.models import ModelledTable, estimate_of, modelled, require_model, sharing_a_latent
@@ -245,7 +244,7 @@ def _note_doubts(sample: Sample) -> None:
         warnings.warn(
             f"The columns {listing(pair)} never disagree on the order of two rows, so the copula "
             "takes them for one latent variable, and edges will be missed. If one is computed from "
-            f"the other, leave it out with {DROP}. Otherwise pass model='auto'.",
+            f"the other, leave it out with {DROP}. Otherwise do without the copula.",
             Note,
             stacklevel=5,
         )
