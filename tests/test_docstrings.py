@@ -22,7 +22,6 @@ EXAMPLE_DATA = Path(__file__).parents[1] / "examples/data"
 PUBLIC = interface.public_objects()
 # Only `evaluate` calls these, so the class's example stands for them.
 STORE_METHODS = {f"pag_equiv.adapters.EvaluationFolder.{m}" for m in ("add", "resumed", "save")}
-NOT_YET_WRITTEN = {"pag_equiv.pipeline.Evaluation"}
 
 
 def undescribed_fields(cls):
@@ -41,7 +40,7 @@ def faults(name, value):
     return [f"{code}: {text}" for code, text in validate(name)["errors"] if code not in skipped]
 
 
-@pytest.mark.parametrize("name", [name for name in PUBLIC if name not in NOT_YET_WRITTEN])
+@pytest.mark.parametrize("name", PUBLIC)
 def test_docstring(name):
     assert faults(name, PUBLIC[name]) == []
 

@@ -28,6 +28,18 @@ class Evaluation(Findings):
         With knowledge and no posterior, the graph from all rows by the data alone.
     levels : tuple
         The graph at each value of the options, best first.
+    repairs, refinements : tuple
+        The edges that repair, and then refining, changed in the graph from all rows.
+    repair_sizes : tuple of int
+        How many edges repair changed in each resample's graph.
+    learned_fit, median_fit, class_fits : tuple or None
+        The fit to the data of ``learned``, of ``median``, and of each class of ``ensemble``.
+    obstacle_to_fit : str or None
+        Why no graph could be fitted, if none could.
+    truth : MixedGraph or None
+        The true graph, if one was given.
+    scored, median_score, class_scores : tuple, Score or None
+        With a truth, the scores of ``learned``, of ``median``, and of each class of ``ensemble``.
     settings : mapping
         What was run.
     notes : tuple of str
