@@ -14,6 +14,7 @@ from . import options
 from .options import Command
 from .output import after_evaluation, echo, echo_json, examples, suggest
 from .reader import Reader
+from .report import effect_option, nodes_named, write_with_flags
 
 if TYPE_CHECKING:
     from pag_equiv.pipeline import Evaluation
@@ -131,9 +132,7 @@ def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None
         worded = evaluations.of_evaluation if given.get("verbose") else evaluations.in_brief
         echo(text or worded(result, with_flags))
     if given["report"]:
-        from ..views.reports.any_result import write_report
-
-        write_report(result, given["report"])
+        write_with_flags(result, given["report"], given.get("effect"))
 
 
 @click.command(
@@ -148,6 +147,7 @@ def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None
 @click.argument("data")
 @click.option("--truth", metavar="FILE", help="A graph to score against.")
 @flags(bootstrap=0, seed=0)
+@effect_option
 @click.option("--verbose", is_flag=True, help="Also print each step, and every resample's class.")
 @options.stacked(options.model(None), options.covariates)
 @options.stacked(options.knowledge, options.table, options.reading("truth"))
@@ -161,12 +161,14 @@ def evaluate(data: str, truth: str | None, **given: Any) -> None:
     for name in "kind", "format":
         given[f"other_{name}"] = given[f"other_{name}"] or given[name]
     options.require_truth(truth, given, "latent", "selection", "acyclify")
+    if given["effect"] and not (given["posterior"] and given["report"]):
+        raise click.UsageError("--effect adds to a posterior's page. Add --posterior and --report.")
     reader = Reader(given)
     true_graph = reader.truth(truth) if truth else None
     table, covariates = reader.data(data), given["covariates"] or ()
-    given["knowledge"] = reader.knowledge(
-        [name for name in table.columns if name not in covariates]
-    )
+    nodes = [name for name in table.columns if name not in covariates]
+    given["knowledge"] = reader.knowledge(nodes)
+    given["effect"] = given["effect"] and nodes_named(given["effect"], nodes)
     reader.note_unused()
     true_graph = true_graph and reader.on_table(true_graph, table, "truth")
     result = evaluated(table, data, true_graph, given)

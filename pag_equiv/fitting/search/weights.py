@@ -284,9 +284,9 @@ def cause_probabilities(weights: Weights) -> tuple[Matrix, Matrix]:
     size = len(weights.correlations.nodes)
     shown: list[Counter[NodeSet]] = [Counter() for _ in range(size)]
     allowed: list[Counter[NodeSet]] = [Counter() for _ in range(size)]
-    for graph, adjuster, count in zip(
-        weights.graphs, weights._adjusters, weights.counts, strict=True
-    ):
+    for graph, count in zip(weights.graphs, weights.counts, strict=True):
+        # The graphs hold the knowledge. Told of it, an adjuster rules out no effect of a trial.
+        adjuster = Adjuster(graph)
         for v, beneath in enumerate(bits_of(graph).masks.ancestry().descendants):
             shown[v][beneath] += count
             allowed[v][adjuster.possible_effects_of(v)] += count
