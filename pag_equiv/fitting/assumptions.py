@@ -53,7 +53,7 @@ class Check(NamedTuple):
 
 def check_assumptions(sample: Sample, mag: Masks) -> tuple[Check, ...]:
     misfit = _verdict(MISFIT, sample, _misfit(sample, mag))
-    if sample.values is None or sample.is_coarse.all() or len(sample.values) < _LEAST_ROWS:
+    if sample.values is None or (~sample.is_coarse).sum() < 2 or len(sample.values) < _LEAST_ROWS:
         return *(Check(name, NOT_CHECKED, ()) for name in (CURVATURE, SPREAD, TAILS)), misfit
     errors = np.array(
         [regression_error(sample.correlation, *each) for each in enumerate(mag.parents)]

@@ -117,6 +117,9 @@ def columns_of(check: Check) -> str:
 def on_assumptions(weights: Weights) -> str:
     unchecked = [check.name for check in weights.checks if check.verdict == NOT_CHECKED]
     left = f"Not checked, for want of measured rows: {', '.join(unchecked)}." if unchecked else None
+    if weights.unchecked and not left:
+        columns = counted(len(weights.unchecked), "column")
+        left = f"{columns} of categories could be checked only for misfit."
     if not (failed := [check for check in weights.checks if check.verdict == FAILED]):
         passed = [check.name for check in weights.checks if check.verdict != NOT_CHECKED]
         return sentences(f"Assumptions: the data show no {_either(passed)}.", left)
@@ -202,6 +205,11 @@ def on_effect(effect: Effect) -> str:
     x, y = format_name(effect.x), format_name(effect.y)
     if isnan(effect.estimate):
         return f"No class that was drawn settles the effect of {x} on {y}, so there is no estimate."
+    if effect.unknown > 0.5:
+        return (
+            f"Most of the probability is on classes that leave the effect of {x} on {y} unknown, "
+            "so there is no estimate to rely on. More background knowledge may settle it."
+        )
     doubt = (
         f"That leaves out the classes in which it is unknown, which have {chance(effect.unknown)}, "
         "so do not rely on it."

@@ -48,13 +48,14 @@ def add_to(work: Work, record: Record) -> None:
         return
     best, held = graph_of(record["best"]), record["correlations"]
     edges = list(map(tuple, record["edges"]))
-    converted = {
+    converted: Record = {
         "best": best,
         "graphs": tuple(
             MixedGraph([edges[at] for at in places], nodes=best.nodes, kind=best.kind)
             for places in record["graphs"]
         ),
         "counts": tuple(record["counts"]),
+        "unchecked": tuple(record["unchecked"]),
         "checks": tuple(
             Check(**check | {"columns": tuple(check["columns"])}) for check in record["checks"]
         ),
@@ -64,7 +65,7 @@ def add_to(work: Work, record: Record) -> None:
         "knowledge": work.settings.knowledge,
         "covariates": tuple(work.settings.covariates),
     }
-    values = record | converted
+    values: Record = record | converted
     work.posterior = Posterior(**{each.name: values[each.name] for each in fields(Posterior)})
 
 

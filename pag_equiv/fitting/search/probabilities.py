@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from ...graph.masks import Masks
 from ...graph.mixed_graph import MixedGraph, bits_of, on_margin, require_graph, require_graphs
 from ...graph.nodes import Node
 from ...knowledge.restriction import require_knowledge, restrict
-from ...knowledge.statements import Knowledge
+from ...knowledge.statements import Knowledge, among
 from ...parallel import as_finished
 from ...parallel.messages import ignoring
 from ...repairing.cost import VoteCost
@@ -54,6 +55,8 @@ class Posterior(Weights):
         chose it, if it did.
     checks : tuple of Check
         The checks of the model's assumptions.
+    unchecked : tuple
+        The columns that the copula took as categories, and that only the check of misfit covers.
     penalty : float
         What an edge adds to the deviance in a graph's weight, before the prior.
     power : float
@@ -206,7 +209,8 @@ def weighed(
     order = request.starts[0].observed if request.starts else data.columns
     empty = MixedGraph(nodes=[node for node in order if node in samples[0].nodes])
     if knowledge is not None:
-        require_knowledge(knowledge, empty)
+        require_knowledge(knowledge, MixedGraph(nodes=[*empty.nodes, *request.covariates]))
+        knowledge = among(knowledge, empty.nodes) if request.covariates else knowledge
     repaired = [repair(start, knowledge, progress=progress) for start in request.starts]
     mags = [bits_of(to_mag(start)).masks for start in repaired]
     constraints = constraints_of(knowledge, samples[0].nodes)
@@ -238,6 +242,7 @@ def weighed(
         model_in_words=samples[at].description,
         why_model=why_model,
         checks=checks,
+        unchecked=tuple(compress(samples[at].nodes, samples[at].is_coarse)),
         penalty=planned[0].target.penalty,
         power=planned[0].target.power,
         error=_largest_error(graphs, counts),

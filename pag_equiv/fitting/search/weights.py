@@ -93,6 +93,7 @@ class Weights:
     model_in_words: str
     why_model: str | None
     checks: tuple[Check, ...]
+    unchecked: tuple[Node, ...]
     penalty: float
     power: float
     error: float

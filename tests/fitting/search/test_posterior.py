@@ -194,6 +194,13 @@ class TestWithShortChains:
         with pytest.raises(pe.PagEquivError, match="'site' is a covariate"):
             result.effect("site", "Y")
 
+    def test_it_says_which_columns_its_checks_leave_out(self):
+        data = simulate_data(TRUTH, 500, seed=1)
+        some = posterior(data.assign(A=data["A"] > 0), model="copula")
+        assert "1 column of categories could be checked only for misfit" in str(some)
+        most = posterior((data > 0).assign(A=data["A"]), model="copula")
+        assert "Not checked, for want of measured rows: curvature" in str(most)
+
     def test_chains_that_disagree_are_reported_with_the_cure(self, monkeypatch):
         monkeypatch.setattr(weighing, "STEPS_A_NODE", 5)
         monkeypatch.setattr(weighing, "DRAWS", 5)
