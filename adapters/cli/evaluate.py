@@ -167,7 +167,7 @@ def evaluate(data: str, truth: str | None, **given: Any) -> None:
     true_graph = reader.truth(truth) if truth else None
     table, covariates = reader.data(data), given["covariates"] or ()
     nodes = [name for name in table.columns if name not in covariates]
-    given["knowledge"] = reader.knowledge(nodes)
+    given["knowledge"] = reader.knowledge(list(table.columns))
     given["effect"] = given["effect"] and nodes_named(given["effect"], nodes)
     reader.note_unused()
     true_graph = true_graph and reader.on_table(true_graph, table, "truth")

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from ..data.correlations import Covariance
 from ..graph.mixed_graph import MixedGraph, require_graph
 from ..parallel.messages import packed, parcel_of, result_of
 from .learners import Learner
@@ -13,7 +14,7 @@ from .learners import Learner
 _warned: dict[str, object] = {}
 
 
-def timed(learner: Learner, data: pd.DataFrame) -> tuple[MixedGraph, float]:
+def timed(learner: Learner, data: pd.DataFrame | Covariance) -> tuple[MixedGraph, float]:
     """Return the learner's graph, and the seconds that it took."""
     started = time.perf_counter()
     graph = learner(data)

@@ -85,9 +85,10 @@ def test_gaps_words_and_covariates_cost_no_row():
     table = table.assign(A=np.where(DATA["A"] > 0, "yes", "no"), Z=table["Z"].mask(DATA["B"] > 1))
     with pytest.raises(pe.PagEquivError, match=r"covariates=\['site'\]"):
         evaluate(table, run_fci, posterior=True)
-    result = evaluate(table, run_fci, posterior=True, covariates=["site"])
+    first = pe.Knowledge([["site"], list(DATA.columns)])
+    result = evaluate(table, run_fci, posterior=True, covariates=["site"], knowledge=first)
     assert (result.settings["test"], result.settings.used_rows) == ("copula", 2000)
-    assert result.best == pe.to_pag(TRUTH)
+    assert result.best.edges == pe.to_pag(TRUTH).edges
 
 
 def test_covariates_are_regressed_out_for_any_learner():

@@ -15,8 +15,8 @@ from ...errors import Note, PagEquivError
 from ...graph.masks import Masks
 from ...graph.mixed_graph import MixedGraph, bits_of, on_margin, require_graph
 from ...graph.nodes import Node
-from ...knowledge.restriction import restrict
-from ...knowledge.statements import Knowledge
+from ...knowledge.restriction import require_knowledge, restrict
+from ...knowledge.statements import Knowledge, among
 from ...repairing.nearest import as_compared, repair
 from ..sample import Sample, choose_model, samples_for
 from .annealing import Annealer, usual_moves
@@ -97,6 +97,9 @@ def refine(
     require_graph(graph)
     covariates = as_covariates(covariates)
     graph = without(graph, covariates)
+    if knowledge is not None and covariates:
+        require_knowledge(knowledge, MixedGraph(nodes=[*graph.observed, *covariates]))
+        knowledge = among(knowledge, graph.observed)
     seed = require_integer("seed", seed)
     if not 0 < (weight := require_number("penalty", penalty)) < inf:
         raise PagEquivError(f"penalty must be above 0, where 1 gives BIC; got {penalty!r}.")

@@ -56,7 +56,7 @@ class Exploration:
                 proposals.learn(best, graph, part)
         proposals.common.update(pairs_in(self.best.adjacent()))
         promising = np.triu(gains(sample, self.best) > log(sample.rows) / 2, 1)
-        proposals.common.update(map(tuple, np.argwhere(promising).tolist()))
+        proposals.common.update((a, b) for a, b in np.argwhere(promising).tolist())
         # Chains that start apart show whether they can reach one another.
         ends = [end for end in annealer.ends if end.estimate + scorer.excess(end) < least + NEAR]
         self._starts = [best, *ends, *(graph for score, graph in ranked if score < least + NEAR)]
