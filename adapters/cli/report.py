@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from pag_equiv.errors import listing
 from pag_equiv.graph.nodes import Node
 from pag_equiv.graph.spelling import did_you_mean
 
@@ -38,10 +39,8 @@ def nodes_named(names: Sequence[str], nodes: Collection[Node]) -> list[Node]:
     """Return the nodes of --effect. A command line gives text, which may stand for a number."""
     known = {str(node): node for node in nodes}
     if unknown := [name for name in names if name not in known]:
-        raise click.UsageError(
-            f"--effect names {unknown[0]!r}, which is no node of the graph."
-            + did_you_mean(unknown[:1], nodes)
-        )
+        hint = did_you_mean(unknown[:1], nodes) or f" The nodes are {listing(nodes)}."
+        raise click.UsageError(f"--effect names {unknown[0]!r}, which is no node.{hint}")
     return [known[name] for name in names]
 
 

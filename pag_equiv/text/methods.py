@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from ..data.independence import record_of
 from ..fitting.assumptions import FAILED, NOT_CHECKED
-from ..fitting.search.sampling import CHANCE_OF_BIDIRECTED, WARM_UP
+from ..fitting.search.sampling import CHANCE_OF_BIDIRECTED, MOST_ODDS_OF_AN_EDGE, WARM_UP
 from ..fitting.search.weighing import CHAINS
 from ..fitting.search.weights import TOLERATED_ERROR, Effect, Weights
 from ..graph.edges import format_name
@@ -227,7 +227,8 @@ def _on_posterior(weights: Weights) -> str:
         f"{weights.penalty:.1f} on the deviance for each edge: that of the BIC (Schwarz 1978), "
         "adapted to the mean strength of the edges in these data.",
         "The prior was uniform on the number of edges and, given that, on the pairs that they "
-        f"join. An edge had weight {CHANCE_OF_BIDIRECTED:g} if bidirected, and its {directions} "
+        f"join, except that the odds of one more edge were capped at {MOST_ODDS_OF_AN_EDGE:g}. An "
+        f"edge was bidirected with prior weight {CHANCE_OF_BIDIRECTED:g}, and its {directions} "
         "shared the rest equally.",
         _on_checks(weights),
         f"The search also gave the starts of {CHAINS} Metropolis-Hastings chains over MAGs "
@@ -247,6 +248,11 @@ def is_randomized(node: Node, knowledge: Knowledge | None) -> bool:
     return knowledge is not None and node in knowledge.randomized
 
 
+def has_overall_estimate(effect: Effect) -> bool:
+    """If most classes give no answer, the mixture over the others would only mislead."""
+    return bool(effect.sets) and effect.unknown <= 0.5
+
+
 def _on_effect(effect: Effect, knowledge: Knowledge | None) -> str:
     if is_randomized(effect.x, knowledge):
         return (
@@ -258,10 +264,10 @@ def _on_effect(effect: Effect, knowledge: Knowledge | None) -> str:
         f"For the total effect of {format_name(effect.x)} on {format_name(effect.y)}, each class "
         "gave no effect, an adjustment set by the generalised adjustment criterion (Perković et "
         "al. 2018), or no answer.",
-        "Each set gave a linear regression in the variables' own units. We report the median and "
-        "the central 95% interval of the mixture of their t distributions, over the classes with "
-        "an answer, with no effect as 0."
-        if effect.sets
+        "Each set gave a linear regression in the variables' own units." if effect.sets else None,
+        "We report the median and the central 95% interval of the mixture of their t "
+        "distributions, over the classes with an answer, with no effect as 0."
+        if has_overall_estimate(effect)
         else None,
     )
 

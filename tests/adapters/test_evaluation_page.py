@@ -128,6 +128,14 @@ def test_the_plot_shows_each_set_s_own_interval(weighed):
     assert (own, nil, mixed) == (pytest.approx(interval), (0, 0), (effect.low, effect.high))
 
 
+def test_an_effect_that_is_mostly_unknown_has_no_overall_estimate(weighed):
+    found = sections(weighed(counts=(5, 85, 10)), ("x", "y"))
+    section = found["The effect of x on y"]
+    labels = [label.get_text() for label in section.parts[0].picture().axes[0].get_yticklabels()]
+    assert ("interval" in section.text, labels) == (False, ["no effect", "not adjusted"])
+    assert "mixture" not in found["Methods"].text
+
+
 def test_a_cell_of_the_matrix_bounds_its_row_as_a_cause_of_its_column(weighed):
     [axes] = sections(weighed())["Which variable causes which"].picture().axes
     names = [label.get_text() for label in axes.get_yticklabels()]
@@ -166,6 +174,7 @@ def test_a_randomised_cause_is_not_said_to_have_an_effect(weighed):
     assert "absent" not in page.verdict
     assert "95% interval" in page.verdict
     assert "Since a was randomised" in page.sections[-1].text
+    assert "Which variable causes which" not in [section.title for section in page.sections]
 
 
 def test_the_methods_cite_what_was_run_and_no_more(sampled):
@@ -192,7 +201,7 @@ def test_the_methods_say_how_gaps_were_treated(data, test, is_testwise, is_model
     assert ("complete in its own" in text, "EM algorithm" in text) == (is_testwise, is_modelled)
 
 
-@pytest.mark.parametrize("dropper", ["learner"])
+@pytest.mark.parametrize("dropper", ["reader", "learner"])
 def test_the_rows_left_out_come_with_the_columns_at_fault(run, dropper):
     GAPS.to_csv("gaps.csv", index=False)
     data = read_data("gaps.csv", drop_incomplete=dropper == "reader")
@@ -206,6 +215,7 @@ def test_cures_are_spelt_for_whoever_made_the_page(run):
     DATA.to_csv("data.csv", index=False)
     run("evaluate data.csv --bootstrap 2 --report typed.html")
     write_report(evaluate(DATA, run_fci, bootstrap=2), "called.html")
+    assert "Pass --posterior" in text_in("typed.html")
     assert "Pass posterior=True" in text_in("called.html")
 
 
@@ -217,6 +227,18 @@ def test_the_command_shows_a_saved_posterior_s_effect(run, sampled, saved):
     evaluate(DATA, run_fci, store=EvaluationFolder("plain"))
     assert "needs a posterior" in run("report plain --effect x,y -o no.html").err
     assert not Path("no.html").exists()
+
+
+def test_evaluate_checks_the_effect_first_and_then_shows_it(run):
+    DATA.rename(columns={"x": NAME}).to_csv("data.csv", index=False)
+    command = "evaluate data.csv --posterior --report out.html --out run --effect"
+    assert "no node" in run(f"{command} a,z").err
+    assert "Add --posterior and --report" in run("evaluate data.csv --effect a,y").err
+    assert not Path("run").exists()
+    assert run(f"{command} a,y").code == 0
+    page = Path("out.html").read_text("utf-8")
+    assert "<h2>The effect of a on y</h2>" in page
+    assert "<b>" not in page
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ _FIRM = 80
 _MARK_BANDS = {
     _FIRM: ("80% or more", Stroke(INK, 2.2)),
     50: ("50% to 80%", Stroke(BLUE, 1.4, (0, (4, 1.8)))),
-    0: ("under 50%", Stroke(VERMILION, 1.3, "dotted")),
+    0: ("under 50%", Stroke(VERMILION, 1.5, "dotted")),
 }
 _UNRATED = Stroke(GREY, 0.8)
 

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
-from math import isnan
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from scipy.special import stdtrit
 
 from pag_equiv.fitting.search.weights import Effect
 from pag_equiv.graph.nodes import Node
+from pag_equiv.text.methods import has_overall_estimate
 from pag_equiv.text.probabilities import chance
 
 from .canvas import BLUE, GREY, INK, VERMILION, Picture, house_style, printable, text_width
@@ -22,6 +23,7 @@ from .canvas import BLUE, GREY, INK, VERMILION, Picture, house_style, printable,
 MOST_SETS = 8
 # With more variables, a cell has room for its bar only.
 MOST_WITH_NUMBERS = 16
+_MIXTURE = "all answers"
 _OPEN, _EMPTY = "#a9cfe8", "#eeeeee"
 
 
@@ -40,9 +42,9 @@ def _lines(effect: Effect) -> list[_Line]:
         label = f"adjusted for {', '.join(map(printable, given))}" if given else "not adjusted"
         lines.append(_Line(label, probability, estimate, estimate - margin, estimate + margin))
     lines.sort(key=lambda line: -line.probability)
-    if lines[1:] and not isnan(effect.estimate):
+    if lines[1:] and has_overall_estimate(effect):
         answered = effect.no_effect + effect.identified
-        lines.append(_Line("all answers", answered, effect.estimate, effect.low, effect.high))
+        lines.append(_Line(_MIXTURE, answered, effect.estimate, effect.low, effect.high))
     return lines
 
 
@@ -61,7 +63,7 @@ def draw_effect(effect: Effect) -> Figure:
         axes = figure.subplots()
         axes.axvline(0, color=GREY, linewidth=0.8)
         for line, y in zip(lines, places, strict=True):
-            is_mixture = len(lines) > 1 and line is lines[-1]
+            is_mixture = line.label == _MIXTURE
             colour, marker = (VERMILION, "D") if is_mixture else (BLUE, "o")
             size = 7 if is_mixture else 4 + 7 * line.probability**0.5
             axes.plot([line.low, line.high], [y, y], color=colour, linewidth=1.6)
@@ -90,12 +92,12 @@ def draw_causes(
 ) -> Figure:
     """Draw the bounds on the probability that each row causes each column, as a bar a cell."""
     size, has_numbers = len(nodes), len(nodes) <= MOST_WITH_NUMBERS
-    labels = ["\n".join(textwrap.wrap(printable(node), 20, max_lines=2)) for node in nodes]
+    labels = list(map(printable, nodes))
     cell_width, cell_height = (44, 27) if has_numbers else (20, 15)
     top, bottom = (0.12, 0.36) if has_numbers else (-0.3, 0.3)
-    rows, columns = np.nonzero(~np.eye(size, dtype=bool))
+    cells = list(permutations(range(size), 2))
     with house_style():
-        margin = max((text_width(part) for each in labels for part in each.split("\n")), default=0)
+        margin = max(map(text_width, labels))
         width = max(size * cell_width + margin + 50, 340)
         height = size * cell_height + margin + 80
         figure = Picture(figsize=(width / 72, height / 72), layout="constrained")
@@ -103,12 +105,12 @@ def draw_causes(
         for shares, colour in (np.ones_like(lower), _EMPTY), (upper, _OPEN), (lower, BLUE):
             bars = [
                 [(left, y + top), (right, y + top), (right, y + bottom), (left, y + bottom)]
-                for y, x in zip(rows, columns, strict=True)
+                for y, x in cells
                 for left, right in [(x - 0.44, x - 0.44 + 0.88 * shares[y, x])]
                 if shares[y, x]
             ]
             axes.add_collection(PolyCollection(bars, facecolors=colour, linewidths=0))
-        for y, x in zip(rows, columns, strict=True) if has_numbers else ():
+        for y, x in cells if has_numbers else ():
             bounds = dict.fromkeys(map(_hundredths, (lower[y, x], upper[y, x])))
             colour = "#767676" if list(bounds) == ["0"] else INK
             axes.text(x, y + 0.04, "\N{EN DASH}".join(bounds), ha="center", size=8.5, color=colour)

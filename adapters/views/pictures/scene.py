@@ -58,6 +58,13 @@ def _arrows(graphs: Sequence[MixedGraph]) -> "nx.DiGraph[int]":
     return arrows
 
 
+def _label(node: Node) -> list[str]:
+    """Wrap a name, but do not cut a word for the sake of a few letters."""
+    name = printable(node)
+    fits = max(map(len, name.split()), default=0) <= 26
+    return textwrap.wrap(name, 20, break_long_words=not fits) or [repr(node)]
+
+
 def _tiers_of(nodes: Sequence[Node], knowledge: Knowledge | None) -> tuple[list[int], list[str]]:
     """Return each node's tier, and the tiers' names. Fewer than two tiers order nothing."""
     tiers = knowledge.tiers if knowledge else ()
@@ -85,7 +92,7 @@ class _Scene:
         name = nx.get_node_attributes(arrows, "name")
         nodes = [name[v] for level in nx.topological_generations(arrows) for v in sorted(level)]
         self.number = {node: at for at, node in enumerate(nodes)}
-        self.labels = [textwrap.wrap(printable(node), 20) or [repr(node)] for node in nodes]
+        self.labels = list(map(_label, nodes))
         sizes = [
             (max(28, 14 + max(map(text_width, lines))), 11 + 1.2 * FONT_SIZE * len(lines))
             for lines in self.labels

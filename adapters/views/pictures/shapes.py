@@ -49,7 +49,7 @@ class Stroke(NamedTuple):
         )
 
 
-HALO = Stroke("#cfe2f1", 6)
+HALO = Stroke("#dcdcdc", 6)
 
 
 def node_key(look: Look, label: str) -> Patch:

@@ -38,7 +38,7 @@ def of_evaluation(result: Evaluation, effect: Effect | None, spell: Spell) -> Pa
     ]
     if posterior:
         verdict = sentences(
-            effect and posterior_sections.on_answers(effect, posterior),
+            posterior_sections.on_answers(effect, posterior) if effect else None,
             probabilities.on_edges(posterior),
         )
         has_failed = any(check.verdict == FAILED for check in posterior.checks)

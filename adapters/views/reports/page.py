@@ -56,9 +56,12 @@ def _image(draw: Callable[[], Figure]) -> dict[str, object]:
 
 
 def _unbroken(text: str) -> Markup:
-    """Escape text, and keep a browser from breaking a line at the hyphen inside an edge token."""
+    """Escape text, and keep a browser from breaking a line at the hyphen of an edge or a flag."""
     token = Markup('<span class="token">{}</span>')
-    return Markup(" ").join(token.format(w) if w in TOKENS else w for w in text.split(" "))
+    return Markup(" ").join(
+        token.format(word) if word in TOKENS or word.startswith("--") else word
+        for word in text.split(" ")
+    )
 
 
 def write_page(path: FilePath, page: Page) -> None:

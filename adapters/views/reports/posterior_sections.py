@@ -12,7 +12,7 @@ from pag_equiv.graph.nodes import reading_order
 from pag_equiv.metrics.confusion import ordered_pairs
 from pag_equiv.text import probabilities as words
 from pag_equiv.text.formatting import Spell, TextTable, counted, sentences
-from pag_equiv.text.methods import is_randomized
+from pag_equiv.text.methods import has_overall_estimate, is_randomized
 from pag_equiv.text.probabilities import amount, chance
 
 from ..pictures.graphs import draw_differences
@@ -59,7 +59,7 @@ def effect_section(effect: Effect, weights: Weights) -> Section:
         )
         return Section(f"The effect of {_pair(effect)}", text, partial(draw_effect, effect))
     meanings = (
-        f"The graph has no causal path from {x} to {y}.",
+        f"There is no causal path from {x} to {y}, or none that these rows can show.",
         "Adjusting for some set of variables gives the total effect.",
         "There may be an effect, but no adjustment is sure to give it.",
     )
@@ -71,9 +71,12 @@ def effect_section(effect: Effect, weights: Weights) -> Section:
         wraps=True,
     )
     if not effect.sets:
-        is_nil = effect.no_effect > 0
-        nil = "No class that was drawn gives an adjustment set, so there is nothing to estimate."
-        section.text = nil if is_nil else words.on_effect(effect)
+        section.text = sentences(
+            "No class that was drawn gives an adjustment set, so there is no regression to show.",
+            f"If {x} was randomised, say so in the knowledge: that identifies its effect."
+            if effect.unknown > words.MOST_UNKNOWN
+            else None,
+        )
         return section
     more = len(effect.sets) - MOST_SETS
     caption = sentences(
@@ -81,7 +84,8 @@ def effect_section(effect: Effect, weights: Weights) -> Section:
         "the right one.",
         f"The table below adds {counted(more, 'less probable set')}." if more > 0 else None,
     )
-    section.text = words.on_effect(effect)
+    unsettled = "The effect is more likely unknown than not, so there is no overall estimate."
+    section.text = words.on_effect(effect) if has_overall_estimate(effect) else unsettled
     section.parts = [Section("The estimate under each set", caption, partial(draw_effect, effect))]
     sets = words.set_table(effect, len(effect.sets))
     section.folded = [Section("The estimates as a table", tables=[sets], wraps=True)]
@@ -142,7 +146,8 @@ def causes_section(weights: Weights) -> Iterator[Section]:
     text = sentences(
         "Each cell bounds the probability that its row causes its column, directly or through "
         "others. The lower bound counts the classes that show a causal path, and the upper bound "
-        "adds those whose circles leave one open.",
+        "adds those whose circles leave one open. An effect too weak for these rows to show counts "
+        "as none.",
         f"Of the {len(nodes)} variables, these {len(kept)} have the most causes and effects."
         if len(kept) < len(nodes)
         else None,
@@ -174,7 +179,7 @@ def classes_section(weights: Weights, start: str) -> Iterator[Section]:
         f"They differ on {counted(len(rows), 'pair')}.",
     )
     table = TextTable(("pair", *titles), rows)
-    reading = "Each edge runs from the first variable of its pair to the second."
+    reading = "Read each edge with its pair's first variable on the left."
     if len(rows) > MOST_DIFFERING:
         folded = [Section("How they differ", reading, tables=[table])]
         yield Section("The most probable classes", text, folded=folded)
