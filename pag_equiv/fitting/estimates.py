@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Collection
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -182,7 +183,8 @@ class Terms:
         causes = len(self.causes)
         start, adjusted = causes + len(self.effects), {*given, *self._covariates}
         used = [at for at in range(start, len(self._sources)) if self._sources[at][0] in adjusted]
-        self._require_estimable([*range(start), *used])
+        if not self._are_all_estimable:
+            self._require_estimable([*range(start), *used])
         return [*range(causes), *used], list(range(causes, start))
 
     def standard(self, places: list[int], needer: str) -> Floats:
@@ -213,6 +215,15 @@ class Terms:
                     | {"low": estimate - margin, "high": estimate + margin}
                 )
         return rows
+
+    @cached_property
+    def _are_all_estimable(self) -> bool:
+        """If all the terms together pass, so does any part of them."""
+        try:
+            self._require_estimable(list(range(len(self._sources))))
+        except PagEquivError:
+            return False
+        return True
 
     def _require_estimable(self, places: list[int]) -> None:
         def refuse(faulty: ArrayLike, fault: str) -> None:
