@@ -214,9 +214,9 @@ def edge_table(found: Findings) -> TextTable:
         return probabilities.edge_table(found.posterior)
     if found.choice and found.choice.stability:
         rows = [
-            (edge_text(row.a, row.edge, row.b), f"{row.agreeing:.0%}", f"{row.adjacent:.0%}")
-            for row in reversed(found.choice.stability)
-            if row.edge
+            (probabilities.rightward(a, edge, b), f"{agreeing:.0%}", f"{adjacent:.0%}")
+            for a, b, edge, adjacent, agreeing, *_ in reversed(found.choice.stability)
+            if edge
         ]
         return TextTable(("edge", "frequency", "any edge"), rows)
     return TextTable(("edge",), [(str(edge),) for edge in (found.best or found.learned).edges])

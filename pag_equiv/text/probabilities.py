@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 from ..fitting.assumptions import CURVATURE, FAILED, MISFIT, NOT_CHECKED, SPREAD, TAILS, Check
 from ..fitting.search.weights import Effect, Weights
-from ..graph.edges import Edge, format_name, tokens_by_pair
+from ..graph.edges import LEFTWARD, MIRRORED, Edge, format_name, tokens_by_pair
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
 from .formatting import Spell, TextTable, counted, paragraphs, sentences
-from .verdicts import edge_text
 
 # An edge with this probability counts as likely. The calibration was measured at it.
 LIKELY = 0.8
@@ -73,10 +72,10 @@ def edge_table(weights: Weights, least_rival: float = 0.1) -> TextTable:
     """List the selected graph's edges, and the pairs that it leaves out against the odds."""
     rows = [
         (
-            edge_text(row.a, row.edge, row.b) if row.edge else _no_edge(row.a, row.b),
+            rightward(row.a, row.edge, row.b) if row.edge else _no_edge(row.a, row.b),
             chance(row.probability),
             chance(row.adjacent),
-            f"{edge_text(row.a, row.rival, row.b)} ({chance(row.rival_probability)})"
+            f"{rightward(row.a, row.rival, row.b)} ({chance(row.rival_probability)})"
             if row.rival_probability >= least_rival
             else "",
         )
@@ -84,6 +83,13 @@ def edge_table(weights: Weights, least_rival: float = 0.1) -> TextTable:
         if row.edge or row.adjacent > 0.5
     ]
     return TextTable(("edge", "probability", "any edge", "or else"), rows)
+
+
+def rightward(a: Node, token: str, b: Node) -> str:
+    """Write an edge as a graph prints it, with a lone arrowhead at the right."""
+    if not token:
+        return "no edge"
+    return str(Edge(b, MIRRORED[token], a) if token in LEFTWARD else Edge(a, token, b))
 
 
 def _no_edge(a: Node, b: Node) -> str:
