@@ -121,6 +121,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except click.Abort:
         complain("Interrupted.")
         return 130
+    except MemoryError:
+        complain("The computer ran out of memory. Use fewer rows or columns, or fewer workers.")
     except Exception as error:  # a traceback would exit with 1, which means "no"
         if os.environ.get("PAG_EQUIV_DEBUG"):
             raise

@@ -200,3 +200,12 @@ def test_draw_a_neighbourhood(run):
     assert run("draw chain.json --around A -o part.svg").code == 0
     names = re.findall(r">(\w|\+1)</text>", Path("part.svg").read_text())
     assert {"A", "B", "+1"} == set(names)
+
+
+def test_running_out_of_memory_is_said_in_words(run, monkeypatch):
+    def exhaust(*_, **__):
+        raise MemoryError
+
+    monkeypatch.setattr("pag_equiv.pipeline.evaluate", exhaust)
+    code, _, err = run("demo")
+    assert (code, "The computer ran out of memory" in err) == (2, True)
