@@ -37,12 +37,8 @@ class Exploration:
         effort: int,
         label: str | None,
     ) -> None:
-        self._sample, self._constraints, self._seed, self._effort = (
-            sample,
-            constraints,
-            seed,
-            effort,
-        )
+        self._sample, self._constraints = sample, constraints
+        self._seed, self._effort = seed, effort
         self._proposals = proposals = Proposals()
         penalty = log(sample.rows) + PRIOR_PENALTY
         scorer = Scorer(Regressions(sample.correlation, sample.rows, penalty, constraints))
@@ -63,15 +59,10 @@ class Exploration:
 
     def chains(self, checks: Sequence[Check]) -> list[Chain]:
         sample, effort = self._sample, self._effort
-        target = Target(
-            sample.correlation,
-            sample.rows,
-            self._penalty(),
-            _power_after(checks),
-            self._constraints,
-        )
+        penalty, power = self._penalty(), _power_after(checks)
+        target = Target(sample.correlation, sample.rows, penalty, power, self._constraints)
         # Flatter weights spread over more classes, and take longer to cover.
-        steps = round(effort * STEPS_A_NODE * max(len(sample.nodes), LEAST_NODES) / target.power)
+        steps = round(effort * STEPS_A_NODE * max(len(sample.nodes), LEAST_NODES) / power)
         starts = (self._starts * CHAINS)[:CHAINS]
         shared = steps, effort * DRAWS, self._seed
         return [
