@@ -199,12 +199,20 @@ def _on_resamples(found: Findings) -> str | None:
     return sentences(f"This was repeated on {resamples}{failed}.", chosen)
 
 
+def on_unchecked(weights: Weights) -> str | None:
+    if not weights.unchecked:
+        return None
+    names = _names(weights.unchecked)
+    return f"The copula took {names} as categorical, so only misfit was checked there."
+
+
 def _on_checks(weights: Weights) -> str:
     made = [check for check in weights.checks if check.verdict != NOT_CHECKED]
     faults = [FAULTS[check.name] for check in made if check.verdict == FAILED]
     return sentences(
         "A search from the learned graph gave a best MAG, whose residuals we checked for "
         f"{_joined([check.name for check in made])}.",
+        on_unchecked(weights),
         f"We found {_joined(faults)}." if faults else "No check failed.",
         f"We therefore raised the penalised likelihood to the power {weights.power:g}, which "
         "flattens the probabilities."

@@ -95,6 +95,7 @@ def test_sections_with_nothing_to_say_are_left_out(weighed):
     empty = pe.to_pag(G("a; b; x; y"))
     found = sections(weighed(graphs=(empty,), counts=(100,), best=empty))
     assert list(found) == ["The selected graph", "The check of the assumptions", "Methods"]
+    assert "The most probable classes" not in sections(weighed(counts=(1, 1, 1)))
     steady = evaluate(DATA, lambda _: CLASSES[0], bootstrap=2, repair=True)
     assert not [title for title in sections(steady) if "doubt" in title or "repair" in title]
 
@@ -165,6 +166,12 @@ def test_a_failed_check_stands_at_the_top_and_in_the_methods(weighed):
     for part in "checked for curvature.", "power 0.5", "100 draws", "penalty of 4.2", "above the":
         assert part in text
     assert "power" not in methods(weighed())
+
+
+def test_columns_that_the_checks_left_out_are_named(weighed):
+    found = sections(weighed(unchecked=("a", "b")))
+    for title in "The check of the assumptions", "Methods":
+        assert "took a and b as categorical" in found[title].text
 
 
 def test_a_randomised_cause_is_not_said_to_have_an_effect(weighed):

@@ -12,7 +12,7 @@ from pag_equiv.graph.nodes import reading_order
 from pag_equiv.metrics.confusion import ordered_pairs
 from pag_equiv.text import probabilities as words
 from pag_equiv.text.formatting import Spell, TextTable, counted, sentences
-from pag_equiv.text.methods import has_overall_estimate, is_randomized
+from pag_equiv.text.methods import is_randomized, on_unchecked
 from pag_equiv.text.probabilities import amount, chance
 
 from ..pictures.graphs import draw_differences
@@ -84,8 +84,7 @@ def effect_section(effect: Effect, weights: Weights) -> Section:
         "the right one.",
         f"The table below adds {counted(more, 'less probable set')}." if more > 0 else None,
     )
-    unsettled = "The effect is more likely unknown than not, so there is no overall estimate."
-    section.text = words.on_effect(effect) if has_overall_estimate(effect) else unsettled
+    section.text = words.on_effect(effect)
     section.parts = [Section("The estimate under each set", caption, partial(draw_effect, effect))]
     sets = words.set_table(effect, len(effect.sets))
     section.folded = [Section("The estimates as a table", tables=[sets], wraps=True)]
@@ -121,6 +120,7 @@ def checks_section(weights: Weights, spell: Spell) -> Section:
         words.on_model(weights),
         "The probabilities assume this model, and no selection or feedback. The checks cover only "
         "the model.",
+        on_unchecked(weights),
         spell(words.on_convergence(weights)),
     )
     return Section(
@@ -159,7 +159,7 @@ def causes_section(weights: Weights) -> Iterator[Section]:
 
 def classes_section(weights: Weights, start: str) -> Iterator[Section]:
     graphs, chances = weights.graphs[:MOST_CLASSES], weights.probabilities[:MOST_CLASSES]
-    if len(graphs) < 2:
+    if len(graphs) < 2 or weights.counts[0] == 1:  # if none was drawn twice, none stands out
         return
     tokens = [tokens_by_pair(graph.edges) for graph in graphs]
     pairs = ordered_pairs({frozenset(pair) for each in tokens for pair in each})
