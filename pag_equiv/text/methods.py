@@ -4,8 +4,6 @@ from collections.abc import Iterable, Sequence
 
 from ..data.independence import record_of
 from ..fitting.assumptions import FAILED, NOT_CHECKED
-from ..fitting.search.sampling import CHANCE_OF_BIDIRECTED, MOST_ODDS_OF_AN_EDGE, WARM_UP
-from ..fitting.search.weighing import CHAINS
 from ..fitting.search.weights import TOLERATED_ERROR, Effect, Weights
 from ..graph.edges import format_name
 from ..graph.nodes import Node
@@ -225,7 +223,9 @@ def _on_posterior(weights: Weights) -> str:
     model = weights.why_model or f"The data were modelled by the {weights.model_in_words}."
     obeying = " that obey the knowledge" if weights.knowledge else ""
     directions = "allowed directions" if weights.knowledge else "two directions"
-    draws = sum(weights.counts)
+    draws, constants = sum(weights.counts), weights.constants
+    odds, bidirected = constants["most_odds_of_an_edge"], constants["chance_of_bidirected"]
+    chains, warm_up = constants["chains"], constants["warm_up"]
     return sentences(
         "We then estimated the posterior probabilities of the Markov equivalence classes of "
         f"maximal ancestral graphs (MAGs; Richardson and Spirtes 2002){obeying}. These allow for "
@@ -235,12 +235,12 @@ def _on_posterior(weights: Weights) -> str:
         f"{weights.penalty:.1f} on the deviance for each edge: that of the BIC (Schwarz 1978), "
         "adapted to the mean strength of the edges in these data.",
         "The prior was uniform on the number of edges and, given that, on the pairs that they "
-        f"join, except that the odds of one more edge were capped at {MOST_ODDS_OF_AN_EDGE:g}. An "
-        f"edge was bidirected with prior weight {CHANCE_OF_BIDIRECTED:g}, and its {directions} "
+        f"join, except that the odds of one more edge were capped at {odds:g}. An "
+        f"edge was bidirected with prior weight {bidirected:g}, and its {directions} "
         "shared the rest equally.",
         _on_checks(weights),
-        f"The search also gave the starts of {CHAINS} Metropolis-Hastings chains over MAGs "
-        f"(Hastings 1970; Madigan and York 1995). We discarded the first {WARM_UP:.0%} of each, "
+        f"The search also gave the starts of {chains} Metropolis-Hastings chains over MAGs "
+        f"(Hastings 1970; Madigan and York 1995). We discarded the first {warm_up:.0%} of each, "
         f"and kept {draws:,} draws in all.",
         "The largest Monte Carlo standard error of an edge's probability, from the spread among "
         f"the chains, was {weights.error:.2f}"

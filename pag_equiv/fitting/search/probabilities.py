@@ -32,7 +32,7 @@ from ..assumptions import check_assumptions
 from ..sample import Sample, choose_model, samples_for
 from .refining import without
 from .regressions import constraints_of
-from .sampling import Draws, run_chain
+from .sampling import CHANCE_OF_BIDIRECTED, MOST_ODDS_OF_AN_EDGE, WARM_UP, Draws, run_chain
 from .weighing import Exploration
 from .weights import Weights, votes_of
 
@@ -65,6 +65,8 @@ class Posterior(Weights):
         The largest standard error of an edge's probability, from the spread among the chains.
     effort : int
         The ``effort`` that was asked for.
+    constants : dict
+        The number of chains, their share of warm-up, and the constants of the prior.
     start_probability : float or None
         The probability of the first start's class, after any repair.
     is_start_valid : bool
@@ -247,6 +249,12 @@ def weighed(
         power=planned[0].target.power,
         error=_largest_error(graphs, counts),
         effort=request.effort,
+        constants={
+            "chains": len(planned),
+            "warm_up": WARM_UP,
+            "chance_of_bidirected": CHANCE_OF_BIDIRECTED,
+            "most_odds_of_an_edge": MOST_ODDS_OF_AN_EDGE,
+        },
         start_probability=None,
         is_start_valid=all(model_of(start).status != INVALID for start in request.starts[:1]),
         knowledge=knowledge,

@@ -98,6 +98,8 @@ class Weights:
     power: float
     error: float
     effort: int
+    # Kept with the result, so that a later release still describes it rightly.
+    constants: dict[str, float]
     start_probability: float | None
     is_start_valid: bool
     knowledge: Knowledge | None
