@@ -1,36 +1,53 @@
+"""The demo's five steps, in words."""
+
 from ..equivalence.classes import to_pag
 from ..graph.mixed_graph import MixedGraph
 from ..knowledge.statements import Knowledge
 from ..pipeline import Evaluation
 from ..pipeline.inquiry import Inquiry
 from ..repairing.nearest import Change
-from . import effects, evaluations
-from .evaluations import conclusion
+from . import effects, evaluations, probabilities
 from .formatting import Spell, bullets, paragraphs
 
 
 def first_steps(result: Evaluation, truth: MixedGraph, spell: Spell) -> str:
-    resamples = evaluations.on_resamples(result)
+    on_fci = (
+        evaluations.on_learned(result),
+        evaluations.on_levels(result),
+        evaluations.on_resamples(result),
+    )
     return paragraphs(
-        f"1. The model, in which <-> is a hidden common cause.\nTrue ADMG: {truth}\n"
-        f"True PAG:  {to_pag(truth)}",
-        f"2. {evaluations.subject(result)}\nLearned from all rows: {result.learned}\n"
-        + "\n".join(
-            filter(None, [evaluations.on_learned(result), evaluations.on_levels(result), resamples])
-        ),
-        f"3. {conclusion(result, spell)}",
+        "1. The truth. --> is a cause, <-> a hidden common cause, and o a mark that no data can "
+        f"settle.\nTrue ADMG: {truth}\nTrue PAG:  {to_pag(truth)}",
+        f"2. {result.settings.title} on {result.settings.used_rows:,} simulated rows.\n"
+        f"Learned from all rows: {result.learned}\n" + "\n".join(filter(None, on_fci)),
+        "3. The graph to report, and how far to trust it.",
+        evaluations.edge_table(result).text(),
+        spell("\n".join(evaluations.verdict(result))),
     )
 
 
-def last_steps(knowledge: Knowledge, changes: list[Change], inquiry: Inquiry, spell: Spell) -> str:
+def last_steps(
+    result: Evaluation, knowledge: Knowledge, changes: list[Change], inquiry: Inquiry, spell: Spell
+) -> str:
     order = " before ".join(", ".join(map(str, tier)) for tier in knowledge.tiers)
     required = ", ".join(f"{a} --> {b}" for a, b in knowledge.required)
+    (x,), (y,) = inquiry.x, inquiry.y
+    if result.posterior:
+        effect = result.posterior.effect(x, y)
+        answer = paragraphs(
+            probabilities.answer_table(effect).text(),
+            probabilities.on_effect(effect),
+            probabilities.set_table(effect, most=3).text() if effect.sets else None,
+        )
+    else:
+        answer = effects.of_inquiry(inquiry, spell=spell)
     return paragraphs(
         bullets(
             f"4. Knowledge puts {order}, and requires {required}:", changes or ["no mark changes"]
         ),
-        f"5. What is the effect of {inquiry.x[0]} on {inquiry.y[0]}?\n"
-        f"{effects.of_inquiry(inquiry, spell=spell)}",
+        f"5. What is the effect of {x} on {y}{', by the data alone' if result.posterior else ''}?",
+        answer,
         "Next: 'pag-equiv demo --report demo.html' for the page, or on your own table "
-        "'pag-equiv evaluate data.csv --refine'.",
+        "'pag-equiv evaluate data.csv --posterior'.",
     )

@@ -130,9 +130,16 @@ def test_demo_is_seeded_and_lets_no_printing_of_fci_through(run, monkeypatch):
     code, out, err = run("demo --bootstrap 5")
     assert (code, "5/5" in err, "5 resamples gave" in out) == (0, True, True)
     # FCI prints each visible edge on a line of its own.
-    assert not [line for line in out.splitlines() if line.split()[1:2] == ["-->"]]
+    assert not re.findall(r"^\S+ --> \S+$", out, re.M)
     assert run("demo --bootstrap 5").out == out
     assert re.findall(r"^(\d)\. ", out, re.M) == list("12345")
+
+
+def test_demo_gives_probabilities_unless_another_route_is_chosen(run):
+    code, out, _ = run("demo")
+    assert (code, re.findall(r"^(\d)\. ", out, re.M)) == (0, list("12345"))
+    assert float(re.search(r"^identified by adjustment +>?(\S+)", out, re.M)[1]) > 0.5
+    assert not json.loads(run("demo --bootstrap 0 --json").out)["posterior"]
 
 
 def test_study(run):
