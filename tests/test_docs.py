@@ -17,6 +17,8 @@ from pag_equiv.text.formatting import TextTable
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+IN_AN_EMPTY_FOLDER = {"README.md", "survey.md"}
+BLOCK = re.compile(r"^(<!-- sampled -->\n)?```([\w .]*)\n(.*?)^```$", re.S | re.M)
 
 
 def run_command(line):
@@ -25,18 +27,54 @@ def run_command(line):
     return main(arguments)
 
 
+def is_exactly(shown, printed):
+    """Three dots stand for any text."""
+    return bool(re.fullmatch(".*".join(map(re.escape, shown.split("..."))), printed, re.S))
+
+
+def is_nearly(shown, printed):
+    """Each line that is shown starts one that was printed, with its decimals within 0.15.
+
+    A posterior's draws may differ between machines, and the order of its edges with them.
+    """
+
+    def parts(line):
+        words = re.split(r"[<>]?(-?\d+\.\d+)", " ".join(line.split()))
+        return "#".join(words[::2]), list(map(float, words[1::2]))
+
+    lines = list(map(parts, printed.splitlines()))
+    return all(
+        any(
+            is_exactly(f"{words}...", theirs)
+            and values[: len(numbers)] == pytest.approx(numbers, abs=0.15)
+            for theirs, values in lines
+        )
+        for words, numbers in map(parts, shown.splitlines())
+    )
+
+
+def test_sampled_output_may_differ_only_in_order_and_last_digits():
+    shown = "A --> B  >0.99\n...\nB o-> C  0.70\n"
+    assert is_nearly(shown, "B o-> C 0.76 B <-> C (0.11)\nA --> B 0.98\n")
+    assert not is_nearly(shown, "A --> B 0.98\nB o-> C 0.40\n")
+    assert not is_nearly(shown, "A --> B 0.98\nB --> C 0.70\n")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_code_blocks(page, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(shutil.copytree(ROOT / "examples/data", tmp_path / "work"))
+    if page.name not in IN_AN_EMPTY_FOLDER:
+        shutil.copytree(ROOT / "examples/data", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(Path.cwd())
     names = {}
-    for language, code in re.findall(
-        r"^```([\w .]*)\n(.*?)^```$", page.read_text("utf-8"), re.S | re.M
-    ):
+    for is_sampled, language, code in BLOCK.findall(page.read_text("utf-8")):
+        matches = is_nearly if is_sampled else is_exactly
         if language == "python":
-            exec(code, names)
+            capsys.readouterr()
+            exec(code, {} if page.name == "README.md" else names)  # each of its jobs stands alone
         elif language == "text":  # what the block before it printed
-            assert capsys.readouterr().out == code
+            out = capsys.readouterr().out
+            assert matches(code, out), out
         elif language == "pycon":
             # A blank line in the output is shown as it is, not as doctest's marker.
             session = doctest.DocTestParser().get_doctest(
@@ -49,8 +87,7 @@ def test_code_blocks(page, tmp_path, monkeypatch, capsys):
                 capsys.readouterr()
                 run_command(line)
                 out, err = capsys.readouterr()
-                # Three dots stand for any text.
-                assert re.fullmatch(".*".join(map(re.escape, printed.split("..."))), out, re.S), out
+                assert matches(printed, out), out
                 assert "pag-equiv:" not in err
         elif language.startswith("file "):
             assert Path(language.removeprefix("file ")).read_text("utf-8") == code
