@@ -20,20 +20,21 @@ PACKAGES = [
 ]
 # A page that is not listed here comes last among the how-to guides.
 NAVIGATION = {
-    "Tutorials": ["table", "method"],
+    "Tutorials": ["table", "survey", "method"],
     "How-to guides": [
-        "data",
-        "evaluations",
-        "knowledge",
-        "fitting",
-        "effects",
         "classes",
+        "adapters",
+        "data",
+        "knowledge",
+        "probabilities",
+        "effects",
+        "evaluations",
+        "fitting",
         "studies",
         "pictures",
-        "adapters",
     ],
-    "Explanation": ["concepts", "performance", "architecture"],
-    "Reference": ["api", "commands", "scores", "formats"],
+    "Explanation": ["concepts", "trust", "models", "performance", "architecture"],
+    "Reference": ["api", "commands", "scores", "formats", "upgrading"],
 }
 # The pages of the reference. A name is on the last whose module it is defined in, or below.
 TOPICS = {
