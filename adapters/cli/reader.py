@@ -15,7 +15,7 @@ from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 from pag_equiv.graph.spelling import matched_in_case, near_misses
 from pag_equiv.knowledge.statements import Knowledge
-from pag_equiv.metrics.ensembles import made_legal
+from pag_equiv.metrics.ensembles import made_valid
 from pag_equiv.progress import with_progress
 from pag_equiv.repairing.nearest import changes_between
 from pag_equiv.text.verdicts import on_repair_sizes
@@ -205,13 +205,13 @@ class Reader:
         """Apply --repair, and say what it changed."""
         if not self.options["repair"] or not graphs:
             return list(graphs)
-        legal = [
-            made_legal(graph, knowledge) for graph in with_progress(graphs, "Repairs", delay=2)
+        valid = [
+            made_valid(graph, knowledge) for graph in with_progress(graphs, "Repairs", delay=2)
         ]
         complain(
-            on_repair_sizes([len(each) for each in map(changes_between, graphs, legal)]), "note"
+            on_repair_sizes([len(each) for each in map(changes_between, graphs, valid)]), "note"
         )
-        return legal
+        return valid
 
     def note_unused(self) -> None:
         """Call this once all files are read."""

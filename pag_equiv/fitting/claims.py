@@ -16,7 +16,7 @@ from ..errors import Note, PagEquivError
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node, reading_order, require_distinct
 from ..graph.spelling import require_columns
-from .likelihood import legal_class
+from .likelihood import valid_class
 
 Claim = tuple[Node, Node, tuple[Node, ...]]
 
@@ -81,7 +81,7 @@ def check_independences(
     """
     if not 0 < require_number("alpha", alpha) < 1:
         raise PagEquivError(f"alpha must lie between 0 and 1, not {alpha!r}.")
-    legal_class(graph)
+    valid_class(graph)
     nodes = reading_order(graph.observed)
     table = _columns_of(data, nodes, drop_incomplete)
     claims = [

@@ -272,7 +272,7 @@ def fit(
     )
     if model != "auto":
         return fit_sample(graph, samples[0])
-    at, reason = choose_model(samples, [member(legal_class(graph).pag)] * len(samples))
+    at, reason = choose_model(samples, [member(valid_class(graph).pag)] * len(samples))
     return replace(fit_sample(graph, samples[at]), model_reason=reason)
 
 
@@ -280,23 +280,23 @@ def given_covariates(graph: MixedGraph, covariates: Iterable[Node]) -> MixedGrap
     """Condition on the covariates that are nodes. All members agree on the class that is left."""
     if not (nodes := [node for node in covariates if node in graph.observed]):
         return graph
-    legal_class(graph)
+    valid_class(graph)
     return to_mag(to_mag(graph).with_selection(nodes))
 
 
-def legal_class(graph: MixedGraph) -> Model:
+def valid_class(graph: MixedGraph) -> Model:
     try:
         return class_of(graph)
     except InvalidGraphError as error:
         if graph.kind != "mixed":  # its error names the cure already
             raise
-        cure = "To go on with the nearest legal PAG, use repair()."
+        cure = "To go on with the nearest valid PAG, use repair()."
         raise InvalidGraphError(f"{error} {cure}", error.problems) from None
 
 
 def fit_sample(graph: MixedGraph, sample: Sample) -> Fit:
     """As `fit`, for many graphs on the nodes of one `Sample`."""
-    pag = legal_class(graph).pag
+    pag = valid_class(graph).pag
     if bits_of(graph).index.observed != sample.nodes:
         raise ValueError("The sample was taken for other nodes than the graph's.")
     # One member stands for the class, so that all reach the same maximum. It has the fewest <->.

@@ -13,7 +13,7 @@ from ..graph.nodes import Node
 from ..knowledge.restriction import require_knowledge
 from ..knowledge.statements import Knowledge
 from ..repairing.cost import VoteCost
-from ..repairing.nearest import as_compared, nearest_legal, obeying, repair
+from ..repairing.nearest import as_compared, nearest_valid, obeying, repair
 from .confusion import ordered_pairs
 from .deduplication import GraphClass, deduplicate
 
@@ -181,7 +181,7 @@ class Ensemble:
         if self.central:
             known.append(self.central.first)
         tally = VoteCost(bits_of(first).index, self._votes, self.size)
-        return nearest_legal(
+        return nearest_valid(
             first, tally, self.knowledge, restricted=self._restricted, known=known, label=label
         )
 
@@ -202,7 +202,7 @@ def _majority(votes: Counter[str], end: int) -> str:
     return mark if 2 * count > votes.total() else CIRCLE
 
 
-def made_legal(graph: MixedGraph, knowledge: Knowledge | None) -> MixedGraph:
+def made_valid(graph: MixedGraph, knowledge: Knowledge | None) -> MixedGraph:
     """As `repair`, but a restricted graph keeps its marks even if its knowledge is not at hand."""
     if knowledge is None and graph.kind == "restricted":
         return obeying(graph, None) or Ensemble([graph], progress=True).median

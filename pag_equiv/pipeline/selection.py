@@ -119,8 +119,8 @@ def _levels(work: Work) -> tuple[Level, ...]:
     levels = []
     for at, (options, (graph, _, _)) in enumerate(work.levels):
         number = next(n for n, group in enumerate(groups, 1) if at in group.indices)
-        if legal := obeying(graph, work.settings.knowledge):
-            fit, doubts = work.evidence.fit_of(legal), work.evidence.doubts_on(legal)
+        if valid := obeying(graph, work.settings.knowledge):
+            fit, doubts = work.evidence.fit_of(valid), work.evidence.doubts_on(valid)
             levels.append(Level(options, graph, number, True, fit, doubts))
         else:
             levels.append(Level(options, graph, number, False, None, None))

@@ -81,7 +81,7 @@ def repair(
     tokens = tokens_by_pair(target.edges)
     if target.kind == "cpdag":
         tokens = {pair: token.replace("---", "o-o") for pair, token in tokens.items()}
-    return nearest_legal(
+    return nearest_valid(
         graph,
         VoteCost(bits_of(graph).index, {pair: {token: 1} for pair, token in tokens.items()}, 1),
         knowledge,
@@ -119,7 +119,7 @@ def as_compared(graph: MixedGraph) -> MixedGraph:
     return on_margin(graph, marks.masks(), "restricted", marks.circled())
 
 
-def nearest_legal(
+def nearest_valid(
     graph: MixedGraph,
     tally: VoteCost,
     knowledge: Knowledge | None,

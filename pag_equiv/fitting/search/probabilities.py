@@ -25,7 +25,7 @@ from ...knowledge.statements import Knowledge, among
 from ...parallel import as_finished
 from ...parallel.messages import ignoring
 from ...repairing.cost import VoteCost
-from ...repairing.nearest import nearest_legal, repair
+from ...repairing.nearest import nearest_valid, repair
 from ...text import probabilities as words
 from ...text.formatting import html_of
 from ..assumptions import check_assumptions
@@ -318,7 +318,7 @@ def _fewest_errors(
     progress: bool,
 ) -> MixedGraph:
     """Search for the valid graph with the least expected SHD, from the most probable class on."""
-    return nearest_legal(
+    return nearest_valid(
         graphs[0],
         VoteCost(bits_of(graphs[0]).index, votes_of(graphs, counts), sum(counts)),
         knowledge,
