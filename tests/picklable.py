@@ -1,4 +1,4 @@
-"""One value of each type that a user can pickle. It uses only what version 0.2.0 has.
+"""One value of each type that a user can pickle.
 
 To keep a sample of a release, run this file with that release installed:
 python tests/picklable.py tests/data/formats/types-VERSION.pickle
@@ -6,7 +6,7 @@ python tests/picklable.py tests/data/formats/types-VERSION.pickle
 
 import pickle
 import sys
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import pag_equiv as pe
@@ -43,6 +43,11 @@ def evaluation(**options):
     return pipeline.evaluate(data(), adapters.run_fci, seed=0, jobs=1, **options)
 
 
+@cache
+def weighed():
+    return evaluation(posterior=True, knowledge=pe.Knowledge(required=[("D", "E")]))
+
+
 MAKERS = {
     "graph": lambda: G("A <-- U --> B --> S", latent="U", selection="S"),
     "edge": lambda: TRUTH.edges[0],
@@ -61,6 +66,12 @@ MAKERS = {
     "full evaluation": lambda: evaluation(
         truth=TRUTH, bootstrap=3, options={"alpha": [0.01, 0.2]}, knowledge=knowledge(), refine=True
     ),
+    "trial": lambda: pe.Knowledge([["A"], ["B"]], randomized=["A"]),
+    "covariance": lambda: fitting.Covariance(data().cov(), 300),
+    "copula fit": lambda: fitting.fit(TRUTH, data().round(), model="copula"),
+    "posterior": lambda: weighed().posterior,
+    "effect": lambda: weighed().posterior.effect("B", "E"),
+    "weighed evaluation": weighed,
     "folder": lambda: adapters.EvaluationFolder("run"),
     "invalid graph error": lambda: raised(pe.to_pag, INVALID),
     "limit error": lambda: raised(pe.count_mags, CHAIN, limit=1),

@@ -13,13 +13,17 @@ from pag_equiv.adapters import write_report
 from tests import interface, picklable
 
 pytestmark = pytest.mark.filterwarnings("ignore::pag_equiv.Note")
-STORED = pickle.loads((Path(__file__).parent / "data/formats/types-0.2.0.pickle").read_bytes())
+STORED = {
+    path.stem.removeprefix("types-"): pickle.loads(path.read_bytes())
+    for path in sorted(Path(__file__).parent.glob("data/formats/types-*.pickle"))
+}
 # These hold no result of a search or of floating-point arithmetic, so they can never change.
 EXACT = ["graph", "edge", "witness", "knowledge", "classes"]
 
 
-def opened(name):
-    return pickle.loads(STORED[name])
+@pytest.fixture(params=STORED)
+def opened(request):
+    return lambda name: pickle.loads(STORED[request.param][name])
 
 
 @cache
@@ -44,9 +48,9 @@ def own_parts(value):
             yield part
 
 
-@pytest.mark.parametrize("name", STORED)
-def test_it_has_every_attribute_that_a_new_one_has_and_prints(name):
-    old, new = opened(name), fresh(name)
+@pytest.mark.parametrize(("release", "name"), [(r, name) for r in STORED for name in STORED[r]])
+def test_it_has_every_attribute_that_a_new_one_has_and_prints(release, name):
+    old, new = pickle.loads(STORED[release][name]), fresh(name)
     assert type(old) is type(new)
     made_today = {type(part): getattr(part, "__dict__", {}) for part in own_parts(new)}
     for part in own_parts(old):
@@ -63,16 +67,16 @@ def test_it_has_every_attribute_that_a_new_one_has_and_prints(name):
 
 
 @pytest.mark.parametrize("name", EXACT)
-def test_it_equals_a_new_one(name):
+def test_it_equals_a_new_one(opened, name):
     assert opened(name) == fresh(name)
 
 
-def test_each_released_name_is_found_again():
+def test_each_released_name_is_found_again(opened):
     stored = opened("names")
     assert stored == {name: fresh("names")[name] for name in stored}
 
 
-def test_results_keep_their_values():
+def test_results_keep_their_values(opened):
     assert (opened("adjustment").answer, opened("adjustment").nodes) == ("adjust", set())
     assert dict(opened("score")) == pytest.approx(dict(fresh("score")), nan_ok=True)
     assert opened("fit").bic == pytest.approx(fresh("fit").bic)
@@ -81,7 +85,7 @@ def test_results_keep_their_values():
     assert opened("invalid graph error").problems[0].nodes == opened("diagnosis").problems[0].nodes
 
 
-def test_what_was_stored_can_be_used():
+def test_what_was_stored_can_be_used(opened):
     truth, data = picklable.TRUTH, picklable.data()
     assert pe.restrict(truth, opened("knowledge")) == pe.restrict(truth, fresh("knowledge"))
     assert hash(opened("knowledge")) == hash(fresh("knowledge"))
@@ -92,6 +96,12 @@ def test_what_was_stored_can_be_used():
 
 
 @pytest.mark.parametrize("name", ["plain evaluation", "full evaluation"])
-def test_an_evaluation_makes_its_page(name, tmp_path):
+def test_an_evaluation_makes_its_page(opened, name, tmp_path):
     write_report(opened(name), tmp_path / "page.html")
     assert "data:image/" in (tmp_path / "page.html").read_text("utf-8")
+
+
+def test_a_stored_posterior_answers_a_new_question():
+    posterior, effect = (pickle.loads(STORED["0.3.0"][name]) for name in ("posterior", "effect"))
+    assert posterior.effect("B", "E").estimate == pytest.approx(effect.estimate)
+    assert posterior.effect("E", "D").no_effect == pytest.approx(1)  # D --> E was required

@@ -52,9 +52,48 @@ def test_an_evaluation_resumes(tmp_path):
     assert (longer.resamples, longer.graphs[:3]) == ((1, 3, 4, 5), stored.graphs)
 
 
+def test_an_evaluation_with_a_posterior_opens_whole():
+    result = read_evaluation(FORMATS / "evaluation-2")
+    posterior, effect = result.posterior, result.posterior.effect("A", "B")
+    assert result.best == G("A --> B; C o-> B; C o-o D", kind="restricted")
+    assert (len(posterior.graphs), posterior.probabilities[0]) == (27, pytest.approx(0.758))
+    assert [check.verdict for check in posterior.checks] == ["passed"] * 4
+    assert [effect.low, effect.estimate, effect.high] == pytest.approx(
+        [0.457, 0.611, 0.765], abs=0.001
+    )
+    assert set(result.settings.knowledge.randomized) == {"A"}
+    assert (result.resamples, result.settings["resampling"]) == ((1, 2), "subsample")
+
+
+@pytest.mark.filterwarnings("ignore::pag_equiv.Note")  # other versions are noted
+def test_an_evaluation_with_a_posterior_resumes(tmp_path):
+    folder = shutil.copytree(FORMATS / "evaluation-2", tmp_path / "run")
+    stored = read_evaluation(folder)
+    longer = evaluate(
+        read_data(ROOT / "examples/data/data.csv")[["A", "B", "C", "D"]][:200],
+        run_fci,
+        knowledge=stored.settings.knowledge,
+        posterior=True,
+        bootstrap=3,
+        store=EvaluationFolder(folder),
+    )
+    assert (longer.resamples, longer.graphs[:2]) == ((1, 2, 3), stored.graphs)
+    assert longer.posterior.counts == stored.posterior.counts
+
+
 def test_released_seeds_give_the_same_graphs_and_data():
     dag = "L1 --> X1; L1 --> X3; X2 --> X5; X5 --> X1; X5 --> X3; X5 --> X4"
     assert str(random_dag(5, 4, latents=1, seed=3)) == dag
     assert str(random_admg(5, 4, seed=3)) == "X2 <-> X5; X3 --> X1; X5 --> X1; X5 --> X4"
     rows = simulate_data(G("A --> B <-- C"), 2, seed=3).round(6).to_numpy().tolist()
     assert rows == [[0.017554, -1.663211, -1.849335], [0.687499, -0.117112, -0.210587]]
+
+
+def test_released_seeds_give_the_same_measurements_and_gaps():
+    data = simulate_data(G("A --> B --> C"), 4, seed=3, measurement="mixed", missing=0.2)
+    assert data.round(4).fillna(-9).to_numpy().tolist() == [
+        [1.0139, 0.0, 0.0],
+        [-9.0, 0.0, 1.0],
+        [-9.0, 1.0, 3.0],
+        [1.9972, 0.0, -9.0],
+    ]
