@@ -123,21 +123,30 @@ def evaluated(
 
 def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None) -> None:
     from pag_equiv.text import evaluations
+    from pag_equiv.text.probabilities import effect_in_brief
 
     from ..views.data_records import evaluation_record
+    from ..views.effect_records import effect_record
 
+    posterior, pair = result.posterior, given.get("effect")
+    effect = posterior.effect(*pair) if posterior and pair else None
     if given["as_json"]:
-        echo_json(evaluation_record(result))
+        answer = effect and effect_record(effect, posterior)
+        echo_json(evaluation_record(result) | {"effect": answer})
+    elif text:
+        echo(text)
     else:
         worded = evaluations.of_evaluation if given.get("verbose") else evaluations.in_brief
-        echo(text or worded(result, with_flags))
+        echo(worded(result, with_flags))
+        if effect and posterior:
+            echo(f"\n{effect_in_brief(effect, posterior)}")
     if given["report"]:
-        write_with_flags(result, given["report"], given.get("effect"))
+        write_with_flags(result, given["report"], pair)
 
 
 @click.command(
     epilog=examples(
-        "evaluate data.csv --posterior",
+        "evaluate data.csv --posterior --effect smoking,cough",
         "evaluate data.csv --knowledge knowledge.txt --posterior --out run",
         "evaluate categories.csv --test chisq --bootstrap 100 --repair",
         "evaluate data.csv --alpha 0.01,0.05,0.1",
@@ -161,8 +170,8 @@ def evaluate(data: str, truth: str | None, **given: Any) -> None:
     for name in "kind", "format":
         given[f"other_{name}"] = given[f"other_{name}"] or given[name]
     options.require_truth(truth, given, "latent", "selection", "acyclify")
-    if given["effect"] and not (given["posterior"] and given["report"]):
-        raise click.UsageError("--effect adds to a posterior's page. Add --posterior and --report.")
+    if given["effect"] and not given["posterior"]:
+        raise click.UsageError("--effect needs the classes' probabilities. Add --posterior.")
     reader = Reader(given)
     true_graph = reader.truth(truth) if truth else None
     table, covariates = reader.data(data), given["covariates"] or ()

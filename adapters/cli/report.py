@@ -30,8 +30,7 @@ effect_option = click.option(
     "--effect",
     metavar="X,Y",
     callback=_pair,
-    help="Open the page with the effect of X on Y: its probabilities and estimates. It needs a "
-    "posterior.",
+    help="Add the effect of X on Y: its probabilities and estimate. It needs a posterior.",
 )
 
 

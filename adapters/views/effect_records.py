@@ -30,7 +30,7 @@ def _search_record(search: EffectSearch, own_bic: float) -> dict[str, Any]:
     }
 
 
-def _effect_record(effect: Effect, posterior: Weights | None) -> dict[str, Any]:
+def effect_record(effect: Effect, posterior: Weights | None) -> dict[str, Any]:
     sets = [each._asdict() for each in effect.sets]
     return vars(effect) | {"sets": sets, "assumptions": posterior and on_assumptions(posterior)}
 
@@ -65,7 +65,7 @@ def inquiry_record(inquiry: Inquiry, remarks: Sequence[str] = ()) -> dict[str, A
         for row in each.rows
     ]
     optional = {
-        "posterior": inquiry.effect and _effect_record(inquiry.effect, inquiry.posterior),
+        "posterior": inquiry.effect and effect_record(inquiry.effect, inquiry.posterior),
         "estimates": estimates,
         "risks": inquiry.risks,
         "covariates": list(inquiry.question.covariates),

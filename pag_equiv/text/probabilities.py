@@ -198,6 +198,10 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
 
 
+def with_interval(effect: Effect) -> str:
+    return f"{amount(effect.estimate)} (95% interval {amount(effect.low)} to {amount(effect.high)})"
+
+
 def answer_table(effect: Effect) -> TextTable:
     rows = [
         ("no effect", chance(effect.no_effect)),
@@ -221,9 +225,8 @@ def on_effect(effect: Effect) -> str:
         "so do not rely on it."
     )
     return sentences(
-        f"One more unit of {x} changes {y} by {amount(effect.estimate)} (95% interval "
-        f"{amount(effect.low)} to {amount(effect.high)}), over the classes that give an answer, "
-        "with no effect as 0.",
+        f"One more unit of {x} changes {y} by {with_interval(effect)}, over the classes that give "
+        "an answer, with no effect as 0.",
         doubt if effect.unknown > MOST_UNKNOWN else None,
     )
 
@@ -245,11 +248,23 @@ def set_table(effect: Effect, most: int = 5) -> TextTable:
     return TextTable(("adjusted for", "probability", "estimate", "std error"), rows)
 
 
-def of_effect(effect: Effect, weights: Weights, spell: Spell = str) -> str:
+def effect_in_brief(effect: Effect, weights: Weights) -> str:
+    x, y = format_name(effect.x), format_name(effect.y)
+    if weights.knowledge and effect.x in weights.knowledge.randomized:
+        return (
+            f"{x} was randomised, so its effect is identified whatever the graph. One more unit of "
+            f"it changes {y} by {with_interval(effect)}."
+        )
     return paragraphs(
-        f"The effect of {format_name(effect.x)} on {format_name(effect.y)}, over all classes:",
+        f"The effect of {x} on {y}, over all classes:",
         answer_table(effect).text(),
         on_effect(effect),
+    )
+
+
+def of_effect(effect: Effect, weights: Weights, spell: Spell = str) -> str:
+    return paragraphs(
+        effect_in_brief(effect, weights),
         set_table(effect).text() if effect.sets else None,
         spell(
             sentences(

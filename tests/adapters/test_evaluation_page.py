@@ -1,6 +1,7 @@
 """The page of a posterior, and the methods paragraph."""
 
 import html
+import json
 import re
 from dataclasses import replace
 from functools import partial
@@ -240,12 +241,28 @@ def test_evaluate_checks_the_effect_first_and_then_shows_it(run):
     DATA.rename(columns={"x": NAME}).to_csv("data.csv", index=False)
     command = "evaluate data.csv --posterior --report out.html --out run --effect"
     assert "no node" in run(f"{command} a,z").err
-    assert "Add --posterior and --report" in run("evaluate data.csv --effect a,y").err
+    assert "Add --posterior." in run("evaluate data.csv --effect a,y").err
     assert not Path("run").exists()
     assert run(f"{command} a,y").code == 0
     page = Path("out.html").read_text("utf-8")
     assert "<h2>The effect of a on y</h2>" in page
     assert "<b>" not in page
+
+
+def test_evaluate_prints_the_effect_without_a_page(run):
+    DATA.to_csv("data.csv", index=False)
+    command = "evaluate data.csv --posterior --out run --effect x,y"
+    assert "The effect of x on y, over all classes:" in run(command).out
+    effect = json.loads(run(f"{command} --json").out)["effect"]
+    assert (effect["x"], effect["y"], effect["identified"] > 0.8) == ("x", "y", True)
+
+
+def test_a_randomised_cause_gets_its_estimate_even_with_no_path(run):
+    DATA.to_csv("data.csv", index=False)
+    Path("trial.txt").write_text("randomized: a")
+    out = run("evaluate data.csv --posterior --knowledge trial.txt --effect a,b").out
+    printed = float(re.search(r"a was randomised.* changes b by (\S+)", out)[1])
+    assert printed == pytest.approx(stats.linregress(DATA["a"], DATA["b"]).slope, rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from pag_equiv.metrics.confusion import ordered_pairs
 from pag_equiv.text import probabilities as words
 from pag_equiv.text.formatting import Spell, TextTable, counted, sentences
 from pag_equiv.text.methods import is_randomized, on_unchecked
-from pag_equiv.text.probabilities import amount, chance
+from pag_equiv.text.probabilities import chance
 
 from ..pictures.graphs import draw_differences
 from ..pictures.posterior_charts import MOST_SETS, draw_causes, draw_effect
@@ -38,10 +38,7 @@ def _pair(effect: Effect) -> str:
 
 def on_answers(effect: Effect, weights: Weights) -> str:
     if is_randomized(effect.x, weights.knowledge):
-        return (
-            f"The effect of {_pair(effect)} is estimated at {amount(effect.estimate)} (95% "
-            f"interval {amount(effect.low)} to {amount(effect.high)})."
-        )
+        return f"The effect of {_pair(effect)} is estimated at {words.with_interval(effect)}."
     return (
         f"The effect of {_pair(effect)} is absent with probability {chance(effect.no_effect)}, "
         f"can be estimated by adjustment with {chance(effect.identified)}, and is left unknown "
