@@ -163,7 +163,7 @@ def chosen(results, method, kind, workload=None):
 def draw_reliability(results, path):
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(9, 3.5), layout="constrained")
+    figure = Figure(figsize=(9, 4), layout="constrained")
     titles = {"usual": "Usual weights", "weak": "Weak weights", "curved": "Curved mechanisms"}
     styles = {POSTERIOR: ("#0072b2", "o"), REFINE: ("#e69f00", "s"), FCI: ("#777777", "^")}
     for axes, (kind, title) in zip(figure.subplots(1, 3, sharey=True), titles.items(), strict=True):
