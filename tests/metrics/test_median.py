@@ -72,7 +72,8 @@ def test_restricted_graphs_keep_their_marks_in_votes_consensus_and_median():
     assert pickle.loads(pickle.dumps(found)).median == found.median
 
 
-def test_invalid_graphs_alone_have_a_median(capsys):
+def test_invalid_graphs_alone_have_a_median(capsys, monkeypatch):
+    monkeypatch.setattr("pag_equiv.progress.SECONDS_TO_SHOW", 0)
     graphs = [G("A o-> B"), G("A --> U --> B --> A", latent="U"), G("A o-> B; A <-> B")]
     assert pe.Ensemble(graphs, progress=True).median == G("A o-o B")
     assert "Median" in capsys.readouterr().err
