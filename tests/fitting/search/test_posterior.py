@@ -131,6 +131,18 @@ def test_an_effect_is_the_mixture_of_the_answers_of_the_classes(weak, pair):
         assert share_up_to(value - 1e-7) <= share <= share_up_to(value + 1e-7)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_on_pure_noise_the_number_of_edges_is_that_of_the_stated_prior(seed):
+    data = pd.DataFrame(np.random.default_rng(seed).standard_normal((300, 8)))
+    result = posterior(data)
+    # The columns are nearly uncorrelated, so each edge's gain hardly depends on the others.
+    gains = -300 * np.log(1 - data.corr().to_numpy()[np.triu_indices(8, 1)] ** 2)
+    by_size = np.poly(-np.exp((gains - result.penalty) / 2))[:11]
+    weights = by_size / [comb(28, size) for size in range(11)]
+    expected = np.average(range(11), weights=weights)
+    assert result.edge_probabilities()["probability"].sum() == pytest.approx(expected, rel=0.15)
+
+
 @pytest.mark.usefixtures("short_chains")
 class TestWithShortChains:
     def test_an_effect_that_no_class_settles_has_no_estimate(self):
@@ -141,7 +153,6 @@ class TestWithShortChains:
         for seed in range(6):
             result = posterior(pd.DataFrame(np.random.default_rng(seed).standard_normal((300, 8))))
             assert not (result.edge_probabilities()["probability"] >= 0.8).any()
-            assert result.edge_probabilities()["probability"].sum() < 2
 
     def test_units_order_workers_and_a_matrix_give_the_same(self):
         data = simulate_data(random_admg(7, 10, seed=1), 150, seed=1)
