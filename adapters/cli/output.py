@@ -115,7 +115,7 @@ def after_evaluation(result: "Evaluation", saved: str | None, report: str | None
         elsewhere = " and another --out" if saved else ""
         yield f"for each edge's probability, add --posterior{elsewhere}"
     if result.posterior and not saved:
-        yield "for an effect, add --effect X,Y; to save the run for more questions, add --out run"
+        yield "to ask about any effect or to make a page, save the run: add --out run"
     if result.choice and saved:
         yield f"for the effect of X on Y: pag-equiv adjust {_typed(saved)} X Y"
     yield from for_page(saved, report)
