@@ -32,6 +32,9 @@ _LEAST_SHARED_ROWS = 4
 # A latent correlation of 1 is estimated as more than this. Rare categories may concur by chance.
 _NEARLY_ONE = 0.95
 
+# For each column of words, its categories in the order of their codes 0, 1, and so on.
+Codings = tuple[tuple[Node, tuple[str, ...]], ...]
+
 
 class Estimate(NamedTuple):
     """``values`` are the rows as the model sees them, given the covariates, with NaN for gaps.
@@ -57,6 +60,7 @@ class ModelledTable:
     table: CodedTable
     terms: Floats
     model: str
+    codings: Codings = ()
     categories_act: bool = False
 
     def of_rows(self, rows: NDArray[np.intp]) -> "ModelledTable":
@@ -97,13 +101,13 @@ def modelled(
     names = list(nodes)
     refuse_nodes_as_covariates(names, covariates)
     require_columns(names, data.columns, BY_NAME)
-    table = _ordered_table(data[names])
+    table, codings = _ordered_table(data[names])
     terms = covariate_terms(data, covariates, by_rank=model == "copula")
     table.refuse(np.isnan(table.values).all(axis=0), "are empty", f"Leave them out with {DROP}")
     if model == "gaussian" and not keep_gaps:
         _require_complete(data[[*names, *covariates]])
     table.refuse(np.isinf(table.values).any(axis=0), "hold infinity", "Drop those rows")
-    return ModelledTable(table, terms, model)
+    return ModelledTable(table, terms, model, codings)
 
 
 def estimate_of(modelled: ModelledTable) -> Estimate:
@@ -156,20 +160,21 @@ def _effective_rows(pair_rows: Floats) -> float:
     return max(float(pairs.mean()), 2.0)
 
 
-def _ordered_table(data: pd.DataFrame) -> CodedTable:
+def _ordered_table(data: pd.DataFrame) -> tuple[CodedTable, Codings]:
     """Code the categories that have an order, or need none since there are only two."""
     table = coded(data)
     note_missing_codes(table)
     if not table.is_category.any():
-        return table
+        return table, ()
     values, counts, numbers = table.values.copy(), table.levels(), face_values(data, table)
-    is_unordered = np.zeros_like(table.is_category)
+    is_unordered, codings = np.zeros_like(table.is_category), []
     for at in np.flatnonzero(table.is_category):
         column = data.iloc[:, int(at)]
         if counts[at] <= 2 or (
             isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered
         ):
-            values[:, at] = _codes(column)
+            values[:, at], categories = _codes(column)
+            codings.append((table.names[at], categories))
         else:
             is_unordered[at] = True
     table.refuse(
@@ -188,18 +193,17 @@ def _ordered_table(data: pd.DataFrame) -> CodedTable:
         f"If they are causes and never effects, pass covariates={table.names_where(is_unordered)}. "
         f"If they have an order, state it with read_data's ordered=. Or leave them out with {DROP}",
     )
-    return CodedTable(table.names, values, np.zeros_like(is_unordered))
+    return CodedTable(table.names, values, np.zeros_like(is_unordered)), tuple(codings)
 
 
-def _codes(column: "pd.Series[Any]") -> Floats:
+def _codes(column: "pd.Series[Any]") -> tuple[Floats, tuple[str, ...]]:
     """Number the categories in their stated order, and two words in alphabetical order."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         stated = column if column.cat.ordered else column.cat.remove_unused_categories()
-        codes = stated.cat.codes.to_numpy()
+        codes, categories = stated.cat.codes.to_numpy(), stated.cat.categories
     else:
-        codes = pd.factorize(column.map(str), sort=True)[0]
-        codes = pd.factorize(np.where(column.isna(), np.nan, codes), sort=True)[0]
-    return np.where(codes < 0, np.nan, codes)
+        codes, categories = pd.factorize(column.map(str).where(column.notna()), sort=True)
+    return np.where(codes < 0, np.nan, codes), tuple(map(str, categories))
 
 
 def _require_complete(data: pd.DataFrame) -> None:

@@ -13,7 +13,14 @@ from numpy.typing import NDArray
 from ..checks import require_frame
 from ..data.correlations import Correlations, Covariance, correlations_in, require_rows
 from ..data.covariates import as_covariates, refuse_nodes_as_covariates
-from ..data.models import ModelledTable, estimate_of, modelled, require_model, sharing_a_latent
+from ..data.models import (
+    Codings,
+    ModelledTable,
+    estimate_of,
+    modelled,
+    require_model,
+    sharing_a_latent,
+)
 from ..data.tables import MOST_CODES, columns_as_nodes, complete_rows
 from ..equivalence.orientation import complete_pag, member
 from ..errors import DROP, MARK_LATENT, Note, PagEquivError, listing
@@ -64,6 +71,10 @@ class Sample:
         if self._table is None or self.model != "gaussian":
             return []
         return self._table.table.names_where(self._table.table.are_codes())
+
+    @property
+    def codings(self) -> Codings:
+        return () if self._table is None else self._table.codings
 
     @property
     def sharing_a_latent(self) -> list[Node]:

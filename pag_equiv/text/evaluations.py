@@ -24,7 +24,7 @@ def subject(found: Findings) -> str:
     return sentences(
         f"{'The posterior from ' if found.posterior else ''}{settings.title} on "
         f"{settings.source or 'the data'}: "
-        f"{settings.used_rows:,} rows of {len(settings.nodes)} variables.",
+        f"{settings.used_rows:,} rows of {counted(len(settings.nodes), 'variable')}.",
         on_dropped_rows(found),
     )
 

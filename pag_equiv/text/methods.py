@@ -13,7 +13,7 @@ from ..pipeline.resampling import SUBSAMPLE
 from ..pipeline.settings import Settings
 from .evaluations import on_dropped_rows, options_text
 from .formatting import counted, sentences
-from .probabilities import FAULTS
+from .probabilities import FAULTS, on_codings
 
 _MOST_NAMES = 12
 
@@ -102,7 +102,7 @@ def on_gaps(found: Findings) -> str | None:
 def _on_data(found: Findings) -> str:
     settings, dropped = found.settings, gaps_dropped(found.settings)
     return sentences(
-        f"We analysed {settings.used_rows:,} rows of {len(settings.nodes)} variables.",
+        f"We analysed {settings.used_rows:,} rows of {counted(len(settings.nodes), 'variable')}.",
         on_dropped_rows(found),
         f"Those values were missing in {_names(dropped)}." if dropped else None,
         on_gaps(found),
@@ -289,7 +289,7 @@ def methods(found: Findings, effect: Effect | None = None) -> str:
         _on_steps(settings),
         _on_resamples(found),
         _on_posterior(found.posterior) if found.posterior else None,
-        _on_effect(effect, settings.knowledge) if effect else None,
+        sentences(_on_effect(effect, settings.knowledge), on_codings(effect)) if effect else None,
         f"The analysis used pag-equiv {settings.versions['pag-equiv']} with seed {settings.seed}; "
         f"the data's SHA-256 digest begins {settings.digest.partition(':')[2][:12]}.",
     )

@@ -202,6 +202,18 @@ def with_interval(effect: Effect) -> str:
     return f"{amount(effect.estimate)} (95% interval {amount(effect.low)} to {amount(effect.high)})"
 
 
+def on_codings(effect: Effect) -> str:
+    """Say which way the categories run, since the estimate's sign depends on it."""
+    return sentences(
+        *(
+            f"In {format_name(node)}, "
+            + ", ".join(f"{category!r} is {code}" for code, category in enumerate(categories))
+            + "."
+            for node, categories in effect.codings
+        )
+    )
+
+
 def answer_table(effect: Effect) -> TextTable:
     rows = [
         ("no effect", chance(effect.no_effect)),
@@ -227,6 +239,7 @@ def on_effect(effect: Effect) -> str:
     return sentences(
         f"One more unit of {x} changes {y} by {with_interval(effect)}, over the classes that give "
         "an answer, with no effect as 0.",
+        on_codings(effect),
         doubt if effect.unknown > MOST_UNKNOWN else None,
     )
 
@@ -251,9 +264,10 @@ def set_table(effect: Effect, most: int = 5) -> TextTable:
 def effect_in_brief(effect: Effect, weights: Weights) -> str:
     x, y = format_name(effect.x), format_name(effect.y)
     if weights.knowledge and effect.x in weights.knowledge.randomized:
-        return (
+        return sentences(
             f"{x} was randomised, so its effect is identified whatever the graph. One more unit of "
-            f"it changes {y} by {with_interval(effect)}."
+            f"it changes {y} by {with_interval(effect)}.",
+            on_codings(effect),
         )
     return paragraphs(
         f"The effect of {x} on {y}, over all classes:",

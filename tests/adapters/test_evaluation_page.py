@@ -257,6 +257,20 @@ def test_evaluate_prints_the_effect_without_a_page(run):
     assert (effect["x"], effect["y"], effect["identified"] > 0.8) == ("x", "y", True)
 
 
+@pytest.mark.parametrize(
+    ("flag", "order", "sign"),
+    [("", "'drug' is 0, 'placebo' is 1", 1), ("--ordered x=placebo,drug", "'placebo' is 0", -1)],
+)
+def test_an_effect_of_words_says_which_way_they_run(run, flag, order, sign):
+    table = DATA.assign(x=(DATA["x"] > 0).map({False: "drug", True: "placebo"}))
+    table.assign(y=(DATA["x"] > 0) + DATA["y"].to_numpy()[::-1] / 4).to_csv("data.csv", index=False)
+    out = run(f"evaluate data.csv {flag} --posterior --effect x,y --out run").out
+    assert float(re.search(r"changes y by (\S+)", out)[1]) == pytest.approx(sign, abs=0.15)
+    assert run("report run --effect x,y -o out.html").code == 0
+    page = html.unescape(Path("out.html").read_text("utf-8"))
+    assert all(f"In x, {order}" in text for text in (out, page, run("adjust run x y").out))
+
+
 def test_a_randomised_cause_gets_its_estimate_even_with_no_path(run):
     DATA.to_csv("data.csv", index=False)
     Path("trial.txt").write_text("randomized: a")

@@ -56,6 +56,7 @@ def add_to(work: Work, record: Record) -> None:
         ),
         "counts": tuple(record["counts"]),
         "unchecked": tuple(record["unchecked"]),
+        "codings": tuple((node, tuple(categories)) for node, categories in record["codings"]),
         "checks": tuple(
             Check(**check | {"columns": tuple(check["columns"])}) for check in record["checks"]
         ),

@@ -38,7 +38,10 @@ def _pair(effect: Effect) -> str:
 
 def on_answers(effect: Effect, weights: Weights) -> str:
     if is_randomized(effect.x, weights.knowledge):
-        return f"The effect of {_pair(effect)} is estimated at {words.with_interval(effect)}."
+        return sentences(
+            f"The effect of {_pair(effect)} is estimated at {words.with_interval(effect)}.",
+            words.on_codings(effect),
+        )
     return (
         f"The effect of {_pair(effect)} is absent with probability {chance(effect.no_effect)}, "
         f"can be estimated by adjustment with {chance(effect.identified)}, and is left unknown "

@@ -77,6 +77,9 @@ class Posterior(Weights):
         The columns that were regressed out.
     correlations : object
         The columns' own correlations and scales, from which `effect` estimates.
+    codings : tuple
+        For each column of categories, its name and the categories that were numbered 0, 1, and so
+        on. Two words with no stated order are numbered alphabetically.
 
     Examples
     --------
@@ -260,6 +263,7 @@ def weighed(
         knowledge=knowledge,
         covariates=request.covariates,
         correlations=Correlations(own.nodes, own.correlation, own.scales, own.rows),
+        codings=own.codings,
     )
     if repaired:
         result = replace(result, start_probability=result.probability_of(repaired[0]))

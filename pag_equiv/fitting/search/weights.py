@@ -13,6 +13,7 @@ from scipy.special import stdtr
 
 from ...adjustment.sets import ADJUST, NO_EFFECT, UNKNOWN, Adjuster
 from ...data.correlations import Correlations
+from ...data.models import Codings
 from ...equivalence.classes import to_pag
 from ...equivalence.model import INVALID, model_of, require_same_nodes
 from ...errors import PagEquivError, listing
@@ -60,6 +61,9 @@ class Effect:
     sets : tuple
         Each adjustment set, the most probable first, with its ``given``, ``probability``,
         ``estimate`` and ``std_error``. The covariates are part of each.
+    codings : tuple
+        For ``x`` or ``y`` if it holds categories, its name and the categories that were numbered
+        0, 1, and so on. The sign of the estimate depends on that order.
 
     Examples
     --------
@@ -80,6 +84,7 @@ class Effect:
     low: float
     high: float
     sets: tuple[SetEstimate, ...] = field(repr=False)
+    codings: Codings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,6 +111,7 @@ class Weights:
     covariates: tuple[Node, ...]
     # The columns' own correlations under either model, since an effect is in their units.
     correlations: Correlations
+    codings: Codings
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
@@ -247,9 +253,9 @@ class Weights:
         )
         nil, identified, unknown = (answers[each] / draws for each in (NO_EFFECT, ADJUST, UNKNOWN))
         low, median, high = map(_quantiles(nil, estimates), (0.025, 0.5, 0.975))
-        return Effect(
-            names[cause], names[outcome], nil, identified, unknown, median, low, high, estimates
-        )
+        pair, coded = (names[cause], names[outcome]), dict(self.codings)
+        codings = tuple((node, coded[node]) for node in pair if node in coded)
+        return Effect(*pair, nil, identified, unknown, median, low, high, estimates, codings)
 
     def _place(self, name: Node) -> int:
         nodes, name = self.correlations.nodes, as_node(name)
