@@ -16,6 +16,7 @@ from scipy.special import chdtrc, ndtr
 from ..checks import accepts_g
 from ..data.correlations import Covariance
 from ..data.covariates import as_covariates
+from ..data.models import Codings
 from ..equivalence.classes import to_mag
 from ..equivalence.model import Model, class_of
 from ..equivalence.orientation import member
@@ -23,7 +24,7 @@ from ..errors import InvalidGraphError, Note
 from ..graph.bitsets import set_of
 from ..graph.mixed_graph import MixedGraph, bits_of, require_graph
 from ..graph.nodes import Node
-from ..text.formatting import TextTable
+from ..text.formatting import TextTable, on_codings, sentences
 from . import goodness
 from .gaussian import Matrix, Part, implied_covariance, regression_error
 from .goodness import VERDICTS, Goodness, Residual, on_residuals
@@ -95,6 +96,7 @@ class Fit:
     _observed: Matrix | None = None
     model: str = "gaussian"
     model_reason: str | None = None
+    _codings: Codings = ()
 
     @cached_property
     def _estimates(self) -> tuple[pd.DataFrame, "pd.Series[float]"]:
@@ -194,7 +196,8 @@ class Fit:
             *self._summary(),
             "These coefficients belong to one member of the class. Others fit equally well.",
             TextTable(("edge", "estimate", "std error", "z", "P>|z|"), edges),
-            f"{meanings}.\nThe p-values are not valid on the data that the graph was learned from.",
+            sentences(f"{meanings}.", on_codings(self._codings))
+            + "\nThe p-values are not valid on the data that the graph was learned from.",
         ]
 
     def __str__(self) -> str:
@@ -327,6 +330,7 @@ def fit_sample(graph: MixedGraph, sample: Sample) -> Fit:
         _scales=sample.scales,
         _observed=sample.correlation,
         model=sample.model,
+        _codings=sample.codings,
     )
 
 

@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 # Rewrites a message, as the command line does to spell a cure as a flag. `str` changes nothing.
@@ -70,6 +70,14 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 
 def sentences(*parts: str | None) -> str:
     return " ".join(filter(None, parts))
+
+
+def on_codings(codings: Iterable[tuple[object, Sequence[str]]]) -> str:
+    """Say which way each column's categories run, since an estimate's sign depends on it."""
+    return " ".join(
+        f"In {node}, {', '.join(f'{name!r} is {code}' for code, name in enumerate(categories))}."
+        for node, categories in codings
+    )
 
 
 def paragraphs(*parts: str | None) -> str:

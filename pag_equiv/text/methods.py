@@ -12,8 +12,8 @@ from ..pipeline.findings import MEDIAN, Findings
 from ..pipeline.resampling import SUBSAMPLE
 from ..pipeline.settings import Settings
 from .evaluations import on_dropped_rows, options_text
-from .formatting import counted, sentences
-from .probabilities import FAULTS, on_codings
+from .formatting import counted, on_codings, sentences
+from .probabilities import FAULTS
 
 _MOST_NAMES = 12
 
@@ -289,7 +289,9 @@ def methods(found: Findings, effect: Effect | None = None) -> str:
         _on_steps(settings),
         _on_resamples(found),
         _on_posterior(found.posterior) if found.posterior else None,
-        sentences(_on_effect(effect, settings.knowledge), on_codings(effect)) if effect else None,
+        sentences(_on_effect(effect, settings.knowledge), on_codings(effect.codings))
+        if effect
+        else None,
         f"The analysis used pag-equiv {settings.versions['pag-equiv']} with seed {settings.seed}; "
         f"the data's SHA-256 digest begins {settings.digest.partition(':')[2][:12]}.",
     )

@@ -8,7 +8,7 @@ from ..fitting.search.weights import Effect, Weights
 from ..graph.edges import LEFTWARD, MIRRORED, Edge, format_name, tokens_by_pair
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
-from .formatting import Spell, TextTable, counted, paragraphs, sentences
+from .formatting import Spell, TextTable, counted, on_codings, paragraphs, sentences
 
 # An edge with this probability counts as likely. The calibration was measured at it.
 LIKELY = 0.8
@@ -202,18 +202,6 @@ def with_interval(effect: Effect) -> str:
     return f"{amount(effect.estimate)} (95% interval {amount(effect.low)} to {amount(effect.high)})"
 
 
-def on_codings(effect: Effect) -> str:
-    """Say which way the categories run, since the estimate's sign depends on it."""
-    return sentences(
-        *(
-            f"In {format_name(node)}, "
-            + ", ".join(f"{category!r} is {code}" for code, category in enumerate(categories))
-            + "."
-            for node, categories in effect.codings
-        )
-    )
-
-
 def answer_table(effect: Effect) -> TextTable:
     rows = [
         ("no effect", chance(effect.no_effect)),
@@ -239,7 +227,7 @@ def on_effect(effect: Effect) -> str:
     return sentences(
         f"One more unit of {x} changes {y} by {with_interval(effect)}, over the classes that give "
         "an answer, with no effect as 0.",
-        on_codings(effect),
+        on_codings(effect.codings),
         doubt if effect.unknown > MOST_UNKNOWN else None,
     )
 
@@ -267,7 +255,7 @@ def effect_in_brief(effect: Effect, weights: Weights) -> str:
         return sentences(
             f"{x} was randomised, so its effect is identified whatever the graph. One more unit of "
             f"it changes {y} by {with_interval(effect)}.",
-            on_codings(effect),
+            on_codings(effect.codings),
         )
     return paragraphs(
         f"The effect of {x} on {y}, over all classes:",

@@ -215,3 +215,9 @@ def test_newton_s_method_and_ricf_reach_the_same_maximum(monkeypatch):
     quick = [fit(*case).deviance for case in cases]
     monkeypatch.setattr(gaussian, "MAX_NEWTON_STEPS", 0)
     assert quick == pytest.approx([fit(*case).deviance for case in cases], abs=1e-5)
+
+
+def test_a_fit_says_which_way_two_words_run():
+    data = simulate_data(G("A --> B"), 200, seed=1)
+    data["A"] = np.where(data["A"] > 0, "placebo", "drug")
+    assert "In A, 'drug' is 0, 'placebo' is 1." in str(fit(G("A --> B"), data))

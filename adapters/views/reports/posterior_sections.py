@@ -11,7 +11,7 @@ from pag_equiv.graph.edges import format_name, tokens_by_pair
 from pag_equiv.graph.nodes import reading_order
 from pag_equiv.metrics.confusion import ordered_pairs
 from pag_equiv.text import probabilities as words
-from pag_equiv.text.formatting import Spell, TextTable, counted, sentences
+from pag_equiv.text.formatting import Spell, TextTable, counted, on_codings, sentences
 from pag_equiv.text.methods import is_randomized, on_unchecked
 from pag_equiv.text.probabilities import chance
 
@@ -40,7 +40,7 @@ def on_answers(effect: Effect, weights: Weights) -> str:
     if is_randomized(effect.x, weights.knowledge):
         return sentences(
             f"The effect of {_pair(effect)} is estimated at {words.with_interval(effect)}.",
-            words.on_codings(effect),
+            on_codings(effect.codings),
         )
     return (
         f"The effect of {_pair(effect)} is absent with probability {chance(effect.no_effect)}, "
