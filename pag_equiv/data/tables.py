@@ -70,6 +70,11 @@ def seeming_codes(data: pd.DataFrame) -> list[Node]:
     return table.names_where(table.are_codes())
 
 
+def codes_of_many_levels(data: pd.DataFrame) -> list[Node]:
+    """Return the columns that look like codes. With two values, the coding changes nothing."""
+    return [name for name in seeming_codes(data) if data[name].nunique() > 2]
+
+
 def numbers_of(data: pd.DataFrame) -> CodedTable:
     """Return the columns that hold numbers, whatever the others hold."""
     require_frame(data)

@@ -13,7 +13,7 @@ from scipy.special import stdtrit
 from ..data.correlations import SINGULAR, Covariance, correlations_in, require_data, require_rows
 from ..data.covariates import as_covariates, covariate_terms, standardised
 from ..data.missing_codes import note_missing_codes
-from ..data.tables import CodedTable, Floats, complete_rows, seeming_codes
+from ..data.tables import CodedTable, Floats, codes_of_many_levels, complete_rows
 from ..errors import Note, PagEquivError, listing
 from ..graph.nodes import Node, Nodes, as_nodes, reading_order, require_distinct
 from ..graph.spelling import require_columns
@@ -272,11 +272,6 @@ def independent_terms(terms: Floats) -> Floats:
         return terms
     directions, sizes, _ = np.linalg.svd(terms - terms.mean(axis=0), full_matrices=False)
     return np.asarray(directions[:, sizes > 1e-8 * len(terms) ** 0.5], dtype=float)
-
-
-def codes_of_many_levels(data: pd.DataFrame) -> list[Node]:
-    """Return the columns that look like codes. With two values, the coding changes nothing."""
-    return [name for name in seeming_codes(data) if data[name].nunique() > 2]
 
 
 def _note_codes(columns: pd.DataFrame, given: list[Node]) -> None:

@@ -21,7 +21,7 @@ from ..data.models import (
     require_model,
     sharing_a_latent,
 )
-from ..data.tables import MOST_CODES, columns_as_nodes, complete_rows
+from ..data.tables import MOST_CODES, codes_of_many_levels, columns_as_nodes, complete_rows
 from ..equivalence.orientation import complete_pag, member
 from ..errors import DROP, MARK_LATENT, Note, PagEquivError, listing
 from ..graph.bitsets import components, members, set_of
@@ -157,6 +157,14 @@ def samples_for(
         with warnings.catch_warnings(action="ignore", category=Note):  # they have just been given
             table = modelled(data, names, "copula", covariates, True)
         ranked, copula = Sample(replace(table, categories_act=True)), Sample(table)
+    if codes := codes_of_many_levels(data[names]):
+        warnings.warn(
+            f"The columns {listing(codes)} look like codes, and are taken to be in the order of "
+            "their numbers. If one has no order, as a region has none, name it with covariates= "
+            f"or leave it out with {DROP}.",
+            Note,
+            stacklevel=4,
+        )
     samples, ruling = _candidates(gaussian, ranked, copula)
     for sample in samples:
         sample.ruling = ruling

@@ -60,3 +60,12 @@ def test_a_column_cut_from_another_rules_out_latent_variables():
     (sample,) = samples_for(None, data, model="auto")
     assert (sample.model, sample.rows) == ("gaussian", 400)
     assert "'A', 'E' cannot stand for two" in choose_model([sample], []).reason
+
+
+def test_auto_names_the_codes_that_it_takes_as_ordered(recwarn):
+    data = simulate_data(G("A --> B"), 200, seed=1)
+    data = data.assign(region=np.resize([1, 2, 3, 4], 200), treated=np.resize([0, 0, 1], 200))
+    with pytest.warns(pe.Note, match="The columns 'region' look like codes.*covariates="):
+        samples_for(None, data, model="auto")
+    samples_for(None, data, model="auto", covariates=["region"])
+    assert not recwarn.list
