@@ -119,6 +119,7 @@ def on_tables():
     yield case(adapters.run_fci, fitting.Covariance(DATA.corr(), 60), test="gcm")
     yield from learning(UNORDERED, test="copula")
     yield case(fitting.fit, CHAIN, UNORDERED, model="copula")
+    yield case(fitting.fit, CHAIN, TABLES["codes"], model="auto")
     yield case(fitting.fit, CHAIN, DATA.assign(A=(DATA.B > 0) * 1), model="copula")
     yield case(fitting.possible_effects, G("A o-o B o-o C o-o D"), DATA, "B", "D", limit=1)
     # Chains that disagree need a large table, and minutes.
