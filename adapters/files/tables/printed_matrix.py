@@ -140,7 +140,10 @@ def _split(lines: list[_Line]) -> tuple[list[_Line], _Line | None, list[_Line]]:
     """Return the titles, the header if there is one, and the matrix's rows."""
     start = next((at for at, line in enumerate(lines) if line.entries), None)
     if start is None:
-        raise PagEquivError("The file holds no numbers. Give a covariance or correlation matrix.")
+        raise PagEquivError(
+            "The file has no numbers at the end of any row. Give a covariance or correlation "
+            "matrix, with any labels at its left and no words at its right."
+        )
     first, rest = lines[start], lines[start + 1 :]
     numbers = [cell.strip("().") for cell in first.entries]
     if rest and numbers[1:] and (is_numbering(numbers) or _labels_rows(first, rest)):

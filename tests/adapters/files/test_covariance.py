@@ -127,6 +127,7 @@ def test_tetrad_states_its_rows(text, read, tmp_path):
         ("1\n.5 1\n0,2 .3 1", "'0,2' on line 3"),
         (CASES.to_csv(index=False), "200 rows of up to 4 numbers"),
         ("", "no numbers"),
+        ("a,b,\n1,0.5,a\n0.5,1,b", "any labels at its left"),
         ("1\n.5 1\n(.2) .3 1", "brackets in .* may mark a negative"),
         ("a\nb .5\nc .2 .3", "may be a title, or the first row"),
     ],
