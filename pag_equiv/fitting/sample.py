@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from math import log, pi
 from typing import NamedTuple
@@ -148,7 +149,7 @@ def samples_for(
     names = _nodes_of(data, nodes, covariates)
     if drop_incomplete and {*names, *covariates} <= set(data.columns):
         data = complete_rows(data[list(dict.fromkeys([*names, *covariates]))])
-    with columns_as_nodes():
+    with nullcontext() if nodes is None else columns_as_nodes():
         if model != "auto":
             sample = Sample(modelled(data, names, model, covariates, keep_gaps))
             _note_doubts(sample)

@@ -69,3 +69,11 @@ def test_auto_names_the_codes_that_it_takes_as_ordered(recwarn):
         samples_for(None, data, model="auto")
     samples_for(None, data, model="auto", covariates=["region"])
     assert not recwarn.list
+
+
+def test_only_those_who_gave_a_graph_are_told_to_mark_a_node_latent():
+    data = simulate_data(G("A --> B"), 50, seed=1).assign(C=1.5)
+    for nodes in None, ["A", "B", "C"]:
+        with pytest.raises(pe.PagEquivError, match="'C' are constant") as caught:
+            samples_for(nodes, data)
+        assert ("with_latent" in str(caught.value)) == bool(nodes)
