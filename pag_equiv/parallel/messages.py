@@ -136,6 +136,8 @@ def _warnings_into(warned: dict[_Warned, None]) -> Iterator[None]:
     with _recording_lock:
         if not _recording_threads:
             _recording.enter_context(warnings.catch_warnings(action="always"))
+            # On import, old releases would print each such warning from pyparsing themselves.
+            warnings.filterwarnings("ignore", category=DeprecationWarning, module="matplotlib")
             warnings.showwarning = _recorder(warnings.showwarning)
         _recording_threads.add(threading.get_ident())
     _this_thread.warned = warned

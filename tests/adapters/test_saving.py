@@ -110,7 +110,6 @@ def test_the_check_leaves_nothing_behind(tmp_path):
 
 
 @pytest.mark.parametrize("ending", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left")])
-@pytest.mark.filterwarnings("ignore::DeprecationWarning:matplotlib")  # its old releases, on import
 def test_a_study_cut_short_says_only_why(tmp_path, monkeypatch, capfd, ending):
     def write(file, content):
         raise ending

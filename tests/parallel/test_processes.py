@@ -23,9 +23,6 @@ from tests.parallel.tasks import act, is_running, pids_in, wait_until
 
 GRID = {"nodes": [4, 5], "samples": 50, "repeats": 1, "seed": 0}
 
-# A worker may import matplotlib, whose old releases warn with a new pyparsing.
-OLD_MATPLOTLIB = {"category": DeprecationWarning, "module": "matplotlib"}
-
 
 def results(work, orders, jobs=2, **options):
     return list(as_finished(work, orders, jobs, None, **options))
@@ -49,7 +46,6 @@ def test_a_death_costs_only_its_own_task():
 def test_warnings_meet_the_filters_of_the_caller(capfd):
     for action, count in ("always", 3), ("default", 1), ("ignore", 0):
         with warnings.catch_warnings(record=True, action=action) as caught:
-            warnings.filterwarnings("ignore", **OLD_MATPLOTLIB)
             results(act, ["warn"] * 3)
         seen = [(each.category, str(each.message), each.filename) for each in caught]
         assert seen == [(tasks.OwnWarning, "take care", tasks.__file__)] * count
@@ -147,7 +143,6 @@ def test_work_ends_when_the_caller_stops_reading(tmp_path):
             tasks.never_ends(tmp_path, task)
 
     with warnings.catch_warnings(action="error"):
-        warnings.filterwarnings("ignore", **OLD_MATPLOTLIB)
         found = as_finished(work, [0, 1], 2, "Runs")
         next(found)
         wait_until(lambda: len(pids_in(tmp_path)) == 2)
