@@ -46,7 +46,8 @@ def demo(**given: Any) -> None:
     result = evaluated(data, "simulated data", truth, given)
     best = result.best or result.learned
     informed = repair(best, knowledge)
-    inquiry = inquire(informed, (), DEMO_EFFECT[:1], DEMO_EFFECT[1:], data=data)
-    changes = changes_between(best, informed)
-    on_effect = story.last_steps(result, knowledge, changes, inquiry, with_flags)
+    x, y = DEMO_EFFECT
+    posterior = result.posterior
+    found = posterior.effect(x, y) if posterior else inquire(informed, (), [x], [y], data=data)
+    on_effect = story.last_steps(knowledge, changes_between(best, informed), found, with_flags)
     show(result, given, f"{story.first_steps(result, truth, with_flags)}\n\n{on_effect}")

@@ -1,6 +1,7 @@
 """The demo's five steps, in words."""
 
 from ..equivalence.classes import to_pag
+from ..fitting.search.weights import Effect
 from ..graph.mixed_graph import MixedGraph
 from ..knowledge.statements import Knowledge
 from ..pipeline import Evaluation
@@ -28,25 +29,25 @@ def first_steps(result: Evaluation, truth: MixedGraph, spell: Spell) -> str:
 
 
 def last_steps(
-    result: Evaluation, knowledge: Knowledge, changes: list[Change], inquiry: Inquiry, spell: Spell
+    knowledge: Knowledge, changes: list[Change], found: Effect | Inquiry, spell: Spell
 ) -> str:
     order = " before ".join(", ".join(map(str, tier)) for tier in knowledge.tiers)
     required = ", ".join(f"{a} --> {b}" for a, b in knowledge.required)
-    (x,), (y,) = inquiry.x, inquiry.y
-    if result.posterior:
-        effect = result.posterior.effect(x, y)
+    if isinstance(found, Effect):
+        question = f"{found.x} on {found.y}, by the data alone"
         answer = paragraphs(
-            probabilities.answer_table(effect).text(),
-            probabilities.on_effect(effect),
-            probabilities.set_table(effect, most=3).text() if effect.sets else None,
+            probabilities.answer_table(found).text(),
+            probabilities.on_effect(found),
+            probabilities.set_table(found, most=3).text() if found.sets else None,
         )
     else:
-        answer = effects.of_inquiry(inquiry, spell=spell)
+        question = f"{found.x[0]} on {found.y[0]}"
+        answer = effects.of_inquiry(found, spell=spell)
     return paragraphs(
         bullets(
             f"4. Knowledge puts {order}, and requires {required}:", changes or ["no mark changes"]
         ),
-        f"5. What is the effect of {x} on {y}{', by the data alone' if result.posterior else ''}?",
+        f"5. What is the effect of {question}?",
         answer,
         "Next: 'pag-equiv demo --report demo.html' for the page, or on your own table "
         "'pag-equiv evaluate data.csv --posterior'.",
