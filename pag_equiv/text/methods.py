@@ -13,7 +13,7 @@ from ..pipeline.resampling import SUBSAMPLE
 from ..pipeline.settings import Settings
 from .evaluations import on_dropped_rows, options_text
 from .formatting import counted, on_codings, sentences
-from .probabilities import FAULTS
+from .probabilities import FAULTS, is_randomized
 
 _MOST_NAMES = 12
 
@@ -250,10 +250,6 @@ def _on_posterior(weights: Weights) -> str:
         "We report the valid PAG of least expected structural Hamming distance that a search "
         "found.",
     )
-
-
-def is_randomized(node: Node, knowledge: Knowledge | None) -> bool:
-    return knowledge is not None and node in knowledge.randomized
 
 
 def has_overall_estimate(effect: Effect) -> bool:

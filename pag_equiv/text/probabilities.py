@@ -8,6 +8,7 @@ from ..fitting.search.weights import Effect, Weights
 from ..graph.edges import LEFTWARD, MIRRORED, Edge, format_name, tokens_by_pair
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
+from ..knowledge.statements import Knowledge
 from .formatting import Spell, TextTable, counted, on_codings, paragraphs, sentences
 
 # An edge with this probability counts as likely. The calibration was measured at it.
@@ -249,9 +250,13 @@ def set_table(effect: Effect, most: int = 5) -> TextTable:
     return TextTable(("adjusted for", "probability", "estimate", "std error"), rows)
 
 
+def is_randomized(node: Node, knowledge: Knowledge | None) -> bool:
+    return knowledge is not None and node in knowledge.randomized
+
+
 def effect_in_brief(effect: Effect, weights: Weights) -> str:
     x, y = format_name(effect.x), format_name(effect.y)
-    if weights.knowledge and effect.x in weights.knowledge.randomized:
+    if is_randomized(effect.x, weights.knowledge):
         return sentences(
             f"{x} was randomised, so its effect is identified whatever the graph. One more unit of "
             f"it changes {y} by {with_interval(effect)}.",

@@ -12,8 +12,8 @@ from pag_equiv.graph.nodes import reading_order
 from pag_equiv.metrics.confusion import ordered_pairs
 from pag_equiv.text import probabilities as words
 from pag_equiv.text.formatting import Spell, TextTable, counted, on_codings, sentences
-from pag_equiv.text.methods import is_randomized, on_unchecked
-from pag_equiv.text.probabilities import chance
+from pag_equiv.text.methods import on_unchecked
+from pag_equiv.text.probabilities import chance, is_randomized
 
 from ..pictures.graphs import draw_differences
 from ..pictures.posterior_charts import MOST_SETS, draw_causes, draw_effect
