@@ -13,7 +13,7 @@ from .adjust_inputs import Inputs
 from .output import complain, echo, echo_json, examples
 
 if TYPE_CHECKING:
-    from pag_equiv.pipeline.inquiry import Inquiry
+    from pag_equiv.pipeline.effect_query import Inquiry
 
 
 @click.command(
@@ -78,7 +78,7 @@ def adjust(
     X and Y, a dagitty file's exposure and outcome are used, and its adjusted
     nodes are checked. Exits with 1 if the set that is checked is not valid.
     """
-    from pag_equiv.pipeline.inquiry import ANSWER, inquire
+    from pag_equiv.pipeline.effect_query import ANSWER, inquire
     from pag_equiv.text.effects import of_inquiry
 
     from ..views.effect_records import inquiry_record
@@ -131,7 +131,7 @@ def _remarks(
     inquiry: "Inquiry", graph: MixedGraph | None, inputs: Inputs, has_data: bool
 ) -> list[str]:
     """Return sentences on how the input was read, and on what more the command can say."""
-    from pag_equiv.pipeline.inquiry import answer_as_mag
+    from pag_equiv.pipeline.effect_query import answer_as_mag
     from pag_equiv.text.effects import what_data_would_add
 
     remarks, as_drawn = [], inputs.as_drawn

@@ -33,7 +33,7 @@ def demo(**given: Any) -> None:
     graph, adds background knowledge, and estimates one effect. It needs no files. With --bootstrap,
     --repair, --refine or --out, it gives probabilities only if you add --posterior.
     """
-    from pag_equiv.pipeline.inquiry import inquire
+    from pag_equiv.pipeline.effect_query import inquire
     from pag_equiv.simulation import simulate_data
     from pag_equiv.text import story
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from pag_equiv.fitting.effect_search import EffectSearch
+from pag_equiv.fitting.effects.rival import EffectSearch
 from pag_equiv.fitting.search.weights import Effect, Weights
 from pag_equiv.graph.nodes import Node, reading_order
-from pag_equiv.pipeline.inquiry import Inquiry
+from pag_equiv.pipeline.effect_query import Inquiry
 from pag_equiv.text.effects import caveat_of, on_search
 from pag_equiv.text.probabilities import on_assumptions
 

@@ -1,14 +1,14 @@
 from .assumptions import Check as Check
 from .claims import check_independences as check_independences
-from .estimates import estimate_effect as estimate_effect
+from .effects.estimates import estimate_effect as estimate_effect
+from .effects.possible import possible_effects as possible_effects
+from .effects.risks import estimate_risks as estimate_risks
 from .from_data import Covariance as Covariance
 from .from_data import UntestableError as UntestableError
 from .likelihood import Fit as Fit
 from .likelihood import fit as fit
-from .possible import possible_effects as possible_effects
 from .ranking import Ranking as Ranking
 from .ranking import rank_classes as rank_classes
-from .risks import estimate_risks as estimate_risks
 from .search.probabilities import Posterior as Posterior
 from .search.probabilities import posterior as posterior
 from .search.refining import refine as refine

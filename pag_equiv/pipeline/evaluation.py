@@ -20,7 +20,7 @@ from ..data.tables import numbers_of
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of, require_same_nodes
 from ..errors import Note, PagEquivError, listing
-from ..fitting.balance import failed_balance
+from ..fitting.effects.balance import failed_balance
 from ..fitting.evidence import Examiner
 from ..fitting.sample import obstacle_to_fit
 from ..fitting.search.probabilities import Request, weighed

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from ..adjustment.sets import NO_EFFECT, UNKNOWN
 from ..adjustment.tally import CONFLICTING, ILLEGAL, AdjustmentTally, set_text
-from ..fitting.effect_search import EffectSearch
-from ..fitting.estimates import Row
+from ..fitting.effects.estimates import Row
+from ..fitting.effects.rival import EffectSearch
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph
-from ..pipeline.inquiry import MOST_SETS, SENSITIVITY, Estimate, Inquiry
+from ..pipeline.effect_query import MOST_SETS, SENSITIVITY, Estimate, Inquiry
 from .fits import on_goodness
 from .formatting import Spell, TextTable, bullets, counted, paragraphs, sentences
 from .probabilities import of_effect

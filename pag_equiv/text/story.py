@@ -5,7 +5,7 @@ from ..fitting.search.weights import Effect
 from ..graph.mixed_graph import MixedGraph
 from ..knowledge.statements import Knowledge
 from ..pipeline import Evaluation
-from ..pipeline.inquiry import Inquiry
+from ..pipeline.effect_query import Inquiry
 from ..repairing.nearest import Change
 from . import effects, evaluations, probabilities
 from .formatting import Spell, bullets, paragraphs

@@ -10,13 +10,13 @@ import pag_equiv as pe
 from pag_equiv.adapters import read_evaluation, read_graph, write_graph, write_graphs
 from pag_equiv.adapters.views.effect_records import inquiry_record
 from pag_equiv.fitting import estimate_effect
-from pag_equiv.fitting.risks import estimate_risks
+from pag_equiv.fitting.effects.risks import estimate_risks
 from pag_equiv.graph.edges import Edge
-from pag_equiv.pipeline.inquiry import inquire
+from pag_equiv.pipeline.effect_query import inquire
 from pag_equiv.simulation import LinearGaussian
 from pag_equiv.text.effects import of_inquiry
 from tests.adjustment.test_tally import CONFOUNDED, GRAPHS
-from tests.fitting.test_estimates import coded_confounder
+from tests.fitting.effects.test_estimates import coded_confounder
 from tests.helpers import G
 
 MODEL = LinearGaussian(CONFOUNDED, seed=1)

@@ -10,13 +10,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from ..data.correlations import SINGULAR, Covariance, correlations_in, require_data, require_rows
-from ..data.covariates import as_covariates, covariate_terms, standardised
-from ..data.missing_codes import note_missing_codes
-from ..data.tables import CodedTable, Floats, codes_of_many_levels, complete_rows
-from ..errors import Note, PagEquivError, listing
-from ..graph.nodes import Node, Nodes, as_nodes, reading_order, require_distinct
-from ..graph.spelling import require_columns
+from ...data.correlations import SINGULAR, Covariance, correlations_in, require_data, require_rows
+from ...data.covariates import as_covariates, covariate_terms, standardised
+from ...data.missing_codes import note_missing_codes
+from ...data.tables import CodedTable, Floats, codes_of_many_levels, complete_rows
+from ...errors import Note, PagEquivError, listing
+from ...graph.nodes import Node, Nodes, as_nodes, reading_order, require_distinct
+from ...graph.spelling import require_columns
 
 Row = dict[str, Any]
 

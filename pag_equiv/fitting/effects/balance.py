@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from ..data.correlations import Covariance, correlations_in
-from ..data.covariates import as_covariates, covariate_terms
-from ..data.tables import Floats
-from ..errors import Note
-from ..graph.edges import format_name
-from ..graph.nodes import Node, Nodes
-from ..knowledge.statements import Knowledge, unaffected_by
+from ...data.correlations import Covariance, correlations_in
+from ...data.covariates import as_covariates, covariate_terms
+from ...data.tables import Floats
+from ...errors import Note
+from ...graph.edges import format_name
+from ...graph.nodes import Node, Nodes
+from ...knowledge.statements import Knowledge, unaffected_by
 from .estimates import independent_terms, terms_of_column
 
 SIGNIFICANCE_LEVEL = 0.05

@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from ..adjustment.member_sets import MOST_CASES, member_sets
-from ..adjustment.readings import AsDrawn
-from ..data.correlations import Covariance, require_data
-from ..data.covariates import as_covariates, refuse_nodes_as_covariates
-from ..errors import PagEquivError
-from ..graph.mixed_graph import MixedGraph, require_graph
-from ..graph.nodes import Node, Nodes, as_nodes
-from ..knowledge.statements import Knowledge
+from ...adjustment.member_sets import MOST_CASES, member_sets
+from ...adjustment.readings import AsDrawn
+from ...data.correlations import Covariance, require_data
+from ...data.covariates import as_covariates, refuse_nodes_as_covariates
+from ...errors import PagEquivError
+from ...graph.mixed_graph import MixedGraph, require_graph
+from ...graph.nodes import Node, Nodes, as_nodes
+from ...knowledge.statements import Knowledge
 from .estimates import Terms
 
 ASSUMPTION = (

@@ -24,12 +24,12 @@ from ..data.correlations import Covariance
 from ..data.covariates import as_covariates, refuse_nodes_as_covariates
 from ..data.tables import codes_of_many_levels
 from ..errors import Note, PagEquivError, listing
-from ..fitting.balance import balance_p_values, failed_balance
-from ..fitting.effect_search import EffectSearch, goodness_of_fit, search_for_effect, why_no_effect
-from ..fitting.estimates import Row, Terms
+from ..fitting.effects.balance import balance_p_values, failed_balance
+from ..fitting.effects.estimates import Row, Terms
+from ..fitting.effects.possible import possible_effects
+from ..fitting.effects.risks import standardised_risks
+from ..fitting.effects.rival import EffectSearch, goodness_of_fit, search_for_effect, why_no_effect
 from ..fitting.evidence import Goodness
-from ..fitting.possible import possible_effects
-from ..fitting.risks import standardised_risks
 from ..fitting.search.probabilities import Posterior
 from ..fitting.search.weights import Effect, Weights
 from ..graph.mixed_graph import MixedGraph

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtri
 
-from ..data.correlations import Covariance, require_rows
-from ..data.tables import Floats
-from ..errors import PagEquivError, listing
-from ..graph.nodes import Node, Nodes, as_node, as_nodes
+from ...data.correlations import Covariance, require_rows
+from ...data.tables import Floats
+from ...errors import PagEquivError, listing
+from ...graph.nodes import Node, Nodes, as_node, as_nodes
 from .estimates import Row, Terms
 
 # With fewer events or non-events for each term, an arm cannot support slopes of its own.

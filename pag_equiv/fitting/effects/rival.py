@@ -16,20 +16,20 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import dijkstra
 
-from ..data.correlations import Covariance
-from ..data.tables import Floats
-from ..equivalence.classes import to_mag, to_pag
-from ..errors import DROP, MARK_LATENT, Note, PagEquivError, listing
-from ..graph.bitsets import members, reach, set_of, shortest_path
-from ..graph.edges import format_name
-from ..graph.mixed_graph import MixedGraph, bits_of
-from ..graph.nodes import Node
-from ..knowledge.statements import LATER, RANDOMIZED, Knowledge, Pair, ban_on, with_statements
-from ..progress import with_progress
-from .evidence import Goodness
-from .likelihood import fit
-from .sample import samples_for
-from .search.refining import refine
+from ...data.correlations import Covariance
+from ...data.tables import Floats
+from ...equivalence.classes import to_mag, to_pag
+from ...errors import DROP, MARK_LATENT, Note, PagEquivError, listing
+from ...graph.bitsets import members, reach, set_of, shortest_path
+from ...graph.edges import format_name
+from ...graph.mixed_graph import MixedGraph, bits_of
+from ...graph.nodes import Node
+from ...knowledge.statements import LATER, RANDOMIZED, Knowledge, Pair, ban_on, with_statements
+from ...progress import with_progress
+from ..evidence import Goodness
+from ..likelihood import fit
+from ..sample import samples_for
+from ..search.refining import refine
 
 MOST_PATHS = 5
 MOVES_A_NODE = 300

@@ -4,7 +4,7 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.fitting import Covariance
-from pag_equiv.fitting.balance import balance_p_values, failed_balance
+from pag_equiv.fitting.effects.balance import balance_p_values, failed_balance
 
 KNOWN = pe.Knowledge([["age", "town"], ["drug"], ["pain"]], randomized="drug")
 

@@ -7,7 +7,7 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.fitting import fit
-from pag_equiv.fitting.effect_search import search_for_effect, why_no_effect
+from pag_equiv.fitting.effects.rival import search_for_effect, why_no_effect
 from pag_equiv.simulation import simulate_data
 from tests.helpers import G, built, random_graph, reference_classes
 from tests.reference import adjustment, classes

@@ -7,7 +7,7 @@ from scipy.special import expit
 
 import pag_equiv as pe
 from pag_equiv.fitting import Covariance
-from pag_equiv.fitting.risks import estimate_risks
+from pag_equiv.fitting.effects.risks import estimate_risks
 
 pytestmark = pytest.mark.filterwarnings("error")
 

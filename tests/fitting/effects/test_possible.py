@@ -7,7 +7,7 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.fitting import Covariance, estimate_effect
-from pag_equiv.fitting.possible import possible_effects
+from pag_equiv.fitting.effects.possible import possible_effects
 from pag_equiv.simulation import LinearGaussian, random_dag, simulate_data
 from tests.helpers import G
 
