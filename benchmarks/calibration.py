@@ -18,7 +18,7 @@ import pag_equiv as pe
 from pag_equiv.adapters import run_fci
 from pag_equiv.adjustment.sets import NO_EFFECT, Adjuster
 from pag_equiv.fitting import posterior, refine
-from pag_equiv.fitting.search.weights import cause_probabilities
+from pag_equiv.fitting.probabilities.posterior_result import cause_probabilities
 from pag_equiv.graph.mixed_graph import bits_of
 from pag_equiv.parallel import as_finished
 from pag_equiv.pipeline.resampling import resample

@@ -42,7 +42,7 @@ from .reader import Reader
 def refine(graph: str, data: str, seed: int, **given: Any) -> None:
     """Search for a valid graph that fits the data better than GRAPH, and list what changed."""
     from pag_equiv import fitting
-    from pag_equiv.fitting.evidence import Goodness
+    from pag_equiv.fitting.examiner import Goodness
     from pag_equiv.text.fits import on_goodness
 
     reader = Reader(given)

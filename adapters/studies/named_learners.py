@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.fitting.search.probabilities import posterior
+from pag_equiv.fitting.probabilities.posterior import posterior
 from pag_equiv.fitting.search.refining import PENALTY, refine
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.pipeline.learner_setup import BOUNDS_OF_A_START

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from pag_equiv.fitting.evidence import Doubts, Goodness
+from pag_equiv.fitting.examiner import Doubts, Goodness
+from pag_equiv.fitting.probabilities.posterior import Posterior
 from pag_equiv.fitting.ranking import Ranking
-from pag_equiv.fitting.search.probabilities import Posterior
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.pipeline import Evaluation
 

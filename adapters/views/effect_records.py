@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pag_equiv.fitting.effects.rival import EffectSearch
-from pag_equiv.fitting.search.weights import Effect, Weights
+from pag_equiv.fitting.probabilities.posterior_result import Effect, Weights
 from pag_equiv.graph.nodes import Node, reading_order
 from pag_equiv.pipeline.effect_query import Inquiry
 from pag_equiv.text.effects import caveat_of, on_search

@@ -7,9 +7,9 @@ from .from_data import Covariance as Covariance
 from .from_data import UntestableError as UntestableError
 from .likelihood import Fit as Fit
 from .likelihood import fit as fit
+from .probabilities.posterior import Posterior as Posterior
+from .probabilities.posterior import posterior as posterior
+from .probabilities.posterior_result import Effect as Effect
 from .ranking import Ranking as Ranking
 from .ranking import rank_classes as rank_classes
-from .search.probabilities import Posterior as Posterior
-from .search.probabilities import posterior as posterior
 from .search.refining import refine as refine
-from .search.weights import Effect as Effect

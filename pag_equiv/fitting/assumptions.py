@@ -12,8 +12,8 @@ from scipy.special import chdtrc, ndtr
 
 from ..graph.masks import Masks
 from ..graph.nodes import Node
+from .deviance import Sample
 from .gaussian import Matrix, implied_covariance, regression_error
-from .sample import Sample
 
 CURVATURE, SPREAD, TAILS, MISFIT = "curvature", "uneven spread", "heavy tails", "misfit"
 PASSED, FAILED, NOT_CHECKED = "passed", "failed", "not checked"

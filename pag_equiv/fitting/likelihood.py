@@ -26,9 +26,9 @@ from ..graph.mixed_graph import MixedGraph, bits_of, require_graph
 from ..graph.nodes import Node
 from ..text.formatting import TextTable, on_codings, sentences
 from . import goodness
+from .deviance import Sample, choose_model, samples_for
 from .gaussian import Matrix, Part, implied_covariance, regression_error
 from .goodness import VERDICTS, Goodness, Residual, on_residuals
-from .sample import Sample, choose_model, samples_for
 
 _TITLES = {
     "gaussian": "Linear Gaussian fit of a Markov equivalence class",

@@ -21,9 +21,9 @@ from ..metrics.deduplication import GraphClass, deduplicate
 from ..progress import with_progress
 from ..text.fits import on_ranking, ranking_table
 from ..text.formatting import html_of
-from .evidence import Evidence, Examiner, Ranked, differences
+from .deviance import Sample, choose_model, samples_for
+from .examiner import Evidence, Examiner, Ranked, differences
 from .likelihood import given_covariates
-from .sample import Sample, choose_model, samples_for
 
 _BY_NAME = "Nodes are matched to columns by name. If they were not measured, mark them latent."
 

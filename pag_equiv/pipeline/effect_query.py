@@ -29,9 +29,9 @@ from ..fitting.effects.estimates import Row, Terms
 from ..fitting.effects.possible import possible_effects
 from ..fitting.effects.risks import standardised_risks
 from ..fitting.effects.rival import EffectSearch, goodness_of_fit, search_for_effect, why_no_effect
-from ..fitting.evidence import Goodness
-from ..fitting.search.probabilities import Posterior
-from ..fitting.search.weights import Effect, Weights
+from ..fitting.examiner import Goodness
+from ..fitting.probabilities.posterior import Posterior
+from ..fitting.probabilities.posterior_result import Effect, Weights
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
 from ..knowledge.statements import Knowledge, among

@@ -20,10 +20,10 @@ from ..data.tables import numbers_of
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of, require_same_nodes
 from ..errors import Note, PagEquivError, listing
+from ..fitting.deviance import obstacle_to_fit
 from ..fitting.effects.balance import failed_balance
-from ..fitting.evidence import Examiner
-from ..fitting.sample import obstacle_to_fit
-from ..fitting.search.probabilities import Request, weighed
+from ..fitting.examiner import Examiner
+from ..fitting.probabilities.posterior import Request, weighed
 from ..fitting.search.refining import refine
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node, as_nodes

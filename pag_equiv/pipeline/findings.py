@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of
-from ..fitting.evidence import Doubts, Goodness
-from ..fitting.search.probabilities import Posterior
+from ..fitting.examiner import Doubts, Goodness
+from ..fitting.probabilities.posterior import Posterior
 from ..graph.mixed_graph import MixedGraph
 from ..metrics.ensembles import Ensemble, Stability
 from ..metrics.scoring import Score, Scored

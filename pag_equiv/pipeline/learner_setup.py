@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..data.correlations import Covariance
 from ..errors import Note
-from ..fitting.sample import samples_for
+from ..fitting.deviance import samples_for
 from ..graph.nodes import Node
 from ..parallel.messages import ignoring
 from .learners import Learner, keywords_of

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of
-from ..fitting.evidence import Evidence, Examiner, Goodness
+from ..fitting.examiner import Evidence, Examiner, Goodness
 from ..graph.mixed_graph import MixedGraph
 from ..metrics.deduplication import deduplicate
 from ..metrics.ensembles import Ensemble, stability_of

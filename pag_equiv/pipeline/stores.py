@@ -4,9 +4,9 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
-from ..fitting.evidence import Evidence
-from ..fitting.search.probabilities import Posterior
-from ..fitting.search.sampling import Draws
+from ..fitting.examiner import Evidence
+from ..fitting.probabilities.chains import Draws
+from ..fitting.probabilities.posterior import Posterior
 from ..graph.mixed_graph import MixedGraph
 from ..parallel.failures import is_machine_failure
 from .resampling import note_on_repeats

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sized
 from typing import Any
 
 from ..equivalence.validity import diagnose
-from ..fitting.search.probabilities import Posterior
+from ..fitting.probabilities.posterior import Posterior
 from ..metrics.ensembles import FIRM
 from ..pipeline.findings import ALL_ROWS, MEDIAN, POSTERIOR, Choice, Findings, Influence
 from ..pipeline.resampling import BROKEN_BY_REPEATS, SUBSAMPLE

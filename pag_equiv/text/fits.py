@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..fitting.evidence import Doubts, Ranked, differences
+from ..fitting.examiner import Doubts, Ranked, differences
 from ..fitting.goodness import VERDICTS, Goodness, on_residuals
 from ..metrics.deduplication import GraphClass
 from .formatting import Spell, TextTable, bullets, counted, paragraphs, sentences

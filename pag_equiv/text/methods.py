@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from ..data.independence import record_of
 from ..fitting.assumptions import FAILED, NOT_CHECKED
-from ..fitting.search.weights import TOLERATED_ERROR, Effect, Weights
+from ..fitting.probabilities.posterior_result import TOLERATED_ERROR, Effect, Weights
 from ..graph.edges import format_name
 from ..graph.nodes import Node
 from ..knowledge.statements import Knowledge

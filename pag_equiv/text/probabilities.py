@@ -4,7 +4,7 @@ from math import isnan
 from typing import NamedTuple
 
 from ..fitting.assumptions import CURVATURE, FAILED, MISFIT, NOT_CHECKED, SPREAD, TAILS, Check
-from ..fitting.search.weights import Effect, Weights
+from ..fitting.probabilities.posterior_result import Effect, Weights
 from ..graph.edges import LEFTWARD, MIRRORED, Edge, format_name, tokens_by_pair
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node

@@ -1,7 +1,7 @@
 """The demo's five steps, in words."""
 
 from ..equivalence.classes import to_pag
-from ..fitting.search.weights import Effect
+from ..fitting.probabilities.posterior_result import Effect
 from ..graph.mixed_graph import MixedGraph
 from ..knowledge.statements import Knowledge
 from ..pipeline import Evaluation

@@ -16,7 +16,7 @@ from pag_equiv.adapters import EvaluationFolder, draw_graph, read_data, run_fci,
 from pag_equiv.adapters.views.pictures.posterior_charts import draw_causes, draw_effect
 from pag_equiv.adapters.views.reports.any_result import page_of
 from pag_equiv.fitting.assumptions import Check
-from pag_equiv.fitting.search.weights import cause_probabilities
+from pag_equiv.fitting.probabilities.posterior_result import cause_probabilities
 from pag_equiv.pipeline import evaluate
 from pag_equiv.simulation import simulate_data
 from pag_equiv.text.methods import REFERENCES, methods, references_in

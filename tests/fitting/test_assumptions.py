@@ -5,7 +5,7 @@ import pytest
 import pag_equiv as pe
 from pag_equiv.fitting import Covariance
 from pag_equiv.fitting.assumptions import check_assumptions
-from pag_equiv.fitting.sample import samples_for
+from pag_equiv.fitting.deviance import samples_for
 from pag_equiv.graph.mixed_graph import bits_of
 from pag_equiv.simulation import random_admg, simulate_data
 from tests.helpers import G

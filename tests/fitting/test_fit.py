@@ -8,8 +8,8 @@ from scipy import optimize, stats
 import pag_equiv as pe
 from pag_equiv.errors import MARK_LATENT
 from pag_equiv.fitting import fit, gaussian
+from pag_equiv.fitting.deviance import Sample, obstacle_to_fit
 from pag_equiv.fitting.likelihood import fit_sample
-from pag_equiv.fitting.sample import Sample, obstacle_to_fit
 from pag_equiv.graph.mixed_graph import bits_of
 from pag_equiv.simulation import LinearGaussian, random_admg, random_dag, simulate_data
 from tests.fitting.models import covariance_of, log_likelihood, with_covariance

@@ -3,7 +3,7 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.fitting import Covariance, refine
-from pag_equiv.fitting.sample import choose_model, samples_for
+from pag_equiv.fitting.deviance import choose_model, samples_for
 from pag_equiv.simulation import simulate_data
 from tests.helpers import G
 

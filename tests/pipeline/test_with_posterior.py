@@ -8,11 +8,11 @@ import pag_equiv as pe
 from pag_equiv.adapters import EvaluationFolder, read_evaluation, run_fci
 from pag_equiv.adapters.views.data_records import evaluation_record
 from pag_equiv.fitting import Covariance, posterior
-from pag_equiv.fitting.search import probabilities
-from pag_equiv.fitting.search.sampling import run_chain
+from pag_equiv.fitting.probabilities import posterior as posterior_module
+from pag_equiv.fitting.probabilities.chains import run_chain
 from pag_equiv.pipeline import evaluate
 from pag_equiv.simulation import simulate_data
-from tests.fitting.search.test_posterior import TRUTH, WEAK, short_chains  # noqa: F401
+from tests.fitting.probabilities.test_posterior import TRUTH, WEAK, short_chains  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("short_chains")
 DATA = simulate_data(TRUTH, 2000, seed=1)
@@ -55,7 +55,7 @@ def test_it_resumes_by_chain_and_is_read_back_whole(tmp_path, monkeypatch):
 
     run = partial(evaluate, WEAK, run_fci, posterior=True, knowledge=KNOWLEDGE)
     whole, folder = run().posterior, EvaluationFolder(tmp_path)
-    monkeypatch.setattr(probabilities, "run_chain", counted)
+    monkeypatch.setattr(posterior_module, "run_chain", counted)
     with pytest.raises(KeyboardInterrupt):
         run(store=folder)
     assert "The posterior has not finished" in str(read_evaluation(tmp_path))

@@ -6,7 +6,7 @@ resamples are a bootstrap's.
 
 from typing import Any
 
-from pag_equiv.fitting.evidence import Claim, Doubts, Evidence, Goodness
+from pag_equiv.fitting.examiner import Claim, Doubts, Evidence, Goodness
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.knowledge.statements import Knowledge, arguments_of
 from pag_equiv.pipeline.settings import Settings

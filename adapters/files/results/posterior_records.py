@@ -9,8 +9,8 @@ import numpy as np
 
 from pag_equiv.data.correlations import Correlations
 from pag_equiv.fitting.assumptions import Check
-from pag_equiv.fitting.search.probabilities import Posterior
-from pag_equiv.fitting.search.sampling import Draws
+from pag_equiv.fitting.probabilities.chains import Draws
+from pag_equiv.fitting.probabilities.posterior import Posterior
 from pag_equiv.graph.bitsets import members, set_of, transpose
 from pag_equiv.graph.masks import Masks
 from pag_equiv.graph.mixed_graph import MixedGraph

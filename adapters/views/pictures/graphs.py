@@ -25,7 +25,7 @@ from .scene import STUB, Panel, figure_of
 from .shapes import AT_ERROR, CHOSEN, FAINT, HALO, LATENT, SELECTION, Stroke, node_key
 
 if TYPE_CHECKING:
-    from pag_equiv.fitting.search.probabilities import Posterior
+    from pag_equiv.fitting.probabilities.posterior import Posterior
 
 Strokes = dict[frozenset[Node], Stroke]
 
@@ -152,7 +152,7 @@ def _by_stability(graph: MixedGraph, ensemble: Ensemble, by_marks: bool) -> Stro
 
 
 def _by_probability(graph: MixedGraph, posterior: "Posterior") -> Strokes:
-    from pag_equiv.fitting.search.probabilities import Posterior  # slow, and seldom needed
+    from pag_equiv.fitting.probabilities.posterior import Posterior  # slow, and seldom needed
 
     if not isinstance(posterior, Posterior):
         raise TypeError(f"Expected a Posterior, not {type(posterior).__name__}.")

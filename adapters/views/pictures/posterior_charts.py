@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from pag_equiv.fitting.search.weights import Effect
+from pag_equiv.fitting.probabilities.posterior_result import Effect
 from pag_equiv.graph.nodes import Node
 from pag_equiv.text.methods import has_overall_estimate
 from pag_equiv.text.probabilities import chance

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from pag_equiv.errors import PagEquivError
-from pag_equiv.fitting.search.weights import Effect
+from pag_equiv.fitting.probabilities.posterior_result import Effect
 from pag_equiv.graph.nodes import Node
 from pag_equiv.metrics.ensembles import Ensemble
 from pag_equiv.pipeline import Evaluation

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import PurePath
 
 from pag_equiv.fitting.assumptions import FAILED
-from pag_equiv.fitting.search.weights import Effect, Weights
+from pag_equiv.fitting.probabilities.posterior_result import Effect, Weights
 from pag_equiv.metrics.ensembles import FIRM
 from pag_equiv.pipeline import Evaluation
 from pag_equiv.pipeline.findings import ALL_ROWS, DISAGREEMENT, Choice

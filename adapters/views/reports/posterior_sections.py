@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pag_equiv.fitting.assumptions import CURVATURE, FAILED, MISFIT, SPREAD, TAILS
-from pag_equiv.fitting.search.weights import Effect, Weights, cause_probabilities
+from pag_equiv.fitting.probabilities.posterior_result import Effect, Weights, cause_probabilities
 from pag_equiv.graph.edges import format_name, tokens_by_pair
 from pag_equiv.graph.nodes import reading_order
 from pag_equiv.metrics.confusion import ordered_pairs

@@ -26,9 +26,9 @@ from ...graph.mixed_graph import MixedGraph, bits_of
 from ...graph.nodes import Node
 from ...knowledge.statements import LATER, RANDOMIZED, Knowledge, Pair, ban_on, with_statements
 from ...progress import with_progress
-from ..evidence import Goodness
+from ..deviance import samples_for
+from ..examiner import Goodness
 from ..likelihood import fit
-from ..sample import samples_for
 from ..search.refining import refine
 
 MOST_PATHS = 5

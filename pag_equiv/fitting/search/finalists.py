@@ -9,8 +9,8 @@ import numpy as np
 from ...equivalence.orientation import complete_pag, member
 from ...equivalence.projection import project
 from ...graph.masks import Masks
+from ..deviance import Sample
 from ..gaussian import Matrix, solve
-from ..sample import Sample
 from .annealing import MARGIN
 from .candidates import LINKS, Candidate, Scorer
 from .regressions import TIE

@@ -18,7 +18,7 @@ from ...graph.nodes import Node
 from ...knowledge.restriction import require_knowledge, restrict
 from ...knowledge.statements import Knowledge, among
 from ...repairing.nearest import as_compared, repair
-from ..sample import Sample, choose_model, samples_for
+from ..deviance import Sample, choose_model, samples_for
 from .annealing import Annealer, usual_moves
 from .candidates import Scorer
 from .finalists import finalists, winner

@@ -9,7 +9,7 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.fitting import fit
-from pag_equiv.fitting.sample import Sample
+from pag_equiv.fitting.deviance import Sample
 from pag_equiv.fitting.search.annealing import Annealer
 from pag_equiv.fitting.search.candidates import LINKS, Scorer
 from pag_equiv.fitting.search.regressions import Regressions, constraints_of

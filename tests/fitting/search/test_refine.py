@@ -10,8 +10,8 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.fitting import fit, refine
+from pag_equiv.fitting.deviance import Sample
 from pag_equiv.fitting.likelihood import fit_sample
-from pag_equiv.fitting.sample import Sample
 from pag_equiv.fitting.search.refining import PENALTY
 from pag_equiv.simulation import LinearGaussian, random_admg, simulate_data
 from tests.fitting.models import with_covariance

@@ -18,9 +18,9 @@ from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
 from ..metrics.deduplication import GraphClass
 from .claims import check_independences
+from .deviance import Sample, samples_for
 from .goodness import Goodness as Goodness  # pickles of version 0.2.0 look for it here
 from .likelihood import fit_sample
-from .sample import Sample, samples_for
 
 
 class Claim(NamedTuple):

@@ -29,12 +29,12 @@ from ...repairing.nearest import nearest_valid, repair
 from ...text import probabilities as words
 from ...text.formatting import html_of
 from ..assumptions import check_assumptions
-from ..sample import Sample, choose_model, samples_for
-from .refining import without
-from .regressions import constraints_of
-from .sampling import CHANCE_OF_BIDIRECTED, MOST_ODDS_OF_AN_EDGE, WARM_UP, Draws, run_chain
-from .weighing import Exploration
-from .weights import Weights, votes_of
+from ..deviance import Sample, choose_model, samples_for
+from ..search.refining import without
+from ..search.regressions import constraints_of
+from .chains import CHANCE_OF_BIDIRECTED, MOST_ODDS_OF_AN_EDGE, WARM_UP, Draws, run_chain
+from .posterior_result import Weights, votes_of
+from .target import Exploration
 
 
 class Posterior(Weights):

@@ -8,12 +8,12 @@ import numpy as np
 
 from ...graph.masks import Masks
 from ..assumptions import FAILED, TAILS, Check
-from ..sample import Sample
-from .annealing import Annealer, differing_parts, usual_moves
-from .candidates import Scorer
-from .finalists import finalists, gains
-from .regressions import Constraints, Regressions
-from .sampling import Chain, Proposals, Target, pairs_in
+from ..deviance import Sample
+from ..search.annealing import Annealer, differing_parts, usual_moves
+from ..search.candidates import Scorer
+from ..search.finalists import finalists, gains
+from ..search.regressions import Constraints, Regressions
+from .chains import Chain, Proposals, Target, pairs_in
 
 CHAINS, DRAWS = 4, 250
 STEPS_A_NODE, LEAST_NODES = 1500, 16

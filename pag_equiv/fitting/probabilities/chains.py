@@ -17,8 +17,8 @@ from ...equivalence.orientation import complete_pag
 from ...graph.bitsets import NodeSet, Table, below, key_of
 from ...graph.masks import Masks
 from ..gaussian import Matrix
-from .candidates import ABSENT, BIDIRECTED, LINKS, Candidate, Edit, Scorer
-from .regressions import REMEMBERED, Constraints, Regressions, members
+from ..search.candidates import ABSENT, BIDIRECTED, LINKS, Candidate, Edit, Scorer
+from ..search.regressions import REMEMBERED, Constraints, Regressions, members
 
 # A priori, each number of edges is as likely as any other, and so is each set of that many pairs.
 # That alone would give a dense graph's further edges ever higher odds, so they stop at these.

@@ -12,9 +12,9 @@ from scipy.stats import t
 
 import pag_equiv as pe
 from pag_equiv.fitting import Covariance, estimate_effect, posterior
+from pag_equiv.fitting.deviance import Sample
 from pag_equiv.fitting.likelihood import fit_sample
-from pag_equiv.fitting.sample import Sample
-from pag_equiv.fitting.search import weighing
+from pag_equiv.fitting.probabilities import target
 from pag_equiv.simulation import LinearGaussian, random_admg, simulate_data
 from tests.fitting.search.test_refine import four_node_classes, obeys  # noqa: F401
 from tests.helpers import G
@@ -26,9 +26,9 @@ WEAK = LinearGaussian(TRUTH, seed=3, weight_range=(0.2, 0.4)).sample(400, seed=1
 
 @pytest.fixture
 def short_chains(monkeypatch):
-    monkeypatch.setattr(weighing, "STEPS_A_NODE", 100)
-    monkeypatch.setattr(weighing, "DRAWS", 60)
-    monkeypatch.setattr(weighing, "usual_moves", lambda nodes: 600)
+    monkeypatch.setattr(target, "STEPS_A_NODE", 100)
+    monkeypatch.setattr(target, "DRAWS", 60)
+    monkeypatch.setattr(target, "usual_moves", lambda nodes: 600)
 
 
 @pytest.fixture(scope="module")
@@ -213,8 +213,8 @@ class TestWithShortChains:
         assert "Not checked, for want of measured rows: curvature" in str(most)
 
     def test_chains_that_disagree_are_reported_with_the_cure(self, monkeypatch):
-        monkeypatch.setattr(weighing, "STEPS_A_NODE", 5)
-        monkeypatch.setattr(weighing, "DRAWS", 5)
+        monkeypatch.setattr(target, "STEPS_A_NODE", 5)
+        monkeypatch.setattr(target, "DRAWS", 5)
         result = posterior(simulate_data(random_admg(10, 20, seed=1), 60, seed=1))
         assert not result.converged
         assert "do NOT agree" in str(result)

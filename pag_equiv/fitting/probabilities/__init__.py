@@ -1,0 +1,1 @@
+"""The posterior over equivalence classes: its target, its chains and its result."""
