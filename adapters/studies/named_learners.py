@@ -11,8 +11,9 @@ from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.fitting.probabilities.posterior import posterior
 from pag_equiv.fitting.search.refining import PENALTY, refine
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.parallel.failures import failure_text
 from pag_equiv.pipeline.learner_setup import BOUNDS_OF_A_START
-from pag_equiv.pipeline.learners import Learner, failure_text, takes_keyword
+from pag_equiv.pipeline.learners import Learner, takes_keyword
 from pag_equiv.repairing.nearest import repair
 
 from ..causal_learn.cpdag_learners import run_boss, run_ges, run_pc

@@ -18,7 +18,7 @@ from typing import Any, TypeVar
 
 from ..errors import PagEquivError
 from ..progress import with_heartbeat
-from .failures import described
+from .failures import failure_text
 from .messages import packed, parcel_of, result_of
 
 Task = TypeVar("Task")
@@ -108,7 +108,7 @@ def _results(
             elif if_lost is None:
                 raise reply
             else:
-                yield if_lost(tasks[position], described(reply))
+                yield if_lost(tasks[position], failure_text(reply))
 
 
 def _thread_limits(backend: Any, workers: int) -> dict[str, str]:

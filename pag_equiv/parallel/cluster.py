@@ -14,7 +14,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from ..errors import PagEquivError
-from .failures import TransferError, WorkerDiedError, described
+from .failures import TransferError, WorkerDiedError, failure_text
 from .messages import Parcel, answer
 from .processes import on_one_process
 
@@ -110,7 +110,7 @@ def _reply_of(future: Any, health: _Health) -> bytes | WorkerDiedError:
 
 def _not_run(error: Exception) -> TransferError:
     return TransferError(
-        f"Dask could not run a task ({described(error)}). Check that the scheduler and every "
+        f"Dask could not run a task ({failure_text(error)}). Check that the scheduler and every "
         "worker have the same versions of Python, Dask and pag-equiv as here."
     )
 

@@ -64,13 +64,13 @@ _OF_THE_MACHINE = re.compile(
 )
 
 
-def described(error: BaseException) -> str:
+def failure_text(error: BaseException) -> str:
     """Return an error's type and message, on one line."""
     return " ".join(f"{type(error).__name__}: {error}".split())
 
 
 def is_machine_failure(failure: str) -> bool:
-    """Say whether a run might succeed when tried again, given its error as `described`.
+    """Say whether a run might succeed when tried again, given its error as `failure_text`.
 
     That is so if it ran out of memory, lost its process, lacked a module, or met an error of the
     operating system. The text decides, since that is what a study or an evaluation has saved.

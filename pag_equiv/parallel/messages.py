@@ -16,7 +16,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from .failures import WITHOUT_WORKERS, TransferError, described
+from .failures import WITHOUT_WORKERS, TransferError, failure_text
 
 # causal-learn keeps the tests given to its register_ci_test in a global, which a worker lacks.
 _TESTS_MODULE, _OWN_TEST = "causallearn.utils.cit", "pag_equiv"
@@ -62,7 +62,7 @@ def packed(value: object) -> bytes:
     except Exception as error:
         raise TransferError(
             f"The learner cannot be sent to a worker, since it cannot be pickled "
-            f"({described(error)}). Create locks, connections and open files inside the "
+            f"({failure_text(error)}). Create locks, connections and open files inside the "
             f"function, or {WITHOUT_WORKERS}."
         ) from error
 
@@ -85,7 +85,7 @@ def answer(parcel: Parcel, task: bytes, on_start: Callable[[], object] = lambda:
         except BaseException as error:
             outcome, trace = error, traceback.format_exc()
     portable = [(text, _dumps_or_none(kind), *_origin(*at)) for text, kind, *at in warned]
-    summary = f"a {type(outcome).__name__}" if trace is None else described(outcome)
+    summary = f"a {type(outcome).__name__}" if trace is None else failure_text(outcome)
     return pickle.dumps((_dumps_or_none(outcome), summary, trace, portable))
 
 
@@ -192,7 +192,7 @@ def _loaded(content: bytes) -> Any:
         raise
     except Exception as error:
         raise TransferError(
-            f"A worker cannot load the learner ({described(error)}). Install its module on every "
+            f"A worker cannot load the learner ({failure_text(error)}). Install its module on every "
             "worker, in the same version as here, or define it in the script that you run."
         ) from error
 

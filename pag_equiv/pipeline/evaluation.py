@@ -32,7 +32,7 @@ from ..knowledge.restriction import require_knowledge
 from ..knowledge.statements import Knowledge, among
 from ..metrics.pairing import Pairing
 from ..parallel import as_finished
-from ..parallel.failures import TransferError
+from ..parallel.failures import TransferError, failure_text
 from ..parallel.messages import ignoring
 from ..repairing.nearest import obeying, repair
 from ..text import evaluations
@@ -42,7 +42,6 @@ from .learners import (
     Learner,
     advice_on_speed,
     description_of,
-    failure_text,
     keywords_of,
     option_values,
     require_callable,

@@ -100,11 +100,6 @@ def require_lasting(name: str, work: str) -> str:
     return name
 
 
-def failure_text(error: BaseException) -> str:
-    """Say on one line why a learner gave no graph."""
-    return " ".join(f"{type(error).__name__}: {error}".split())
-
-
 def option_values(name: str, values: Any) -> list[Any]:
     is_one = isinstance(values, str) or not isinstance(values, Iterable)
     listed = [v.item() if hasattr(v, "item") else v for v in ([values] if is_one else values)]

@@ -16,9 +16,9 @@ from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import reading_order
 from ..metrics.measures import measure_names
 from ..metrics.scoring import score
-from ..parallel.failures import TimeLimitError, TransferError, is_machine_failure
+from ..parallel.failures import TimeLimitError, TransferError, failure_text, is_machine_failure
 from ..parallel.messages import ignoring
-from ..pipeline.learners import Learner, failure_text
+from ..pipeline.learners import Learner
 from ..pipeline.workers import timed, timed_within
 from .mechanisms import simulate_data
 from .truths import GivenTruth, RandomTruths
