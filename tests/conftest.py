@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from pag_equiv.fitting.probabilities import target
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )
@@ -25,3 +27,10 @@ def pytest_runtest_makereport(item):
 @pytest.hookimpl(wrapper=True, tryfirst=True)
 def pytest_make_collect_report(collector):
     return without_skip((yield), collector.config)
+
+
+@pytest.fixture
+def short_chains(monkeypatch):
+    monkeypatch.setattr(target, "STEPS_A_NODE", 100)
+    monkeypatch.setattr(target, "DRAWS", 60)
+    monkeypatch.setattr(target, "usual_moves", lambda nodes: 600)

@@ -130,3 +130,11 @@ def test_no_modules_import_one_another_in_a_circle():
 def test_adapters_has_no_loose_helpers():
     at_top = {path.stem for path in (ROOT / "adapters").glob("*.py")} - {"__init__"}
     assert all(find_spec(library) for library in at_top)
+
+
+def test_no_test_module_imports_from_another():
+    for path in (ROOT / "tests").rglob("*.py"):
+        imports = [
+            n for n in ast.walk(ast.parse(path.read_bytes())) if isinstance(n, ast.ImportFrom)
+        ]
+        assert not [each.module for each in imports if ".test_" in f".{each.module}"], path

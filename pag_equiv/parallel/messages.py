@@ -192,8 +192,8 @@ def _loaded(content: bytes) -> Any:
         raise
     except Exception as error:
         raise TransferError(
-            f"A worker cannot load the learner ({failure_text(error)}). Install its module on every "
-            "worker, in the same version as here, or define it in the script that you run."
+            f"A worker cannot load the learner ({failure_text(error)}). Install its module on "
+            "every worker, in the same version as here, or define it in the script that you run."
         ) from error
 
 

@@ -4,7 +4,7 @@ import pytest
 import pag_equiv as pe
 from pag_equiv.adapters import draw_ensemble, draw_study
 from pag_equiv.adapters.views.pictures.charts import draw_edge_shares
-from tests.adapters.test_pictures import NAME, texts
+from tests.adapters.drawings import NAME, texts
 from tests.helpers import G
 
 LEARNERS = "_mine", NAME

@@ -15,8 +15,8 @@ from pag_equiv.graph.edges import Edge
 from pag_equiv.pipeline.effect_query import inquire
 from pag_equiv.simulation import LinearGaussian
 from pag_equiv.text.effects import of_inquiry
-from tests.adjustment.test_tally import CONFOUNDED, GRAPHS
-from tests.fitting.effects.test_estimates import coded_confounder
+from tests.adjustment.cases import CONFOUNDED, GRAPHS
+from tests.fitting.effects.cases import coded_confounder
 from tests.helpers import G
 
 MODEL = LinearGaussian(CONFOUNDED, seed=1)

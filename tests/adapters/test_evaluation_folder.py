@@ -16,7 +16,7 @@ from pag_equiv.adapters.views.data_records import evaluation_record
 from pag_equiv.pipeline import evaluate
 from pag_equiv.pipeline.resampling import resample
 from tests.helpers import correlated
-from tests.pipeline.test_evaluate import DATA, TRUTH
+from tests.pipeline.cases import DATA, TRUTH
 
 ROOT = Path(__file__).parents[2]
 

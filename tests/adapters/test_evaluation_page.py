@@ -20,8 +20,7 @@ from pag_equiv.fitting.probabilities.posterior_result import cause_probabilities
 from pag_equiv.pipeline import evaluate
 from pag_equiv.simulation import simulate_data
 from pag_equiv.text.methods import REFERENCES, methods, references_in
-from tests.adapters.test_marked_pictures import keys
-from tests.adapters.test_pictures import NAME, shapes
+from tests.adapters.drawings import NAME, keys, shapes
 from tests.helpers import G
 
 pytestmark = pytest.mark.filterwarnings("ignore::pag_equiv.Note")

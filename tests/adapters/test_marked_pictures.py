@@ -7,20 +7,12 @@ from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon
 
 import pag_equiv as pe
 from pag_equiv.adapters import draw_comparison, draw_graph
-from tests.adapters.test_pictures import NAME, shapes, texts
+from tests.adapters.drawings import NAME, keys, shapes, texts
 from tests.helpers import G
 
 
 def labels(axes):
     return sorted(text.get_text() for text in axes.texts[1:])
-
-
-def keys(figure):
-    return {
-        text.get_text(): key
-        for legend in figure.legends
-        for text, key in zip(legend.texts, legend.legend_handles, strict=True)
-    }
 
 
 def boxes(axes):

@@ -1,6 +1,5 @@
 import random
 import re
-from xml.etree import ElementTree
 
 import pytest
 from matplotlib.colors import to_hex
@@ -16,19 +15,9 @@ from pag_equiv.adapters import (
     save_figure,
 )
 from pag_equiv.simulation import random_admg
-from tests.adapters.test_studies import GRID, correlated
-from tests.helpers import G, shuffled
-
-NAME = "<b>cost $a_$</b>"
-
-
-def texts(figure, tmp_path):
-    save_figure(figure, tmp_path / "p.svg")
-    return [text.text for text in ElementTree.parse(tmp_path / "p.svg").findall(".//{*}text")]
-
-
-def shapes(axes, kind):
-    return [patch for patch in axes.patches if type(patch) is kind]
+from tests.adapters.drawings import NAME, shapes, texts
+from tests.adapters.small_study import GRID
+from tests.helpers import G, correlated, shuffled
 
 
 def test_every_mark_is_drawn_touching_its_node():

@@ -7,7 +7,7 @@ import pytest
 from pag_equiv.adapters import read_graph, write_graph, write_report
 from pag_equiv.pipeline import evaluate
 from pag_equiv.simulation import random_dag, simulate_data
-from tests.adapters.test_pictures import NAME
+from tests.adapters.drawings import NAME
 
 FORMATS = Path(__file__).parents[1] / "data/formats"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

@@ -14,20 +14,10 @@ import pag_equiv as pe
 from pag_equiv.adapters import FileNote, read_study, run_study, study_graphs
 from pag_equiv.metrics.measures import MEASURES
 from pag_equiv.simulation import summarize_study
+from tests.adapters.small_study import GRID, assert_same, stalls_on_five_nodes
 from tests.helpers import G, correlated
 
 ROOT = Path(__file__).parents[2]
-GRID = {"nodes": [4, 5], "latents": 1, "samples": 50, "options": {"level": [0.3, 0.6]}, "seed": 1}
-
-
-def stalls_on_five_nodes(data, level):
-    if len(data.columns) == 5 and level > 0.5:
-        time.sleep(120)
-    return correlated(data, level)
-
-
-def assert_same(one, other):
-    pd.testing.assert_frame_equal(one.drop(columns="seconds"), other.drop(columns="seconds"))
 
 
 def test_rows_hold_settings_scores_and_graphs(tmp_path):

@@ -9,7 +9,7 @@ import pytest
 import pag_equiv as pe
 from pag_equiv.adjustment.member_sets import member_sets
 from pag_equiv.knowledge.restriction import ConflictError
-from tests.adjustment.test_sets import cpdags_with_their_dags
+from tests.adjustment.cases import cpdags_with_their_dags
 from tests.helpers import G, random_graph, random_knowledge
 
 

@@ -10,8 +10,9 @@ from pag_equiv.adjustment.sets import Adjuster, iter_adjustments, why_not_adjust
 from pag_equiv.graph.mixed_graph import bits_of
 from pag_equiv.knowledge.restriction import ConflictError, restrict_drawn
 from pag_equiv.simulation import LinearGaussian, random_dag
-from tests.helpers import G, built, more_arrows, random_graph, random_knowledge, reference_classes
-from tests.reference import adjustment, classes, definitions
+from tests.adjustment.cases import cpdags_with_their_dags, expected, few_members
+from tests.helpers import G, built, random_graph, random_knowledge, reference_classes
+from tests.reference import adjustment, classes
 from tests.reference.knowledge import obeys
 
 
@@ -20,17 +21,6 @@ def questions(nodes, rng, count):
         order = rng.sample(list(nodes), len(nodes))
         xs, ys = rng.choice([(1, 1), (1, 1), (2, 1), (1, 2)])
         yield frozenset(order[:xs]), frozenset(order[xs : xs + ys])
-
-
-def expected(models, xs, ys, as_drawn=False):
-    """The answer, the sets valid in all the models, and all the sets."""
-    every = set(definitions.subsets(set(definitions.observed(models[0])) - xs - ys))
-    valid = every
-    for model in models:
-        valid = valid and adjustment.valid_sets(model, xs, ys, valid, as_drawn)
-    if not any(adjustment.has_effect(model, xs, ys) for model in models):
-        return "no effect", valid, every
-    return "adjust" if valid else "unknown", valid, every
 
 
 def minimal(sets):
@@ -55,11 +45,6 @@ def check(graph, models, xs, ys, as_drawn=False):
         others = iter_adjustments(graph, xs, ys, as_drawn=as_drawn, exclude=node)
         assert set(others) == {z for z in listed if node not in z}
     return answer
-
-
-def few_members(graph, most=40):
-    members = list(islice(pe.iter_mags(graph), most + 1))
-    return members if len(members) <= most else None
 
 
 def test_every_member_of_small_classes_path_by_path():
@@ -101,14 +86,6 @@ def test_a_cpdag_as_drawn():
             for xs, ys in questions(cpdag.nodes, rng, 3):
                 answers[check(cpdag, dags, xs, ys, as_drawn=True)] += 1
     assert min(answers.values()) > 20
-
-
-def cpdags_with_their_dags(seed, count):
-    rng = random.Random(seed)
-    for _ in range(count):
-        dag = random_graph(rng, 5, rng.randint(5, 8), bidirected=0)
-        dags = [m for m in pe.iter_mags(dag) if all(edge.token == "-->" for edge in m.edges)]
-        yield more_arrows(dag, dags)
 
 
 def test_a_cpdag_with_more_arrows_as_drawn():

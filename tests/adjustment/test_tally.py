@@ -1,10 +1,8 @@
 import pytest
 
 import pag_equiv as pe
+from tests.adjustment.cases import GRAPHS
 from tests.helpers import G
-
-DIRECT, CONFOUNDED = G("A --> X <-- C; X --> Y"), G("A --> X <-- C --> Y <-- X")
-GRAPHS = [DIRECT] * 3 + [CONFOUNDED] * 2 + [G("A; C; X --> Y"), G("A o-> X o-o Y; C")]
 
 
 def test_answers_and_sets_are_counted():

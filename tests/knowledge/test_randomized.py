@@ -12,7 +12,7 @@ from pag_equiv.knowledge.restriction import ConflictError, contradicted
 from pag_equiv.knowledge.statements import among, arguments_of, joined, with_statements
 from pag_equiv.repairing.nearest import changed_pairs
 from pag_equiv.simulation import random_admg, simulate_data
-from tests.adapters.causal_learn.test_knowledge import on_oracle, true_knowledge
+from tests.adapters.causal_learn.oracle import on_oracle, true_knowledge
 from tests.helpers import G, built, random_knowledge, reference_classes
 from tests.reference.classes import all_classes, has_undirected_edge, shared_marks
 from tests.reference.knowledge import obeys

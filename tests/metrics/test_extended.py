@@ -5,7 +5,7 @@ from itertools import combinations, permutations
 import pytest
 
 import pag_equiv as pe
-from tests.adjustment.test_sets import expected, few_members
+from tests.adjustment.cases import expected, few_members
 from tests.helpers import G, random_graph, random_graphs, with_one_edge_changed
 from tests.reference import adjustment, classes, definitions
 

@@ -1,6 +1,5 @@
 """A real Dask cluster on this machine, with one worker of one thread."""
 
-import logging
 import sys
 import threading
 from importlib import import_module
@@ -12,13 +11,13 @@ import pag_equiv as pe
 from pag_equiv.adapters import dask_cluster, read_study, run_study
 from pag_equiv.adapters.cli import main
 from pag_equiv.parallel import as_finished
-from tests.adapters.test_studies import GRID, assert_same, stalls_on_five_nodes
+from tests.adapters.small_study import GRID, assert_same, stalls_on_five_nodes
 from tests.helpers import correlated
 from tests.parallel import tasks
+from tests.parallel.clusters import LOCAL
 from tests.parallel.tasks import act
 
 distributed = pytest.importorskip("distributed")
-LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.CRITICAL}
 
 
 @pytest.fixture(scope="module")

@@ -17,7 +17,7 @@ from causallearn.utils import cit
 import pag_equiv as pe
 from pag_equiv.adapters import read_study, run_fci, run_study
 from pag_equiv.parallel import as_finished, processes
-from pag_equiv.parallel.failures import described, is_machine_failure
+from pag_equiv.parallel.failures import failure_text, is_machine_failure
 from tests.parallel import tasks
 from tests.parallel.tasks import act, is_running, pids_in, wait_until
 
@@ -118,14 +118,14 @@ def test_only_a_failure_of_the_machine_is_tried_again(tmp_path, error, is_tried_
         raise error
 
     study = partial(run_study, **GRID, name="mine", out=tmp_path / "r.csv")
-    assert set(study(fails)["error"]) == {described(error)}
+    assert set(study(fails)["error"]) == {failure_text(error)}
     assert set(study(tasks.empty)["status"]) == {"valid" if is_tried_again else "failed"}
 
 
 def test_numpy_s_own_memory_error_is_known():
     with pytest.raises(MemoryError) as caught:
         np.empty(2**58)
-    assert is_machine_failure(described(caught.value))
+    assert is_machine_failure(failure_text(caught.value))
 
 
 def test_workers_serve_the_next_call_and_then_retire(monkeypatch):

@@ -14,9 +14,7 @@ from pag_equiv.pipeline import bootstrap, evaluate
 from pag_equiv.simulation import simulate_data
 from pag_equiv.text.methods import methods
 from tests.helpers import G, correlated
-
-TRUTH = G("A --> B <-- C; B --> D")
-DATA = simulate_data(TRUTH, 60, seed=1)
+from tests.pipeline.cases import DATA, TRUTH
 
 
 def test_it_gives_what_its_parts_give():

@@ -12,7 +12,7 @@ from pag_equiv.fitting.probabilities import posterior as posterior_module
 from pag_equiv.fitting.probabilities.chains import run_chain
 from pag_equiv.pipeline import evaluate
 from pag_equiv.simulation import simulate_data
-from tests.fitting.probabilities.test_posterior import TRUTH, WEAK, short_chains  # noqa: F401
+from tests.fitting.probabilities.cases import TRUTH, WEAK
 
 pytestmark = pytest.mark.usefixtures("short_chains")
 DATA = simulate_data(TRUTH, 2000, seed=1)

@@ -13,8 +13,7 @@ from pag_equiv.adapters.files.graphs import reading
 from pag_equiv.adapters.files.graphs.request import Request
 from pag_equiv.adapters.files.source import Source
 from tests.adapters.files import writers
-from tests.adapters.files.test_dot import BY_HAND
-from tests.adapters.files.test_resamples import line
+from tests.adapters.files.texts import BY_HAND, line
 from tests.helpers import G
 from tests.strategies import ALL_EDGES, AWKWARD, graphs
 

@@ -9,8 +9,7 @@ from pag_equiv.adapters.cli.options import MATRIX, READING, TABLE
 from pag_equiv.adapters.cli.reader import Reader
 from pag_equiv.adapters.files.tables.covariance import read_covariance
 from pag_equiv.adapters.files.tables.data import read_data
-
-from .test_matrices_as_data import CASES, LOWER, MATRICES, R, S
+from tests.adapters.files.matrices import CASES, LOWER, MATRICES, R, S
 
 pytestmark = pytest.mark.filterwarnings("ignore::pag_equiv.Note")
 SMALL = np.array([[1, 0.5, -0.2], [0.5, 1, 0.3], [-0.2, 0.3, 1]])

@@ -7,24 +7,10 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.adapters import FileNote, read_graph, read_graphs, to_causallearn, write_graph
+from tests.adapters.files.texts import BY_HAND
 from tests.helpers import G
 
 pytestmark = pytest.mark.filterwarnings("error::pag_equiv.adapters.FileNote")
-
-BY_HAND = r"""/* An old draft:
-dag { x -> y } */
-# made by hand
-strict DiGraph "leaf & root" // the model
-{
-  graph [rankdir=LR, label="Growth
-of a tree"]; Node [shape=box color="#ff0000"]; edge [arrowhead=vee]
-  subgraph cluster_above { label="Above"; sun; "le" + "af" [shape=square] }
-  sun:e -> leaf:w:n -> {root; "ste\
-m"} [label=<<b>0.4</b>>, penwidth=-.5][color=red]
-  {rank=same; root stem}
-  sun -> leaf [color=green]  // again, a -> b
-  root, stem -> CO₂°
-}"""
 
 
 def test_styled_by_hand(read):

@@ -1,21 +1,13 @@
-import json
-
 import pytest
 
 from pag_equiv import MixedGraph, PagEquivError
 from pag_equiv.adapters import FileNote, read_graph, read_graphs
-from pag_equiv.adapters.files.graphs.json_graphs import as_record, graph_of
+from pag_equiv.adapters.files.graphs.json_graphs import graph_of
 from pag_equiv.adapters.files.graphs.resamples import resample_records
 from pag_equiv.adapters.files.source import Source
+from tests.adapters.files.texts import line
 
 FIRST, SECOND = MixedGraph.from_text("Größe o-> b"), MixedGraph.from_text("Größe o-o b")
-
-
-def line(resample, graph=None, **others):
-    record = {"format": "pag-equiv-resample", "version": 1, "resample": resample, **others}
-    if graph is not None:
-        record["graph"] = as_record(graph)
-    return json.dumps(record, ensure_ascii=False) + "\n"
 
 
 def saved(tmp_path, content):

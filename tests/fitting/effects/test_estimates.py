@@ -6,6 +6,7 @@ import pag_equiv as pe
 from pag_equiv.fitting import Covariance, estimate_effect
 from pag_equiv.graph.edges import Edge
 from pag_equiv.simulation import LinearGaussian
+from tests.fitting.effects.cases import coded_confounder
 from tests.helpers import G
 
 MODEL = LinearGaussian(G("C --> X --> Y <-- C"), seed=1)
@@ -40,16 +41,6 @@ def test_bad_questions(question, message):
     data = MODEL.sample(30, seed=1).assign(site=["p", "q", None] * 10)
     with pytest.raises(pe.PagEquivError, match=message):
         estimate_effect(data, *question)
-
-
-def coded_confounder(rows=2000):
-    """The effect of dose is 0.5. The region acts in no order of its codes."""
-    rng = np.random.default_rng(1)
-    region = rng.integers(1, 5, rows)
-    level = np.array([0, 2, -2, -2, 2])[region]
-    dose = level + rng.normal(size=rows)
-    pain = 0.5 * dose + level + rng.normal(size=rows)
-    return pd.DataFrame({"region": region, "dose": dose, "pain": pain})
 
 
 @pytest.mark.filterwarnings("error")

@@ -16,19 +16,10 @@ from pag_equiv.fitting.deviance import Sample
 from pag_equiv.fitting.likelihood import fit_sample
 from pag_equiv.fitting.probabilities import target
 from pag_equiv.simulation import LinearGaussian, random_admg, simulate_data
-from tests.fitting.search.test_refine import four_node_classes, obeys  # noqa: F401
+from tests.fitting.probabilities.cases import TRUTH, WEAK
+from tests.fitting.search.cases import obeys
 from tests.helpers import G
-from tests.parallel.test_cluster import LOCAL
-
-TRUTH = G("A --> X <-- B; X --> Y; Y <-> Z")
-WEAK = LinearGaussian(TRUTH, seed=3, weight_range=(0.2, 0.4)).sample(400, seed=1)
-
-
-@pytest.fixture
-def short_chains(monkeypatch):
-    monkeypatch.setattr(target, "STEPS_A_NODE", 100)
-    monkeypatch.setattr(target, "DRAWS", 60)
-    monkeypatch.setattr(target, "usual_moves", lambda nodes: 600)
+from tests.parallel.clusters import LOCAL
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +61,7 @@ def test_on_four_nodes_it_gives_the_exact_sum_over_all_classes(
     truth,
     rows,
     has_knowledge,
-    four_node_classes,  # noqa: F811
+    four_node_classes,
 ):
     assert len(four_node_classes) == 248
     a, b, c, d = nodes = four_node_classes[0][0].nodes

@@ -15,8 +15,8 @@ from pag_equiv.fitting.likelihood import fit_sample
 from pag_equiv.fitting.search.refining import PENALTY
 from pag_equiv.simulation import LinearGaussian, random_admg, simulate_data
 from tests.fitting.models import with_covariance
-from tests.helpers import G, built, discriminating_path, random_graphs
-from tests.reference import classes
+from tests.fitting.search.cases import obeys
+from tests.helpers import G, discriminating_path, random_graphs
 
 CONFOUNDED = G("A --> B <-> C <-- D")
 DATA = simulate_data(CONFOUNDED, 1000, seed=1)
@@ -30,27 +30,11 @@ def empty(graph):
     return pe.MixedGraph(nodes=graph.observed)
 
 
-def obeys(mag, knowledge):
-    arrows = {(a, b) for a, token, b in mag.edges if token == "-->"}
-    backward = {(b, a) for x, y in combinations(knowledge.tiers, 2) for a in x for b in y}
-    return arrows >= set(knowledge.required) and not arrows & (backward | set(knowledge.forbidden))
-
-
 def random_knowledge(nodes, rng):
     order = rng.sample(nodes, len(nodes))
     required = rng.sample(list(combinations(order, 2)), rng.randint(0, 2))
     others = [pair for pair in permutations(order, 2) if pair not in required]
     return pe.Knowledge([order[:1], order[2:]], rng.sample(others, 2), required)
-
-
-@pytest.fixture(scope="module")
-def four_node_classes():
-    """Each class on four nodes that needs no selection, as its list of MAGs."""
-    without_selection = (
-        [built(mag) for mag in mags if not classes.has_undirected_edge(mag)]
-        for mags in classes.all_classes(4)
-    )
-    return list(filter(None, without_selection))
 
 
 @pytest.mark.parametrize("seed", range(10))
