@@ -20,6 +20,7 @@ from ..errors import LimitError, PagEquivError, listing
 from ..graph.edges import Edge
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import reading_order
+from .weights import USUAL, Equations, Weights, checked_weights, draw_equations
 
 Column = NDArray[np.float64]
 Shape = Callable[[Column], Column]
@@ -47,9 +48,9 @@ _THRESHOLDS = {"ordinal": np.array([-1.2, -0.4, 0.4, 1.2]), "binary": np.zeros(1
 
 
 class LinearGaussian:
-    """A model in which each node is a weighted sum of its parents, plus standard normal noise.
+    """A model in which each node is a weighted sum of its parents, plus normal noise.
 
-    Each weight has a random sign, and a size uniform on ``weight_range``. ``a <-> b`` with weight w
+    By default the noise has variance 1, and each weight a random sign. ``a <-> b`` with weight w
     is a latent cause that adds w to the pair's covariance, and ``a --- b`` is a selection node
     ``a + w * b``, plus noise. Selection nodes are conditioned to be zero, so that the data stay
     Gaussian and every m-separation is exactly a zero partial correlation.
@@ -62,6 +63,8 @@ class LinearGaussian:
         The same seed gives the same weights.
     weight_range : tuple of float, default (0.5, 1.0)
         The least and the greatest size of a weight.
+    recipe : {"iscm", "dao", "tetrad"}, optional
+        Draw the weights and the noise variances by this recipe of `simulate_data` instead.
 
     Raises
     ------
@@ -76,17 +79,20 @@ class LinearGaussian:
     """
 
     def __init__(
-        self, graph: MixedGraph, *, seed: int, weight_range: tuple[float, float] = (0.5, 1.0)
+        self,
+        graph: MixedGraph,
+        *,
+        seed: int,
+        weight_range: tuple[float, float] = USUAL,
+        recipe: str | None = None,
     ) -> None:
-        class_of(graph)
-        if graph.kind != "mixed":
-            raise PagEquivError(f"A {graph.kind.upper()} is a class of graphs. Use to_mag(graph).")
-        rng = np.random.default_rng([require_integer("seed", seed), 0])
-        count = len(graph.edges)
-        drawn = rng.uniform(*weight_range, count) * rng.choice([-1, 1], count)
-        self._weights = dict(zip(graph.edges, drawn.tolist(), strict=True))
+        if recipe is not None and weight_range != USUAL:
+            raise PagEquivError("A recipe has its own weights. Leave out weight_range.")
+        weights = weight_range if recipe is None else checked_weights(recipe)
+        equations = _equations(graph, weights, seed)
+        self._weights = equations.edge_weights
         self._columns = list(graph.observed)
-        self._loadings = _loadings(graph, self._weights)
+        self._loadings = _loadings(graph, equations)
 
     @property
     def weights(self) -> Mapping[Edge, float]:
@@ -142,24 +148,21 @@ class LinearGaussian:
         return standardized(data) if standardize else data
 
 
-def _loadings(graph: MixedGraph, weights: Mapping[Edge, float]) -> NDArray[np.float64]:
+def _equations(graph: MixedGraph, weights: Weights, seed: int) -> Equations:
+    class_of(graph)
+    if graph.kind != "mixed":
+        raise PagEquivError(f"A {graph.kind.upper()} is a class of graphs. Use to_mag(graph).")
+    return draw_equations(graph, weights, np.random.default_rng([require_integer("seed", seed), 0]))
+
+
+def _loadings(graph: MixedGraph, equations: Equations) -> NDArray[np.float64]:
     """Return each observed node as a combination of independent noises."""
-    at = {node: place for place, node in enumerate(reading_order(graph.nodes))}
-    size = len(at) + sum(edge.token != "-->" for edge in weights)
-    effects = np.zeros((size, size))  # the row is the effect, the column its cause
-    selected = sorted(at[node] for node in graph.selection)
-    extra = len(at)
-    for (a, token, b), weight in weights.items():
-        if token == "-->":
-            effects[at[b], at[a]] = weight
-            continue
-        if token == "<->":
-            effects[[at[a], at[b]], extra] = np.array([1, np.sign(weight)]) * abs(weight) ** 0.5
-        else:
-            effects[extra, [at[a], at[b]]] = 1, weight
-            selected.append(extra)
-        extra += 1
-    total = np.linalg.inv(np.eye(size) - effects)
+    at = {node: place for place, node in enumerate(equations.parents)}
+    effects = np.zeros((len(at), len(at)))  # the row is the effect, the column its cause
+    for node, causes in equations.parents.items():
+        effects[at[node], [at[cause] for cause in causes]] = list(causes.values())
+    selected = [at[node] for node in equations.selected]
+    total = np.linalg.inv(np.eye(len(at)) - effects) * list(equations.deviations.values())
     observed = total[[at[node] for node in graph.observed]]
     if selected:  # keep only the noise that the selection nodes do not see
         basis = np.linalg.qr(total[selected].T)[0]
@@ -197,31 +200,17 @@ def require_kind_of_data(
         raise PagEquivError(f"missing is a share of the cells, from 0 to below 1, not {missing!r}.")
 
 
-def _as_dag(
-    graph: MixedGraph, weights: Mapping[Edge, float]
-) -> tuple[dict[Hashable, dict[Hashable, float]], list[Hashable]]:
-    """Return each node's weighted parents, and the selection nodes, as in `LinearGaussian`."""
-    parents: dict[Hashable, dict[Hashable, float]] = {v: {} for v in reading_order(graph.nodes)}
-    selected: list[Hashable] = list(reading_order(graph.selection))
-    for edge, weight in weights.items():
-        a, token, b = edge
-        if token == "-->":
-            parents[b][a] = weight
-        elif token == "<->":
-            parents[edge] = {}
-            parents[a][edge] = abs(weight) ** 0.5
-            parents[b][edge] = np.sign(weight) * abs(weight) ** 0.5
-        else:
-            parents[edge] = {a: 1, b: weight}
-            selected.append(edge)
-    return parents, selected
-
-
 class _Model:
     def __init__(
-        self, graph: MixedGraph, seed: int, noise: str, mechanism: str, categories: int | None
+        self,
+        graph: MixedGraph,
+        seed: int,
+        weights: Weights,
+        noise: str,
+        mechanism: str,
+        categories: int | None,
     ) -> None:
-        self._parents, self._selected = _as_dag(graph, LinearGaussian(graph, seed=seed).weights)
+        self._parents, self._deviations, self._selected, _ = _equations(graph, weights, seed)
         if len(self._selected) > MOST_SELECTIONS:
             raise LimitError(
                 f"Such data allow at most {MOST_SELECTIONS} selection nodes and --- edges. "
@@ -252,7 +241,7 @@ class _Model:
         """The first call fixes the shapes and the cuts."""
         values: dict[Hashable, Column] = {}
         for node in self._order:
-            total = self._noise(rng, rows)
+            total = self._noise(rng, rows) * self._deviations[node]
             for parent, weight in self._parents[node].items():
                 if (parent, node) not in self._shapes:
                     self._shapes[parent, node] = self._shape(rng, parent, values[parent])
@@ -303,6 +292,7 @@ def simulate_data(
     categories: int | None = None,
     measurement: str = "exact",
     missing: float = 0.0,
+    weights: Weights = USUAL,
 ) -> pd.DataFrame:
     """Draw random mechanisms for a graph, and then data on its observed nodes.
 
@@ -319,7 +309,7 @@ def simulate_data(
     standardize : bool, default False
         Give each column mean 0 and variance 1.
     noise : {"gaussian", "uniform", "laplace", "exponential"}, default "gaussian"
-        The distribution of each node's noise, which has variance 1.
+        The distribution of each node's noise, which has variance 1 unless a recipe sets it.
     mechanism : {"linear", "nonlinear"}, default "linear"
         With ``"nonlinear"``, each edge acts through a random curve.
     categories : int, optional
@@ -330,6 +320,11 @@ def simulate_data(
         to each of the last three. With Gaussian noise, such data follow a Gaussian copula.
     missing : float, default 0
         The chance that a cell is left empty, whatever the values are.
+    weights : tuple of float or {"iscm", "dao", "tetrad"}, default (0.5, 1.0)
+        The least and the greatest size of a weight, whose sign is random. Or a recipe. ``"iscm"``
+        has sizes from 0.5 to 2, and standardises each node before its children use it [1]_.
+        ``"dao"`` draws a correlation matrix that fits the DAG, by the onion method [2]_.
+        ``"tetrad"`` has weights from -1 to 1, and noise variances from 1 to 3.
 
     Returns
     -------
@@ -340,6 +335,12 @@ def simulate_data(
     ------
     PagEquivError
         If the graph is invalid or stands for a class, or the options do not go together.
+
+    References
+    ----------
+    .. [1] W. Ormaniec et al., "Standardizing structural causal models", arXiv 2406.11601.
+    .. [2] B. Andrews and E. Kummerfeld, "Better simulations for validating causal discovery with
+       the DAG-adaptation of the onion method", arXiv 2405.13100.
 
     Examples
     --------
@@ -352,12 +353,14 @@ def simulate_data(
     require_kind_of_data(noise, mechanism, categories, measurement, missing)
     if standardize and (categories or measurement not in ("exact", "skewed")):
         raise PagEquivError("Categories have no scale. Leave out standardize=True.")
-    seed = require_integer("seed", seed)
+    seed, weights = require_integer("seed", seed), checked_weights(weights)
     model: LinearGaussian | _Model
-    if (noise, mechanism, categories) == ("gaussian", "linear", None):
-        model = LinearGaussian(graph, seed=seed)
+    if (noise, mechanism, categories) != ("gaussian", "linear", None):
+        model = _Model(graph, seed, weights, noise, mechanism, categories)
+    elif isinstance(weights, str):
+        model = LinearGaussian(graph, seed=seed, recipe=weights)
     else:
-        model = _Model(graph, seed, noise, mechanism, categories)
+        model = LinearGaussian(graph, seed=seed, weight_range=weights)
     data = model.sample(require_integer("samples", samples, 2 if standardize else 1), seed=seed)
     if measurement != "exact":
         data = _measured(data, model.sample(_PILOT_ROWS, seed=seed + 1), measurement, seed)
