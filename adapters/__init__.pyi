@@ -7,6 +7,7 @@ from .causal_learn.graphs import to_causallearn as to_causallearn
 from .causal_learn.knowledge import knowledge_from_causallearn as knowledge_from_causallearn
 from .causal_learn.knowledge import knowledge_to_causallearn as knowledge_to_causallearn
 from .dask import dask_cluster as dask_cluster
+from .files.bayesian_networks import read_network as read_network
 from .files.graphs.reading import read_graph as read_graph
 from .files.graphs.reading import read_graphs as read_graphs
 from .files.graphs.writing import write_graph as write_graph
