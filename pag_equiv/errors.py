@@ -1,7 +1,7 @@
 """The errors that this package raises, and its notes."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Problem(NamedTuple):
@@ -87,6 +87,18 @@ class InvalidGraphError(PagEquivError):
         self.problems = tuple(problems)
 
 
+class TableError(PagEquivError):
+    """A ``fault`` of a table, its ``cure``, and an ``aside`` that holds for some callers only."""
+
+    def __init__(self, fault: str, cure: str = "", aside: str = "") -> None:
+        super().__init__(f"{fault} {cure}".rstrip() + aside)
+        self.fault, self.cure, self.aside = fault, cure, aside
+
+    @property
+    def offers_to_drop(self) -> bool:
+        return DROP in self.cure
+
+
 class UndefinedError(Exception):
     """A measure has no value for these graphs. A score then holds NaN, with this reason."""
 
@@ -102,6 +114,33 @@ class Note(UserWarning):
     ...     pe.MixedGraph.from_text("a --> b dd nl").nodes
     ('a', 'b dd nl')
     """
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A subclass is made from its facts, so a copy must not be made from its sentence."""
+        return _note_with, (type(self), self.args), vars(self)
+
+
+def _note_with(kind: type[Note], sentence: tuple[object, ...]) -> Note:
+    return kind.__new__(kind, *sentence)
+
+
+class RowsDropped(Note):
+    """Of ``total`` rows, ``count`` were left out for missing values in the ``columns``."""
+
+    def __init__(self, count: int, total: int, columns: Iterable[object]) -> None:
+        self.count, self.total, self.columns = count, total, tuple(columns)
+        super().__init__(
+            f"Dropped {count:,} of {total:,} rows for missing values in {listing(self.columns)}; "
+            f"{total - count:,} remain."
+        )
+
+
+class Disagreement(Note):
+    """A learner's tests contradict the background knowledge, as the ``clause`` says."""
+
+    def __init__(self, clause: str) -> None:
+        super().__init__(f"The data and the knowledge disagree: {clause}.")
+        self.clause = clause
 
 
 def listing(items: Iterable[object], most: int = 30) -> str:

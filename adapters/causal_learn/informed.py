@@ -18,7 +18,7 @@ from pag_equiv.classes.members import why_selection
 from pag_equiv.data.tables import CodedTable
 from pag_equiv.equivalence.model import INVALID
 from pag_equiv.equivalence.validity import diagnose
-from pag_equiv.errors import Note, listing
+from pag_equiv.errors import Disagreement, listing
 from pag_equiv.graph.bitsets import NodeSet, members, set_of
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.knowledge.restriction import ConflictError, restrict
@@ -31,7 +31,6 @@ from pag_equiv.knowledge.statements import (
     ban_on,
     ban_on_edge,
 )
-from pag_equiv.pipeline.findings import DISAGREEMENT
 
 from . import stages
 from .running import SearchTests, as_graph
@@ -108,7 +107,7 @@ def _remove_impossible_edges(search: Search, table: CodedTable, knowledge: Knowl
 
 def note_disagreements(clauses: Iterable[str]) -> None:
     for clause in clauses:
-        warnings.warn(f"{DISAGREEMENT}: {clause}.", Note, stacklevel=3)
+        warnings.warn(Disagreement(clause), stacklevel=3)
 
 
 def _demands(knowledge: Knowledge, table: CodedTable, marks: np.ndarray) -> Demands:

@@ -112,14 +112,11 @@ class Reader:
 
         Read it after the graphs: names that one of them needed are not meant for a header.
         """
-        from ..files.tables.headers import TETRAD_COVARIANCE
+        from ..files.tables.headers import TetradCovarianceError
 
         if self.options.get("rows") is None:
-            try:
+            with suppress(TetradCovarianceError):
                 return self._table(path)
-            except PagEquivError as error:
-                if not str(error).endswith(TETRAD_COVARIANCE):
-                    raise
         return self._covariance(path)
 
     def table(self, path: str) -> "pd.DataFrame":

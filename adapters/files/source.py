@@ -92,8 +92,10 @@ class Source:
                 yield
             except PagEquivError as error:
                 joint = ", " if isinstance(error, LineError) else ": "
-                kind = LimitError if isinstance(error, LimitError) else PagEquivError
-                raise kind(f"{self.name}{joint}{error}") from None
+                error.args = (f"{self.name}{joint}{error}",)
+                if isinstance(error, LineError):  # its sentence is whole now
+                    raise PagEquivError(*error.args) from None
+                raise error from None
 
     def note(self, message: str) -> None:
         warnings.warn(f"{self.name}: {message}", FileNote, stacklevel=2)

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..checks import require_frame
-from ..errors import DROP, DROP_INCOMPLETE, PagEquivError, listing
+from ..errors import DROP, DROP_INCOMPLETE, PagEquivError, TableError, listing
 from ..graph.nodes import Node, as_nodes
 from ..graph.spelling import require_columns
 from .copula import Margin, are_concordant
@@ -208,10 +208,11 @@ def _codes(column: "pd.Series[Any]") -> tuple[Floats, tuple[str, ...]]:
 
 def _require_complete(data: pd.DataFrame) -> None:
     if (is_gap := data.isna()).any(axis=None):
-        raise PagEquivError(
+        raise TableError(
             f"The columns {listing(data.columns[is_gap.any()])} have missing values, and "
-            f"{(~is_gap.any(axis=1)).sum():,} of {len(data):,} rows are complete. Fill them in, or "
-            f"keep those rows with {DROP_INCOMPLETE}. A fit with model='copula' uses all rows."
+            f"{(~is_gap.any(axis=1)).sum():,} of {len(data):,} rows are complete.",
+            f"Fill them in, or keep those rows with {DROP_INCOMPLETE}.",
+            " A fit with model='copula' uses all rows.",
         )
 
 
@@ -220,9 +221,10 @@ def _require_enough(table: CodedTable, rows: int) -> None:
     values, size = table.values, len(table.names)
     if rows <= size:
         given = f" and {len(values) - rows} terms of covariates" if rows < len(values) else ""
-        raise PagEquivError(
+        raise TableError(
             f"The data have {len(values)} rows, and a fit of {size} columns{given} needs at least "
-            f"{size + 1 + len(values) - rows}. Add rows, or leave columns out with {DROP}."
+            f"{size + 1 + len(values) - rows}.",
+            f"Add rows, or leave columns out with {DROP}.",
         )
     is_constant = ~(np.fmin.reduce(values) < np.fmax.reduce(values))
     table.refuse(is_constant, "are constant", f"Leave them out with {DROP}")

@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ..checks import require_frame
-from ..errors import DROP, MARK_LATENT, Note, PagEquivError, for_learner, listing
+from ..errors import DROP, MARK_LATENT, PagEquivError, RowsDropped, TableError, for_learner, listing
 from ..graph.nodes import Node, as_nodes, require_distinct
 
 Floats = NDArray[np.float64]
@@ -42,10 +42,10 @@ class CodedTable(NamedTuple):
     def names_where(self, chosen: ArrayLike) -> list[Node]:
         return [self.names[at] for at in np.flatnonzero(chosen)]
 
-    def refuse(self, faulty: ArrayLike, fault: str, cure: str) -> None:
+    def refuse(self, faulty: ArrayLike, fault: str, cure: str, aside: str = "") -> None:
         if columns := self.names_where(faulty):
             whose = for_learner("test") if "test=" in cure else ""
-            raise PagEquivError(f"The columns {listing(columns)} {fault}. {cure}.{whose}")
+            raise TableError(f"The columns {listing(columns)} {fault}.", f"{cure}.", aside + whose)
 
     def levels(self) -> NDArray[np.intp]:
         """Count each column's different values."""
@@ -98,18 +98,14 @@ def complete_rows(data: pd.DataFrame, dropper: str = DROP) -> pd.DataFrame:
     if len(complete) == len(data):
         return data
     gaps = data.isna().sum().sort_values(ascending=False, kind="stable")
-    columns = listing(gaps.index[gaps > 0])
+    columns = gaps.index[gaps > 0]
     if not len(complete):
-        raise PagEquivError(
-            f"None of the {len(data):,} rows is complete. Values are missing in {columns}, most "
-            f"in the first. Leave columns out with {dropper}."
+        raise TableError(
+            f"None of the {len(data):,} rows is complete. Values are missing in "
+            f"{listing(columns)}, most in the first.",
+            f"Leave columns out with {dropper}.",
         )
-    warnings.warn(
-        f"Dropped {len(data) - len(complete):,} of {len(data):,} rows for missing values in "
-        f"{columns}; {len(complete):,} remain.",
-        Note,
-        stacklevel=2,
-    )
+    warnings.warn(RowsDropped(len(data) - len(complete), len(data), columns), stacklevel=2)
     dropped = data.attrs.get("dropped_rows", 0) + len(data) - len(complete)
     missing = Counter(data.attrs.get("dropped_for", {})) + Counter(gaps.rename(str).to_dict())
     complete.attrs = {**data.attrs, "dropped_rows": dropped, "dropped_for": dict(missing)}
@@ -121,9 +117,9 @@ def columns_as_nodes() -> Iterator[None]:
     """Complete the cure of dropping a column, where a graph has a node for it."""
     try:
         yield
-    except PagEquivError as error:
-        if DROP in str(error) and MARK_LATENT not in str(error):
-            error.args = (f"{error}{MARK_LATENT}",)
+    except TableError as error:
+        if error.offers_to_drop:
+            raise TableError(error.fault, error.cure, error.aside + MARK_LATENT) from None
         raise
 
 
@@ -138,9 +134,9 @@ def are_dates(values: Iterable[object]) -> bool:
 
 def refuse_dates(columns: list[Node], dropper: str = DROP) -> None:
     if columns:
-        raise PagEquivError(
-            f"The columns {listing(columns)} hold dates or times, which no test takes. "
-            f"Leave them out with {dropper}, or turn them into numbers, such as days."
+        raise TableError(
+            f"The columns {listing(columns)} hold dates or times, which no test takes.",
+            f"Leave them out with {dropper}, or turn them into numbers, such as days.",
         )
 
 
@@ -189,9 +185,9 @@ def _holds_numbers(column: "pd.Series[Any]") -> bool:
 def _coded_column(column: "pd.Series[Any]") -> tuple[Floats, bool]:
     if _holds_numbers(column):
         return column.to_numpy(dtype=float, na_value=np.nan), False
-    unusable = PagEquivError(
-        f"The column {column.name!r} holds neither real numbers nor categories. "
-        f"Leave it out with {DROP}."
+    unusable = TableError(
+        f"The column {column.name!r} holds neither real numbers nor categories.",
+        f"Leave it out with {DROP}.",
     )
     if column.dtype.kind == "c":
         raise unusable

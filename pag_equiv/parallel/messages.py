@@ -16,6 +16,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from ..errors import Note
 from .failures import WITHOUT_WORKERS, TransferError, failure_text
 
 # causal-learn keeps the tests given to its register_ci_test in a global, which a worker lacks.
@@ -72,7 +73,7 @@ def answer(parcel: Parcel, task: bytes, on_start: Callable[[], object] = lambda:
 
     ``on_start`` is called once the function's libraries are imported.
     """
-    warned: dict[_Warned, None] = {}
+    warned: dict[_Warned, object] = {}
     trace = None
     with ExitStack() as stack:
         if parcel.sender != (_INTERPRETER, os.getpid()):  # a thread of the caller's warns it itself
@@ -84,7 +85,12 @@ def answer(parcel: Parcel, task: bytes, on_start: Callable[[], object] = lambda:
             outcome = function(argument)
         except BaseException as error:
             outcome, trace = error, traceback.format_exc()
-    portable = [(text, _dumps_or_none(kind), *_origin(*at)) for text, kind, *at in warned]
+    portable = []
+    for (text, kind, *at), message in warned.items():
+        # A note travels whole, with its facts. Another library's warning is made from its text.
+        portable.append(
+            (text, _dumps_or_none(message if isinstance(message, Note) else kind), *_origin(*at))
+        )
     summary = f"a {type(outcome).__name__}" if trace is None else failure_text(outcome)
     return pickle.dumps((_dumps_or_none(outcome), summary, trace, portable))
 
@@ -95,10 +101,12 @@ def result_of(reply: bytes, registry: dict[Any, Any]) -> Any:
     ``registry`` remembers the warnings given, so that the caller's filters can drop repeats.
     """
     content, summary, trace, warned = pickle.loads(reply)
-    for text, pickled_kind, file, line, module in warned:
-        kind = UserWarning
+    for text, pickled, file, line, module in warned:
+        kind: Any = UserWarning
         with suppress(Exception):
-            kind = pickle.loads(pickled_kind)
+            kind = pickle.loads(pickled)
+        if isinstance(kind, Note):
+            text, kind = kind, type(kind)
         warnings.warn_explicit(text, kind, file, line, module, registry.setdefault(file, {}))
     try:
         outcome = pickle.loads(content)
@@ -131,7 +139,7 @@ def ignoring(kind: type[Warning]) -> Iterator[None]:
 
 
 @contextmanager
-def _warnings_into(warned: dict[_Warned, None]) -> Iterator[None]:
+def _warnings_into(warned: dict[_Warned, object]) -> Iterator[None]:
     """Record this thread's warnings. The filters are global, so all threads share one change."""
     with _recording_lock:
         if not _recording_threads:
@@ -156,7 +164,7 @@ def _recorder(show: Callable[..., None]) -> Callable[..., None]:
         if (warned := getattr(_this_thread, "warned", None)) is None:
             show(message, kind, file, line, *rest)
         else:
-            warned[str(message), kind, file, line] = None
+            warned[str(message), kind, file, line] = message
 
     return record
 

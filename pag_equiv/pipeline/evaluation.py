@@ -19,7 +19,7 @@ from ..data.models import require_model
 from ..data.tables import numbers_of
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of, require_same_nodes
-from ..errors import Note, PagEquivError, listing
+from ..errors import Disagreement, Note, PagEquivError, RowsDropped, listing
 from ..fitting.deviance import obstacle_to_fit
 from ..fitting.effects.balance import failed_balance
 from ..fitting.examiner import Examiner
@@ -36,7 +36,6 @@ from ..parallel.failures import TransferError, failure_text
 from ..parallel.messages import ignoring
 from ..repairing.nearest import obeying, repair
 from ..text import evaluations
-from .findings import DISAGREEMENT
 from .learner_setup import Data, with_suitable_defaults, without_covariates
 from .learners import (
     Learner,
@@ -107,14 +106,14 @@ class Method:
 
 
 @contextmanager
-def kept_notes(notes: list[str]) -> Iterator[None]:
+def kept_notes(notes: list[Warning | str]) -> Iterator[None]:
     """Gather the notes, to save them with the graph. After an error, give them at once."""
     caught: list[warnings.WarningMessage] = []
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", Note)
             yield
-        notes += dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, Note))
+        notes += [w.message for w in caught if issubclass(w.category, Note)]
         caught = [w for w in caught if not issubclass(w.category, Note)]
     finally:
         for w in caught:
@@ -337,21 +336,25 @@ def _completed(
     work: Work, method: Method, data: Data, store: Store, jobs: int | None, progress: bool
 ) -> Evaluation:
     work.forget_machine_failures()
-    levels = []
+    levels, notes = [], list[Warning | str]()
     if not work.levels:
         tried = work.settings.options
         grid = [dict(zip(tried, each, strict=True)) for each in product(*tried.values())]
-        with _errors_named(work.settings.source), kept_notes(work.notes):
+        with _errors_named(work.settings.source), kept_notes(notes):
             if isinstance(data, pd.DataFrame):  # a learner of the user's own gives no note
                 note_missing_codes(numbers_of(data))
             levels = [(values, method.at(values)(data, progress)) for values in grid]
-    work.settings = settings = work.settings.with_drop_in(work.notes)
+    for note in notes:
+        if isinstance(note, RowsDropped) and note.total == work.settings.rows:
+            work.settings = replace(work.settings, dropped_by_learner=note.count)
+    settings = work.settings
     test = settings.arguments.get("test")
     table = without_covariates(settings.rows_used(data), settings.covariates)
     examiner = Examiner(table, test if test in TESTS else None, work.evidence)
     if levels:
         if settings.posterior:  # where the start's tests and the knowledge differ is of no account
-            work.notes = [note for note in work.notes if not note.startswith(DISAGREEMENT)]
+            notes = [note for note in notes if not isinstance(note, Disagreement)]
+        work.add_notes(notes)
         balance = failed_balance(data, settings.knowledge, settings.covariates)
         work.notes += filter(None, [None if settings.posterior else examiner.caveat, balance])
         work.levels = ranked_levels(levels, work, examiner)
@@ -379,7 +382,7 @@ def _completed(
 
 
 def _add_posterior(work: Work, data: Data, store: Store, jobs: int | None, progress: bool) -> None:
-    settings, notes = work.settings, list[str]()
+    settings, notes = work.settings, list[Warning | str]()
     request = Request(
         (work.levels[0][1].graph,),
         settings.knowledge,
@@ -391,10 +394,8 @@ def _add_posterior(work: Work, data: Data, store: Store, jobs: int | None, progr
     with _errors_named(settings.source), kept_notes(notes):
         rows, save = settings.rows_used(data), partial(store.save, work)
         work.posterior, work.chains = weighed(rows, request, work.chains, save, jobs, progress), {}
-    for note in notes:
-        if note not in work.notes:
-            work.notes.append(note)
-            warnings.warn(note, Note, stacklevel=4)
+    for note in work.add_notes(notes):
+        warnings.warn(note, Note, stacklevel=4)
     store.save(work)
 
 

@@ -1,5 +1,6 @@
 """All that an evaluation found. Text, JSON and pages only read it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -14,8 +15,6 @@ from ..repairing.nearest import Change, changed_pairs
 from .settings import Settings
 
 ALL_ROWS, MEDIAN, POSTERIOR = "all rows", "median", "posterior"
-# How a learner's note begins if its tests contradict the knowledge.
-DISAGREEMENT = "The data and the knowledge disagree"
 
 
 class Failure(NamedTuple):
@@ -84,6 +83,11 @@ def _orients_circles(change: Change) -> bool:
     )
 
 
+def conflicts_among(notes: Iterable[str]) -> list[str]:
+    """Releases up to 0.3.0 stored a note's sentence alone, and not its kind."""
+    return [note for note in notes if note.startswith("The data and the knowledge disagree")]
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Findings:
     settings: Settings
@@ -113,6 +117,11 @@ class Findings:
     # The graph from all rows by the data alone, if there is knowledge:
     without_knowledge: MixedGraph | None = None
     posterior: Posterior | None = None
+    # Those of the notes in which the learner's tests contradict the knowledge:
+    conflicts: tuple[str, ...] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"conflicts": tuple(conflicts_among(state["notes"]))} | state)
 
     @property
     def score(self) -> Score | None:

@@ -106,6 +106,7 @@ def evaluation_of(
         obstacle_to_fit=evidence.obstacle,
         without_knowledge=work.without_knowledge,
         posterior=posterior,
+        conflicts=tuple(work.conflicts),
     )
 
 

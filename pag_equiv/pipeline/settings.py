@@ -3,9 +3,8 @@
 import hashlib
 import json
 import platform
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from importlib import import_module, metadata
 from typing import Any
 
@@ -98,16 +97,6 @@ class Settings(Mapping[str, Any]):
     @property
     def dropped_rows(self) -> int:
         return self.dropped_before + self.dropped_by_learner
-
-    def with_drop_in(self, notes: Iterable[str]) -> "Settings":
-        """Count the rows that the learner dropped, by the note of `complete_rows`.
-
-        That note is the only trace of them if a function wraps the learner, or in an old folder.
-        """
-        for note in notes:
-            if found := re.match(rf"Dropped ([\d,]+) of {self.rows:,} rows for missing", note):
-                return replace(self, dropped_by_learner=int(found[1].replace(",", "")))
-        return self
 
     def rows_used(self, data: pd.DataFrame | Covariance) -> pd.DataFrame | Covariance:
         """Return the rows that the learner sees."""

@@ -1,9 +1,11 @@
 """What an evaluation keeps, and what it asks of the place that keeps it."""
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
+from ..errors import Disagreement
 from ..fitting.examiner import Evidence
 from ..fitting.probabilities.chains import Draws
 from ..fitting.probabilities.posterior import Posterior
@@ -29,6 +31,7 @@ class Work:
     ``medians`` goes by the number of resamples. ``resamples`` maps each number, from 0, to its
     outcome or to why the learner failed. ``without_knowledge`` is the best run's graph from the
     data alone, if there is knowledge. ``chains`` are the finished ones of an unfinished posterior.
+    ``conflicts`` are those of the ``notes`` that are a `Disagreement`.
     """
 
     settings: Settings
@@ -41,6 +44,17 @@ class Work:
     without_knowledge: MixedGraph | None = None
     chains: dict[int, Draws] = field(default_factory=dict)
     posterior: Posterior | None = None
+    conflicts: list[str] = field(default_factory=list)
+
+    def add_notes(self, notes: Iterable[Warning | str]) -> list[str]:
+        """Keep each note once, and return the sentences that are new."""
+        known = len(self.notes)
+        for note in notes:
+            if str(note) not in self.notes:
+                self.notes.append(str(note))
+                if isinstance(note, Disagreement):
+                    self.conflicts.append(str(note))
+        return self.notes[known:]
 
     def forget_machine_failures(self) -> None:
         """Drop the resamples that failed for lack of memory or the like, so that they run again."""

@@ -31,7 +31,7 @@ def page_of(result):
 
 def as_version_1(folder):
     """Take from a folder what version 2 added."""
-    added = {"resampling", "dropped_before", "dropped_by_learner", "without_knowledge"}
+    added = {"resampling", "dropped_before", "dropped_by_learner", "without_knowledge", "conflicts"}
     for name, version in ("settings.json", {"version": 1}), ("findings.json", {}):
         record = json.loads(Path(folder, name).read_text()) | version
         Path(folder, name).write_text(json.dumps({k: record[k] for k in record.keys() - added}))

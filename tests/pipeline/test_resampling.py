@@ -101,7 +101,7 @@ def test_a_released_folder_goes_on_as_a_bootstrap_and_gets_the_note(tmp_path):
         assert list(longer.graphs) == bootstrap(data, CHISQ, 5, seed=0)
     assert longer.graphs[:3] == stored.graphs
     saved = json.loads((folder / "settings.json").read_text())
-    assert (saved["version"], saved["resampling"]) == (2, "bootstrap")
+    assert (saved["version"], saved["resampling"]) == (3, "bootstrap")
     assert read_evaluation(folder).notes == stored.notes
 
 

@@ -102,6 +102,7 @@ class EvaluationFolder:
                 settings,
                 versions=self._versions(earlier, settings),
                 dropped_before=settings.dropped_before or earlier.dropped_before,
+                dropped_by_learner=settings.dropped_by_learner or earlier.dropped_by_learner,
                 dropped_for=settings.dropped_for or earlier.dropped_for,
             )
             resumed = replace(saved, settings=settings, truth=fresh.truth)

@@ -1,21 +1,24 @@
 """A saved evaluation's settings, findings and resamples as JSON.
 
-Version 2 adds to version 1. What an older folder lacks takes the default of its field, so its
-resamples are a bootstrap's.
+Each version adds to the one before. What an older folder lacks takes the default of its field, so
+its resamples are a bootstrap's, or is recovered from the sentences of its notes.
 """
 
+import re
+from dataclasses import replace
 from typing import Any
 
 from pag_equiv.fitting.examiner import Claim, Doubts, Evidence, Goodness
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.knowledge.statements import Knowledge, arguments_of
+from pag_equiv.pipeline.findings import conflicts_among
 from pag_equiv.pipeline.settings import Settings
 from pag_equiv.pipeline.stores import Outcome, Work
 
 from ..graphs import resamples
 from ..graphs.json_graphs import as_record, graph_of
 
-FORMAT, VERSION = "pag-equiv-evaluation", 2
+FORMAT, VERSION = "pag-equiv-evaluation", 3
 Record = dict[str, Any]
 
 
@@ -75,6 +78,7 @@ def findings_record(work: Work, run: str) -> Record:
         "all_rows": [{"options": options, **_outcome_record(o)} for options, o in work.levels],
         "without_knowledge": _optional_record(work.without_knowledge),
         "notes": work.notes,
+        "conflicts": work.conflicts,
         "medians": {str(size): as_record(graph) for size, graph in sorted(work.medians.items())},
         "obstacle_to_fit": evidence.obstacle,
         "fits": {key: fit._asdict() for key, fit in sorted(evidence.fits.items())},
@@ -86,13 +90,25 @@ def add_findings(work: Work, record: Record) -> None:
     work.levels = [(dict(level["options"]), _outcome(level)) for level in record["all_rows"]]
     work.without_knowledge = _optional_graph(record.get("without_knowledge"))
     work.notes = list(map(str, record["notes"]))
-    work.settings = work.settings.with_drop_in(work.notes)
+    if "conflicts" in record:
+        work.conflicts = list(map(str, record["conflicts"]))
+    else:
+        _recover_from_notes(work)
     work.medians = {int(size): graph_of(graph) for size, graph in record["medians"].items()}
     work.evidence = Evidence(
         {key: Goodness(**fit) for key, fit in record["fits"].items()},
         {key: _doubts(doubts) for key, doubts in record["doubts"].items()},
         record["obstacle_to_fit"],
     )
+
+
+def _recover_from_notes(work: Work) -> None:
+    """Versions 1 and 2 kept some facts only as sentences."""
+    work.conflicts = conflicts_among(work.notes)
+    for note in work.notes:
+        if found := re.match(rf"Dropped ([\d,]+) of {work.settings.rows:,} rows for missing", note):
+            dropped = max(int(found[1].replace(",", "")), work.settings.dropped_by_learner)
+            work.settings = replace(work.settings, dropped_by_learner=dropped)
 
 
 def resample_record(number: int, outcome: Outcome | str, run: str) -> Record:

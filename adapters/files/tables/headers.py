@@ -25,9 +25,10 @@ Header = int | Literal["infer"] | None
 # So many answers do not run S1, S2, S3 by chance.
 _ENOUGH_NAMES = 5
 _MOST_TITLES = 20
-TETRAD_COVARIANCE = (
-    "This is a Tetrad covariance file, and not a table of cases. Read it with read_covariance."
-)
+
+
+class TetradCovarianceError(PagEquivError):
+    """What was read as a table is a covariance matrix that states its own number of rows."""
 
 
 def split_table(
@@ -166,7 +167,10 @@ def _refuse_covariances(rows: list[Row]) -> None:
     lengths = [len(cells) for cells in lines]
     is_square = lengths == [len(names)] * 2 and sum(1 for _ in found) == len(names) - 2
     if names[1:] and any(map(is_word, names)) and (lengths == [1, 2] or is_square):
-        raise PagEquivError(TETRAD_COVARIANCE)
+        raise TetradCovarianceError(
+            "This is a Tetrad covariance file, and not a table of cases. Read it with "
+            "read_covariance."
+        )
 
 
 def _refuse_matrix(rows: list[Row]) -> None:

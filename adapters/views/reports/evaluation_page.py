@@ -8,7 +8,7 @@ from pag_equiv.fitting.assumptions import FAILED
 from pag_equiv.fitting.probabilities.posterior_result import Effect, Weights
 from pag_equiv.metrics.ensembles import FIRM
 from pag_equiv.pipeline import Evaluation
-from pag_equiv.pipeline.findings import ALL_ROWS, DISAGREEMENT, Choice
+from pag_equiv.pipeline.findings import ALL_ROWS, Choice
 from pag_equiv.text import evaluations, methods, probabilities, verdicts
 from pag_equiv.text.fits import OPTIMISM, fit_verdict
 from pag_equiv.text.formatting import Spell, TextTable, counted, sentences
@@ -108,7 +108,7 @@ def _missing_values(result: Evaluation) -> Iterator[Section]:
 def _notes(result: Evaluation, spell: Spell) -> Iterator[Section]:
     """The knowledge's own section has the notes on conflicts with it."""
     has_own = result.settings.knowledge is not None
-    if notes := [note for note in result.notes if not (has_own and note.startswith(DISAGREEMENT))]:
+    if notes := [note for note in result.notes if not (has_own and note in result.conflicts)]:
         yield Section("Notes from the run", points=list(map(spell, notes)))
 
 
@@ -167,13 +167,9 @@ def _changes(result: Evaluation) -> Iterator[Section]:
         yield Section("What refining changed", text, folded=[listed])
 
 
-def _conflicts(result: Evaluation) -> list[str]:
-    return [note for note in result.notes if note.startswith(DISAGREEMENT)]
-
-
 def _knowledge_obeyed(result: Evaluation) -> Iterator[Section]:
     assert result.choice is not None
-    settled, conflicts = list(map(str, result.choice.from_knowledge)), _conflicts(result)
+    settled, conflicts = list(map(str, result.choice.from_knowledge)), result.conflicts
     text = sentences(
         "Only graphs that obey it were weighed, so the probabilities take it for certain.",
         f"Within the selected graph's class, it settles marks on {counted(len(settled), 'edge')}."
@@ -183,11 +179,11 @@ def _knowledge_obeyed(result: Evaluation) -> Iterator[Section]:
     )
     if settled or conflicts:
         folded = [Section("The marks that it settles", points=settled)] if settled else []
-        yield Section("What the knowledge changed", text, points=conflicts, folded=folded)
+        yield Section("What the knowledge changed", text, points=list(conflicts), folded=folded)
 
 
 def _knowledge(result: Evaluation) -> Section:
-    influence, conflicts = result.influence, _conflicts(result)
+    influence, conflicts = result.influence, result.conflicts
     if influence is None:
         points = list(map(str, result.choice.from_knowledge if result.choice else ()))
         text = (

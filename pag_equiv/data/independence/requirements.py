@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
+from ...errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, TableError, listing
 from ...graph.nodes import Node
 from ..missing_codes import note_missing_codes
 from ..models import modelled
@@ -223,9 +223,10 @@ def check_numbers(names: Sequence[Node], values: Floats, is_linear: NDArray[np.b
     correlations = np.asarray(np.corrcoef(values.T[varying]))
     linear = np.flatnonzero(is_linear[varying])
     if group := next(_groups(correlations[np.ix_(linear, linear)], _EXACT), None):
-        raise PagEquivError(
+        raise TableError(
             f"The columns {listing(names[at] for at in varying[linear[group]])} determine one "
-            f"another exactly. Remove one with {DROP}."
+            "another exactly.",
+            f"Remove one with {DROP}.",
         )
     note_near_relations([names[at] for at in varying.tolist()], correlations, len(values))
 

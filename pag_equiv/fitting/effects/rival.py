@@ -6,7 +6,6 @@ Refining also mends faults that have nothing to do with the effect. To compare l
 graph with no effect is refined too, with every edge out of the descendants of x forbidden.
 """
 
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, permutations, product
@@ -19,7 +18,7 @@ from scipy.sparse.csgraph import dijkstra
 from ...data.correlations import Covariance
 from ...data.tables import Floats
 from ...equivalence.classes import to_mag, to_pag
-from ...errors import DROP, MARK_LATENT, Note, PagEquivError, listing
+from ...errors import Note, PagEquivError, TableError, listing
 from ...graph.bitsets import members, reach, set_of, shortest_path
 from ...graph.edges import format_name
 from ...graph.mixed_graph import MixedGraph, bits_of
@@ -70,13 +69,9 @@ def goodness_of_fit(
     try:
         with warnings.catch_warnings(action="ignore", category=Note):
             return Goodness.of(fit(graph, data, covariates=covariates))
-    except PagEquivError as error:
-        message = str(error).removesuffix(MARK_LATENT)
+    except TableError as error:
         # The estimates beside this fit are linear in the columns, so no other model is offered.
-        message = re.sub(r" A fit with model=[^.]*\.", "", message)
-        raise PagEquivError(
-            f"{message.rpartition('. ')[0]}." if DROP in message else message
-        ) from None
+        raise TableError(error.fault, "" if error.offers_to_drop else error.cure) from None
 
 
 def why_no_effect(
