@@ -17,7 +17,8 @@ from pag_equiv.adapters import from_causallearn, run_fci
 from pag_equiv.adapters.causal_learn import stages
 from pag_equiv.adapters.causal_learn.running import SearchTests
 from pag_equiv.adapters.causal_learn.working_graph import StableName
-from pag_equiv.data.independence.named import prepared
+from pag_equiv.data.independence.named import p_values_on
+from pag_equiv.data.prepared import Prepared
 from pag_equiv.simulation import bootstrap, random_dag, simulate_data
 
 from .measuring import duration, times
@@ -87,7 +88,7 @@ def shares(inputs):
     tests = first = second = total = 0
     for data in inputs:
         total += spent(run_fci, data)[0]
-        table, p_value = prepared(data, "fisherz")
+        table, p_value = p_values_on(Prepared(data), "fisherz")
         seconds, search = spent(stages.adjacency_search, table, p_value, 0.05, -1)
         first += seconds
         stages.orient_colliders(search)

@@ -5,6 +5,8 @@ from functools import cache
 from itertools import combinations
 
 import pag_equiv as pe
+from pag_equiv.data.prepared import Prepared
+from pag_equiv.fitting.deviance import samples_of
 from tests.reference import classes
 from tests.reference.knowledge import directed_edges
 
@@ -142,3 +144,9 @@ def more_arrows(cpdag, dags):
                 for arrow in [(a, b), (b, a)] if token == "---" else []:
                     stack.append([dag for dag in left if arrow in directed_edges(dag)])
     return found
+
+
+def sample_of(data, **options):
+    """Return a table's one sample, by default under the Gaussian model."""
+    [sample] = samples_of(Prepared(data, **{"model": "gaussian"} | options))
+    return sample

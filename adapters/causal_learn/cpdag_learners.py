@@ -18,9 +18,12 @@ from pag_equiv.data.correlations import Covariance, require_rows
 from pag_equiv.data.independence.mixed import categories_of
 from pag_equiv.data.independence.named import OwnTest, required_record
 from pag_equiv.data.independence.requirements import checked_table, refuse_numbers_as_text
-from pag_equiv.data.tables import CodedTable, coded, complete_rows
-from pag_equiv.errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, listing
+from pag_equiv.data.prepared import Prepared
+from pag_equiv.data.rules import refuse_incomplete
+from pag_equiv.data.tables import CodedTable, coded
+from pag_equiv.errors import DROP, Note, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.pipeline.learners import reads_prepared
 
 from .running import (
     as_graph,
@@ -37,6 +40,7 @@ GES_PENALTY, BOSS_PENALTY = 1.0, 4.0  # causal-learn's own defaults
 _global_state = threading.Lock()
 
 
+@reads_prepared
 def run_pc(
     data: pd.DataFrame | Covariance,
     *,
@@ -213,13 +217,11 @@ def _parameters(score: str, penalty: float, default: float) -> dict[str, float] 
 
 def _scored(data: pd.DataFrame, drop_incomplete: bool) -> tuple[CodedTable, str]:
     """Return the checked table, and the name of the score that suits it."""
-    require_rows(data, "A search by GES or BOSS")
-    data = complete_rows(data) if drop_incomplete else data
+    prepared = Prepared(data, drop_incomplete=drop_incomplete)
+    data = require_rows(prepared.data, "A search by GES or BOSS")
     table = coded(data)
-    table.refuse(
-        np.isnan(table.values).any(axis=0),
-        f"have missing values, and {len(data.dropna()):,} of {len(data):,} rows are complete",
-        f"Keep those rows with {DROP_INCOMPLETE}, or leave the columns out with {DROP}",
+    refuse_incomplete(
+        table.names, np.isnan(table.values), other_cures=[f"leave the columns out with {DROP}"]
     )
     refuse_numbers_as_text(data, table, takes_categories=True)
     is_category = categories_of(table)

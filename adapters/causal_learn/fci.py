@@ -13,6 +13,7 @@ from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.knowledge.restriction import require_knowledge
 from pag_equiv.knowledge.statements import ban_on
+from pag_equiv.pipeline.learners import reads_prepared
 
 from .informed import informed_fci, note_disagreements
 from .knowledge import knowledge_from_causallearn, on_stable_names
@@ -20,6 +21,7 @@ from .running import SearchTests, as_graph, checked_options, searching
 from .stages import marks_of_fci
 
 
+@reads_prepared
 def run_fci(
     data: pd.DataFrame | Covariance,
     *,

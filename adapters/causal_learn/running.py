@@ -13,8 +13,9 @@ from causallearn.utils.cit import CIT, CIT_Base, register_ci_test
 from pag_equiv.checks import require_integer, require_number
 from pag_equiv.data.correlations import Covariance
 from pag_equiv.data.independence.gaps import keeping_untested_edges
-from pag_equiv.data.independence.named import REGISTERED, OwnTest, prepared
+from pag_equiv.data.independence.named import REGISTERED, OwnTest, p_values_on
 from pag_equiv.data.independence.p_values import PValue
+from pag_equiv.data.prepared import Prepared
 from pag_equiv.data.tables import CodedTable
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
@@ -85,14 +86,16 @@ def quietly(search: str) -> Iterator[None]:
 @contextmanager
 def searching(
     learner: str,
-    data: pd.DataFrame | Covariance,
+    data: pd.DataFrame | Covariance | Prepared,
     test: str | OwnTest,
     drop_incomplete: bool,
     options: Sequence[Any],
     progress: bool,
 ) -> Iterator[tuple[CodedTable, SearchTests]]:
     """Yield the checked table and the tests for one run of FCI or PC."""
-    table, p_value = prepared(data, test, drop_incomplete)
+    if not isinstance(data, Prepared):
+        data = Prepared(data, drop_incomplete=drop_incomplete)
+    table, p_value = p_values_on(data, test)
     with (
         keeping_untested_edges(table, p_value) as p_value,
         quietly(f"{learner} with the test {name_of(test)}"),

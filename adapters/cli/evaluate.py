@@ -17,8 +17,8 @@ from .reader import Reader
 from .report import effect_option, nodes_named, write_with_flags
 
 if TYPE_CHECKING:
+    from pag_equiv.data.prepared import Data
     from pag_equiv.pipeline import Evaluation
-    from pag_equiv.pipeline.learner_setup import Data
 
 pds_depth = click.option(
     "--pds-depth",

@@ -23,7 +23,7 @@ from .reader import Reader
     type=click.Choice(TESTS),
     metavar="NAME",
     help="The test of each class's independences. By default the one that suits the model, or "
-    "mixed if no model is named and there are categories.",
+    "mixed if categories allow no fit.",
 )
 @options.model(None)
 @options.covariates

@@ -4,26 +4,64 @@ import sys
 from functools import partial, reduce
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from pag_equiv.data.models import require_model
 from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.fitting.probabilities.posterior import posterior
-from pag_equiv.fitting.search.refining import PENALTY, refine
+from pag_equiv.fitting.search.refining import PENALTY
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.parallel.failures import failure_text
-from pag_equiv.pipeline.learner_setup import BOUNDS_OF_A_START
 from pag_equiv.pipeline.learners import Learner, takes_keyword
-from pag_equiv.repairing.nearest import repair
+from pag_equiv.pipeline.method import BOUNDS_OF_A_START, Method
 
 from ..causal_learn.cpdag_learners import run_boss, run_ges, run_pc
 from ..causal_learn.fci import run_fci
 
 
-def repaired_fci(
-    data: pd.DataFrame, *, test: str, depth: int, pds_depth: int = -1, alpha: float = 0.05
+class _DefaultTest(str):
+    """Stands for the test that suits the data. Saved studies know that default as 'fisherz'."""
+
+
+def _by_method(
+    data: pd.DataFrame, learner: Learner, arguments: dict[str, Any], **steps: Any
 ) -> MixedGraph:
-    return repair(run_fci(data, test=test, alpha=alpha, depth=depth, pds_depth=pds_depth))
+    stated = {k: v for k, v in arguments.items() if not isinstance(v, _DefaultTest)}
+    return Method(partial(learner, **stated), **steps).best_graph(data)
+
+
+# Saved studies know these by their names and arguments.
+def modelled_fci(
+    data: pd.DataFrame,
+    *,
+    model: str,
+    test: str,
+    depth: int,
+    pds_depth: int = -1,
+    alpha: float = 0.05,
+) -> MixedGraph:
+    arguments = {"test": test, "alpha": alpha, "depth": depth, "pds_depth": pds_depth}
+    return _by_method(data, run_fci, arguments, model=model)
+
+
+def modelled_pc(
+    data: pd.DataFrame, *, model: str, test: str, depth: int, alpha: float = 0.05
+) -> MixedGraph:
+    return _by_method(data, run_pc, {"test": test, "alpha": alpha, "depth": depth}, model=model)
+
+
+def repaired_fci(
+    data: pd.DataFrame,
+    *,
+    test: str,
+    depth: int,
+    pds_depth: int = -1,
+    alpha: float = 0.05,
+    model: str | None = None,
+) -> MixedGraph:
+    arguments = {"test": test, "alpha": alpha, "depth": depth, "pds_depth": pds_depth}
+    return _by_method(data, run_fci, arguments, repair=True, model=model)
 
 
 def refined_fci(
@@ -34,16 +72,23 @@ def refined_fci(
     pds_depth: int = -1,
     alpha: float = 0.05,
     penalty: float = PENALTY,
+    model: str | None = None,
 ) -> MixedGraph:
-    learned = run_fci(data, test=test, alpha=alpha, depth=depth, pds_depth=pds_depth)
-    return refine(learned, data, penalty=penalty)
+    arguments = {"test": test, "alpha": alpha, "depth": depth, "pds_depth": pds_depth}
+    return _by_method(data, run_fci, arguments, refine=True, penalty=penalty, model=model)
 
 
 def posterior_from_fci(
-    data: pd.DataFrame, *, test: str, depth: int, pds_depth: int, alpha: float = 0.05
+    data: pd.DataFrame,
+    *,
+    test: str,
+    depth: int,
+    pds_depth: int,
+    alpha: float = 0.05,
+    model: str | None = None,
 ) -> MixedGraph:
-    learned = run_fci(data, test=test, alpha=alpha, depth=depth, pds_depth=pds_depth)
-    return posterior(data, start=learned).best
+    arguments = {"test": test, "alpha": alpha, "depth": depth, "pds_depth": pds_depth}
+    return _by_method(data, run_fci, arguments, posterior=True, model=model)
 
 
 _BY_TESTS: dict[str, Learner] = {
@@ -53,11 +98,17 @@ _BY_TESTS: dict[str, Learner] = {
     "fci+posterior": posterior_from_fci,
     "pc": run_pc,
 }
+_WITH_A_MODEL: dict[str, Learner] = {"fci": modelled_fci, "pc": modelled_pc}
 _BY_SCORE: dict[str, Learner] = {"ges": run_ges, "boss": run_boss}
 
 
 def learner_named(
-    name: str, *, test: str | None = None, depth: int | None = None, pds_depth: int | None = None
+    name: str,
+    *,
+    test: str | None = None,
+    depth: int | None = None,
+    pds_depth: int | None = None,
+    model: str | None = None,
 ) -> Learner:
     """Return the learner that the command line knows by this name.
 
@@ -73,6 +124,8 @@ def learner_named(
         Maximum size of a conditioning set, for a learner that takes it.
     pds_depth : int, optional
         Maximum size of a conditioning set in FCI's Possible-D-Sep stage.
+    model : {"gaussian", "copula", "auto"}, optional
+        The model of the data, as in `evaluate`. It settles the default test too.
 
     Returns
     -------
@@ -91,7 +144,9 @@ def learner_named(
     >>> run_study(learner, nodes=5, samples=200, repeats=1, seed=0)["status"].tolist()
     ['valid']
     """
-    options = {"test": test, "depth": depth, "pds_depth": pds_depth}
+    options = {"test": test, "depth": depth, "pds_depth": pds_depth, "model": model}
+    if model is not None:
+        require_model(model)
     given = {key: value for key, value in options.items() if value is not None}
     if name in _BY_TESTS:
         # A saved study knows these by their arguments: test and depth always, and others if set.
@@ -99,11 +154,13 @@ def learner_named(
             given = BOUNDS_OF_A_START | given
         elif pds_depth == -1 or not takes_keyword(_BY_TESTS[name], "pds_depth"):
             given.pop("pds_depth", None)
-        return partial(_BY_TESTS[name], **{"test": "fisherz", "depth": -1} | given)
+        function = _BY_TESTS[name] if model is None else _WITH_A_MODEL.get(name, _BY_TESTS[name])
+        default = "fisherz" if function in (run_fci, run_pc) else _DefaultTest("fisherz")
+        return partial(function, **{"test": default, "depth": -1} | given)
     if name in _BY_SCORE:
         return _BY_SCORE[name]
-    module, _, function = name.partition(":")
-    if not module or not function:
+    module, _, attribute = name.partition(":")
+    if not module or not attribute:
         raise PagEquivError(
             f"Unknown learner {name!r}. Use one of {listing([*_BY_TESTS, *_BY_SCORE])}, or name "
             "your own as module:function."
@@ -111,7 +168,7 @@ def learner_named(
     if (here := str(Path.cwd())) not in sys.path:
         sys.path.append(here)  # last, so that no file here can stand in for a library
     try:
-        found = reduce(getattr, function.split("."), import_module(module.removesuffix(".py")))
+        found = reduce(getattr, attribute.split("."), import_module(module.removesuffix(".py")))
     except Exception as error:  # the user's module may raise anything
         raise PagEquivError(
             f"Cannot load the learner {name!r} ({failure_text(error)}). Its module must be "

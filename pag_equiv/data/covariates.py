@@ -1,7 +1,6 @@
 """Covariates: columns of any type, such as site or batch, that are causes and never effects."""
 
-import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ from ..errors import Note, PagEquivError, listing
 from ..graph.nodes import Node, as_nodes, canonical_order
 from ..graph.spelling import require_columns
 from .copula import Margin
-from .missing_codes import note_missing_codes
+from .rules import refuse_empty, refuse_infinite
 from .tables import MOST_CODES, Floats, coded
 
 _LEAVE_OUT = "Leave them out of the covariates"
@@ -35,10 +34,9 @@ def covariate_terms(
         return terms[0]
     require_columns(names, data.columns)
     table = coded(data[names])
-    note_missing_codes(table)
     counts, seen = table.levels(), (~np.isnan(table.values)).sum(axis=0)
-    table.refuse(counts == 0, "are empty", _LEAVE_OUT)
-    table.refuse(np.isinf(table.values).any(axis=0), "hold infinity", "Drop those rows")
+    refuse_empty(table, _LEAVE_OUT)
+    refuse_infinite(table)
     table.refuse(
         table.is_category & (counts > MOST_CODES) & (2 * counts > seen),
         "have another category in most rows, as row labels do, so they would explain everything",
@@ -48,24 +46,30 @@ def covariate_terms(
     for at in np.flatnonzero(counts > 1):
         column = table.values[:, at]
         if is_category[at]:
-            terms.append(_indicators(column, names[at]))
+            terms.append(_indicators(column))
         else:
             terms.append((Margin(column).scores if by_rank else column)[:, None])
     return standardised(np.hstack(terms))[0]
 
 
-def _indicators(column: Floats, name: Node) -> Floats:
+def _indicators(column: Floats) -> Floats:
     is_gap = np.isnan(column)
     values = np.unique(column[~is_gap])
     if len(values) <= MOST_CODES or not is_gap.any():
         return np.where(is_gap[:, None], np.nan, column[:, None] == values[1:])
-    warnings.warn(
-        f"The covariate {name!r} has many categories, so its {is_gap.sum():,} missing values "
-        "count as one more. Its influence within those rows is not removed.",
-        Note,
-        stacklevel=2,
-    )
     return np.asarray(column[:, None] == values, dtype=np.float64)
+
+
+def notes_on_covariates(data: pd.DataFrame, covariates: Sequence[Node]) -> Iterator[Note]:
+    if not covariates:
+        return
+    table = coded(data[list(covariates)])
+    gaps = np.isnan(table.values).sum(axis=0)
+    for at in np.flatnonzero(table.is_category & (table.levels() > MOST_CODES) & (gaps > 0)):
+        yield Note(
+            f"The covariate {table.names[at]!r} has many categories, so its {gaps[at]:,} missing "
+            "values count as one more. Its influence within those rows is not removed."
+        )
 
 
 def standardised(values: Floats) -> tuple[Floats, Floats]:

@@ -6,7 +6,6 @@ is replaced by the noisy measurement that has the same effect on the mean and th
 is a measurement without weight. Nothing is random.
 """
 
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -14,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
-from ..errors import Note
 from .copula import Margin
 from .tables import Floats
 
@@ -39,6 +37,7 @@ class Latent(NamedTuple):
     covariance: Floats
     residuals: Floats
     efficiency: Floats
+    is_settled: bool
 
 
 def fit_latent(values: Floats, basis: Floats, margins: Sequence[Margin] = ()) -> Latent:
@@ -68,19 +67,13 @@ def fit_latent(values: Floats, basis: Floats, margins: Sequence[Margin] = ()) ->
             cells.move_bounds(predicted + residuals, variances / total**2, predicted)
         deviations = np.sqrt(found.diagonal())
         changes.append(abs((found - covariance) / np.outer(deviations, deviations)).max())
-        if max(changes[-2:]) * rows**0.5 < _TOLERANCE:  # with momentum, one may be small by chance
+        # With momentum, one change may be small by chance.
+        if is_settled := max(changes[-2:]) * rows**0.5 < _TOLERANCE:
             break
         ahead = found + _MOMENTUM * (covariance - before)
         is_safe = np.linalg.eigvalsh(ahead - found / 2)[0] > 0
         before, covariance = covariance, ahead if is_safe else found
-    else:
-        warnings.warn(
-            "The estimate of the correlations did not settle, so they may be inexact. Look for "
-            "columns that are nearly empty, or that nearly determine one another.",
-            Note,
-            stacklevel=2,
-        )
-    return Latent(found, residuals, cells.efficiency(found))
+    return Latent(found, residuals, cells.efficiency(found), is_settled)
 
 
 class _Cells:

@@ -4,8 +4,8 @@ A few such values outweigh all others in a correlation. A code is a customary nu
 apart from the rest of its column. Zero is never taken for one: too many quantities pile up there.
 """
 
-import warnings
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,8 +29,8 @@ _BLATANT = np.array([*_NINES[1:], *(-nines for nines in _NINES)])
 _MOST_AT_AN_END = 5
 
 
-def note_missing_codes(table: CodedTable) -> None:
-    """Give a `Note` for each set of codes, with the columns that hold it."""
+def notes_on_missing_codes(table: CodedTable) -> Iterator[Note]:
+    """Yield a `Note` for each set of codes, with the columns that hold it."""
     places = defaultdict(list)
     for at in np.flatnonzero(~table.is_category):
         if codes := missing_codes(table.values[:, at]):
@@ -42,12 +42,10 @@ def note_missing_codes(table: CodedTable) -> None:
         # 99 may be a code in one column, and an age in the next.
         cure = dict.fromkeys(names, marks) if np.isin(others, found).any() else marks
         look = "look like codes" if marks[1:] else "looks like a code"
-        warnings.warn(
+        yield Note(
             f"In the column{'s' if names[1:] else ''} {listing(names)}, "
             f"{' and '.join(map(str, marks))} {look} for missing values, which would distort every "
-            f"test and fit. If so, put NaN there, or give read_data na_values={cure}.",
-            Note,
-            stacklevel=2,
+            f"test and fit. If so, put NaN there, or give read_data na_values={cure}."
         )
 
 

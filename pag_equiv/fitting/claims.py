@@ -1,22 +1,28 @@
 """Test the independences that a graph claims."""
 
 import warnings
+from collections.abc import Iterable, Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..checks import accepts_g, require_frame, require_number
-from ..data.correlations import BY_NAME, Covariance
-from ..data.independence.named import OwnTest, prepared
-from ..data.independence.p_values import UntestableError
-from ..data.tables import Floats, columns_as_nodes, complete_rows
+from ..checks import accepts_g, require_number
+from ..data.correlations import Covariance
+from ..data.covariates import as_covariates
+from ..data.independence import record_of
+from ..data.independence.named import OwnTest, p_values_on, p_values_under
+from ..data.independence.p_values import PValue, UntestableError
+from ..data.prepared import Prepared, default_model
+from ..data.tables import Floats, columns_as_nodes
 from ..equivalence.independence import find_separator
+from ..equivalence.orientation import member
 from ..errors import Note, PagEquivError
 from ..graph.mixed_graph import MixedGraph
-from ..graph.nodes import Node, reading_order, require_distinct
-from ..graph.spelling import require_columns
-from .likelihood import valid_class
+from ..graph.nodes import Node, reading_order
+from .deviance import choose_for_graphs, samples_of
+from .likelihood import given_covariates, valid_class
 
 Claim = tuple[Node, Node, tuple[Node, ...]]
 
@@ -28,6 +34,8 @@ def check_independences(
     *,
     test: str | OwnTest = "fisherz",
     alpha: float = 0.05,
+    model: str | None = None,
+    covariates: Iterable[Node] = (),
     drop_incomplete: bool = False,
 ) -> pd.DataFrame:
     """Test the conditional independences that a graph claims.
@@ -47,8 +55,12 @@ def check_independences(
         the names of columns to a p-value.
     alpha : float, default 0.05
         The significance level of all tests together: the chance of rejecting any true claim.
+    model : {"gaussian", "copula", "auto"}, optional
+        The model of the data, as in `fit`. Fisher's z is then made on that model's correlations.
+    covariates : iterable of column names, optional
+        Columns that are causes and never effects. Each claim is tested given them too.
     drop_incomplete : bool, default False
-        Drop the rows that have a missing value in one of the graph's columns.
+        Drop the rows that have a missing value in a node or a covariate.
 
     Returns
     -------
@@ -82,43 +94,66 @@ def check_independences(
     if not 0 < require_number("alpha", alpha) < 1:
         raise PagEquivError(f"alpha must lie between 0 and 1, not {alpha!r}.")
     valid_class(graph)
-    nodes = reading_order(graph.observed)
-    table = _columns_of(data, nodes, drop_incomplete)
+    graph = given_covariates(graph, covariates := as_covariates(covariates))
+    prepared = Prepared(
+        data,
+        reading_order(graph.observed),
+        model=model or default_model(test),
+        covariates=covariates,
+        drop_incomplete=drop_incomplete,
+        has_test=True,
+    )
+    if model is None or test != "fisherz":
+        return checked_claims(graph, stated_test(prepared, test), float(alpha))
+    samples = samples_of(prepared)
+    at, reason = choose_for_graphs(prepared, samples, [member(valid_class(graph).pag)])
+    prepared.give([Note(reason)] if reason else [])
+    p_value = p_values_under(prepared.estimate(samples[at].kind), prepared.columns)
+    return checked_claims(graph, NamedTest(prepared.columns, p_value), float(alpha))
+
+
+class NamedTest(NamedTuple):
+    """A test that takes places among the ``names``."""
+
+    names: Sequence[Node]
+    p_value: PValue
+
+
+def stated_test(prepared: Prepared, test: str | OwnTest) -> NamedTest:
+    record = record_of(test)
+    if prepared.covariates and (record is None or record.model is None):
+        which = "A function as the test" if callable(test) else f"The test {test}"
+        raise PagEquivError(
+            f"{which} cannot adjust for covariates. Leave the test out: the independences "
+            "are then tested on the correlations that remain."
+        )
+    with columns_as_nodes():
+        table, p_value = p_values_on(prepared, test)
+    return NamedTest(table.names, p_value)
+
+
+def checked_claims(graph: MixedGraph, test: NamedTest, alpha: float = 0.05) -> pd.DataFrame:
+    """Return the table of `check_independences`, for a valid graph."""
     claims = [
         (x, y, tuple(reading_order(given)))
-        for x, y in combinations(nodes, 2)
+        for x, y in combinations(reading_order(graph.observed), 2)
         if (given := find_separator(graph, x, y)) is not None
     ]
-    p_values = _p_values(test, table, claims)
+    p_values = _p_values(test, claims)
     result = pd.DataFrame(claims, columns=["x", "y", "given"])
     result["p_value"] = p_values
     result["adjusted_p_value"] = _holm(p_values)
-    result["rejected"] = result["adjusted_p_value"] <= float(alpha)
+    result["rejected"] = result["adjusted_p_value"] <= alpha
     return result.sort_values("p_value", kind="stable", ignore_index=True)
 
 
-def _columns_of(
-    data: pd.DataFrame | Covariance, nodes: list[Node], drop_incomplete: bool
-) -> pd.DataFrame | Covariance:
-    if isinstance(data, Covariance):
-        require_columns(nodes, data.columns, BY_NAME)
-        return Covariance(data.matrix.loc[nodes, nodes], data.rows)
-    require_frame(data)
-    require_columns(nodes, data.columns, BY_NAME)
-    table = data[nodes]
-    require_distinct(list(table.columns), "Column names")
-    return complete_rows(table) if drop_incomplete else table
-
-
-def _p_values(test: str | OwnTest, data: pd.DataFrame | Covariance, claims: list[Claim]) -> Floats:
-    with columns_as_nodes():
-        table, p_value = prepared(data, test)
-    place = {name: at for at, name in enumerate(table.names)}
+def _p_values(test: NamedTest, claims: list[Claim]) -> Floats:
+    place = {name: at for at, name in enumerate(test.names)}
     p_values = np.full(len(claims), np.nan)
     causes = []
     for at, (x, y, given) in enumerate(claims):
         try:
-            p_values[at] = p_value(place[x], place[y], [place[z] for z in given])
+            p_values[at] = test.p_value(place[x], place[y], [place[z] for z in given])
         except UntestableError as error:
             causes.append(error.fault)
     if causes:

@@ -1,26 +1,25 @@
 """What a table says about each of many classes, as plain values that outlast the table."""
 
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from math import nan
 from typing import NamedTuple
 
-import pandas as pd
-
-from ..data.correlations import Covariance
 from ..data.independence import record_of
+from ..data.independence.named import p_values_under
+from ..data.prepared import Prepared
 from ..equivalence.classes import fingerprint
-from ..errors import Note, PagEquivError, for_learner, listing
+from ..equivalence.orientation import member
+from ..errors import Note, PagEquivError
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
 from ..metrics.deduplication import GraphClass
-from .claims import check_independences
-from .deviance import Sample, samples_for
+from .claims import NamedTest, checked_claims, stated_test
+from .deviance import Sample, choose_for_graphs, samples_of
 from .goodness import Goodness as Goodness  # pickles of version 0.2.0 look for it here
-from .likelihood import fit_sample
+from .likelihood import fit_sample, valid_class
 
 
 class Claim(NamedTuple):
@@ -45,11 +44,15 @@ class Doubts(NamedTuple):
 
 @dataclass
 class Evidence:
-    """Both mappings go by fingerprint. ``obstacle`` says why nothing was fitted."""
+    """Both mappings go by fingerprint. ``obstacle`` says why nothing was fitted.
+
+    ``kind`` is the kind of model that all of it is under, once that is settled.
+    """
 
     fits: dict[str, Goodness] = field(default_factory=dict)
     doubts: dict[str, Doubts] = field(default_factory=dict)
     obstacle: str | None = None
+    kind: str | None = None
 
     def fit_of(self, graph: MixedGraph) -> Goodness | None:
         return self.fits.get(fingerprint(graph))
@@ -66,62 +69,79 @@ class Evidence:
 
 
 class Examiner:
-    """Adds what one table says about valid graphs on its columns to the ``evidence``.
+    """Adds what a prepared table says about valid graphs on its nodes to the ``evidence``.
 
-    The graphs are fitted to the ``sample``, by default under the model that the test assumes.
+    The claims are tested by ``test``, or without one by the test that goes with the model. A
+    test that assumes a model gives way to that too if it ``follows_model``, as a learner's does.
     """
 
     def __init__(
-        self,
-        data: pd.DataFrame | Covariance,
-        test: str | None,
-        evidence: Evidence,
-        sample: Sample | None = None,
+        self, prepared: Prepared, test: str | None, evidence: Evidence, follows_model: bool = False
     ) -> None:
-        has_categories = isinstance(data, pd.DataFrame) and any(
-            dtype.kind not in "iuf" for dtype in data.dtypes
-        )
-        self._data, self.evidence = data, evidence
-        self._test = test or ("mixed" if has_categories else "fisherz")
-        self._sample: Sample | None = None
-        self.caveat: str | None = None
+        self._prepared, self._stated, self._follows_model = prepared, test, follows_model
+        self.evidence = evidence
+        self._samples: dict[str, Sample] = {}
+        self._test: tuple[str, NamedTest] | None = None
+        evidence.obstacle = None
+        if prepared.model is None:
+            evidence.obstacle = f"A fit assumes linear Gaussian data, and the test {test} does not."
+            return
         try:
-            self._sample, evidence.obstacle = sample or _sample_for(data, test), None
+            self._samples = {each.kind: each for each in samples_of(prepared)}
         except PagEquivError as error:
             evidence.obstacle = str(error)
-        if self._sample is not None and (codes := self._sample.seeming_codes):
-            self.caveat = (
-                f"The columns {listing(codes)} take few values, and are fitted as measurements. "
-                "If they code categories, pass test='mixed' or test='chisq'." + for_learner("test")
-            )
+
+    def settle(self, kind: str) -> None:
+        """Take this kind of model. What was found under another does not compare, and goes."""
+        if kind != self.evidence.kind:
+            self.evidence.kind, self._test = kind, None
+            self.evidence.fits.clear()
+            self.evidence.doubts.clear()
+
+    def settle_by(self, graphs: Sequence[MixedGraph]) -> None:
+        """Take the model under which the best of these valid graphs scores better, if none is."""
+        if not self._samples or self.evidence.kind in self._samples:
+            return
+        samples, at = list(self._samples.values()), 0
+        if graphs:
+            mags = [member(valid_class(graph).pag) for graph in graphs]
+            at, reason = choose_for_graphs(self._prepared, samples, mags)
+            self._prepared.give([Note(reason)] if reason else [])
+        self.settle(samples[at].kind)
+
+    @property
+    def _sample(self) -> Sample | None:
+        return self._samples.get(self.evidence.kind or "")
 
     def fit(self, graph: MixedGraph) -> None:
         if self._sample is not None and (key := fingerprint(graph)) not in self.evidence.fits:
-            with warnings.catch_warnings(action="ignore", category=Note):  # `converged` says it
-                fit = fit_sample(graph, self._sample)
-            self.evidence.fits[key] = Goodness.of(fit)
+            self.evidence.fits[key] = Goodness.of(fit_sample(graph, self._sample))
 
     def test(self, graph: MixedGraph) -> None:
         if (key := fingerprint(graph)) in self.evidence.doubts:
             return
-        claims = check_independences(graph, self._data, test=self._test)
+        name, test = self._test = self._test or self._suitable_test()
+        claims = checked_claims(graph, test)
         rows = claims.loc[claims["rejected"], list(Claim._fields)].itertuples(index=False)
         rejected = tuple(Claim(*row) for row in rows)
-        self.evidence.doubts[key] = Doubts(self._test, int(claims["p_value"].count()), rejected)
+        self.evidence.doubts[key] = Doubts(name, int(claims["p_value"].count()), rejected)
 
     def test_if_possible(self, graph: MixedGraph) -> None:
         """A learner may have taken a table that no test does, and its result must stand."""
-        with suppress(PagEquivError), warnings.catch_warnings(action="ignore", category=Note):
+        with suppress(PagEquivError):
             self.test(graph)
 
-
-def _sample_for(data: pd.DataFrame | Covariance, test: str | None) -> Sample:
-    record = record_of(test)
-    if test is not None and (record is None or record.model is None):
-        raise PagEquivError(f"A fit assumes linear Gaussian data, and the test {test} does not.")
-    if record is None or record.model == "gaussian":
-        return Sample(data)
-    return samples_for(None, data, model=str(record.model))[0]
+    def _suitable_test(self) -> tuple[str, NamedTest]:
+        prepared, name, record = self._prepared, self._stated, record_of(self._stated)
+        if self._sample is None:
+            name = name or prepared.under(None).default_test()
+            return name, stated_test(prepared, name)
+        chosen = prepared.estimate(self._sample.kind)
+        gives_way = self._follows_model and record is not None and record.model is not None
+        if name is not None and not gives_way:
+            return name, stated_test(prepared, name)
+        p_value = p_values_under(chosen, prepared.columns)
+        return prepared.default_test(chosen), NamedTest(prepared.columns, p_value)
 
 
 class Ranked(NamedTuple):

@@ -16,7 +16,9 @@ from scipy.special import chdtrc, ndtr
 from ..checks import accepts_g
 from ..data.correlations import Covariance
 from ..data.covariates import as_covariates
-from ..data.models import Codings
+from ..data.models import require_model
+from ..data.prepared import Prepared
+from ..data.rules import Codings
 from ..equivalence.classes import to_mag
 from ..equivalence.model import Model, class_of
 from ..equivalence.orientation import member
@@ -26,7 +28,7 @@ from ..graph.mixed_graph import MixedGraph, bits_of, require_graph
 from ..graph.nodes import Node
 from ..text.formatting import TextTable, on_codings, sentences
 from . import goodness
-from .deviance import Sample, choose_model, samples_for
+from .deviance import Sample, choose_for_graphs, samples_of
 from .gaussian import Matrix, Part, implied_covariance, regression_error
 from .goodness import VERDICTS, Goodness, Residual, on_residuals
 
@@ -270,13 +272,21 @@ def fit(
     """
     require_graph(graph)
     graph = given_covariates(graph, covariates := as_covariates(covariates))
-    samples = samples_for(
-        graph.observed, data, model=model, covariates=covariates, drop_incomplete=drop_incomplete
+    require_model(model)
+    prepared = Prepared(
+        data, graph.observed, model=model, covariates=covariates, drop_incomplete=drop_incomplete
     )
-    if model != "auto":
-        return fit_sample(graph, samples[0])
-    at, reason = choose_model(samples, [member(valid_class(graph).pag)] * len(samples))
-    return replace(fit_sample(graph, samples[at]), model_reason=reason)
+    samples = samples_of(prepared)
+    at, reason = choose_for_graphs(prepared, samples, [member(valid_class(graph).pag)])
+    found = fit_sample(graph, samples[at])
+    if not found.converged:
+        warnings.warn(
+            "The fit did not converge, so its BIC and deviance may be too high. Look for columns "
+            "that nearly determine one another, or for many <-> edges that the data reject.",
+            Note,
+            stacklevel=3,
+        )
+    return replace(found, model_reason=reason)
 
 
 def given_covariates(graph: MixedGraph, covariates: Iterable[Node]) -> MixedGraph:
@@ -304,14 +314,6 @@ def fit_sample(graph: MixedGraph, sample: Sample) -> Fit:
         raise ValueError("The sample was taken for other nodes than the graph's.")
     # One member stands for the class, so that all reach the same maximum. It has the fewest <->.
     parts = sample.parts(member(pag))
-    converged = all(part.converged for part in parts)
-    if not converged:
-        warnings.warn(
-            "The fit did not converge, so its BIC and deviance may be too high. Look for columns "
-            "that nearly determine one another, or for many <-> edges that the data reject.",
-            Note,
-            stacklevel=4,
-        )
     edges = sum(row.bit_count() for row in pag.adjacent) // 2
     df = comb(pag.size, 2) - edges
     deviance = sample.deviance(parts) if df else 0.0
@@ -322,7 +324,7 @@ def fit_sample(graph: MixedGraph, sample: Sample) -> Fit:
         deviance=deviance,
         df=df,
         p_value=float(chdtrc(df, deviance)) if df else 1.0,
-        converged=converged,
+        converged=all(part.converged for part in parts),
         rows=sample.rows,
         parameters=pag.size + edges,
         member=to_mag(graph),

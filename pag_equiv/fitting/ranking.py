@@ -1,19 +1,16 @@
 """Which of several classes do the data support?"""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
-from math import log
 
 import pandas as pd
 
 from ..data.correlations import Covariance, require_data
 from ..data.covariates import as_covariates
+from ..data.prepared import Prepared, default_model
 from ..equivalence.classes import fingerprint, to_pag
 from ..equivalence.model import class_of
-from ..equivalence.orientation import member
-from ..errors import Note, PagEquivError
+from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
 from ..graph.spelling import require_columns
@@ -21,7 +18,6 @@ from ..metrics.deduplication import GraphClass, deduplicate
 from ..progress import with_progress
 from ..text.fits import on_ranking, ranking_table
 from ..text.formatting import html_of
-from .deviance import Sample, choose_model, samples_for
 from .examiner import Evidence, Examiner, Ranked, differences
 from .likelihood import given_covariates
 
@@ -70,6 +66,7 @@ def rank_classes(
     test: str | None = None,
     model: str | None = None,
     covariates: Iterable[Node] = (),
+    drop_incomplete: bool = False,
     progress: bool = False,
 ) -> Ranking:
     """Group graphs into equivalence classes, fit and test each class, and rank them by BIC.
@@ -82,12 +79,14 @@ def rank_classes(
         A column for each observed node, matched by name.
     test : str, optional
         The name of a test that `check_independences` takes. By default it is the one that suits
-        the model, or ``"mixed"`` if no model is named and there are categories.
+        the model, or ``"mixed"`` if categories allow no fit.
     model : {"gaussian", "copula", "auto"}, optional
         The model of the data, as in `fit`; by default that of the test. ``"auto"`` takes the one
         under which the best of these classes scores better, and says so in a warning.
     covariates : list of str, optional
         Columns that are causes and never effects. They are regressed out of the nodes.
+    drop_incomplete : bool, default False
+        Leave out the rows in which a node or a covariate has a missing value.
     progress : bool, default False
         Show a progress bar on stderr.
 
@@ -118,18 +117,19 @@ def rank_classes(
     pags = [to_pag(given_covariates(group.pag, covariates)) for group in valid]
     nodes = list(pags[0].observed)
     require_columns(nodes, data.columns, _BY_NAME)
-    sample = None
-    if model is not None or covariates:
-        model = model or ("copula" if test == "copula" else "gaussian")
-        samples = samples_for(nodes, data, model=model, covariates=covariates)
-        sample = _chosen(samples, pags) if model == "auto" else samples[0]
-        data, test = _to_test(data, test, sample, bool(covariates))
-    evidence = Evidence()
-    examiner = Examiner(
-        data if isinstance(data, Covariance) else data[nodes], test, evidence, sample
+    prepared = Prepared(
+        data,
+        nodes,
+        model=model or default_model(test),
+        covariates=covariates,
+        drop_incomplete=drop_incomplete,
+        has_test=True,
     )
-    if examiner.caveat:
-        warnings.warn(examiner.caveat, Note, stacklevel=2)
+    if model is not None or covariates:
+        prepared.candidates()  # what was asked for must be possible
+    evidence = Evidence()
+    examiner = Examiner(prepared, test, evidence)
+    examiner.settle_by(pags)
     for pag in with_progress(pags, "Fits" if progress else None, delay=2):
         examiner.fit(pag)
         examiner.test(pag)
@@ -142,28 +142,3 @@ def rank_classes(
         tuple(group for group in groups if not group.valid),
         evidence.obstacle,
     )
-
-
-def _chosen(samples: list[Sample], pags: list[MixedGraph]) -> Sample:
-    mags = [member(class_of(pag).pag) for pag in pags]
-    best = [
-        min(mags, key=partial(sample.score, edge_penalty=log(sample.rows))) for sample in samples
-    ]
-    at, reason = choose_model(samples, best)
-    warnings.warn(reason, Note, stacklevel=3)
-    return samples[at]
-
-
-def _to_test(
-    data: pd.DataFrame | Covariance, test: str | None, sample: Sample, has_covariates: bool
-) -> tuple[pd.DataFrame | Covariance, str | None]:
-    """Return the data and the test for the independences, to go with a sample."""
-    if has_covariates and test not in (None, "fisherz", "copula"):
-        raise PagEquivError(
-            f"The test {test} cannot adjust for covariates. Leave the test out: the independences "
-            "are then tested on the correlations that remain."
-        )
-    if has_covariates or (test is None and sample.model == "gaussian"):
-        rows = max(round(sample.rows), len(sample.nodes) + 1)
-        return Covariance(pd.DataFrame(sample.correlation, columns=sample.nodes), rows), "fisherz"
-    return data, test or "copula"

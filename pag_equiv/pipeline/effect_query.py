@@ -28,8 +28,9 @@ from ..fitting.effects.balance import balance_p_values, failed_balance
 from ..fitting.effects.estimates import Row, Terms
 from ..fitting.effects.possible import possible_effects
 from ..fitting.effects.risks import standardised_risks
-from ..fitting.effects.rival import EffectSearch, goodness_of_fit, search_for_effect, why_no_effect
+from ..fitting.effects.rival import EffectSearch, linear_sample, search_for_effect, why_no_effect
 from ..fitting.examiner import Goodness
+from ..fitting.likelihood import fit_sample
 from ..fitting.probabilities.posterior import Posterior
 from ..fitting.probabilities.posterior_result import Effect, Weights
 from ..graph.mixed_graph import MixedGraph
@@ -230,11 +231,12 @@ def _weigh_graph(
 ) -> None:
     asked = inquiry.question
     try:
-        inquiry.fit = goodness_of_fit(graph, data, asked.covariates)
+        sample = linear_sample(graph, data, asked.covariates)
+        inquiry.fit = Goodness.of(fit_sample(graph, sample))
         if inquiry.answer == NO_EFFECT and asked.search and not inquiry.ruled_out:
             start = narrowed(graph, asked.as_drawn, asked.knowledge)
             inquiry.search = search_for_effect(
-                start, data, asked.x, asked.y, asked.knowledge, progress, asked.covariates
+                start, sample, asked.x, asked.y, asked.knowledge, progress
             )
     except PagEquivError as error:  # the answer stands without them
         inquiry.obstacle = str(error)

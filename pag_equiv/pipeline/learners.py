@@ -4,13 +4,17 @@ import inspect
 from collections.abc import Callable, Iterable
 from functools import partial
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ..data.independence import record_of
 from ..errors import PagEquivError
 from ..graph.mixed_graph import MixedGraph
 
 Learner = Callable[..., MixedGraph]
+AnyLearner = TypeVar("AnyLearner", bound=Learner)
+
+# Known by identity, since a user's wrapper would copy an attribute, and expects a DataFrame.
+_READING_PREPARED: list[Learner] = []
 
 
 class Description(NamedTuple):
@@ -19,6 +23,18 @@ class Description(NamedTuple):
     name: str
     arguments: dict[str, Any]
     defaults: dict[str, Any]
+
+
+def reads_prepared(learner: AnyLearner) -> AnyLearner:
+    """Mark a learner that takes a `Prepared` table too, and so estimates no model a second time."""
+    _READING_PREPARED.append(learner)
+    return learner
+
+
+def takes_prepared(learner: Learner) -> bool:
+    while isinstance(learner, partial):
+        learner = learner.func
+    return any(learner is known for known in _READING_PREPARED)
 
 
 def as_json_value(value: Any) -> Any:

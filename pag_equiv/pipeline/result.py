@@ -42,8 +42,8 @@ class Evaluation(Findings):
         With a truth, the scores of ``learned``, of ``median``, and of each class of ``ensemble``.
     settings : mapping
         What was run.
-    notes : tuple of str
-        The warnings that the run gave.
+    notes, conflicts : tuple of str
+        The warnings that the run gave, and those in which its tests contradict the knowledge.
 
     Examples
     --------

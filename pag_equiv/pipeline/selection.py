@@ -14,8 +14,9 @@ from ..metrics.scoring import Scored, scored
 from ..progress import with_progress
 from ..repairing.nearest import as_compared, changed_pairs, changes_between, obeying
 from .findings import ALL_ROWS, MEDIAN, POSTERIOR, Choice, Failure, Level
+from .method import Outcome
 from .result import Evaluation
-from .stores import Outcome, Work
+from .stores import Work
 
 
 def ranked_levels(
@@ -24,13 +25,19 @@ def ranked_levels(
     """Put the valid graphs first, and the best of those at the front."""
 
     def rank(level: tuple[dict[str, Any], Outcome]) -> tuple[float, ...]:
-        if (graph := obeying(level[1].graph, work.settings.knowledge)) is None:
+        if (graph := _examine(level[1].graph, work, examiner)) is None:
             return (1,)
-        examiner.fit(graph)
-        examiner.test_if_possible(graph)
         return 0, *work.evidence.rank_of(graph)
 
-    return sorted(levels, key=rank)
+    return sorted(levels, key=rank) if levels[1:] else levels
+
+
+def _examine(graph: MixedGraph, work: Work, examiner: Examiner) -> MixedGraph | None:
+    """Fit and test a graph, and return it as the knowledge restricts it, if it is valid."""
+    if (valid := obeying(graph, work.settings.knowledge)) is not None:
+        examiner.fit(valid)
+        examiner.test_if_possible(valid)
+    return valid
 
 
 def evaluation_of(
@@ -61,6 +68,9 @@ def evaluation_of(
         return scored(graph, truth, settings.extended, progress, settings.knowledge)
 
     posterior = work.posterior if settings.posterior else None
+    if examiner and settings.options:
+        for _, outcome in work.levels:  # anew, if another model was settled on since
+            _examine(outcome.graph, work, examiner)
     if posterior is None:
         choice = _chosen(work, median)
     else:

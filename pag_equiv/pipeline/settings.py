@@ -3,8 +3,8 @@
 import hashlib
 import json
 import platform
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from importlib import import_module, metadata
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.correlations import Covariance
+from ..data.models import AUTO
 from ..graph.nodes import Node
 from ..knowledge.statements import Knowledge
 from .resampling import BOOTSTRAP
@@ -98,10 +99,22 @@ class Settings(Mapping[str, Any]):
     def dropped_rows(self) -> int:
         return self.dropped_before + self.dropped_by_learner
 
-    def rows_used(self, data: pd.DataFrame | Covariance) -> pd.DataFrame | Covariance:
-        """Return the rows that the learner sees."""
-        drops = self.dropped_by_learner or self.arguments.get("drop_incomplete")
-        return data.dropna() if drops and isinstance(data, pd.DataFrame) else data
+    def after(
+        self, earlier: "Settings", unstated: Collection[str]
+    ) -> tuple["Settings", "Settings"]:
+        """Return both settings as they stand once these go on with the ``earlier`` work.
+
+        A default that differs from the one that the work began with gives way to it.
+        """
+        now = self
+        if self.posterior and self.model == AUTO and not (earlier.posterior or earlier.refine):
+            earlier = replace(earlier, model=AUTO)  # no search has used its model yet
+        elif "model" in unstated and earlier.model is not None:
+            now = replace(now, model=earlier.model)
+        tests = earlier.arguments.get("test"), self.arguments.get("test")
+        if "test" in unstated and tests == ("fisherz", "copula"):  # as 0.3.0 chose on skewed data
+            now = replace(now, arguments=now.arguments | {"test": "fisherz"})
+        return earlier, now
 
     def deciding(self, beside: "Settings") -> dict[str, Any]:
         """Return what the graphs depend on, for comparing with other settings."""

@@ -1,9 +1,9 @@
 """What an evaluation keeps, and what it asks of the place that keeps it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 from ..errors import Disagreement
 from ..fitting.examiner import Evidence
@@ -11,16 +11,9 @@ from ..fitting.probabilities.chains import Draws
 from ..fitting.probabilities.posterior import Posterior
 from ..graph.mixed_graph import MixedGraph
 from ..parallel.failures import is_machine_failure
+from .method import Outcome
 from .resampling import note_on_repeats
 from .settings import Settings
-
-
-class Outcome(NamedTuple):
-    """One run: its final graph, the learner's own, and that after any repair."""
-
-    graph: MixedGraph
-    raw: MixedGraph
-    repaired: MixedGraph
 
 
 @dataclass
@@ -31,7 +24,8 @@ class Work:
     ``medians`` goes by the number of resamples. ``resamples`` maps each number, from 0, to its
     outcome or to why the learner failed. ``without_knowledge`` is the best run's graph from the
     data alone, if there is knowledge. ``chains`` are the finished ones of an unfinished posterior.
-    ``conflicts`` are those of the ``notes`` that are a `Disagreement`.
+    ``conflicts`` are those of the ``notes`` that are a `Disagreement`. ``unstated`` holds
+    ``"model"`` and ``"test"`` if they are defaults, which give way to those of saved work.
     """
 
     settings: Settings
@@ -45,6 +39,7 @@ class Work:
     chains: dict[int, Draws] = field(default_factory=dict)
     posterior: Posterior | None = None
     conflicts: list[str] = field(default_factory=list)
+    unstated: Collection[str] = ()
 
     def add_notes(self, notes: Iterable[Warning | str]) -> list[str]:
         """Keep each note once, and return the sentences that are new."""

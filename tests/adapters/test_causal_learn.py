@@ -108,7 +108,7 @@ def test_the_learner_takes_depth_and_background_knowledge():
     ("column", "message"),
     [
         (lambda d: "x", "'Z' hold text.*test='mixed'"),
-        (lambda d: 1.0, "'Z' are constant. Remove"),
+        (lambda d: 1.0, "'Z' are constant. Leave"),
         (lambda d: d["A"].where(d["A"] > 0), "'Z' have missing values.*mv_fisherz"),
         (lambda d: d["A"].where(d["A"] > 0, np.inf), "'Z' hold infinity"),
         (lambda d: d["A"] + d["B"], "'A', 'B', 'Z' determine one another"),

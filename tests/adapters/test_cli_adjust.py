@@ -133,7 +133,7 @@ def test_a_changed_or_lost_table_is_not_used(chain, run):
 
 
 def test_a_table_that_allows_no_fit_keeps_the_answer(chain, run):
-    for column in ["p", "q"] * 500, 1.5, np.nan:
+    for column in ["p", "q", "r", "s"] * 250, 1.5, np.nan:
         chain.assign(z=column).to_csv("other.csv", index=False)
         code, out, _ = run("adjust run x y --data other.csv")
         assert (code, out[:9], "The graph was not fitted" in out) == (0, "no effect", True)

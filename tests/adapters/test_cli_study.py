@@ -8,6 +8,7 @@ import pytest
 from pag_equiv.adapters import read_study, run_fci, study_graphs
 from pag_equiv.adapters.studies import named_learners
 from pag_equiv.fitting import posterior
+from pag_equiv.fitting.probabilities.posterior import weighed
 
 FORMATS = Path(__file__).parents[1] / "data/formats"
 
@@ -51,11 +52,12 @@ def test_pds_depth_goes_to_each_form_of_fci(run):
 def test_the_posterior_is_a_learner_that_is_scored_by_its_best(run, monkeypatch):
     calls = []
 
-    def recorded(data, start):
+    def recorded(prepared, request, *rest):
+        data, [start] = prepared.data, request.starts
         calls.append((start, run_fci(data, depth=3, pds_depth=2), posterior(data, start=start)))
-        return calls[-1][-1]
+        return weighed(prepared, request, *rest)
 
-    monkeypatch.setattr(named_learners, "posterior", recorded)
+    monkeypatch.setattr("pag_equiv.pipeline.method.weighed", recorded)
     assert run("study --nodes 4 --repeats 1 --learner fci+posterior -o r.csv").code == 0
     [(start, bounded, result)], row = calls, read_study("r.csv").iloc[0]
     assert (start, study_graphs(row)[0], row["status"]) == (bounded, result.best, "valid")

@@ -6,7 +6,8 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.adapters import run_boss, run_fci, run_ges, run_pc
-from pag_equiv.data.independence.named import prepared
+from pag_equiv.data.independence.named import p_values_on
+from pag_equiv.data.prepared import Prepared
 from pag_equiv.fitting import Covariance, check_independences
 from pag_equiv.simulation import random_dag, simulate_data
 from tests.helpers import G
@@ -33,7 +34,7 @@ def test_the_level_holds_given_a_rare_binary_sign_of_a_strong_cause():
     for _ in range(40):
         z, x, y = rng.normal(size=(3, 400))
         data = pd.DataFrame({"x": 1.5 * z + x, "y": 1.5 * z + y, "z": z > 1.2})
-        p_values.append(prepared(data, "copula")[1](0, 1, [2]))
+        p_values.append(p_values_on(Prepared(data), "copula")[1](0, 1, [2]))
     assert np.mean(np.array(p_values) < 0.05) <= 0.15
 
 

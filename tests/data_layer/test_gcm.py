@@ -8,14 +8,15 @@ from scipy import stats
 import pag_equiv as pe
 from benchmarks import gcm_test
 from pag_equiv.adapters import run_fci, run_pc
-from pag_equiv.data.independence.named import prepared
+from pag_equiv.data.independence.named import p_values_on
+from pag_equiv.data.prepared import Prepared
 from pag_equiv.fitting import check_independences
 from tests.helpers import G
 
 
 def p_value(columns):
     data = pd.DataFrame(columns)
-    return prepared(data, "gcm")[1](0, 1, range(2, data.shape[1]))
+    return p_values_on(Prepared(data), "gcm")[1](0, 1, range(2, data.shape[1]))
 
 
 def test_given_categories_it_is_the_mean_product_of_residuals_over_its_error():

@@ -7,9 +7,13 @@ from scipy import optimize, stats
 
 import pag_equiv as pe
 from pag_equiv.data.latent import truncated_moments
-from pag_equiv.data.models import estimate
+from pag_equiv.data.prepared import Prepared
 
 TRUE = np.array([[1, 0.6, 0.5, -0.3], [0.6, 1, 0.4, 0], [0.5, 0.4, 1, -0.5], [-0.3, 0, -0.5, 1]])
+
+
+def estimate(data, nodes=None, *, model="gaussian", **options):
+    return Prepared(data, nodes, model=model, **options).candidates()[0]
 
 
 def latent(rows, seed=0):
@@ -51,7 +55,7 @@ def test_the_copula_depends_on_the_order_of_values_alone():
     data = measured(latent(300)).mask(latent(300, 1) > 1)
     words = data.C.map(dict(enumerate("vwabc"))).astype(pd.CategoricalDtype(list("vwabc"), True))
     other = data.assign(A=np.log(data.A), B=data.B.map({False: "no", True: "yes"}), C=words)
-    assert matrix(other.iloc[::-1, ::-1])[::-1, ::-1] == pytest.approx(matrix(data), abs=1e-8)
+    assert matrix(other.iloc[::-1, ::-1]) == pytest.approx(matrix(data), abs=1e-8)
 
 
 def test_gaps_that_depend_on_another_column_leave_no_bias():
@@ -148,7 +152,7 @@ DATA = latent(60)
         (DATA.assign(A=DATA.A.head(30), B=DATA.B.tail(30)), {}, "'A', 'B'.*together in only 0"),
         (DATA.assign(E=DATA.index.map(str)), {"covariates": "E"}, "'E'.*row labels"),
         (DATA.assign(E=[0, 1] * 30, F=["x", "y"] * 30), {"covariates": "F"}, "'E' are determined"),
-        (DATA, {"covariates": "A", "nodes": "ABC"}, "both a node and a covariate"),
+        (DATA, {"covariates": "A", "nodes": list("ABC")}, "both a node and a covariate"),
         (DATA, {"covariates": "a"}, "no column 'a'"),
         (DATA, {"model": "probit"}, "Unknown model"),
     ],

@@ -5,17 +5,16 @@ import pytest
 import pag_equiv as pe
 from pag_equiv.fitting import Covariance
 from pag_equiv.fitting.assumptions import check_assumptions
-from pag_equiv.fitting.deviance import samples_for
 from pag_equiv.graph.mixed_graph import bits_of
 from pag_equiv.simulation import random_admg, simulate_data
-from tests.helpers import G
+from tests.helpers import G, sample_of
 
 RNG = np.random.default_rng(0)
 X, E, OTHER = RNG.standard_normal((3, 1000))
 
 
 def checks(graph, data, model="gaussian"):
-    [sample] = samples_for(None, data, model=model, keep_gaps=True)
+    sample = sample_of(data, model=model, keep_gaps=True)
     return check_assumptions(sample, bits_of(pe.to_mag(graph)).masks)
 
 

@@ -6,14 +6,12 @@ import pytest
 from scipy import optimize, stats
 
 import pag_equiv as pe
-from pag_equiv.errors import MARK_LATENT
 from pag_equiv.fitting import fit, gaussian
-from pag_equiv.fitting.deviance import Sample, obstacle_to_fit
 from pag_equiv.fitting.likelihood import fit_sample
 from pag_equiv.graph.mixed_graph import bits_of
 from pag_equiv.simulation import LinearGaussian, random_admg, random_dag, simulate_data
 from tests.fitting.models import covariance_of, log_likelihood, with_covariance
-from tests.helpers import G, random_graphs
+from tests.helpers import G, random_graphs, sample_of
 
 CONFOUNDED = G("A --> B <-> C <-- D")
 DATA = simulate_data(CONFOUNDED, 200, seed=1)
@@ -91,7 +89,7 @@ def test_standard_errors_are_the_curvature_of_the_likelihood():
 def test_all_members_share_one_bic_and_each_keeps_its_own_coefficients():
     for seed, graph in enumerate(random_graphs(4, 12, [6])):
         data = simulate_data(graph, 60, seed=seed)
-        sample, expected = Sample(data), fit(pe.to_pag(graph), data)
+        sample, expected = sample_of(data), fit(pe.to_pag(graph), data)
         assert fit(graph, data).bic == expected.bic
         for mag in islice(pe.iter_mags(graph, undirected=True), 0, 60, 12):
             result = fit_sample(mag, sample)
@@ -163,13 +161,8 @@ def test_an_invalid_graph_is_sent_to_repair(text):
     ],
 )
 def test_a_table_that_allows_no_fit(data, message):
-    with pytest.raises(pe.PagEquivError, match=message) as caught:
+    with pytest.raises(pe.PagEquivError, match=message):
         fit(CONFOUNDED, data)
-    assert obstacle_to_fit(data, CONFOUNDED.nodes) == str(caught.value).removesuffix(MARK_LATENT)
-
-
-def test_a_table_that_allows_a_fit():
-    assert obstacle_to_fit(DATA) is None
 
 
 def test_incomplete_rows_are_dropped_on_request_and_only_for_the_graphs_columns():

@@ -59,7 +59,7 @@ def test_the_digest_follows_the_values_and_names_alone():
 
 def test_a_resample_on_which_the_learner_fails_is_counted_and_the_others_stand():
     data = simulate_data(TRUTH, 300, seed=1).assign(rare=[1] + [0] * 299)
-    with pytest.warns(pe.Note, match="'rare' take few values"):
+    with pytest.warns(pe.Note, match="'rare' take at most 10 values"):
         result = evaluate(data, run_fci, bootstrap=12)
     failed = [failure.resample for failure in result.failures]
     assert failed

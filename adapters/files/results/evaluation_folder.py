@@ -15,10 +15,11 @@ from pathlib import Path
 from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.pipeline.learners import require_lasting
+from pag_equiv.pipeline.method import Outcome
 from pag_equiv.pipeline.result import Evaluation
 from pag_equiv.pipeline.selection import evaluation_of
 from pag_equiv.pipeline.settings import Settings
-from pag_equiv.pipeline.stores import Outcome, Work
+from pag_equiv.pipeline.stores import Work
 
 from ..graphs import json_graphs
 from ..graphs.resamples import resample_records
@@ -90,7 +91,8 @@ class EvaluationFolder:
                 self._run, self._earlier = hashlib.sha256(deciding.encode()).hexdigest()[:12], None
                 yield fresh
                 return
-            earlier, self._earlier = saved.settings, saved
+            self._earlier = saved
+            earlier, settings = settings.after(saved.settings, fresh.unstated)
             if earlier.bootstrap or saved.resamples:
                 settings = replace(settings, resampling=earlier.resampling)
             else:  # no resample was asked for, so no scheme has begun

@@ -8,12 +8,14 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from pag_equiv.data.prepared import default_model
 from pag_equiv.fitting.examiner import Claim, Doubts, Evidence, Goodness
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.knowledge.statements import Knowledge, arguments_of
 from pag_equiv.pipeline.findings import conflicts_among
+from pag_equiv.pipeline.method import Outcome
 from pag_equiv.pipeline.settings import Settings
-from pag_equiv.pipeline.stores import Outcome, Work
+from pag_equiv.pipeline.stores import Work
 
 from ..graphs import resamples
 from ..graphs.json_graphs import as_record, graph_of
@@ -59,7 +61,12 @@ def settings_record(work: Work, run: str) -> Record:
 def work_of(record: Record) -> Work:
     fields = {k: v for k, v in record.items() if k not in ("format", "version", "run", "truth")}
     fields["knowledge"] = record["knowledge"] and Knowledge(**record["knowledge"])
-    return Work(Settings(**fields), _optional_graph(record["truth"]))
+    settings = Settings(**fields)
+    if settings.model is None and record["version"] < 3:  # those did not record a default
+        test = None if settings.refine else settings.arguments.get("test")
+        model = default_model(test, for_search=settings.refine, for_posterior=settings.posterior)
+        settings = replace(settings, model=model)
+    return Work(settings, _optional_graph(record["truth"]))
 
 
 def doubts_record(doubts: Doubts) -> Record:
@@ -81,6 +88,7 @@ def findings_record(work: Work, run: str) -> Record:
         "conflicts": work.conflicts,
         "medians": {str(size): as_record(graph) for size, graph in sorted(work.medians.items())},
         "obstacle_to_fit": evidence.obstacle,
+        "kind_of_model": evidence.kind,
         "fits": {key: fit._asdict() for key, fit in sorted(evidence.fits.items())},
         "doubts": {key: doubts_record(doubts) for key, doubts in sorted(evidence.doubts.items())},
     }
@@ -99,6 +107,7 @@ def add_findings(work: Work, record: Record) -> None:
         {key: Goodness(**fit) for key, fit in record["fits"].items()},
         {key: _doubts(doubts) for key, doubts in record["doubts"].items()},
         record["obstacle_to_fit"],
+        record.get("kind_of_model"),
     )
 
 

@@ -1,5 +1,6 @@
 """Tables of data, with the same tolerance as graph files."""
 
+import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from numbers import Real
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pag_equiv.checks import require_frame, require_integer
-from pag_equiv.data.missing_codes import note_missing_codes
+from pag_equiv.data.missing_codes import notes_on_missing_codes
 from pag_equiv.data.tables import Floats, complete_rows, numbers_of
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes, require_distinct
@@ -200,7 +201,8 @@ def read_table(
                 data[name] = in_order(name, data[name], orders[str(name)])
         if data.columns.empty:
             raise PagEquivError("No column is left. Keep some with columns=.")
-        note_missing_codes(numbers_of(data))
+        for note in notes_on_missing_codes(numbers_of(data)):
+            warnings.warn(note, stacklevel=2)
         if drop_incomplete:
             data = complete_rows(data, "drop=").reset_index(drop=True)
     if booleans := [name for name in booleans if name not in categories]:

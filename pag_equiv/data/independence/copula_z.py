@@ -5,15 +5,20 @@ from math import atanh, erfc, sqrt
 
 import numpy as np
 
-from ..models import ModelledTable, estimate_of
+from ..models import COPULA, Estimate, estimate_from_terms
 from ..tables import CodedTable
 from .p_values import PValue, untestable
 
 
 def copula_z(table: CodedTable) -> PValue:
     """Return the test, for a table whose codes are in the order of their categories."""
-    found = estimate_of(ModelledTable(table, np.empty((len(table.values), 0)), "copula"))
-    correlations, variances = found.correlations.matrix, 1 / found.pair_rows
+    return of_estimate(estimate_from_terms(table, np.empty((len(table.values), 0)), COPULA))
+
+
+def of_estimate(found: Estimate) -> PValue:
+    """Return the test on a copula that is estimated already."""
+    assert found.table is not None
+    table, correlations, variances = found.table, found.correlations.matrix, 1 / found.pair_rows
 
     def effective_rows(x: int, y: int, given: Sequence[int]) -> float:
         """Categories and gaps make a correlation as uncertain as fewer rows would.

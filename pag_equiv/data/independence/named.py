@@ -11,12 +11,15 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from ...checks import require_frame
 from ...errors import PagEquivError, for_learner, listing
 from ...graph.nodes import Node, as_nodes, require_distinct
 from ..correlations import Covariance, correlations_in
-from ..tables import CodedTable, complete_rows
+from ..models import COPULA, Estimate
+from ..prepared import Prepared
+from ..tables import CodedTable
 from .catalog import TESTS, IndependenceTest, record_of
+from .copula_z import of_estimate
+from .fisher_z import of_correlations
 from .p_values import PValue, UntestableError, question
 from .requirements import checked_table, note_near_relations
 
@@ -32,27 +35,39 @@ _UNUSABLE = {
 }
 
 
-def prepared(
-    data: pd.DataFrame | Covariance, test: str | OwnTest, drop_incomplete: bool = False
-) -> tuple[CodedTable, PValue]:
+def p_values_on(prepared: Prepared, test: str | OwnTest) -> tuple[CodedTable, PValue]:
     """Return the checked table, and the test on it.
 
     That is one of `TESTS`, a function, or a name that the user registered with causal-learn.
     """
-    if isinstance(data, Covariance):
-        return _on_covariance(data, test)
-    data = complete_rows(data) if drop_incomplete else data
-    if callable(test):
-        require_frame(data)
-        table = _names_only(as_nodes(data.columns), len(data))
-        return table, _remembering(_own_test(test, data, table.names))
     cit = sys.modules.get("causallearn.utils.cit")  # whoever registers a test has imported it
     registered = [name for name in getattr(cit, "_custom_ci_tests", ()) if name != REGISTERED]
+    record = None if test in registered else record_of(test)
+    if record and record.model == COPULA and isinstance(prepared.data, pd.DataFrame):
+        table = checked_table(prepared.data[prepared.columns], record)
+        return table, p_values_under(prepared.estimate(COPULA), table.names)
+    data = prepared.table()
+    if isinstance(data, Covariance):
+        return _on_covariance(data, test)
+    if callable(test):
+        table = _names_only(as_nodes(data.columns), len(data))
+        return table, _remembering(_own_test(test, data, table.names))
     if cit is not None and test in registered:
         table = checked_table(data, record_of(test) or IndependenceTest(test, test, function=""))
         return table, cit.CIT(table.values, test)
     table = checked_table(data, required_record(test))
     return table, named_test(test, table)
+
+
+def p_values_under(found: Estimate, names: Sequence[Node]) -> PValue:
+    """Return Fisher's z on a model's correlations, for places among these ``names``."""
+    test = of_estimate(found) if found.kind == COPULA else of_correlations(found.correlations)
+    places = list(map(found.correlations.nodes.index, names))
+
+    def p_value(x: int, y: int, given: Sequence[int]) -> float:
+        return test(places[x], places[y], [places[z] for z in given])
+
+    return _remembering(p_value)
 
 
 def required_record(name: object) -> IndependenceTest:

@@ -13,10 +13,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...errors import DROP, DROP_INCOMPLETE, Note, PagEquivError, TableError, listing
+from ...errors import DROP, Note, PagEquivError, TableError, listing
 from ...graph.nodes import Node
-from ..missing_codes import note_missing_codes
-from ..models import modelled
+from ..rules import in_order, refuse_constant, refuse_empty, refuse_incomplete, refuse_infinite
 from ..tables import CodedTable, Floats, coded, face_values
 from .catalog import RECORDS, IndependenceTest
 from .gaps import shared_rows
@@ -36,18 +35,17 @@ _MOST_NOTES = 5
 
 def checked_table(data: pd.DataFrame, test: IndependenceTest) -> CodedTable:
     """Return the table, or name the columns that the test would fail on or get silently wrong."""
-    table = coded(data)
     if test.columns == "ordered":
-        return _ordered_table(data, table, test)
-    note_missing_codes(table)
+        return _ordered_table(data, test)
+    table = coded(data)
     values, levels = table.values, table.levels()
     refuse_numbers_as_text(data, table, test.takes_categories)
     _require_types(table, test, levels)
-    table.refuse(levels == 0, "are empty", f"Remove them with {DROP}")
+    refuse_empty(table)
     if not test.takes_gaps:
-        _require_complete(table, test)
-    table.refuse(np.isinf(values).any(axis=0), "hold infinity", "Drop those rows")
-    table.refuse(levels < 2, "are constant", f"Remove them with {DROP}")
+        _require_complete(table)
+    refuse_infinite(table)
+    refuse_constant(table)
     if test.is_linear and len(table.names) > 1 and len(values) < 4:
         raise PagEquivError(f"The data have {len(values)} rows, and the test needs at least 4.")
     if len(values) < len(table.names):
@@ -70,23 +68,19 @@ def checked_table(data: pd.DataFrame, test: IndependenceTest) -> CodedTable:
     return table
 
 
-def _ordered_table(data: pd.DataFrame, table: CodedTable, test: IndependenceTest) -> CodedTable:
+def _ordered_table(data: pd.DataFrame, test: IndependenceTest) -> CodedTable:
     """The copula checks its own table, but its cure for unordered words is one for fits."""
-    levels = table.levels()
-    are_ordered = [isinstance(d, pd.CategoricalDtype) and bool(d.ordered) for d in data.dtypes]
-    unordered = table._replace(
-        is_category=table.is_category & (levels > 2) & ~np.array(are_ordered)
-    )
-    refuse_numbers_as_text(data, unordered, takes_categories=True)
-    _refuse_row_labels(unordered, levels)
+    table, _ = in_order(data)
+    refuse_numbers_as_text(data, table, takes_categories=True)
+    _refuse_row_labels(table, table.levels())
     usable = _choice_of(other for other in RECORDS if other.columns == "both")
     table.refuse(
-        unordered.is_category,
+        table.is_category,
         f"hold categories with no known order, which the test {test.name} needs",
         f"If they have one, state it with read_data's ordered=. If not, pass {usable}, or leave "
         f"them out with {DROP}",
     )
-    table = modelled(data, None, "copula", (), keep_gaps=True).table
+    refuse_empty(table)
     _require_overlap(table)
     return table
 
@@ -151,18 +145,11 @@ def _choice_of(tests: Iterable[IndependenceTest]) -> str:
     return f"{', '.join(others)} or {last}" if others else last
 
 
-def _require_complete(table: CodedTable, test: IndependenceTest) -> None:
-    is_missing = np.isnan(table.values)
-    complete = int((~is_missing.any(axis=1)).sum())
-    ways = [f"Keep those rows with {DROP_INCOMPLETE}"] if complete else []
+def _require_complete(table: CodedTable) -> None:
+    cures = [f"leave the columns out with {DROP}"]
     if others := [o for o in RECORDS if o.takes_gaps and o.columns != "categories"]:
-        ways.append(f"use the incomplete rows too with {_choice_of(others)}")
-    cure = ", ".join([*ways, f"leave the columns out with {DROP}, or fill the values in"])
-    table.refuse(
-        is_missing.any(axis=0),
-        f"have missing values, and {complete:,} of {len(is_missing):,} rows are complete",
-        cure[0].upper() + cure[1:],
-    )
+        cures.insert(0, f"use the incomplete rows too with {_choice_of(others)}")
+    refuse_incomplete(table.names, np.isnan(table.values), other_cures=cures)
 
 
 def _require_few_levels(table: CodedTable, levels: np.ndarray, is_counted: np.ndarray) -> None:

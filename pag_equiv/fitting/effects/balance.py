@@ -5,8 +5,6 @@ the squared canonical correlations times the rows: Pearson's chi-squared for two
 categories, and the score test of a slope or of equal means otherwise.
 """
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
@@ -14,7 +12,6 @@ from scipy.special import chdtrc
 from ...data.correlations import Covariance, correlations_in
 from ...data.covariates import as_covariates, covariate_terms
 from ...data.tables import Floats
-from ...errors import Note
 from ...graph.edges import format_name
 from ...graph.nodes import Node, Nodes
 from ...knowledge.statements import Knowledge, unaffected_by
@@ -69,8 +66,7 @@ def _p_value(data: pd.DataFrame | Covariance, a: Node, b: Node, given: tuple[Nod
     if isinstance(data, Covariance):
         partial = correlations_in(data, [a, b, *given]).given(given)
         return float(chdtrc(1, (partial.rows - 1) * partial.matrix[0, 1] ** 2))
-    with warnings.catch_warnings(action="ignore", category=Note):  # the estimate gives them
-        blocks = [_terms(data, a), _terms(data, b), covariate_terms(data, given)]
+    blocks = [_terms(data, a), _terms(data, b), covariate_terms(data, given)]
     is_complete = np.isfinite(np.hstack(blocks)).all(axis=1)
     one, other, known = (independent_terms(block[is_complete]) for block in blocks)
     # Orthonormal columns are short, so they are scaled back before small ones are dropped.

@@ -7,16 +7,24 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from ...data.correlations import SINGULAR, Covariance, correlations_in, require_data, require_rows
-from ...data.covariates import as_covariates, covariate_terms, standardised
-from ...data.missing_codes import note_missing_codes
+from ...data.correlations import Covariance, correlations_in, require_data, require_rows
+from ...data.covariates import as_covariates, covariate_terms, notes_on_covariates, standardised
+from ...data.prepared import Prepared
+from ...data.rules import (
+    dependent_columns,
+    has_stated_order,
+    in_order,
+    refuse_constant,
+    refuse_incomplete,
+    refuse_infinite,
+)
 from ...data.tables import CodedTable, Floats, codes_of_many_levels, complete_rows
-from ...errors import Note, PagEquivError, listing
+from ...errors import Note, PagEquivError, TableError, listing
 from ...graph.nodes import Node, Nodes, as_nodes, reading_order, require_distinct
 from ...graph.spelling import require_columns
+from ...text.formatting import on_codings
 
 Row = dict[str, Any]
 
@@ -44,7 +52,7 @@ def estimate_effect(
         A column for each node, matched by name. Other columns are not used.
     x, y : node or collection of nodes
         The exposure and the outcome: columns of numbers, or ordered categories, which count as 0,
-        1, 2 and so on.
+        1, 2 and so on. Two words count as 0 and 1 in alphabetical order, and a `Note` says so.
     given : node or collection of nodes, optional
         The set to adjust for. A column of categories gets a term for each. A column of numbers is
         an amount, with a `Note` if it looks like codes for three or more categories.
@@ -121,32 +129,32 @@ class Terms:
         require_distinct(as_nodes(columns.columns), "Column names")
         if typed := {name: "category" for name in categories if name in columns}:
             columns = columns.astype(dict.fromkeys(typed, object)).astype(typed)
-        self._sources, self.values = self._terms_of(columns, others, drop_incomplete)
+        prepared = Prepared(columns, covariates=self._covariates)
+        self._sources, self.values = self._terms_of(prepared, others, drop_incomplete)
         self.rows = len(self.values)
-        # A term that is constant or infinite spoils only the regressions that use it.
-        self._is_infinite = np.asarray(np.isinf(self.values).any(axis=0))
-        self._is_constant = (self.values == self.values[0]).all(axis=0)
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             self._standard, self.scales = standardised(self.values)
             self._correlation = self._standard.T @ self._standard / self.rows
 
     def _terms_of(
-        self, columns: pd.DataFrame, others: list[Node], drop_incomplete: bool
+        self, prepared: Prepared, others: list[Node], drop_incomplete: bool
     ) -> tuple[list[tuple[Node, ...]], Floats]:
-        columns = columns.reset_index(drop=True)
-        for name in [*self.causes, *self.effects]:
-            dtype = columns[name].dtype
-            if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered:
-                codes = columns[name].cat.codes
-                columns[name] = codes.where(codes >= 0)
-            elif dtype.kind not in "iufb":
-                raise PagEquivError(
-                    f"The column {listing([name])} holds categories, and a linear effect needs "
-                    "numbers. Give its categories an order, or code it as 0 and 1, or as amounts, "
-                    "and do not name it as categorical."
-                )
+        columns = require_rows(prepared.data, "A regression").reset_index(drop=True)
         if columns.empty:
             raise PagEquivError("The data have no rows. Give some.")
+        ends, codings = in_order(columns[[*self.causes, *self.effects]])
+        ends.refuse(
+            ends.is_category,
+            "hold categories, and a linear effect needs numbers",
+            "Give the categories an order, or code them as 0 and 1, or as amounts, and do not name "
+            "the columns as categorical",
+        )
+        for name, categories in codings:
+            if not has_stated_order(columns[name]):
+                prepared.give([Note(on_codings([(name, categories)]))])
+        prepared.give(notes_on_covariates(columns, self._covariates))
+        for name, values in zip(ends.names, ends.values.T, strict=True):
+            columns[name] = values
         own = {name: covariate_terms(columns, [name]) for name in self._covariates}
         for name, terms in own.items():
             columns[name] = terms.sum(axis=1)  # missing where its terms are
@@ -165,9 +173,6 @@ class Terms:
                 Note,
                 stacklevel=4,
             )
-        values = np.hstack(blocks)
-        labels = tuple(name for (name,) in sources)
-        note_missing_codes(CodedTable(labels, values, np.zeros(len(labels), dtype=bool)))
         if own:
             blocks.append(independent_terms(np.hstack(list(own.values()))[columns.index]))
             sources += [self._covariates] * blocks[-1].shape[1]
@@ -226,25 +231,22 @@ class Terms:
         return True
 
     def _require_estimable(self, places: list[int]) -> None:
-        def refuse(faulty: ArrayLike, fault: str) -> None:
-            names = [name for at in np.flatnonzero(faulty) for name in self._sources[places[at]]]
-            if names:
-                raise PagEquivError(f"The columns {listing(dict.fromkeys(names))} {fault}.")
-
         if self.rows <= len(places):
             raise PagEquivError(
                 f"The data have {self.rows:,} rows, and this regression needs at least "
                 f"{len(places) + 1:,}. Add rows, or adjust for fewer columns or categories."
             )
+        # A term that is constant or infinite spoils only the regressions that use it.
+        labels = tuple(self._sources[at][0] for at in places)
         if self.values is not None:
-            refuse(self._is_infinite[places], "hold infinity. Drop those rows")
-            refuse(self._is_constant[places], "are constant. Use data in which they vary")
-        sizes, directions = np.linalg.eigh(self._correlation[np.ix_(places, places)])
-        if sizes[0] < SINGULAR:
-            refuse(
-                abs(directions[:, 0]) > 1e-4,
-                "determine one another. Leave one out of the set, or use data in which they vary "
-                "apart",
+            table = CodedTable(labels, self.values[:, places], np.zeros(len(places), dtype=bool))
+            refuse_infinite(table)
+            refuse_constant(table, "Use data in which they vary")
+        dependent = np.flatnonzero(dependent_columns(self._correlation[np.ix_(places, places)]))
+        if names := [name for at in dependent for name in self._sources[places[at]]]:
+            raise TableError(
+                f"The columns {listing(dict.fromkeys(names))} determine one another.",
+                "Leave one out of the set, or use data in which they vary apart.",
             )
 
 
@@ -295,14 +297,8 @@ def _note_codes(columns: pd.DataFrame, given: list[Node]) -> None:
 
 
 def _complete(columns: pd.DataFrame, drop_incomplete: bool) -> pd.DataFrame:
-    missing = columns.isna()
-    if not missing.any(axis=None):
-        return columns
-    gaps, complete = listing(columns.columns[missing.any()]), (~missing.any(axis=1)).sum()
-    if complete and drop_incomplete:
+    is_missing = columns.isna().to_numpy()
+    if drop_incomplete and not is_missing.any(axis=1).all():
         return complete_rows(columns)
-    cure = "Fill them in, or pass drop_incomplete=True" if complete else "Fill them in"
-    raise PagEquivError(
-        f"The columns {gaps} have missing values, and {complete:,} of {len(columns):,} rows are "
-        f"complete. {cure}."
-    )
+    refuse_incomplete(as_nodes(columns.columns), is_missing, "drop_incomplete=True")
+    return columns

@@ -47,7 +47,8 @@ def estimate_risks(
         The exposure. With two values, the higher is compared with the lower. Otherwise, raising
         it by one unit in every row is compared with leaving it as it is.
     y : node
-        The outcome: a column of two numbers or of booleans. The higher value is the event.
+        The outcome: a column of two numbers, two words or booleans. The higher value is the event,
+        and of two words the later in the alphabet.
     given : node or collection of nodes, optional
         The set to adjust for, read as in `estimate_effect`.
     covariates : node or collection of nodes, optional

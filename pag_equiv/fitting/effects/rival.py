@@ -6,7 +6,6 @@ Refining also mends faults that have nothing to do with the effect. To compare l
 graph with no effect is refined too, with every edge out of the descendants of x forbidden.
 """
 
-import warnings
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, permutations, product
 from typing import NamedTuple
@@ -16,19 +15,23 @@ import pandas as pd
 from scipy.sparse.csgraph import dijkstra
 
 from ...data.correlations import Covariance
+from ...data.models import GAUSSIAN
+from ...data.prepared import Prepared
 from ...data.tables import Floats
 from ...equivalence.classes import to_mag, to_pag
 from ...errors import Note, PagEquivError, TableError, listing
 from ...graph.bitsets import members, reach, set_of, shortest_path
 from ...graph.edges import format_name
-from ...graph.mixed_graph import MixedGraph, bits_of
+from ...graph.mixed_graph import MixedGraph, bits_of, on_margin
 from ...graph.nodes import Node
+from ...knowledge.restriction import restrict
 from ...knowledge.statements import LATER, RANDOMIZED, Knowledge, Pair, ban_on, with_statements
+from ...parallel.messages import ignoring
 from ...progress import with_progress
-from ..deviance import samples_for
-from ..examiner import Goodness
-from ..likelihood import fit
-from ..search.refining import refine
+from ...repairing.nearest import repair
+from ..deviance import Sample, samples_of
+from ..likelihood import fit_sample
+from ..search.refining import best_mag
 
 MOST_PATHS = 5
 MOVES_A_NODE = 300
@@ -58,20 +61,22 @@ class EffectSearch(NamedTuple):
         return self.with_effect.bic - self.without.bic
 
 
-def goodness_of_fit(
+def linear_sample(
     graph: MixedGraph, data: pd.DataFrame | Covariance, covariates: Sequence[Node] = ()
-) -> Goodness:
-    """As `fit`, but no error advises to drop a column, since the graph needs them all."""
-    if isinstance(data, pd.DataFrame):
-        used = data[[node for node in graph.observed if node in data]]
-        if categories := [name for name, dtype in used.dtypes.items() if dtype.kind not in "iufb"]:
-            raise PagEquivError(f"The columns {listing(categories)} hold categories.")
+) -> Sample:
+    """Return the columns under the Gaussian model, as the estimates beside this fit have them.
+
+    So no error offers another model, or advises to drop a column that the graph needs.
+    """
     try:
-        with warnings.catch_warnings(action="ignore", category=Note):
-            return Goodness.of(fit(graph, data, covariates=covariates))
+        with ignoring(Note):  # the estimate gives those on its columns, in its own words
+            prepared = Prepared(data, graph.observed, model=GAUSSIAN, covariates=covariates)
+            [sample] = samples_of(prepared)
     except TableError as error:
-        # The estimates beside this fit are linear in the columns, so no other model is offered.
         raise TableError(error.fault, "" if error.offers_to_drop else error.cure) from None
+    if ordinal := [name for name, categories in sample.codings if len(categories) > 2]:
+        raise PagEquivError(f"The columns {listing(ordinal)} hold categories.")
+    return sample
 
 
 def why_no_effect(
@@ -115,12 +120,11 @@ def _allowed_steps(knowledge: Knowledge, nodes: Sequence[Node]) -> list[int]:
 
 def search_for_effect(
     graph: MixedGraph,
-    data: pd.DataFrame | Covariance,
+    sample: Sample,
     x: Sequence[Node],
     y: Sequence[Node],
     knowledge: Knowledge | None = None,
     progress: bool = False,
-    covariates: Sequence[Node] = (),
 ) -> EffectSearch:
     """Search for the graphs of least BIC with and without an effect of ``x`` on ``y``.
 
@@ -133,36 +137,30 @@ def search_for_effect(
 
     def refined(start: MixedGraph, more: Knowledge) -> Found:
         budget = MOVES_A_NODE * len(start.observed)
-        result = refine(
-            to_mag(start),
-            data,
-            knowledge=more,
-            covariates=covariates,
-            penalty=1,
-            budget=budget,
-            progress=is_slow,
-        )
-        return Found(result, fit(result, data, covariates=covariates).bic)
+        label = "Refining" if is_slow else None
+        begun = bits_of(to_mag(repair(to_mag(start), more, progress=is_slow))).masks
+        mag = best_mag(sample, begun, more, penalty=1, moves=budget, seed=0, label=label)
+        result = restrict(on_margin(to_mag(start), mag, "mixed"), more)
+        return Found(result, fit_sample(result, sample).bic)
 
     def without_effect(start: MixedGraph) -> Found | None:
         more = with_statements(known, forbidden=_edges_out_of_descendants(start, x, y))
         return None if more is None else refined(start, more)
 
-    with warnings.catch_warnings(action="ignore", category=Note):
-        own = Found(graph, fit(graph, data, covariates=covariates).bic)
-        without = _best(own, without_effect(graph))
-        costs = [_step_costs(each, data, covariates) for each in (graph, without.graph)]
-        nodes = bits_of(graph).index.observed
-        paths = _nearest_paths(nodes, np.minimum(*costs), x, y, known)
-        if not paths:
-            raise PagEquivError("The search found no directed path that the knowledge allows.")
-        found = {
-            path: refined(without.graph, more)
-            for path, more in with_progress(paths.items(), label, delay=2)
-        }
-        path = min(found, key=lambda path: (round(found[path].bic, 6), len(path)))
-        # The winner may have gained elsewhere, so the other side gets a start from it.
-        without = _best(without, without_effect(found[path].graph))
+    own = Found(graph, fit_sample(graph, sample).bic)
+    without = _best(own, without_effect(graph))
+    costs = [_step_costs(each, sample) for each in (graph, without.graph)]
+    nodes = bits_of(graph).index.observed
+    paths = _nearest_paths(nodes, np.minimum(*costs), x, y, known)
+    if not paths:
+        raise PagEquivError("The search found no directed path that the knowledge allows.")
+    found = {
+        path: refined(without.graph, more)
+        for path, more in with_progress(paths.items(), label, delay=2)
+    }
+    path = min(found, key=lambda path: (round(found[path].bic, 6), len(path)))
+    # The winner may have gained elsewhere, so the other side gets a start from it.
+    without = _best(without, without_effect(found[path].graph))
     return EffectSearch(found[path], path, without, len(paths), knowledge)
 
 
@@ -210,15 +208,12 @@ def _nearest_paths(
     return found
 
 
-def _step_costs(
-    graph: MixedGraph, data: pd.DataFrame | Covariance, covariates: Sequence[Node]
-) -> Floats:
+def _step_costs(graph: MixedGraph, sample: Sample) -> Floats:
     """A new edge is cheaper where the graph leaves more of the pair's correlation unexplained."""
     bits = bits_of(graph)
     nodes = list(bits.index.observed)
-    covariance = fit(graph, data, covariates=covariates).covariance.loc[nodes, nodes].to_numpy()
+    covariance = fit_sample(graph, sample).covariance.loc[nodes, nodes].to_numpy()
     scales = np.sqrt(np.diag(covariance))
-    [sample] = samples_for(nodes, data, covariates=covariates)
     unexplained = sample.correlation - covariance / scales / scales[:, None]
     costs = np.asarray(ADDED - np.minimum(abs(unexplained), ADDED - AGAINST), dtype=float)
     shown_graph = graph if graph.kind == "restricted" else to_pag(graph)

@@ -11,26 +11,26 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...checks import require_integer
-from ...data.correlations import Correlations, Covariance
+from ...data.correlations import Covariance
 from ...data.covariates import as_covariates
+from ...data.models import GAUSSIAN, require_model
+from ...data.prepared import Prepared
 from ...equivalence.classes import to_mag
 from ...equivalence.model import INVALID, model_of, require_same_nodes
 from ...equivalence.orientation import complete_pag
-from ...errors import Note
 from ...graph.masks import Masks
 from ...graph.mixed_graph import MixedGraph, bits_of, on_margin, require_graph, require_graphs
 from ...graph.nodes import Node
-from ...knowledge.restriction import require_knowledge, restrict
-from ...knowledge.statements import Knowledge, among
+from ...knowledge.restriction import restrict
+from ...knowledge.statements import Knowledge
 from ...parallel import as_finished
-from ...parallel.messages import ignoring
 from ...repairing.cost import VoteCost
 from ...repairing.nearest import nearest_valid, repair
 from ...text import probabilities as words
 from ...text.formatting import html_of
 from ..assumptions import check_assumptions
-from ..deviance import Sample, choose_model, samples_for
-from ..search.refining import without
+from ..deviance import choose_model, samples_of
+from ..search.refining import on_nodes, without
 from ..search.regressions import constraints_of
 from .chains import CHANCE_OF_BIDIRECTED, MOST_ODDS_OF_AN_EDGE, WARM_UP, Draws, run_chain
 from .posterior_result import Weights, votes_of
@@ -98,15 +98,12 @@ class Posterior(Weights):
 
 
 class Request(NamedTuple):
-    """The arguments of `posterior` that decide its result."""
+    """What decides a posterior, besides the prepared table."""
 
     starts: tuple[MixedGraph, ...]
     knowledge: Knowledge | None
-    model: str
-    covariates: tuple[Node, ...]
     seed: int
     effort: int
-    drop_incomplete: bool = False
 
 
 def posterior(
@@ -186,36 +183,39 @@ def posterior(
     starts, covariates = list(require_graphs(starts)), as_covariates(covariates)
     for each in starts:
         require_graph(each)
-    request = Request(
-        tuple(without(each, covariates) for each in starts),
-        knowledge,
-        model,
-        covariates,
-        require_integer("seed", seed),
-        require_integer("effort", effort, 1),
-        drop_incomplete,
+    starts = [without(each, covariates) for each in starts]
+    for each in starts:
+        require_same_nodes(starts[0], each, ("first start", "other start"))
+    seed, effort = require_integer("seed", seed), require_integer("effort", effort, 1)
+    require_model(model)
+    prepared = Prepared(
+        data,
+        starts[0].observed if starts else None,
+        model=model,
+        covariates=covariates,
+        drop_incomplete=drop_incomplete,
+        keep_gaps=True,
     )
-    return weighed(data, request, {}, lambda: None, jobs, progress)
+    request = Request(
+        tuple(starts), on_nodes(knowledge, prepared.columns, covariates), seed, effort
+    )
+    return weighed(prepared, request, {}, lambda: None, jobs, progress)[0]
 
 
 def weighed(
-    data: pd.DataFrame | Covariance,
+    prepared: Prepared,
     request: Request,
     chains: dict[int, Draws],
     on_chain: Callable[[], None],
     jobs: int | None,
     progress: bool,
-) -> Posterior:
-    """As `posterior`. It runs the ``chains`` that are missing, and calls back after adding each."""
-    knowledge = request.knowledge
-    for start in request.starts:
-        require_same_nodes(request.starts[0], start, ("first start", "other start"))
-    samples = _samples(data, request, request.model)
-    order = request.starts[0].observed if request.starts else data.columns
-    empty = MixedGraph(nodes=[node for node in order if node in samples[0].nodes])
-    if knowledge is not None:
-        require_knowledge(knowledge, MixedGraph(nodes=[*empty.nodes, *request.covariates]))
-        knowledge = among(knowledge, empty.nodes) if request.covariates else knowledge
+) -> tuple[Posterior, str]:
+    """Return the result of `posterior`, and the kind of model that it took.
+
+    It runs the ``chains`` that are missing, and calls back after adding each.
+    """
+    knowledge, samples = request.knowledge, samples_of(prepared)
+    empty = MixedGraph(nodes=request.starts[0].observed if request.starts else prepared.columns)
     repaired = [repair(start, knowledge, progress=progress) for start in request.starts]
     mags = [bits_of(to_mag(start)).masks for start in repaired]
     constraints = constraints_of(knowledge, samples[0].nodes)
@@ -224,9 +224,7 @@ def weighed(
         Exploration(sample, constraints, mags, request.seed, request.effort, label)
         for sample in samples
     ]
-    at, why_model = 0, None
-    if request.model == "auto":
-        at, why_model = choose_model(samples, [search.best for search in searches])
+    at, why_model = choose_model(prepared, samples, [search.best for search in searches])
     checks = check_assumptions(samples[at], searches[at].best)
     planned = searches[at].chains(checks)
     missing = [chain for chain in planned if chain.number not in chains]
@@ -235,10 +233,7 @@ def weighed(
         on_chain()
     graphs, counts = _classes(empty, [chains[number] for number in sorted(chains)], knowledge)
     totals = tuple(counts.sum(axis=0).tolist())
-    own = samples[0]
-    if own.model != "gaussian":
-        with ignoring(Note):
-            [own] = _samples(data, request, "gaussian")
+    own = prepared.estimate(GAUSSIAN)
     result = Posterior(
         graphs=graphs,
         counts=totals,
@@ -261,24 +256,13 @@ def weighed(
         start_probability=None,
         is_start_valid=all(model_of(start).status != INVALID for start in request.starts[:1]),
         knowledge=knowledge,
-        covariates=request.covariates,
-        correlations=Correlations(own.nodes, own.correlation, own.scales, own.rows),
+        covariates=prepared.covariates,
+        correlations=own.correlations,
         codings=own.codings,
     )
     if repaired:
         result = replace(result, start_probability=result.probability_of(repaired[0]))
-    return result
-
-
-def _samples(data: pd.DataFrame | Covariance, request: Request, model: str) -> list[Sample]:
-    return samples_for(
-        request.starts[0].observed if request.starts else None,
-        data,
-        model=model,
-        covariates=request.covariates,
-        drop_incomplete=request.drop_incomplete,
-        keep_gaps=True,
-    )
+    return result, samples[at].kind
 
 
 def _classes(

@@ -13,7 +13,7 @@ from scipy.special import stdtr
 
 from ...adjustment.sets import ADJUST, NO_EFFECT, UNKNOWN, Adjuster
 from ...data.correlations import Correlations
-from ...data.models import Codings
+from ...data.rules import Codings
 from ...equivalence.classes import to_pag
 from ...equivalence.model import INVALID, model_of, require_same_nodes
 from ...errors import PagEquivError, listing

@@ -1,15 +1,17 @@
 """Search for the valid PAG with the best penalised likelihood. docs/fitting.md has the method."""
 
-import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from math import inf, log
 from random import Random
+from typing import NamedTuple
 
 import pandas as pd
 
 from ...checks import accepts_g, require_integer, require_number
 from ...data.correlations import Covariance
 from ...data.covariates import as_covariates
+from ...data.models import require_model
+from ...data.prepared import Prepared
 from ...equivalence.classes import to_mag, to_pag
 from ...errors import Note, PagEquivError
 from ...graph.masks import Masks
@@ -18,7 +20,7 @@ from ...graph.nodes import Node
 from ...knowledge.restriction import require_knowledge, restrict
 from ...knowledge.statements import Knowledge, among
 from ...repairing.nearest import as_compared, repair
-from ..deviance import Sample, choose_model, samples_for
+from ..deviance import Sample, choose_model, samples_of
 from .annealing import Annealer, usual_moves
 from .candidates import Scorer
 from .finalists import finalists, winner
@@ -97,27 +99,56 @@ def refine(
     require_graph(graph)
     covariates = as_covariates(covariates)
     graph = without(graph, covariates)
-    if knowledge is not None and covariates:
-        require_knowledge(knowledge, MixedGraph(nodes=[*graph.observed, *covariates]))
-        knowledge = among(knowledge, graph.observed)
+    knowledge = on_nodes(knowledge, graph.observed, covariates)
     seed = require_integer("seed", seed)
+    if budget is not None:
+        budget = require_integer("budget", budget)
+    require_model(model)
+    prepared = Prepared(
+        data, graph.observed, model=model, covariates=covariates, drop_incomplete=drop_incomplete
+    )
+    return refined(prepared, graph, knowledge, seed, penalty, budget, progress).graph
+
+
+class Refined(NamedTuple):
+    """The graph that a search found, and the kind of model that it took."""
+
+    graph: MixedGraph
+    kind: str
+
+
+def refined(
+    prepared: Prepared,
+    graph: MixedGraph,
+    knowledge: Knowledge | None,
+    seed: int = 0,
+    penalty: float = PENALTY,
+    budget: int | None = None,
+    progress: bool = False,
+) -> Refined:
+    """As `refine`, for a graph and knowledge on the nodes of a prepared table."""
     if not 0 < (weight := require_number("penalty", penalty)) < inf:
         raise PagEquivError(f"penalty must be above 0, where 1 gives BIC; got {penalty!r}.")
-    moves = require_integer(
-        "budget", usual_moves(len(graph.observed)) if budget is None else budget
-    )
-    samples = samples_for(
-        graph.observed, data, model=model, covariates=covariates, drop_incomplete=drop_incomplete
-    )
+    moves = usual_moves(len(graph.observed)) if budget is None else budget
+    samples = samples_of(prepared)
     start = bits_of(to_mag(repair(graph, knowledge, progress=progress))).masks
     label = "Refining" if progress else None
     mags = [best_mag(each, start, knowledge, weight, moves, seed, label) for each in samples]
-    at = 0
-    if model == "auto":
-        at, reason = choose_model(samples, mags, weight)
-        warnings.warn(reason, Note, stacklevel=3)
+    at, reason = choose_model(prepared, samples, mags, weight)
+    prepared.give([Note(reason)] if reason else [])
     found = on_margin(graph, mags[at], "mixed")
-    return to_pag(found) if knowledge is None else restrict(found, knowledge)
+    best = to_pag(found) if knowledge is None else restrict(found, knowledge)
+    return Refined(best, samples[at].kind)
+
+
+def on_nodes(
+    knowledge: Knowledge | None, nodes: Sequence[Node], covariates: Sequence[Node]
+) -> Knowledge | None:
+    """Check knowledge that may name the covariates too, and return what it says of the nodes."""
+    if knowledge is None:
+        return None
+    require_knowledge(knowledge, MixedGraph(nodes=[*nodes, *covariates]))
+    return among(knowledge, nodes) if covariates else knowledge
 
 
 def without(start: MixedGraph, covariates: Collection[Node]) -> MixedGraph:

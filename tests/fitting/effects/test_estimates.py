@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import pag_equiv as pe
-from pag_equiv.fitting import Covariance, estimate_effect
+from pag_equiv.fitting import Covariance, estimate_effect, fit
 from pag_equiv.graph.edges import Edge
 from pag_equiv.simulation import LinearGaussian
 from tests.fitting.effects.cases import coded_confounder
@@ -31,14 +31,14 @@ def test_the_interval_covers_the_true_effect():
 @pytest.mark.parametrize(
     ("question", "message"),
     [
-        (("site", "Y"), "holds categories"),
+        (("arm", "Y"), "hold categories"),
         (("X", "Y", "Q"), "no column 'Q'"),
         (("X", "Y", "X"), "repeat"),
         (("X", "Y", "site"), "missing values"),
     ],
 )
 def test_bad_questions(question, message):
-    data = MODEL.sample(30, seed=1).assign(site=["p", "q", None] * 10)
+    data = MODEL.sample(30, seed=1).assign(site=["p", "q", None] * 10, arm=["p", "q", "r"] * 10)
     with pytest.raises(pe.PagEquivError, match=message):
         estimate_effect(data, *question)
 
@@ -124,3 +124,26 @@ def test_robust_errors_survive_a_category_of_one_row():
 def test_a_column_of_one_category_is_named():
     with pytest.warns(pe.Note, match="'site' hold one category"):
         estimate_effect(MODEL.sample(30, seed=1).assign(site="p"), "X", "Y", "site")
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        lambda words: words,
+        lambda words: words.astype(object),
+        lambda words: words.replace("yes", "Yes"),
+        lambda words: pd.Categorical(words, categories=["yes", "unused", "no"]),
+        lambda words: pd.Categorical(words.map({"no": 2, "yes": 10}), categories=[10, 2]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::pag_equiv.Note")
+def test_two_words_run_the_same_way_in_a_fit_and_in_an_effect(stored):
+    words = pd.Series(["yes", "no"] * 20)
+    data = pd.DataFrame(
+        {"x": stored(words), "y": 3.0 * (words == "yes") + np.resize([1, 1, -1, -1], 40)}
+    )
+    with pytest.warns(pe.Note, match="In x, '(no|2)' is 0, '([yY]es|10)' is 1"):
+        assert estimate_effect(data, "x", "y")["estimate"].item() == pytest.approx(3)
+    assert fit(pe.MixedGraph.from_text("x --> y"), data).covariance.loc["x", "y"] == pytest.approx(
+        3 / 4
+    )

@@ -7,10 +7,15 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.fitting import fit
-from pag_equiv.fitting.effects.rival import search_for_effect, why_no_effect
+from pag_equiv.fitting.effects import rival
+from pag_equiv.fitting.effects.rival import linear_sample, why_no_effect
 from pag_equiv.simulation import simulate_data
 from tests.helpers import G, built, random_graph, reference_classes
 from tests.reference import adjustment, classes
+
+
+def search_for_effect(graph, data, *question):
+    return rival.search_for_effect(graph, linear_sample(graph, data), *question)
 
 
 def test_both_sides_are_the_best_of_all_four_node_mags():

@@ -12,13 +12,12 @@ from scipy.stats import t
 
 import pag_equiv as pe
 from pag_equiv.fitting import Covariance, estimate_effect, posterior
-from pag_equiv.fitting.deviance import Sample
 from pag_equiv.fitting.likelihood import fit_sample
 from pag_equiv.fitting.probabilities import target
 from pag_equiv.simulation import LinearGaussian, random_admg, simulate_data
 from tests.fitting.probabilities.cases import TRUTH, WEAK
 from tests.fitting.search.cases import obeys
-from tests.helpers import G
+from tests.helpers import G, sample_of
 from tests.parallel.clusters import LOCAL
 
 
@@ -34,7 +33,7 @@ def chance_of(edge, knowledge):
 
 
 def exact_probabilities(classes, data, result, knowledge):
-    sample, weights = Sample(data), {}
+    sample, weights = sample_of(data), {}
     for mags in classes:
         edges = len(mags[0].edges)
         score = fit_sample(mags[0], sample).deviance + result.penalty * edges

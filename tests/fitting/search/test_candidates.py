@@ -9,21 +9,20 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.fitting import fit
-from pag_equiv.fitting.deviance import Sample
 from pag_equiv.fitting.search.annealing import Annealer
 from pag_equiv.fitting.search.candidates import LINKS, Scorer
 from pag_equiv.fitting.search.regressions import Regressions, constraints_of
 from pag_equiv.graph.mixed_graph import bits_of
 from pag_equiv.simulation import LinearGaussian, random_admg, random_dag, simulate_data
 from tests.fitting.models import with_covariance
-from tests.helpers import G
+from tests.helpers import G, sample_of
 from tests.reference import definitions
 
 PENALTY = 10
 
 
 def scorer_for(data):
-    sample = Sample(data)
+    sample = sample_of(data)
     free = constraints_of(None, sample.nodes)
     return Scorer(Regressions(sample.correlation, sample.rows, PENALTY, free))
 

@@ -10,13 +10,12 @@ import pytest
 
 import pag_equiv as pe
 from pag_equiv.fitting import fit, refine
-from pag_equiv.fitting.deviance import Sample
 from pag_equiv.fitting.likelihood import fit_sample
 from pag_equiv.fitting.search.refining import PENALTY
 from pag_equiv.simulation import LinearGaussian, random_admg, simulate_data
 from tests.fitting.models import with_covariance
 from tests.fitting.search.cases import obeys
-from tests.helpers import G, discriminating_path, random_graphs
+from tests.helpers import G, discriminating_path, random_graphs, sample_of
 
 CONFOUNDED = G("A --> B <-> C <-- D")
 DATA = simulate_data(CONFOUNDED, 1000, seed=1)
@@ -41,7 +40,7 @@ def random_knowledge(nodes, rng):
 def test_it_finds_the_best_of_all_classes_on_four_nodes(seed, four_node_classes):
     nodes = four_node_classes[0][0].nodes
     data = simulate_data(random_admg(4, 4, seed=seed), 300, seed=seed).set_axis(nodes, axis=1)
-    sample, start = Sample(data), pe.MixedGraph(nodes=nodes)
+    sample, start = sample_of(data), pe.MixedGraph(nodes=nodes)
     bics = [fit_sample(mags[0], sample).bic for mags in four_node_classes]
     assert fit(refine(start, data, penalty=1, budget=800), data).bic == pytest.approx(min(bics))
 

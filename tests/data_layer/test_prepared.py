@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import pag_equiv as pe
+from pag_equiv.data.prepared import Prepared
 from pag_equiv.fitting import Covariance, refine
-from pag_equiv.fitting.deviance import choose_model, samples_for
 from pag_equiv.simulation import simulate_data
-from tests.helpers import G
+from tests.helpers import G, sample_of
 
 TRUTH = G("A --> B <-> C <-- D")
 CHAINS = G("A --> B --> C --> D --> E; F --> C")
@@ -37,37 +37,30 @@ def test_auto_chooses_the_model_that_the_data_came_from(truth, data, reason):
 
 def test_a_covariance_takes_covariates_as_its_table_does():
     data = simulate_data(TRUTH, 100, seed=1)
-    (expected,) = samples_for(None, data, covariates=["B"])
-    (found,) = samples_for(None, Covariance(data.cov(), 100), model="auto", covariates=["B"])
+    expected = sample_of(data, covariates=["B"])
+    found = sample_of(Covariance(data.cov(), 100), model="auto", covariates=["B"])
     assert (found.nodes, found.rows) == (expected.nodes, expected.rows) == (("A", "C", "D"), 99)
     assert found.correlation == pytest.approx(expected.correlation)
     assert found.scales == pytest.approx(expected.scales)
     with pytest.raises(pe.PagEquivError, match="copula needs the rows"):
-        samples_for(None, Covariance(data.cov(), 100), model="copula")
-
-
-def test_some_rows_of_a_sample_are_the_sample_of_those_rows():
-    data = simulate_data(TRUTH, 300, seed=1, measurement="mixed", missing=0.1)
-    (whole,) = samples_for(None, data, model="copula")
-    (part,) = samples_for(None, data.head(150), model="copula")
-    assert whole.of_rows(np.arange(150)).correlation == pytest.approx(part.correlation)
+        sample_of(Covariance(data.cov(), 100), model="copula")
 
 
 def test_a_column_cut_from_another_rules_out_latent_variables():
     data = simulate_data(TRUTH, 400, seed=1).assign(E=lambda data: data.A < 0)
     with pytest.warns(pe.Note, match="'A', 'E' never disagree"):
-        samples_for(None, data, model="copula")
-    (sample,) = samples_for(None, data, model="auto")
+        sample_of(data, model="copula")
+    sample = sample_of(data, model="auto")
     assert (sample.model, sample.rows) == ("gaussian", 400)
-    assert "'A', 'E' cannot stand for two" in choose_model([sample], []).reason
+    assert "'A', 'E' cannot stand for two" in Prepared(data, model="auto").why_one_model()
 
 
 def test_auto_names_the_codes_that_it_takes_as_ordered(recwarn):
     data = simulate_data(G("A --> B"), 200, seed=1)
     data = data.assign(region=np.resize([1, 2, 3, 4], 200), treated=np.resize([0, 0, 1], 200))
     with pytest.warns(pe.Note, match="The columns 'region' look like codes.*covariates="):
-        samples_for(None, data, model="auto")
-    samples_for(None, data, model="auto", covariates=["region"])
+        Prepared(data, model="auto").candidates()
+    Prepared(data, model="auto", covariates=["region"]).candidates()
     assert not recwarn.list
 
 
@@ -75,5 +68,5 @@ def test_only_those_who_gave_a_graph_are_told_to_mark_a_node_latent():
     data = simulate_data(G("A --> B"), 50, seed=1).assign(C=1.5)
     for nodes in None, ["A", "B", "C"]:
         with pytest.raises(pe.PagEquivError, match="'C' are constant") as caught:
-            samples_for(nodes, data)
+            sample_of(data, nodes=nodes)
         assert ("with_latent" in str(caught.value)) == bool(nodes)

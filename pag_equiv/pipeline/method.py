@@ -1,0 +1,157 @@
+"""The one way from a table to a graph: a learner, then repair, refining or the posterior.
+
+`evaluate` and a study's learners both take it, so a study measures what `evaluate` gives.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..data.prepared import Data, Prepared, default_model
+from ..equivalence.classes import to_pag
+from ..equivalence.model import INVALID, model_of, require_same_nodes
+from ..errors import PagEquivError
+from ..fitting.probabilities.chains import Draws
+from ..fitting.probabilities.posterior import Posterior, Request, weighed
+from ..fitting.search.refining import PENALTY, refined
+from ..graph.mixed_graph import MixedGraph, require_graph
+from ..graph.nodes import Node
+from ..knowledge.statements import Knowledge
+from ..repairing.nearest import obeying, repair
+from .learners import Learner, keywords_of, takes_prepared
+
+# As the start of a posterior FCI need not be thorough, and must end on a dense table.
+BOUNDS_OF_A_START = {"depth": 3, "pds_depth": 2}
+
+
+class Outcome(NamedTuple):
+    """One run: its final graph, the learner's own, and that after any repair."""
+
+    graph: MixedGraph
+    raw: MixedGraph
+    repaired: MixedGraph
+
+
+@dataclass(frozen=True)
+class Method:
+    """The ``knowledge`` is that on the nodes. `suited_to` settles what the caller left open."""
+
+    learner: Learner
+    knowledge: Knowledge | None = None
+    repair: bool = False
+    refine: bool = False
+    posterior: bool = False
+    model: str | None = None
+    covariates: Sequence[Node] = ()
+    drop_incomplete: bool = False
+    seed: int = 0
+    effort: int = 1
+    penalty: float = PENALTY
+
+    def best_graph(self, data: Data) -> MixedGraph:
+        """Take every step on all rows, and return the graph to report."""
+        method, prepared = self.suited_to(data)
+        graph = method.run(prepared)[0].graph
+        if self.posterior:
+            return method.weigh(prepared, graph, {}, lambda: None)[0].best
+        return graph
+
+    def prepare(self, data: Data) -> Prepared:
+        """A learner that is told to drop incomplete rows has them dropped for every step."""
+        return Prepared(
+            data,
+            model=self.model,
+            covariates=self.covariates,
+            drop_incomplete=self.drop_incomplete
+            or bool(keywords_of(self.learner).get("drop_incomplete")),
+            keep_gaps=self.posterior,
+            has_test=True,
+        )
+
+    def suited_to(self, data: Data) -> tuple["Method", Prepared]:
+        """Return this method with its default model, test and bounds, and the table for it."""
+        prepared, keywords = self.prepare(data), keywords_of(self.learner)
+        model = self.model or default_model(
+            keywords.get("test"),
+            for_search=self.refine,
+            for_posterior=self.posterior,
+            has_gaps=prepared.has_gaps,
+        )
+        prepared = prepared.under(model)
+        if self.refine or self.posterior:  # fail now, and not after the learner's long run
+            try:
+                prepared.candidates()
+            except PagEquivError as error:
+                if self.refine:
+                    error.args = (f"Refining needs a fit. {error}",)
+                raise
+        defaults: dict[str, Any] = {}
+        is_fci = {"test", *BOUNDS_OF_A_START} <= keywords.keys()
+        if is_fci and self.posterior:
+            defaults |= BOUNDS_OF_A_START
+        if (is_fci or takes_prepared(self.learner)) and "test" not in self.stated_keywords:
+            test = prepared.default_test()
+            if test != "fisherz":  # a learner with another default keeps it
+                defaults["test"] = test
+        unstated = {k: v for k, v in defaults.items() if k not in self.stated_keywords}
+        return replace(self, model=model).at(unstated), prepared
+
+    @property
+    def stated_keywords(self) -> Mapping[str, Any]:
+        return self.learner.keywords if isinstance(self.learner, partial) else {}
+
+    def at(self, options: Mapping[str, Any]) -> "Method":
+        return replace(self, learner=partial(self.learner, **options))
+
+    def run(self, prepared: Prepared, progress: bool = False) -> tuple[Outcome, str | None]:
+        """Take the steps before the posterior. Also return the kind of model that a search took."""
+        return self._finished(self._learned(prepared, progress), prepared, progress)
+
+    def weigh(
+        self,
+        prepared: Prepared,
+        start: MixedGraph,
+        chains: dict[int, Draws],
+        on_chain: Callable[[], None],
+        jobs: int | None = None,
+        progress: bool = False,
+    ) -> tuple[Posterior, str]:
+        request = Request((start,), self.knowledge, self.seed, self.effort)
+        return weighed(prepared, request, chains, on_chain, jobs, progress)
+
+    def without_knowledge(self, prepared: Prepared, own: Outcome, progress: bool) -> MixedGraph:
+        """Return what the data alone give, where ``own`` is the outcome with the knowledge."""
+        # Empty knowledge, not none, so that each step takes the same route as it did.
+        method = replace(self, knowledge=Knowledge())
+        if "background_knowledge" in keywords_of(self.learner):
+            raw = method._learned(prepared, progress)
+        else:  # it never saw the knowledge, which at most narrowed its class
+            raw = own.raw if model_of(own.raw).status == INVALID else to_pag(own.raw)
+        return method._finished(raw, prepared, progress)[0].graph
+
+    def _learned(self, prepared: Prepared, progress: bool) -> MixedGraph:
+        extras = {"progress": progress, "background_knowledge": self.knowledge}
+        taken = {k: v for k, v in extras.items() if v and k in keywords_of(self.learner)}
+        table: Data | Prepared = prepared if takes_prepared(self.learner) else prepared.table()
+        if isinstance(table, pd.DataFrame):
+            table = table.copy()  # a learner may change it
+        raw = self.learner(table, **taken)
+        require_graph(raw)
+        require_same_nodes(raw, MixedGraph(nodes=prepared.columns), ("learner's graph", "table"))
+        return raw
+
+    def _finished(
+        self, raw: MixedGraph, prepared: Prepared, progress: bool
+    ) -> tuple[Outcome, str | None]:
+        knowledge, kind = self.knowledge, None
+        if knowledge is not None:
+            raw = obeying(raw, knowledge) or raw
+        graph = repaired = repair(raw, knowledge, progress=progress) if self.repair else raw
+        if self.refine:
+            graph, kind = refined(
+                prepared, graph, knowledge, self.seed, self.penalty, progress=progress
+            )
+        return Outcome(graph, raw, repaired), kind
