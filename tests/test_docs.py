@@ -33,7 +33,7 @@ def is_exactly(shown, printed):
 
 
 def is_nearly(shown, printed):
-    """Each line that is shown starts one that was printed, with its decimals within 0.15.
+    """Each line that is shown starts one that was printed, with its decimals within 0.03.
 
     A posterior's draws may differ between machines, and the order of its edges with them.
     """
@@ -46,7 +46,7 @@ def is_nearly(shown, printed):
     return all(
         any(
             is_exactly(f"{words}...", theirs)
-            and values[: len(numbers)] == pytest.approx(numbers, abs=0.15)
+            and values[: len(numbers)] == pytest.approx(numbers, abs=0.0301)
             for theirs, values in lines
         )
         for words, numbers in map(parts, shown.splitlines())
@@ -55,9 +55,11 @@ def is_nearly(shown, printed):
 
 def test_sampled_output_may_differ_only_in_order_and_last_digits():
     shown = "A --> B  >0.99\n...\nB o-> C  0.70\n"
-    assert is_nearly(shown, "B o-> C 0.76 B <-> C (0.11)\nA --> B 0.98\n")
+    assert is_nearly(shown, "B o-> C 0.72 B <-> C (0.11)\nA --> B 0.98\n")
     assert not is_nearly(shown, "A --> B 0.98\nB o-> C 0.40\n")
     assert not is_nearly(shown, "A --> B 0.98\nB --> C 0.70\n")
+    assert not is_nearly("interval 0.56 to 0.65", "interval 0.70 to 0.51")
+    assert not is_nearly("interval 0.56 to 0.65", "interval 0.60 to 0.61")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,6 +1,6 @@
 import pickle
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, permutations
 from math import comb, exp, isnan
 
 import numpy as np
@@ -47,6 +47,14 @@ def exact_probabilities(classes, data, result, knowledge):
     return {key: weight / sum(weights.values()) for key, weight in weights.items()}
 
 
+def assert_exact(result, classes, data, knowledge):
+    exact = exact_probabilities(classes, data, result, knowledge)
+    drawn = dict(zip(map(pe.fingerprint, result.graphs), result.probabilities, strict=True))
+    assert max(exact.values()) < 0.7  # so that the comparison says something
+    assert max(abs(drawn.get(key, 0) - p) for key, p in exact.items()) < 0.04
+    assert sum(abs(drawn.get(key, 0) - p) for key, p in exact.items()) / 2 < 0.09
+
+
 @pytest.mark.parametrize(
     ("truth", "rows", "has_knowledge"),
     [
@@ -67,11 +75,25 @@ def test_on_four_nodes_it_gives_the_exact_sum_over_all_classes(
     knowledge = pe.Knowledge([[a], [b, c]], required=[(d, c)]) if has_knowledge else None
     data = simulate_data(truth, rows, seed=2).set_axis(nodes, axis=1)
     result = posterior(data, knowledge=knowledge, model="gaussian", effort=2)
-    exact = exact_probabilities(four_node_classes, data, result, knowledge)
-    drawn = dict(zip(map(pe.fingerprint, result.graphs), result.probabilities, strict=True))
-    assert max(exact.values()) < 0.7  # so that the comparison says something
-    assert max(abs(drawn.get(key, 0) - p) for key, p in exact.items()) < 0.04
-    assert sum(abs(drawn.get(key, 0) - p) for key, p in exact.items()) / 2 < 0.09
+    assert_exact(result, four_node_classes, data, knowledge)
+
+
+def test_the_exact_score_corrects_the_estimate_that_the_chains_walk_on(four_node_classes):
+    """With only <-> allowed, the estimate alone puts most of the weight on other classes here."""
+    nodes = four_node_classes[0][0].nodes
+    triangle = [[1], [0.4, 1], [-0.5, 0.5, 1], [0.3, -0.6, -0.8, 1]]
+    data = Covariance(pd.DataFrame(triangle, columns=nodes), 20)
+    knowledge = pe.Knowledge(forbidden=permutations(nodes, 2))
+    assert_exact(posterior(data, knowledge=knowledge), four_node_classes, data, knowledge)
+
+
+def test_after_a_failed_check_it_gives_the_exact_sum_of_the_tempered_weights(four_node_classes):
+    nodes = four_node_classes[0][0].nodes
+    data = simulate_data(G("A --> B <-- C; D"), 120, seed=2).set_axis(nodes, axis=1)
+    data[nodes[3]] += data[nodes[0]] ** 2
+    result = posterior(data, model="gaussian")
+    assert result.power == 0.5
+    assert_exact(result, four_node_classes, data, None)
 
 
 def test_the_classes_are_valid_distinct_and_in_order(weak):
