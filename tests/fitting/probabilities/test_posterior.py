@@ -89,8 +89,8 @@ def test_the_exact_score_corrects_the_estimate_that_the_chains_walk_on(four_node
 
 def test_after_a_failed_check_it_gives_the_exact_sum_of_the_tempered_weights(four_node_classes):
     nodes = four_node_classes[0][0].nodes
-    data = simulate_data(G("A --> B <-- C; D"), 120, seed=2).set_axis(nodes, axis=1)
-    data[nodes[3]] += data[nodes[0]] ** 2
+    data = simulate_data(G("A --> B <-- C; D"), 400, seed=2).set_axis(nodes, axis=1)
+    data[nodes[3]] += data[nodes[0]] ** 2 - 1
     result = posterior(data, model="gaussian")
     assert result.power == 0.5
     assert_exact(result, four_node_classes, data, None)
