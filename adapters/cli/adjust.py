@@ -91,6 +91,10 @@ def adjust(
     # Dropping rows for gaps in other columns could undo a randomisation.
     table = inputs.data(data, keep_rows=graphs.is_randomized)
     inputs.reader.note_unused()
+    if table is None:
+        for flag, is_given in ("--robust", robust is not None), ("--no-search", no_search):
+            if is_given:
+                complain(f"{flag} was not used: there are no data.", "note")
     saved = inputs.saved
     inquiry = inquire(
         graphs.one,

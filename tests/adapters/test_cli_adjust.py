@@ -395,3 +395,7 @@ def test_a_folder_finds_its_matrix_its_covariates_and_its_order_of_categories(ad
     run("evaluate words.csv --ordered Y=well,ill --covariates site --knowledge k.txt --out words")
     [row] = record_of(adjust("words X Y --json"))["estimates"]
     assert row["estimate"] == pytest.approx(estimate_effect(table, "X", "Y", "site")["estimate"][0])
+
+
+def test_a_flag_for_estimates_gets_a_note_if_there_are_no_data(adjust):
+    assert "--robust was not used: there are no data" in adjust("g.txt X Y --robust").err
