@@ -78,7 +78,8 @@ def test_each_released_name_is_found_again(opened):
 
 def test_results_keep_their_values(opened):
     assert (opened("adjustment").answer, opened("adjustment").nodes) == ("adjust", set())
-    assert dict(opened("score")) == pytest.approx(dict(fresh("score")), nan_ok=True)
+    released = {name: value for name, value in fresh("score").items() if name != "mark_shd"}
+    assert dict(opened("score")) == pytest.approx(released, nan_ok=True)
     assert opened("fit").bic == pytest.approx(fresh("fit").bic)
     assert opened("ranking").classes[0].fit.bic == pytest.approx(fresh("fit").bic)
     assert opened("ensemble").edge_frequencies().equals(fresh("ensemble").edge_frequencies())

@@ -96,6 +96,20 @@ def ends_with(graph: MixedGraph, mark: str) -> set[tuple[Node, Node]]:
     return ends
 
 
+def with_open_marks(graph: MixedGraph) -> MixedGraph:
+    """A CPDAG's ``---`` says "not oriented", which a PAG writes as ``o-o``."""
+    if graph.kind != "cpdag":
+        return graph
+    edges = [(a, "o-o" if token == "---" else token, b) for a, token, b in graph.edges]
+    return MixedGraph(edges, nodes=graph.nodes, kind="pag")
+
+
+def differing_ends(learned: MixedGraph, true: MixedGraph) -> int:
+    """An edge that only one graph has differs at both ends."""
+    by_mark = (ends_with(learned, mark) ^ ends_with(true, mark) for mark in MARKS.values())
+    return len(set().union(*by_mark))
+
+
 def confusion(learned: MixedGraph, true: MixedGraph) -> tuple[int, dict[str, Counts]]:
     """Return the structural Hamming distance, and the counts for each feature."""
     mine, theirs = edges_by_pair(learned), edges_by_pair(true)

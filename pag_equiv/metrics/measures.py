@@ -13,7 +13,7 @@ from ..equivalence.reduced_sets import reduced_parametrizing_sets
 from ..errors import UndefinedError
 from ..graph.edges import ARROWHEAD, TAIL
 from ..progress import with_progress
-from .confusion import ancestral_precision, ratio
+from .confusion import ancestral_precision, differing_ends, ratio
 from .pairing import Pairing
 
 RATIOS = {
@@ -132,6 +132,14 @@ MEASURES = {
             "count",
             lambda pair: pair.shd,
             headline=True,
+        ),
+        Measure(
+            "mark_shd",
+            "The number of edge ends whose mark differs from the true PAG's, so that a missing or "
+            "extra edge costs 2.",
+            "lower",
+            "count",
+            lambda pair: differing_ends(pair.marked, pair.true_pag),
         ),
         *_ratios("adjacency", "arrowhead", "tail", "circle", "bidirected"),
         Measure(

@@ -24,6 +24,7 @@ from .confusion import (
     ordered_pairs,
     shared_edge_counts,
     true_marks,
+    with_open_marks,
 )
 
 NO_ERROR, MISSING, EXTRA, WRONG_MARKS = "none", "missing", "extra", "wrong marks"
@@ -111,7 +112,7 @@ def _compared_graphs(learned: MixedGraph, truth: MixedGraph) -> tuple[MixedGraph
     if hides:
         # An invalid graph has no margin, and its edges at hidden nodes match nothing in the truth.
         class_of(learned, "learned graph, which has hidden nodes,")
-    return learned, to_pag(truth)
+    return with_open_marks(learned), to_pag(truth)
 
 
 def _with_knowledge(

@@ -101,7 +101,7 @@ def score(
 
     Data cannot identify more than that PAG. A valid DAG, ADMG, MAG or CPDAG is turned into its PAG
     first, so every member of the true class scores perfectly. The marks of a PAG, or of an invalid
-    graph, are taken as they stand.
+    graph, are taken as they stand, except that an invalid CPDAG's ``---`` counts as ``o-o``.
 
     Parameters
     ----------

@@ -1,8 +1,11 @@
 import math
+from itertools import pairwise, permutations
+from operator import ne
 
 import pag_equiv as pe
 from pag_equiv.adapters import run_study
 from pag_equiv.metrics.measures import MEASURES, Measure
+from pag_equiv.simulation import random_admg
 from tests.helpers import G
 
 TRUTH = G("A --> B <-- C; B --> D")
@@ -29,3 +32,18 @@ def test_a_distance_without_a_value_says_why():
     assert "is invalid" in result.reasons["separation_distance"]
     assert "separation_distance is n/a: " in str(result)
     assert not pe.score(TRUTH, TRUTH, extended=True).reasons
+
+
+def test_mark_shd_counts_the_ends_that_differ():
+    graphs = [pe.to_pag(random_admg(5, 5, seed=seed)) for seed in range(20)]
+    for one, other in pairwise(graphs):
+        ends = [[g.edge(a, b)[:1] for a, b in permutations(one.nodes, 2)] for g in (one, other)]
+        assert pe.score(one, other)["mark_shd"] == sum(map(ne, *ends))
+    assert pe.score(G("A o-> B <-o C; D"), TRUTH)["mark_shd"] == 2
+
+
+def test_an_extra_edge_costs_one_error_even_if_it_makes_a_cpdag_invalid():
+    truth, chain = G("A --> B --> C --> D --> E --> F"), "A --- B --- C --- D --- E --- F"
+    for extra, status in ("A --- C", "valid"), ("A --- F", "invalid"):
+        result = pe.score(G(f"{chain}; {extra}", kind="cpdag"), truth)
+        assert (result["status"], result["shd"], result["circle_recall"]) == (status, 1, 1)
