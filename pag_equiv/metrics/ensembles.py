@@ -192,6 +192,25 @@ class Ensemble:
         return self.classes._repr_html_()
 
 
+def chances_in(ensemble: Ensemble) -> dict[OrderedPair, dict[str, float]]:
+    """Return the share of the graphs with each type of edge, as a PAG's marks."""
+    # Only an invalid CPDAG votes with "---" for "not oriented".
+    open_votes = Counter(
+        pair
+        for group in ensemble.classes
+        if group.pag.kind == "cpdag"
+        for pair, token in tokens_by_pair(group.pag.edges).items()
+        if token == "---"
+        for _ in range(group.count)
+    )
+    chances = {}
+    for pair, votes in ensemble._votes.items():
+        moved = open_votes[pair]
+        counts = votes + Counter({"o-o": moved}) - Counter({"---": moved})
+        chances[pair] = {token: count / ensemble.size for token, count in counts.items()}
+    return chances
+
+
 def _majority(votes: Counter[str], end: int) -> str:
     marks: Counter[str] = Counter()
     for tokens, count in votes.items():
