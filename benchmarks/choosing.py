@@ -8,7 +8,7 @@ import numpy as np
 from pag_equiv.adapters import run_fci
 from pag_equiv.pipeline import evaluate
 from pag_equiv.simulation import random_admg, random_dag, simulate_data
-from pag_equiv.simulation.summary import of_mean
+from pag_equiv.simulation.statistics import of_mean
 
 SEEDS, RESAMPLES = range(100, 130), 20
 DAG = partial(random_dag, 10, 12, latents=2)

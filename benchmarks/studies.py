@@ -27,7 +27,8 @@ def row(repeats):
     one, results = best_time(lambda: study(1, repeats), 1)
     get_reusable_executor().shutdown()  # so that each study pays for its workers' start
     two, again = best_time(lambda: study(2, repeats), 1)
-    is_same = results.drop(columns="seconds").equals(again.drop(columns="seconds"))
+    times = ["seconds", "cpu_seconds"]
+    is_same = results.drop(columns=times).equals(again.drop(columns=times))
     return (
         f"{len(results):,}",
         duration(one),

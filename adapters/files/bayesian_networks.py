@@ -62,9 +62,9 @@ def read_network(path: FilePath, *, encoding: str | None = None) -> Network:
         return Network(distributions)
 
 
-def holds_network(path: FilePath, encoding: str | None = None) -> bool:
+def holds_network(path: FilePath) -> bool:
     """Tell a network from a plain graph file, for a command that takes either."""
-    source = Source.open(path, encoding)
+    source = Source.open(path)
     if source.content.startswith(_GZIP) or str(path).lower().endswith(".bif"):
         return True
     # The words that matter are ASCII, and dropping the zeros reads UTF-16 too.

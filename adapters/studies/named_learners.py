@@ -1,6 +1,8 @@
 """The learners that a study knows by name, and the user's own as ``module:function``."""
 
 import sys
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial, reduce
 from importlib import import_module
 from pathlib import Path
@@ -10,25 +12,32 @@ import pandas as pd
 
 from pag_equiv.data.models import require_model
 from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.fitting.probabilities.posterior import Posterior
 from pag_equiv.fitting.search.refining import PENALTY
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.parallel.failures import failure_text
 from pag_equiv.pipeline.learners import Learner, takes_keyword
 from pag_equiv.pipeline.method import BOUNDS_OF_A_START, Method
+from pag_equiv.simulation.entrants import Outcome, learn, on_all_columns
 
 from ..causal_learn.cpdag_learners import run_boss, run_ges, run_pc
 from ..causal_learn.fci import run_fci
+from .oracle import OracleFci
 
 
 class _DefaultTest(str):
     """Stands for the test that suits the data. Saved studies know that default as 'fisherz'."""
 
 
+def _method(learner: Learner, arguments: dict[str, Any], **steps: Any) -> Method:
+    stated = {k: v for k, v in arguments.items() if not isinstance(v, _DefaultTest)}
+    return Method(partial(learner, **stated), **steps)
+
+
 def _by_method(
     data: pd.DataFrame, learner: Learner, arguments: dict[str, Any], **steps: Any
 ) -> MixedGraph:
-    stated = {k: v for k, v in arguments.items() if not isinstance(v, _DefaultTest)}
-    return Method(partial(learner, **stated), **steps).best_graph(data)
+    return _method(learner, arguments, **steps).best_graph(data)
 
 
 # Saved studies know these by their names and arguments.
@@ -88,7 +97,12 @@ def posterior_from_fci(
     model: str | None = None,
 ) -> MixedGraph:
     arguments = {"test": test, "alpha": alpha, "depth": depth, "pds_depth": pds_depth}
-    return _by_method(data, run_fci, arguments, posterior=True, model=model)
+    return _whole_posterior(data, model, **arguments).best
+
+
+def _whole_posterior(data: pd.DataFrame, model: str | None = None, **arguments: Any) -> Posterior:
+    method, prepared = _method(run_fci, arguments, posterior=True, model=model).suited_to(data)
+    return method.weigh(prepared, method.run(prepared)[0].graph, {}, lambda: None)[0]
 
 
 _BY_TESTS: dict[str, Learner] = {
@@ -118,6 +132,7 @@ def learner_named(
         One of ``fci``, ``fci+repair``, ``fci+refine``, ``fci+posterior``, ``pc``, ``ges`` and
         ``boss``, or your own as ``module:function``. The module may lie in the working directory.
         ``fci+posterior`` gives the posterior's ``best``, and bounds FCI as `evaluate` does.
+        ``oracle`` is FCI with the true separations in place of a test, and runs only in a study.
     test : str, optional
         The independence test, for a learner that takes one.
     depth : int, optional
@@ -159,25 +174,56 @@ def learner_named(
         return partial(function, **{"test": default, "depth": -1} | given)
     if name in _BY_SCORE:
         return _BY_SCORE[name]
+    if name == "oracle":
+        learner: Learner = OracleFci()
+    elif all(name.partition(":")):
+        learner = function_named(name, "learner")
+    else:
+        raise PagEquivError(
+            f"Unknown learner {name!r}. Use one of {listing([*_BY_TESTS, *_BY_SCORE, 'oracle'])}, "
+            "or name your own as module:function."
+        )
+    taken = {key: value for key, value in given.items() if takes_keyword(learner, key)}
+    return partial(learner, **taken) if taken else learner
+
+
+def in_a_study(learner: Learner) -> Callable[..., Any]:
+    """Return what a study calls for one of our learners. Any other is called as it is."""
+    function = learner.func if isinstance(learner, partial) else learner
+    if not any(
+        function is own for by in (_BY_TESTS, _WITH_A_MODEL, _BY_SCORE) for own in by.values()
+    ):
+        return learner
+    if isinstance(learner, partial) and function is posterior_from_fci:
+        # A study scores its probabilities too.
+        return partial(_on_varying_columns, partial(_whole_posterior, **learner.keywords))
+    return partial(_on_varying_columns, learner)
+
+
+def _on_varying_columns(
+    learner: Callable[..., Any], data: pd.DataFrame, /, **options: Any
+) -> Outcome:
+    """A rare state may be absent from a small sample. That column then has no edge."""
+    varying = data.loc[:, data.nunique() > 1]
+    outcome = learn(partial(learner, **options), varying if varying.size else data)
+    return replace(outcome, graph=on_all_columns(outcome.graph, data))
+
+
+def function_named(name: str, role: str) -> Callable[..., Any]:
+    """Import the user's ``module:function``."""
     module, _, attribute = name.partition(":")
     if not module or not attribute:
-        raise PagEquivError(
-            f"Unknown learner {name!r}. Use one of {listing([*_BY_TESTS, *_BY_SCORE])}, or name "
-            "your own as module:function."
-        )
+        raise PagEquivError(f"Name the {role} as module:function, and not as {name!r}.")
     if (here := str(Path.cwd())) not in sys.path:
         sys.path.append(here)  # last, so that no file here can stand in for a library
     try:
         found = reduce(getattr, attribute.split("."), import_module(module.removesuffix(".py")))
     except Exception as error:  # the user's module may raise anything
         raise PagEquivError(
-            f"Cannot load the learner {name!r} ({failure_text(error)}). Its module must be "
+            f"Cannot load the {role} {name!r} ({failure_text(error)}). Its module must be "
             "installed, or lie in this folder."
         ) from error
     if not callable(found):
-        raise PagEquivError(
-            f"The learner {name!r} is no function. Name one that takes a DataFrame."
-        )
-    learner: Learner = found
-    taken = {key: value for key, value in given.items() if takes_keyword(learner, key)}
-    return partial(learner, **taken) if taken else learner
+        raise PagEquivError(f"The {role} {name!r} is no function. Name one.")
+    function: Callable[..., Any] = found
+    return function

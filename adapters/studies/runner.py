@@ -1,36 +1,37 @@
 """Run a simulation study, saving each row as it finishes and resuming where it stopped."""
 
-import warnings
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
-from numbers import Real
 from typing import Any
 
 import pandas as pd
 
-from pag_equiv.checks import require_integer, require_number
-from pag_equiv.errors import Note, PagEquivError, listing
+from pag_equiv.checks import require_number
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.parallel import as_finished
-from pag_equiv.pipeline.learners import (
-    Learner,
-    keywords_of,
-    name_of,
-    option_values,
-    require_callable,
-    takes_keyword,
+from pag_equiv.simulation.cases import Cases, Truth
+from pag_equiv.simulation.studies import (
+    Design,
+    Row,
+    Run,
+    columns_of,
+    lost,
+    perform,
+    study_measures,
 )
-from pag_equiv.simulation.studies import Design, Entrant, is_done, lost, perform, study_measures
-from pag_equiv.simulation.truths import GivenTruth, RandomTruths
+from pag_equiv.simulation.weights import USUAL, Weights
 
 from ..files.results.study_file import StudyFile
-from ..files.results.study_results import as_frame, label_of, written
+from ..files.results.study_results import Record, as_frame, written
 from ..files.source import FilePath
+from .entries import entrants_of, note_penalties
 
 
 def run_study(
-    learner: Learner | Mapping[str, Learner],
+    learner: Callable[..., Any] | Mapping[str, Callable[..., Any]],
     *,
     nodes: int | Iterable[int] | None = None,
     samples: int | Iterable[int],
@@ -38,17 +39,23 @@ def run_study(
     seed: int,
     latents: int | Iterable[int] = 0,
     options: Mapping[str, Any] | None = None,
-    degree: float = 2.0,
-    hubs: bool = False,
-    children: int = 2,
-    bidirected: float = 0.0,
-    truth: MixedGraph | None = None,
-    noise: str = "gaussian",
-    mechanism: str = "linear",
-    categories: int | None = None,
-    measurement: str = "exact",
-    missing: float = 0.0,
-    standardize: bool = False,
+    degree: float | Iterable[float] = 2.0,
+    hubs: bool | Iterable[bool] = False,
+    children: int | str | Iterable[int | str] = 2,
+    parents: int | Iterable[int] = 0,
+    selections: int | Iterable[int] = 0,
+    bidirected: float | Iterable[float] = 0.0,
+    truth: Truth | Mapping[str, Truth] | None = None,
+    data: pd.DataFrame | Mapping[str, pd.DataFrame] | None = None,
+    simulate: Callable[..., tuple[MixedGraph, pd.DataFrame]] | None = None,
+    grid: Mapping[str, Any] | None = None,
+    weights: Weights | Iterable[Weights] = USUAL,
+    noise: str | Iterable[str] = "gaussian",
+    mechanism: str | Iterable[str] = "linear",
+    categories: int | Iterable[int | None] | None = None,
+    measurement: str | Iterable[str] = "exact",
+    missing: float | Iterable[float] = 0.0,
+    standardize: bool | Iterable[bool] = False,
     extended: bool = False,
     time_limit: float | None = None,
     out: FilePath | None = None,
@@ -59,15 +66,18 @@ def run_study(
     """Compare learners on simulated data, over a grid of settings.
 
     Each run draws a true graph and its data, calls a learner, and scores the result against the
-    true PAG. Every combination of ``nodes``, ``latents``, ``samples`` and ``options`` is a setting.
+    true PAG. Any setting of the graphs or the data may be a list. It then becomes a column, and
+    every combination is run.
 
     Parameters
     ----------
     learner : callable or mapping of str to callable
         A function from a DataFrame to a `MixedGraph`, or several by name, which all get the same
         data. A run in which it raises an error or its worker dies has the status ``"failed"``.
+        One that returns a `Posterior` or an `Ensemble` is scored by its ``best`` or ``median``,
+        and for calibration too. `saved_graphs` stands for a learner that ran elsewhere.
     nodes : int or iterable of int, optional
-        Number of observed variables of the random true graphs. Required unless ``truth`` is given.
+        Number of observed variables of the random true graphs. Required for those.
     samples : int or iterable of int
         Number of rows of data.
     repeats : int
@@ -78,17 +88,34 @@ def run_study(
         Number of latent variables. With ``truth``, the number of its nodes to hide in each repeat.
     options : mapping, optional
         Values to try for the learner's keywords, such as ``{"alpha": [0.01, 0.05]}``. Of several
-        learners, each gets those that it takes.
+        learners, each gets those that it takes, and is not run again for the others. A learner's
+        name holds options for it alone, as in ``{"boss": {"penalty": [2, 4]}}``. These replace the
+        shared ones, and an empty list withholds one.
     degree : float, default 2.0
         Mean number of edges between an observed variable and the other observed variables.
     hubs : bool, default False
         Whether a few variables get most of the edges.
-    children : int, default 2
-        Number of observed children of each latent variable.
+    children : int or "any", default 2
+        Number of observed children of each latent variable. With ``"any"``, nodes of one random DAG
+        are hidden, and ``degree`` is that DAG's.
+    parents : int, default 0
+        Number of observed parents of each latent variable.
+    selections : int, default 0
+        Number of selection nodes, each an effect of two observed variables.
     bidirected : float, default 0.0
         Probability that an edge between observed variables is ``<->``.
-    truth : MixedGraph, optional
-        A true graph to use in place of random ones.
+    truth : MixedGraph, Network or mapping of str to those, optional
+        A true graph to use in place of random ones, or a network, which gives data from its own
+        parameters. The names of a mapping become the column ``dataset``.
+    data : pandas.DataFrame or mapping of str to those, optional
+        A real table whose graph is ``truth``. Each repeat draws rows from it, without replacement.
+    simulate : callable, optional
+        Your own generator. ``simulate(samples=, seed=, **setting)`` returns the true graph and a
+        DataFrame, and the same ones for the same arguments.
+    grid : mapping, optional
+        The values of each of that function's settings. Each key becomes a column.
+    weights : tuple of float or {"iscm", "dao", "tetrad"}, default (0.5, 1.0)
+        The least and the greatest size of a weight, or a recipe of `simulate_data`.
     noise : {"gaussian", "uniform", "laplace", "exponential"}, default "gaussian"
         Distribution of each variable's noise.
     mechanism : {"linear", "nonlinear"}, default "linear"
@@ -108,6 +135,7 @@ def run_study(
     out : str or path-like, optional
         A CSV file in which each row is saved as it finishes. The runs that it already holds are
         not made again, except those that failed for lack of memory or another fault of the machine.
+        The study may gain repeats, learners, values of any setting or option, and ``extended``.
     name : str, optional
         What to call a single learner. By default, the function's name and fixed arguments.
     jobs : int, optional
@@ -118,8 +146,9 @@ def run_study(
     Returns
     -------
     pandas.DataFrame
-        One row for each run: its setting, ``learner``, ``repeat``, ``seed``, ``status``, each
-        measure, ``seconds``, ``error``, and both graphs as text, which `study_graphs` reads.
+        One row for each run: its setting, ``learner``, ``repeat``, ``seed``, the name of its data
+        as ``case``, ``status``, each measure, ``seconds``, ``cpu_seconds``, ``error``, and both
+        graphs as text, which `study_graphs` reads.
 
     Raises
     ------
@@ -139,111 +168,85 @@ def run_study(
     >>> results["learner"].tolist()
     ['fci', 'pc', 'fci', 'pc']
     """
-    shape = {
-        "degree": require_number("degree", degree),
-        "hubs": bool(hubs),
-        "children": require_integer("children", children, 2),
-        "bidirected": require_number("bidirected", bidirected),
-    }
-    design = Design(
-        _truths(
-            truth,
-            nodes,
-            [require_integer("latents", v) for v in option_values("latents", latents)],
-            shape,
-        ),
-        [require_integer("samples", value, 2) for value in option_values("samples", samples)],
-        {key: option_values(key, values) for key, values in sorted((options or {}).items())},
-        require_integer("seed", seed),
-        bool(standardize),
-        noise,
-        mechanism,
-        None if categories is None else require_integer("categories", categories, 2),
-        bool(extended),
-        None if time_limit is None else require_number("time_limit", time_limit),
-        measurement,
-        require_number("missing", missing),
+    entrants = entrants_of(learner, name, options or {})
+    cases = Cases(
+        samples=samples,
+        seed=seed,
+        nodes=nodes,
+        latents=latents,
+        truth=truth,
+        data=data,
+        simulate=simulate,
+        grid=grid,
+        degree=degree,
+        hubs=hubs,
+        children=children,
+        parents=parents,
+        selections=selections,
+        bidirected=bidirected,
+        weights=weights,
+        noise=noise,
+        mechanism=mechanism,
+        categories=categories,
+        measurement=measurement,
+        missing=missing,
+        standardize=standardize,
     )
-    entrants = _entrants(learner, name, list(design.options))
-    _note_penalties(entrants, design)
-    runs = design.runs(entrants, require_integer("repeats", repeats, 1))
-    file = StudyFile(out, design, learner, name) if out else None
+    limit = None if time_limit is None else require_number("time_limit", time_limit)
+    design = Design(cases, entrants, bool(extended), limit)
+    note_penalties(design)
+    for entrant in entrants.values():
+        if entrant.case_learner:
+            entrant.case_learner.check(cases)
+    runs = design.runs(repeats)
+    alone = None if isinstance(learner, Mapping) else name or ""
+    file = StudyFile(out, design, alone) if out else None
     with file.locked() if file else nullcontext():
-        records = file.load() if file else {}
-        columns = design.columns(file.measures if file else study_measures(design.extended))
-        due = [run for run in runs if run not in records or not is_done(records[run])]
-        for run in due:
-            records.pop(run, None)
-        if file and due:
-            file.replace(records)  # writes the header, and drops a row cut short
-        work, label = partial(perform, design, entrants), "Runs" if progress else None
-        for run, row in as_finished(work, due, jobs, label, if_lost=partial(lost, design)):
-            records[run] = {column: written(row.get(column)) for column in columns}
-            if file:
-                file.append(run, records[run])
-        if file and due:
-            file.replace(records)
+        records = file.load(progress) if file else {}
+        if file:
+            design, columns = replace(design, extended=file.extended), file.columns
+        else:
+            columns = columns_of(design.setting_columns, study_measures(design.extended))
+        _complete(design, runs, records, columns, file, jobs, progress)
     return as_frame(columns, [records[run] for run in runs], design.settings())
 
 
-def _truths(
-    truth: MixedGraph | None, nodes: Any, latents: list[int], shape: dict[str, Any]
-) -> RandomTruths | GivenTruth:
-    if truth is None:
-        if nodes is None:
-            raise PagEquivError("A study needs nodes= for random truths, or a graph as truth=.")
-        return RandomTruths(
-            [require_integer("nodes", v, 1) for v in option_values("nodes", nodes)],
-            latents,
-            **shape,
-        )
-    unused = [name for name, value in shape.items() if value != getattr(RandomTruths, name)]
-    if unused := ([] if nodes is None else ["nodes"]) + unused:
-        raise PagEquivError(
-            f"A given truth has its own size and shape. Leave out {'= and '.join(unused)}=."
-        )
-    return GivenTruth(truth, latents)
+def _complete(
+    design: Design,
+    runs: list[Run],
+    records: dict[Run, Record],
+    columns: list[str],
+    file: StudyFile | None,
+    jobs: int | None,
+    progress: bool,
+) -> None:
+    """Add the runs that are due to the records, and to the file as each finishes."""
 
+    def add(run: Run, results: Row) -> None:
+        row = results | design.place_of(run)
+        records[run] = {column: written(row.get(column)) for column in columns}
+        if file:
+            file.append(run, records[run])
 
-def _entrants(
-    learners: Learner | Mapping[str, Learner], name: str | None, options: list[str]
-) -> dict[str, Entrant]:
-    if not isinstance(learners, Mapping):
-        require_callable(learners)
-        return {label_of(name or name_of(learners)): Entrant(learners, options)}
-    if name is not None or not learners or "learner" in options:
-        raise PagEquivError(
-            "A mapping names one or more learners itself, with no name= and no option 'learner'."
-        )
-    entrants = {}
-    for label, learner in learners.items():
-        if not isinstance(label, str) or not label or " ".join(label.split()) != label:
-            raise PagEquivError(f"{label!r} cannot name a learner. Use a plain word or phrase.")
-        require_callable(learner)
-        entrants[label] = Entrant(learner, [key for key in options if takes_keyword(learner, key)])
-    if idle := [key for key in options if not any(key in e.options for e in entrants.values())]:
-        warnings.warn(f"No learner takes {listing(idle)}, so it has no effect.", Note, stacklevel=3)
-    return entrants
-
-
-def _note_penalties(entrants: Mapping[str, Entrant], design: Design) -> None:
-    """A difference between two searches may be only that of their penalties."""
-    penalties = {
-        label: penalty
-        for label, (learner, _) in entrants.items()
-        if isinstance(penalty := keywords_of(learner).get("penalty"), Real)
-    }
-    if not penalties:
-        return
-    if design.categories:
-        message = "The penalty has no effect on ges or boss, which score categories by BDeu."
-        is_due = "penalty" in design.options
-    else:
-        listed = ", ".join(f"{label} {float(penalty):g}" for label, penalty in penalties.items())
-        message = (
-            f"The learners have different penalties ({listed}), so the study compares those too. "
-            "For an equal one, pass --penalty 2, or in Python options={'penalty': 2}."
-        )
-        is_due = "penalty" not in design.options and len(set(penalties.values())) > 1
-    if is_due:
-        warnings.warn(message, Note, stacklevel=3)
+    done: dict[Run, Record] = {}
+    due: dict[Run, list[Run]] = defaultdict(list)
+    for run in runs:
+        if run in records and design.is_done(run, records[run]):
+            done[design.work_of(run)] = records[run]
+        else:
+            due[design.work_of(run)].append(run)
+            records.pop(run, None)
+    if file and (due or file.has_gained_measures):
+        file.replace(records)  # writes the header, and drops a row cut short
+    for work in due.keys() & done.keys():
+        for run in due[work]:
+            add(run, done[work])
+    tasks, title = [work for work in due if work not in done], "Runs" if progress else None
+    finished = as_finished(
+        partial(perform, design), tasks, jobs, title, if_lost=partial(lost, design)
+    )
+    for work, results in finished:
+        for run in due[work]:
+            add(run, results)
+    if file and due:
+        file.replace(records)

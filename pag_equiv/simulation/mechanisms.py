@@ -174,6 +174,12 @@ def standardized(data: pd.DataFrame) -> pd.DataFrame:
     return (data - data.mean()) / data.std()
 
 
+def with_missing(data: pd.DataFrame, share: float, seed: int) -> pd.DataFrame:
+    if not share:
+        return data
+    return data.mask(np.random.default_rng([seed, 6]).random(data.shape) < share)
+
+
 def require_kind_of_data(
     noise: str,
     mechanism: str,
@@ -366,6 +372,4 @@ def simulate_data(
         data = _measured(data, model.sample(_PILOT_ROWS, seed=seed + 1), measurement, seed)
     if standardize:
         data = standardized(data)
-    if missing:
-        data = data.mask(np.random.default_rng([seed, 6]).random(data.shape) < missing)
-    return data
+    return with_missing(data, missing, seed)

@@ -1,7 +1,8 @@
 """Bayesian networks that come with their own parameters, such as alarm and ecoli70."""
 
+import copy
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from graphlib import TopologicalSorter
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..checks import require_integer
 from ..graph.mixed_graph import MixedGraph
-from ..graph.nodes import reading_order
+from ..graph.nodes import Node, reading_order
 
 Values = Mapping[str, NDArray[Any]]
 
@@ -123,11 +124,14 @@ class Network:
         return f"<Network of {len(self._graph)} nodes and {len(self._graph.edges)} edges>"
 
 
+def with_hidden(network: Network, latent: Iterable[Node]) -> Network:
+    """Return a copy whose graph marks these nodes latent, so that a study always hides them."""
+    marked = copy.copy(network)
+    marked._graph = network.graph.with_latent(latent)
+    return marked
+
+
 def digest_of(network: Network) -> str:
     """Tell networks apart by their parameters too."""
     content = sorted((node, own.content()) for node, own in network._distributions.items())
     return hashlib.sha256(ascii(content).encode()).hexdigest()
-
-
-def is_categorical(network: Network) -> bool:
-    return any(isinstance(own, ProbabilityTable) for own in network._distributions.values())

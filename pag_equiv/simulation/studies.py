@@ -1,31 +1,30 @@
-"""A grid of simulated runs: draw a truth and data, learn a graph, score it."""
+"""The runs of a study. Each draws a case, calls a learner, and scores what it learned."""
 
-import hashlib
+import json
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
 from typing import Any, NamedTuple
 
-import pandas as pd
-
-from ..errors import Note, PagEquivError, listing
+from ..errors import PagEquivError, listing
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import reading_order
+from ..metrics.calibration import Calibration, calibration
 from ..metrics.measures import measure_names
-from ..metrics.scoring import score
+from ..metrics.scoring import scored
 from ..parallel.failures import TimeLimitError, TransferError, failure_text, is_machine_failure
-from ..parallel.messages import ignoring
-from ..pipeline.learners import Learner
-from ..pipeline.workers import timed, timed_within
-from .mechanisms import simulate_data
-from .truths import GivenTruth, RandomTruths
+from ..pipeline.workers import within
+from .cases import Case, Cases, Grid, combinations_of
+from .entrants import Drawn, Entrant, Options, Outcome, learn
 
 FAILED, TIMEOUT = "failed", "timeout"
-SIZES = ("nodes", "latents", "samples")
-GRAPH_COLUMNS = ("learned_kind", "learned", "truth", "truth_latent", "truth_selection")
+TIMES = ("seconds", "cpu_seconds")
+GRAPH_COLUMNS = (
+    *("learned_kind", "learned", "learned_selection"),
+    *("truth", "truth_latent", "truth_selection"),
+)
 Row = dict[str, Any]
 
 
@@ -33,135 +32,148 @@ def study_measures(extended: bool) -> list[str]:
     return [name for name in measure_names(extended) if name != "status"]
 
 
+def columns_of(settings: Sequence[str], measures: Sequence[str]) -> list[str]:
+    # An option of that name stands in for the learner's column.
+    learner = [] if "learner" in settings else ["learner"]
+    return [
+        *(*settings, *learner, "repeat", "seed", "case", "status"),
+        *(*measures, *Calibration._fields, *TIMES, "error", "details", *GRAPH_COLUMNS),
+    ]
+
+
 class Run(NamedTuple):
-    nodes: int
-    latents: int
-    samples: int
-    options: tuple[Any, ...]
+    case: Case
     learner: str
-    repeat: int
+    options: Options
 
 
-class Entrant(NamedTuple):
-    """A learner, and those of the study's options that it is given."""
-
-    learner: Learner
-    options: Sequence[str]
+def in_order(cases: Iterable[Case], grids: Mapping[str, Grid]) -> list[Run]:
+    """Return the runs of the learners with these options. The first learner's come first."""
+    chosen = {
+        label: [tuple(options.items()) for options in combinations_of(grid)]
+        for label, grid in grids.items()
+    }
+    entries = [(label, options) for label, own in chosen.items() for options in own]
+    if len(set(map(tuple, chosen.values()))) == 1:  # then all learners of one option stand together
+        entries.sort(key=lambda entry: chosen[entry[0]].index(entry[1]))
+    return [Run(case, label, options) for case in cases for label, options in entries]
 
 
 @dataclass(frozen=True)
 class Design:
-    """Everything that decides a study's results, apart from the learners and the repeats."""
+    """Everything that decides a study's results, apart from the number of repeats."""
 
-    truths: RandomTruths | GivenTruth
-    samples: list[int]
-    options: Mapping[str, list[Any]]
-    seed: int
-    standardize: bool
-    noise: str
-    mechanism: str
-    categories: int | None
+    cases: Cases
+    entrants: Mapping[str, Entrant]
     extended: bool
     time_limit: float | None
-    measurement: str = "exact"
-    missing: float = 0.0
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not 0 < self.time_limit < float("inf"):
             raise PagEquivError(f"time_limit must be above 0 seconds, not {self.time_limit!r}.")
-        if len(set(columns := self.columns(study_measures(self.extended)))) < len(columns):
-            raise PagEquivError(f"An option among {listing(self.options)} has a column's name.")
-        for nodes, latents in self.truths.sizes():  # fail now on what no run could draw
-            self.data(self.truths.draw(nodes, latents, 0), 2, 0)
+        columns = [*columns_of(self.setting_columns, study_measures(True)), "settings", "format"]
+        clashes = {name for name in columns if columns.count(name) > 1}
+        clashes |= {"learner"} & set(self.cases.columns)
+        if clashes:
+            raise PagEquivError(
+                f"An option or a key of the grid has a column's name: {listing(sorted(clashes))}. "
+                "Rename it."
+            )
+
+    @property
+    def option_names(self) -> list[str]:
+        return sorted({name for entrant in self.entrants.values() for name in entrant.options})
+
+    @property
+    def setting_columns(self) -> list[str]:
+        return [*self.cases.columns, *self.option_names]
 
     def settings(self) -> Row:
-        return self.truths.settings() | {k: v for k, v in vars(self).items() if k != "truths"}
+        return self.cases.described | {"extended": self.extended, "time_limit": self.time_limit}
 
-    def runs(self, learners: Iterable[str], repeats: int) -> list[Run]:
-        """Repeats vary slowest, so that a study cut short still covers the grid."""
-        options = product(*self.options.values())
-        grid = list(product(self.truths.sizes(), self.samples, options, learners))
-        return [
-            Run(nodes, latents, samples, options, learner, repeat)
-            for repeat in range(1, repeats + 1)
-            for (nodes, latents), samples, options, learner in grid
-        ]
+    def runs(self, repeats: int) -> list[Run]:
+        grids = {label: entrant.options for label, entrant in self.entrants.items()}
+        return in_order(self.cases.up_to(repeats), grids)
 
-    def columns(self, measures: Sequence[str]) -> list[str]:
-        # An option of that name stands in for the learner's column.
-        settings = [*SIZES, *self.options, *([] if "learner" in self.options else ["learner"])]
-        return [
-            *settings,
-            "repeat",
-            "seed",
-            "status",
-            *measures,
-            "seconds",
-            "error",
-            *GRAPH_COLUMNS,
-        ]
-
-    def seed_for(self, *purpose: int) -> int:
-        """Every run has seeds of its own, whatever else is in the grid and whoever runs it."""
-        digest = hashlib.sha256(repr((self.seed, *purpose)).encode()).digest()
-        return int.from_bytes(digest[:4], "big")
-
-    def data(self, truth: MixedGraph, samples: int, seed: int) -> pd.DataFrame:
-        names = "noise", "mechanism", "categories", "measurement", "missing"
-        kind = {name: vars(self)[name] for name in names}
-        return simulate_data(truth, samples, seed=seed, standardize=self.standardize, **kind)
+    def work_of(self, run: Run) -> Run:
+        """Runs that differ only in an option that their learner does not take are one run."""
+        return run._replace(options=self.entrants[run.learner].given(run.options))
 
     def place_of(self, run: Run) -> Row:
-        """Return the run's sizes and options."""
-        return dict(zip(SIZES, run, strict=False)) | dict(
-            zip(self.options, run.options, strict=True)
-        )
+        """Return the cells that say which run this is."""
+        case, options = run.case, dict(run.options)
+        # A learner may have an option with the name of a setting that is no column.
+        unset = dict.fromkeys(self.option_names)
+        identity = {"repeat": case.repeat, "seed": case.seed, "case": case.name}
+        return {
+            "learner": run.learner,
+            **self.cases.setting_of(case),
+            **unset,
+            **options,
+        } | identity
+
+    def is_done(self, run: Run, row: Mapping[str, Any]) -> bool:
+        """Say whether a saved row stands."""
+        informed = self.entrants[run.learner].case_learner
+        if informed and informed.is_stale(run.case, row["status"] == FAILED):
+            return False
+        return not is_tried_again(row)
 
 
-def perform(design: Design, entrants: Mapping[str, Entrant], run: Run) -> tuple[Run, Row]:
-    """Runs that differ only in samples, options or learner share a truth, so they can be paired."""
-    (truth, row), place = _truth_and_row(design, run), design.place_of(run)
-    learner, options = entrants[run.learner]
-    configured = partial(_quietly, partial(learner, **{name: place[name] for name in options}))
-    call = partial(timed_within, design.time_limit) if design.time_limit else timed
+def is_tried_again(row: Mapping[Any, Any]) -> bool:
+    return row["status"] == FAILED and is_machine_failure(row["error"])
+
+
+def perform(design: Design, run: Run) -> tuple[Run, Row]:
+    """Return the run's results. One bad run must not end a long study, so it gets a row too."""
     try:
-        data = design.data(truth, run.samples, row["seed"])
-    except MemoryError as error:
+        truth, data = design.cases.draw(run.case)
+    except Exception as error:
         return lost(design, run, failure_text(error))
-    started = time.perf_counter()
+    entrant, options = design.entrants[run.learner], dict(run.options)
+    if entrant.case_learner:
+        setting = design.cases.setting_of(run.case)
+        options["case"] = Drawn(run.case.name, setting, run.case.seed, truth)
+    work = partial(learn, partial(entrant.call, **options))
+    row, started = _as_cells("truth", truth), time.perf_counter()
     try:
-        learned, row["seconds"] = call(configured, data)
-        row.update(score(learned, truth, extended=design.extended))
-        row.update(learned=str(learned), learned_kind=learned.kind)
+        outcome = within(design.time_limit, work, data) if design.time_limit else work(data)
+        row |= _results(outcome, truth, design.extended)
     except TransferError:
         raise
     except TimeLimitError as error:
         row.update(status=TIMEOUT, error=str(error), seconds=design.time_limit)
-    except (Exception, SystemExit) as error:  # one bad run must not end a long study
-        row.update(status=FAILED, error=failure_text(error), seconds=time.perf_counter() - started)
+    except (Exception, SystemExit) as error:
+        # A graph that was learned elsewhere and is missing took no time of ours.
+        seconds = None if entrant.case_learner else time.perf_counter() - started
+        row.update(status=FAILED, error=failure_text(error), seconds=seconds)
     return run, row
 
 
 def lost(design: Design, run: Run, cause: str) -> tuple[Run, Row]:
-    """Return the row of a run that the machine could not finish."""
-    return run, _truth_and_row(design, run)[1] | {"status": FAILED, "error": cause}
+    """Return the row of a run that has no data, or that the machine could not finish."""
+    row: Row = {"status": FAILED, "error": cause}
+    try:
+        truth = design.cases.truth(run.case)
+    except PagEquivError:  # that was the cause
+        truth = None
+    return run, row if truth is None else row | _as_cells("truth", truth)
 
 
-def is_done(row: Mapping[Any, Any]) -> bool:
-    """Say whether a saved row stands. After a failure of the machine, the run is tried again."""
-    return row["status"] != FAILED or not is_machine_failure(row["error"])
+def _results(outcome: Outcome, truth: MixedGraph, extended: bool) -> Row:
+    pair, score = scored(outcome.graph, truth, extended, progress=False)
+    row = {**score, **_as_cells("learned", outcome.graph), "learned_kind": outcome.graph.kind}
+    row |= {"seconds": outcome.seconds, "cpu_seconds": outcome.cpu_seconds}
+    if outcome.chances is not None:
+        row |= calibration(outcome.chances, pair.true_pag)._asdict()
+        row["calibration_bins"] = json.dumps(row["calibration_bins"])
+    if outcome.details:
+        row["details"] = json.dumps(outcome.details)
+    return row
 
 
-def _truth_and_row(design: Design, run: Run) -> tuple[MixedGraph, Row]:
-    seed = design.seed_for(run.nodes, run.latents, run.repeat)
-    truth, place = design.truths.draw(run.nodes, run.latents, seed), design.place_of(run)
-    row = {"learner": run.learner, **place, "repeat": run.repeat, "seed": seed, "truth": str(truth)}
-    for role, nodes in ("latent", truth.latent), ("selection", truth.selection):
-        row[f"truth_{role}"] = "; ".join(map(format_name, reading_order(nodes)))
-    return truth, row
-
-
-def _quietly(learner: Learner, data: pd.DataFrame) -> MixedGraph:
-    """A note asks the user to check a table, and nobody can mend a simulated one."""
-    with ignoring(Note):
-        return learner(data)
+def _as_cells(role: str, graph: MixedGraph) -> Row:
+    cells = {role: str(graph)}
+    for hidden, nodes in ("latent", graph.latent), ("selection", graph.selection):
+        cells[f"{role}_{hidden}"] = "; ".join(map(format_name, reading_order(nodes)))
+    return cells

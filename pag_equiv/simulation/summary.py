@@ -1,138 +1,63 @@
-"""Means, 95% intervals and paired differences over a study's repeats."""
+"""Means, spreads and paired comparisons over a study's repeats."""
 
+import json
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtri, stdtrit
 
 from ..errors import PagEquivError, listing
+from ..metrics.calibration import calibration_error, pooled
 from ..metrics.measures import MEASURES
-from .studies import FAILED, TIMEOUT
-
-_Z = float(ndtri(0.975))
+from .results import Results, learners_of, value_text
+from .statistics import holm, of_mean, of_paired_shares, of_share, signed_rank_p_value
+from .studies import FAILED, TIMEOUT, TIMES
 
 HEADLINE = ("shd", "adjacency_f1", "arrowhead_f1", "tail_f1", "equivalent")
-
-
-class Interval(NamedTuple):
-    estimate: float
-    low: float
-    high: float
-
-
-_NONE = Interval(math.nan, math.nan, math.nan)
-
-
-def _known(values: ArrayLike) -> NDArray[np.float64]:
-    array = np.asarray(values, dtype=float)
-    return np.compress(~np.isnan(array), array)
-
-
-def of_mean(values: ArrayLike) -> Interval:
-    """Student's t interval."""
-    known = _known(values)
-    if len(known) < 2:
-        return _NONE._replace(estimate=float(known[0])) if len(known) else _NONE
-    mean = float(known.mean())
-    margin = float(stdtrit(len(known) - 1, 0.975) * known.std(ddof=1) / len(known) ** 0.5)
-    return Interval(mean, mean - margin, mean + margin)
-
-
-def of_share(flags: ArrayLike) -> Interval:
-    """Wilson's interval: the shares that a score test would not reject."""
-    known = _known(flags)
-    if not (count := len(known)):
-        return _NONE
-    share, weight = float(known.mean()), _Z**2 / count
-    centre = (share + weight / 2) / (1 + weight)
-    margin = math.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
-    return Interval(share, centre - margin if share else 0.0, centre + margin if share < 1 else 1.0)
-
-
-def of_paired_shares(differences: ArrayLike) -> Interval:
-    """As Wilson's, the differences that a score test would not reject, to three decimals."""
-    known = _known(differences)
-    if not (count := len(known)):
-        return _NONE
-    up, down = (known > 0).sum(), (known < 0).sum()
-    tried = np.linspace(-1, 1, 2001)
-    # The likeliest chance of a step down, given each difference, solves a quadratic.
-    linear = (2 * count - up + down) * tried - up - down
-    root = np.sqrt(np.maximum(linear**2 + 8 * count * down * tried * (1 - tried), 0))
-    variance = count * ((root - linear) / (2 * count) + tried * (1 - tried))
-    kept = tried[(up - down - count * tried) ** 2 <= _Z**2 * variance + 1e-9]
-    return Interval(float(known.mean()), float(kept.min()), float(kept.max()))
-
-
-def setting_columns(results: pd.DataFrame) -> list[str]:
-    return list(results.columns[: list(results.columns).index("repeat")])
-
-
-def learners_of(results: pd.DataFrame) -> list[str]:
-    """In order of first appearance. The others are compared with the first."""
-    return list(dict.fromkeys(results["learner"])) if "learner" in results else []
+OF_PROBABILITIES = ("brier", "likely_precision", "likely_recall")
+# It is worked out from all runs of a row together, so it has no spread.
+POOLED = "calibration_error"
 
 
 def is_flag(measure: str) -> bool:
     return measure in MEASURES and MEASURES[measure].scale == "flag"
 
 
-def _place(results: pd.DataFrame) -> list[Any]:
-    return [results[name] for name in (*setting_columns(results), "repeat") if name != "learner"]
-
-
-def on_common_data(results: pd.DataFrame, measure: str) -> pd.DataFrame:
-    """Keep the data on which all learners have a value, so that failing on hard ones cannot win."""
-    known = results[results[measure].notna()]
-    present = known["learner"].groupby(_place(known), dropna=False).transform("size")
-    return known[present == known["learner"].nunique()]
-
-
-def differences(results: pd.DataFrame, measure: str, baseline: str) -> "pd.Series[float]":
-    """Return each row's value less that of the baseline on the same data."""
-    values = results[measure].astype(float)
-    own = values.where(results["learner"] == baseline)
-    return values - own.groupby(_place(results), dropna=False).transform("first")
-
-
-def overall_difference(results: pd.DataFrame, measure: str, learner: str, other: str) -> Interval:
-    """Over all settings. Runs that share a truth are not independent, so they count as one."""
-    own = results["learner"] == learner
-    by_truth = differences(results, measure, other)[own].groupby(results["seed"][own])
-    return of_mean(by_truth.mean())
+def has_probabilities(results: pd.DataFrame) -> bool:
+    return "brier" in results and bool(results["brier"].notna().any())
 
 
 def summarize_study(results: pd.DataFrame, measures: Sequence[str] = HEADLINE) -> pd.DataFrame:
     """Return the mean scores of a study, with 95% intervals, for each setting and learner.
 
     Invalid graphs are scored and count towards the means. Failed runs, timeouts and NaN scores do
-    not.
+    not. The rows of several studies may be joined: runs are paired only if they saw the same data.
 
     Parameters
     ----------
     results : pandas.DataFrame
         The rows of ``run_study`` or ``read_study``.
     measures : sequence of str, optional
-        The columns to average. By default the SHD, the F1 scores of adjacencies, arrowheads and
-        tails, and whether the graph is Markov equivalent to the truth.
+        The columns to average. By default the SHD and ``mark_shd``, the F1 scores of adjacencies,
+        arrowheads and tails, whether the graph is Markov equivalent to the truth, and the measures
+        of calibration if a learner gave probabilities.
 
     Returns
     -------
     pandas.DataFrame
         The setting; the numbers of ``runs``, ``invalid`` graphs and ``failed`` runs; each mean;
-        and the mean ``seconds``. ``<measure>_margin`` is half the width of the t interval. A share
-        of runs also has Wilson's interval, from ``_low`` to ``_high``. With several learners,
-        ``<measure>_difference`` is the paired difference from the first, with its own ``_low`` and
-        ``_high``.
+        and the mean ``seconds`` and ``cpu_seconds``. ``<measure>_margin`` is half the width of the
+        t interval, and ``_sd``, ``_median`` and ``_count`` describe the same values. A share of
+        runs also has Wilson's interval [1]_, from ``_low`` to ``_high``. With several learners,
+        ``<measure>_difference`` is the paired difference from the first, with its own ``_low``,
+        ``_high`` [2]_ and ``_count``. ``<measure>_p_value`` is Wilcoxon's signed-rank test of it,
+        and ``_p_holm`` that with Holm's correction over all rows.
 
     Raises
     ------
     PagEquivError
-        If the results lack one of the measures.
+        If the results lack one of the measures, or have two rows for one run.
 
     References
     ----------
@@ -150,31 +75,87 @@ def summarize_study(results: pd.DataFrame, measures: Sequence[str] = HEADLINE) -
     0      100     3       0
     1     1000     3       0
     """
-    if missing := [name for name in ("repeat", "status", *measures) if name not in results]:
-        raise PagEquivError(f"The results have no column {listing(missing)}. Pass a study's rows.")
-    results = results.reset_index(drop=True)
-    settings, learners = setting_columns(results), learners_of(results)
-    groups = results.groupby(settings, dropna=False, sort=False).ngroup()
-    paired = {name: differences(results, name, learners[0]) for name in measures if learners[1:]}
+    if measures is HEADLINE:
+        measures = [*HEADLINE, *(["mark_shd"] if "mark_shd" in results else [])]
+        measures += [*OF_PROBABILITIES, POOLED] if has_probabilities(results) else []
+    elif isinstance(measures, str):
+        measures = [measures]
+    _require_measures(results, measures)
+    study = Results(results)
+    baselines = study.baselines()
     rows = []
-    for _, runs in results.groupby(groups):
+    for number, runs in study.groups.items():
         row: dict[str, Any] = {
             "runs": len(runs),
             "invalid": int((runs["status"] == "invalid").sum()),
             "failed": int(runs["status"].isin([FAILED, TIMEOUT]).sum()),
         }
         for name in measures:
-            mean, _, high = of_mean(runs[name])
-            row |= {name: mean, f"{name}_margin": high - mean}
-            if is_flag(name):
-                _, row[f"{name}_low"], row[f"{name}_high"] = of_share(runs[name])
-            if paired:
-                of = of_paired_shares if is_flag(name) else of_mean
-                compared = runs.index[runs["learner"] != learners[0]]
-                keys = (f"{name}_difference{end}" for end in ("", "_low", "_high"))
-                row |= zip(keys, of(paired[name].loc[compared]), strict=True)
-        if "seconds" in runs:
-            row.setdefault("seconds", float(runs["seconds"].mean()))
+            if name == POOLED:
+                row |= _pooled(runs)
+                continue
+            row |= _described(runs[name].astype(float), name)
+            if learners_of(results)[1:]:
+                row |= _compared(study.differences(name, number, baselines.get(number)), name)
+        for name in TIMES:
+            if name in runs and name not in row:
+                row |= {name: float(runs[name].mean()), f"{name}_count": int(runs[name].count())}
         rows.append(row)
-    places = results.loc[~groups.duplicated(), settings].reset_index(drop=True)
-    return places.join(pd.DataFrame(rows))
+    summary = pd.DataFrame(rows)
+    for name in measures:
+        if f"{name}_p_value" in summary and f"{name}_p_holm" in summary:
+            summary[f"{name}_p_holm"] = holm(summary[f"{name}_p_value"])
+    if own := study.options_of_baseline():
+        summary["baseline"] = [
+            "" if number not in baselines else _named(study.places.iloc[baselines[number]], own)
+            for number in study.groups
+        ]
+    return study.places.join(summary)
+
+
+def _require_measures(results: pd.DataFrame, measures: Sequence[str]) -> None:
+    columns = ["calibration_bins" if name == POOLED else name for name in measures]
+    if missing := [name for name in ("repeat", "status", *columns) if name not in results]:
+        if all(name in MEASURES for name in missing) and "status" in results:
+            cure = "For every measure, resume the study with extended=True in run_study."
+        else:
+            cure = "Pass a study's rows, and name their columns."
+        raise PagEquivError(f"The results have no column {listing(missing)}. {cure}")
+    for name in set(measures) - {POOLED}:
+        if results[name].map(lambda value: isinstance(value, str)).any():
+            raise PagEquivError(f"The column {name!r} holds text. Name a measure, such as 'shd'.")
+
+
+def _described(values: "pd.Series[float]", name: str) -> dict[str, Any]:
+    mean, _, high = of_mean(values)
+    described = {name: mean, f"{name}_margin": high - mean}
+    if is_flag(name):
+        _, described[f"{name}_low"], described[f"{name}_high"] = of_share(values)
+    known = values.dropna()
+    median = known.median() if len(known) else math.nan
+    return described | {
+        f"{name}_sd": known.std(),
+        f"{name}_median": median,
+        f"{name}_count": len(known),
+    }
+
+
+def _compared(differences: "pd.Series[float]", name: str) -> dict[str, Any]:
+    mean, low, high = (of_paired_shares if is_flag(name) else of_mean)(differences)
+    return {
+        f"{name}_difference": mean,
+        f"{name}_difference_low": low,
+        f"{name}_difference_high": high,
+        f"{name}_difference_count": int(differences.count()),
+        f"{name}_p_value": signed_rank_p_value(differences),
+        f"{name}_p_holm": math.nan,
+    }
+
+
+def _pooled(runs: pd.DataFrame) -> dict[str, Any]:
+    bins = [json.loads(cell) for cell in runs["calibration_bins"].dropna() if cell]
+    return {POOLED: calibration_error(pooled(bins)), f"{POOLED}_count": len(bins)}
+
+
+def _named(place: "pd.Series[Any]", options: Sequence[str]) -> str:
+    return ", ".join([place["learner"], *(f"{o} {value_text(place[o])}" for o in options)])

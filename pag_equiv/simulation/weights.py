@@ -52,6 +52,16 @@ def checked_weights(weights: object) -> Weights:
     return low, high
 
 
+def weights_as_text(weights: Weights) -> str:
+    """A spreadsheet would take 0.5-1 for a date, and 0.5:1 for a time."""
+    return weights if isinstance(weights, str) else "{:.15g} to {:.15g}".format(*weights)
+
+
+def weights_from_text(text: str) -> Weights:
+    low, is_range, high = text.partition(" to ")
+    return (float(low), float(high)) if is_range else text
+
+
 def draw_equations(graph: MixedGraph, weights: Weights, rng: np.random.Generator) -> Equations:
     parents: Parents = {node: [] for node in reading_order(graph.nodes)}
     selected: list[Hashable] = list(reading_order(graph.selection))

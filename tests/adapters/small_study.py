@@ -16,4 +16,5 @@ def stalls_on_five_nodes(data, level):
 
 
 def assert_same(one, other):
-    pd.testing.assert_frame_equal(one.drop(columns="seconds"), other.drop(columns="seconds"))
+    times = ["seconds", "cpu_seconds"]
+    pd.testing.assert_frame_equal(one.drop(columns=times), other.drop(columns=times))

@@ -73,3 +73,34 @@ def test_chosen_pairs_are_read_as_given():
     assert axes.images[0].get_array().tolist() == [[0.75, 0.25, 0], [0, 0, 1]]
     with pytest.raises(pe.PagEquivError, match="no node 'D'"):
         draw_edge_shares(ensemble, [("A", "D")])
+
+
+def test_any_setting_gives_the_x_axis_or_the_panels():
+    figure = draw_study(study([20, 200]), "shd", x="nodes", panels="samples")
+    assert [axes.get_title() for axes in figure.axes] == ["shd\nsamples 20", "shd\nsamples 200"]
+    assert ticks(figure.axes[0].get_xticklabels()) == ["4", "5"]
+    assert ticks(figure.legends[0].texts) == list(LEARNERS)
+
+
+def test_times_that_differ_widely_get_a_readable_log_scale(tmp_path):
+    results = study([20]).assign(seconds=lambda rows: 100.0 ** (rows["nodes"] - 5))
+    figure = draw_study(results, "seconds", x="nodes")
+    assert figure.axes[0].get_yscale() == "log"
+    assert {"0.01", "1"} < set(texts(figure, tmp_path))
+
+
+def test_precision_against_recall_over_alpha():
+    results = study([20, 200]).query("nodes == 4").rename(columns={"samples": "alpha"})
+    results = results.assign(precision=1 / results["alpha"], recall=results["alpha"] / 200)
+    [axes] = draw_study(results[::-1], "precision", x="recall").axes
+    assert axes.containers[0].lines[0].get_xydata().tolist() == [[0.1, 0.05], [1, 0.005]]
+
+
+@pytest.mark.parametrize("column", ["learner", "nodes"])
+def test_no_panel_has_a_dozen_lines(column):
+    rows = study([20, 200])
+    results = pd.concat(
+        rows.assign(**{column: rows[column] * times}) for times in (1, 3, 7, 9, 11, 13)
+    )
+    counts = [len(axes.containers) for axes in draw_study(results, "shd").axes]
+    assert (sum(counts), max(counts) <= 8) == (24, True)

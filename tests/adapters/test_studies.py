@@ -157,7 +157,10 @@ def test_means_and_intervals_worked_out_by_hand():
     )
     [row] = summarize_study(results, ["shd"]).to_dict("records")
     margin = pytest.approx(4.3027 / 3**0.5, abs=1e-4)
-    assert row == {"nodes": 5, "runs": 4, "invalid": 1, "failed": 1, "shd": 2, "shd_margin": margin}
+    assert row == {
+        **{"nodes": 5, "runs": 4, "invalid": 1, "failed": 1, "shd": 2, "shd_margin": margin},
+        **{"shd_sd": 1, "shd_median": 2, "shd_count": 3},
+    }
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import math
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -6,7 +7,7 @@ import pytest
 from scipy import stats
 
 from pag_equiv.simulation import summarize_study
-from pag_equiv.simulation.summary import of_paired_shares, overall_difference
+from pag_equiv.simulation.statistics import holm, of_paired_shares, signed_rank_p_value
 from pag_equiv.text.studies import of_study, on_learners
 
 
@@ -42,7 +43,7 @@ def test_differences_are_paired_and_skip_failed_runs():
 def test_runs_on_one_truth_count_once():
     once = rows_of(a=[5, 6, 9], b=[1, 3, 4])
     twice = pd.concat([once, once.assign(samples=200)], ignore_index=True)
-    assert overall_difference(twice, "shd", "a", "b") == overall_difference(once, "shd", "a", "b")
+    assert "(95% interval 1.5 to 6.5)" in on_learners(twice) == on_learners(once)
 
 
 def test_the_verdict_claims_a_winner_only_beyond_chance():
@@ -67,3 +68,32 @@ def test_the_interval_of_paired_shares_covers_the_difference():
         for up, down in [(0.3, 0.1), (0.05, 0.0), (0.5, 0.4), (0.1, 0.7)]
     ]
     assert 0.92 < min(coverage) < 0.96
+
+
+def test_a_mean_says_over_how_many_runs_it_is():
+    results = rows_of(a=[1, 2, 3]).assign(tail_f1=[0.2, None, 0.4])
+    summary = summarize_study(results)
+    assert (summary["tail_f1_count"][0], summary["shd_count"][0]) == (2, 3)
+    assert of_study(results, summary).count("(n=2)") == 1
+
+
+def test_wilcoxon_s_test_counts_every_way_to_sign_the_ranks():
+    rng = np.random.default_rng(0)
+    for differences in rng.integers(-3, 6, (30, 9)):
+        kept = differences[differences != 0]
+        ranks = stats.rankdata(abs(kept))
+        sums = np.array(list(product([-1, 1], repeat=len(kept)))) @ ranks
+        expected = np.mean(abs(sums) >= abs(np.sign(kept) @ ranks))
+        assert signed_rank_p_value([*differences / 10, math.nan]) == pytest.approx(expected)
+    many = rng.integers(-5, 7, 300)
+    assert signed_rank_p_value(many) == pytest.approx(stats.wilcoxon(many).pvalue)
+    assert signed_rank_p_value([0, 0]) == 1
+
+
+def test_holm_s_correction_runs_over_the_rows_of_a_summary():
+    assert holm([0.04, math.nan, 0.01, 0.03, 0.6]) == pytest.approx(
+        [0.09, math.nan, 0.04, 0.09, 0.6], nan_ok=True
+    )
+    summary = summarize_study(rows_of(a=[0] * 6, b=[1] * 6, c=[0, 1, 2, 3, 4, 5]))
+    assert summary["shd_p_value"][1:].tolist() == [2 / 64, 2 / 32]
+    assert summary["shd_p_holm"][1:].tolist() == [4 / 64, 4 / 64]

@@ -11,6 +11,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -19,25 +20,26 @@ from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 from pag_equiv.metrics.measures import MEASURES
-from pag_equiv.simulation.studies import GRAPH_COLUMNS
+from pag_equiv.metrics.scoring import score
+from pag_equiv.simulation.cases import SIZES, case_name
+from pag_equiv.simulation.sources import DEFAULTS
+from pag_equiv.simulation.studies import GRAPH_COLUMNS, columns_of
+from pag_equiv.text.formatting import counted
 
 from .. import grids
 from ..cells import Row
 from ..numerals import value_of
 from ..source import FilePath, LineError, Source
 
-VERSIONS = ("1", "2")
+VERSIONS = ("1", "2", "3")
 TRAILING_COLUMNS = ["settings", "format"]
-_TEXT_COLUMNS = ("learner", "status", "error", *GRAPH_COLUMNS, "settings")
+_TEXT_COLUMNS = (
+    *("dataset", "learner", "case", "status", "calibration_bins", "error", "details"),
+    *GRAPH_COLUMNS,
+)
 
 # The key under which a frame of rows carries its study's settings, in `attrs`.
 SETTINGS = "pag_equiv_study"
-# The value of each setting in the studies that were saved before it could be chosen.
-_FORMERLY_FIXED: dict[str, Any] = {
-    **{"hubs": False, "children": 2, "bidirected": 0.0, "truth": None},
-    **{"noise": "gaussian", "mechanism": "linear", "categories": None},
-    **{"measurement": "exact", "missing": 0.0},
-}
 # A spreadsheet saves these two words in its own language.
 _TRANSLATED = {
     **dict.fromkeys(["wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"], "True"),
@@ -70,10 +72,14 @@ def as_lines(rows: Iterable[Iterable[str]]) -> bytes:
     return out.getvalue().encode(errors="backslashreplace")
 
 
+def is_study(content: bytes) -> bool:
+    return content.partition(b"\n")[0].rstrip().endswith(b",settings,format")
+
+
 def _without_torn_row(source: Source) -> Source:
     """A kill may have split a row anywhere, even inside a quote or a character."""
     whole, end, last = source.content.rpartition(b"\n")
-    if not whole.startswith(b"nodes,") or not last.strip() or re.search(rb'}",\d+\r?$', last):
+    if not is_study(whole) or not last.strip() or re.search(rb'}",\d+\r?$', last):
         return source
     line = whole.count(b"\n") + 2
     source.note(f"Line {line} was cut short, and does not count as a run.")
@@ -107,8 +113,8 @@ def read_records(path: FilePath) -> tuple[list[str], list[Record]]:
         for (line, _), record in zip(rows, records, strict=True):
             _restore_measures(line, record)
         if "truth_latent" not in columns:
-            return _from_version_1(columns, records)
-    return columns, records
+            columns = _from_version_1(columns, records)
+        return _from_version_2(columns, records, source), records
 
 
 def _restore_measures(line: int, record: Record) -> None:
@@ -120,7 +126,7 @@ def _restore_measures(line: int, record: Record) -> None:
             )
 
 
-def _from_version_1(columns: list[str], records: list[Record]) -> tuple[list[str], list[Record]]:
+def _from_version_1(columns: list[str], records: list[Record]) -> list[str]:
     """Add the columns that it left unsaid. No cell changes."""
     if not {"latents", "repeat"} <= set(columns) or not all(
         record["latents"].isdecimal() for record in records
@@ -132,7 +138,61 @@ def _from_version_1(columns: list[str], records: list[Record]) -> tuple[list[str
         record["truth_selection"] = ""
     at = columns.index("repeat")
     named = [*columns[:at], *([] if "learner" in columns else ["learner"]), *columns[at:-2]]
-    return [*named, "truth_latent", "truth_selection", *TRAILING_COLUMNS], records
+    return [*named, "truth_latent", "truth_selection", *TRAILING_COLUMNS]
+
+
+def _from_version_2(columns: list[str], records: list[Record], source: Source) -> list[str]:
+    """Name each row's case, add ``mark_shd``, and score an invalid CPDAG by today's rule.
+
+    A file that was joined from two may have rows of several versions.
+    """
+    if not {"repeat", "seed", "status", "seconds", "learned", "learned_kind"} <= set(columns):
+        raise PagEquivError("Its columns were changed. Restore them, or use another file.")
+    if "case" not in columns:
+        measures = columns[columns.index("status") + 1 : columns.index("seconds")]
+        own = columns_of(columns[: columns.index("repeat")], with_mark_shd(measures))
+        columns = [*own, *(name for name in columns if name not in own)]
+    changed = 0
+    for record in (record for record in records if record["format"] in ("1", "2")):
+        record.update({name: record.get(name, "") for name in columns})
+        record["case"] = _case_of(record)
+        is_cpdag = (record["status"], record["learned_kind"]) == ("invalid", "cpdag")
+        if is_cpdag and " --- " in record["learned"]:
+            record.update(rescored(record, [name for name in columns if name in MEASURES]))
+            changed += 1
+        else:
+            with suppress(PagEquivError):  # the other cells are still worth having
+                record.update(rescored(record, ["mark_shd"]))
+    if changed:
+        source.note(
+            f"In {counted(changed, 'run')} with an invalid CPDAG, an earlier release counted each "
+            "--- as an error. Those runs are scored again, with --- as o-o."
+        )
+    return columns
+
+
+def with_mark_shd(measures: list[str]) -> list[str]:
+    if "mark_shd" in measures or "shd" not in measures:
+        return measures
+    at = measures.index("shd") + 1
+    return [*measures[:at], "mark_shd", *measures[at:]]
+
+
+def _case_of(record: Record) -> str:
+    """Before version 3, only the sizes could differ between the rows of a study."""
+    found = settings_in(record["settings"])
+    setting = {name: found.get(name) for name in DEFAULTS}
+    setting |= {name: typed(record.get(name, "")) for name in SIZES}
+    return case_name(found.get("truth"), setting, typed(record["repeat"]), typed(record["seed"]))
+
+
+def rescored(record: Record, measures: Sequence[str]) -> Record:
+    """Work out measures from a row's saved graphs. A run that gave no graph has none."""
+    learned, truth = study_graphs(record)
+    if learned is None:
+        return {}
+    result = score(learned, truth, extended=any(MEASURES[name].extended for name in measures))
+    return {name: written(result[name]) for name in measures}
 
 
 def _numbered_latents(count: str) -> list[str]:
@@ -146,8 +206,9 @@ def label_of(learner: str) -> str:
 
 
 def settings_in(cell: str) -> dict[str, Any]:
+    """A setting that a study could not yet choose had its default."""
     try:
-        return _FORMERLY_FIXED | dict(json.loads(cell))
+        return {**DEFAULTS, "truth": None} | dict(json.loads(cell))
     except (ValueError, TypeError):
         return {}
 
@@ -191,7 +252,14 @@ def read_study(path: FilePath) -> pd.DataFrame:
     [1, 2]
     """
     columns, records = read_records(path)
-    return as_frame(columns, records, settings_in(records[0]["settings"]) if records else {})
+    designs = [_of_data(settings_in(text)) for text in {record["settings"] for record in records}]
+    # The rows of several studies may have been joined, and no one method then describes them.
+    is_one_study = bool(designs) and all(design == designs[0] for design in designs)
+    return as_frame(columns, records, designs[0] if is_one_study else {})
+
+
+def _of_data(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {k: v for k, v in settings.items() if k not in ("learner", "options", "measures")}
 
 
 def study_graphs(row: Mapping[str, Any]) -> tuple[MixedGraph | None, MixedGraph]:
@@ -205,7 +273,7 @@ def study_graphs(row: Mapping[str, Any]) -> tuple[MixedGraph | None, MixedGraph]
     Returns
     -------
     learned : MixedGraph or None
-        The learner's graph, or None if the run failed or timed out.
+        The learner's graph, with any hidden nodes marked, or None if the run failed or timed out.
     truth : MixedGraph
         The graph from which the data were simulated, with its latent and selection nodes marked.
 
@@ -218,12 +286,18 @@ def study_graphs(row: Mapping[str, Any]) -> tuple[MixedGraph | None, MixedGraph]
     (4, ['L1'])
     """
 
-    def names(role: str) -> tuple[Node, ...]:
-        cell = row.get(f"truth_{role}")  # pandas reads an empty one as NaN
-        return MixedGraph.from_text(cell).nodes if isinstance(cell, str) else ()
+    def text(column: str) -> str:
+        cell = row.get(column)  # pandas reads an empty one as NaN
+        return cell if isinstance(cell, str) else ""
 
-    latent = names("latent") if "truth_latent" in row else _numbered_latents(row["latents"])
-    truth = MixedGraph.from_text(row["truth"], latent=latent, selection=names("selection"))
-    if not isinstance(row["learned_kind"], str) or not row["learned_kind"]:
+    def names(column: str) -> tuple[Node, ...]:
+        return MixedGraph.from_text(text(column)).nodes
+
+    latent = names("truth_latent") if "truth_latent" in row else _numbered_latents(row["latents"])
+    truth = MixedGraph.from_text(text("truth"), latent=latent, selection=names("truth_selection"))
+    if not text("learned_kind"):
         return None, truth
-    return MixedGraph.from_text(row["learned"], kind=row["learned_kind"]), truth
+    learned = MixedGraph.from_text(text("learned"), kind=text("learned_kind"))
+    selection = names("learned_selection")
+    hidden = set(learned.nodes) - set(truth.observed) - set(selection)
+    return learned.with_latent(hidden).with_selection(selection), truth
