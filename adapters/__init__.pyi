@@ -27,8 +27,10 @@ from .matrices.frames import to_pandas as to_pandas
 from .matrices.tigramite import from_tigramite as from_tigramite
 from .networkx import from_networkx as from_networkx
 from .networkx import to_networkx as to_networkx
+from .studies.export import export_study as export_study
 from .studies.named_learners import learner_named as learner_named
 from .studies.runner import run_study as run_study
+from .studies.saved import saved_graphs as saved_graphs
 from .views.pictures.canvas import save_figure as save_figure
 from .views.pictures.charts import draw_ensemble as draw_ensemble
 from .views.pictures.charts import draw_study as draw_study
