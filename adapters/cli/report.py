@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -51,11 +51,25 @@ def write_with_flags(result: "Result", path: str, effect: Sequence[Node] | None 
     write_page(path, page_of(result, effect, with_flags))
 
 
+_TABLES, _FIGURES = (".tex", ".md", ".csv"), (".png", ".svg", ".pdf")
+
+
+def _out_path(context: click.Context, option: click.Parameter, path: str) -> str | None:
+    if Path(path).suffix.lower() in _TABLES + _FIGURES:
+        return path
+    if not path.lower().endswith((".html", ".htm")):
+        others = ", ".join(_TABLES + _FIGURES)
+        raise click.BadParameter(f"{path!r} must end in .html, or for a study in one of {others}.")
+    return options.report_path(context, option, path)
+
+
 @click.command(
     epilog=examples(
         "report run -o run.html",
         "report run --effect smoking,cough -o run.html",
         "report results.csv -o study.html",
+        "report results.csv --measures shd,mark_shd,cpu_seconds --statistic sd -o table.tex",
+        "report results.csv --measures shd --x children --panels weights -o figure.pdf",
     )
 )
 @click.argument("results")
@@ -64,17 +78,56 @@ def write_with_flags(result: "Result", path: str, effect: Sequence[Node] | None 
     "--out",
     required=True,
     metavar="OUT.html",
-    callback=options.report_path,
-    help="The page to write.",
+    callback=_out_path,
+    help="The page to write. For a study, also a table (.tex, .md or .csv) or a figure (.pdf, .svg "
+    "or .png).",
 )
 @effect_option
-def report(results: str, out: str, effect: list[str] | None) -> None:
-    """Make the page of saved results: an evaluation's folder or a study's file."""
+@click.option("--measures", **options.NAME_LIST, help="The measures of the table or the figure.")
+@click.option(
+    "--statistic",
+    type=click.Choice(["interval", "sd", "median"]),
+    help="What the table's cells hold: the mean with its 95% interval (the default), the mean with "
+    "the standard deviation, or the median.",
+)
+@click.option(
+    "--x", metavar="NAME", help="The figure's x axis: a setting, by default samples, or a measure."
+)
+@click.option("--panels", metavar="NAME", help="A setting whose values get panels of their own.")
+@click.option(
+    "--along",
+    metavar="NAME",
+    help="If --x is a measure, the option that each line runs through. By default, alpha.",
+)
+def report(results: str, out: str, effect: list[str] | None, **chosen: Any) -> None:
+    """Make the page of an evaluation's folder or a study's file, or a study's table or figure."""
     from ..files.results.evaluation_folder import FILES, read_evaluation
     from ..files.results.study_results import read_study
 
-    path = Path(results).expanduser()
+    path, suffix = Path(results).expanduser(), Path(out).suffix.lower()
     folder = path if path.is_dir() else path.parent if path.name in FILES else None
+    chosen = {name: value for name, value in chosen.items() if value is not None}
+    if suffix in _TABLES:
+        known = ["measures", "statistic"]
+    elif suffix in _FIGURES:
+        known = ["measures", "x", "panels", "along"]
+    else:
+        known = ["effect"]
+    if idle := [name for name in (*chosen, *["effect"] * bool(effect)) if name not in known]:
+        raise click.UsageError(f"--{idle[0]} does not apply to a {suffix} file.")
+    if folder is not None and suffix in _TABLES + _FIGURES:
+        raise click.UsageError(f"An evaluation has only a page, so {out!r} must end in .html.")
+    if suffix in _TABLES:
+        from ..views.reports.any_result import write_report
+
+        write_report(read_study(path), out, **chosen)
+        return
+    if suffix in _FIGURES:
+        from ..views.pictures.canvas import save_figure
+        from ..views.pictures.study_chart import draw_study
+
+        save_figure(draw_study(read_study(path), **chosen), out)
+        return
     if folder is None:
         write_with_flags(read_study(path), out, effect)
         return

@@ -16,28 +16,45 @@ from .evaluation_page import of_evaluation
 from .graph_pages import of_classes
 from .page import Page, write_page
 from .study_page import of_study
+from .study_table import is_table, write_table
 
 Result = Evaluation | Ensemble | pd.DataFrame
 
 
-def write_report(result: Result, path: FilePath, *, effect: Sequence[Node] | None = None) -> None:
-    """Write a result as one HTML page, which needs no network and has no scripts.
+def write_report(
+    result: Result,
+    path: FilePath,
+    *,
+    effect: Sequence[Node] | None = None,
+    measures: Sequence[str] | None = None,
+    statistic: str | None = None,
+) -> None:
+    """Write a result as one HTML page, or a study's summary as a table for a paper.
+
+    The page needs no network and has no scripts.
 
     Parameters
     ----------
     result : Evaluation, Ensemble or pandas.DataFrame
         The result of `evaluate`, an ensemble of graphs, or the rows of `run_study`.
     path : str or path-like
-        The file to write.
+        The file to write. For a study, ``.tex`` gives a LaTeX table, which needs the package
+        booktabs; ``.md`` gives Markdown; and ``.csv`` every number of `summarize_study`.
     effect : pair of nodes, optional
         A cause and an outcome. The page then opens with the probabilities that the effect is
         absent, identified or unknown, and the estimate under each adjustment set. It needs an
         evaluation with a posterior.
+    measures : sequence of str, optional
+        The columns of such a table. The first is also compared with the first learner's.
+    statistic : {"interval", "sd", "median"}, optional
+        What a cell of LaTeX or Markdown holds: by default the mean with its 95% interval; or the
+        mean with the standard deviation; or the median.
 
     Raises
     ------
     PagEquivError
-        If the file cannot be written, or ``effect`` is not two nodes of a posterior.
+        If the file cannot be written, or ``effect`` is not two nodes of a posterior. A table never
+        replaces a study's own file.
 
     Examples
     --------
@@ -48,7 +65,15 @@ def write_report(result: Result, path: FilePath, *, effect: Sequence[Node] | Non
     >>> data = simulate_data(MixedGraph.from_text("A --> X <-- B; X --> Y"), 500, seed=1)
     >>> write_report(evaluate(data, run_fci, posterior=True), "report.html", effect=("X", "Y"))
     """
-    write_page(path, page_of(result, effect, str))
+    if isinstance(result, pd.DataFrame) and is_table(path) and effect is None:
+        write_table(result, path, measures, statistic)
+    elif measures is not None or statistic is not None:
+        raise PagEquivError(
+            "Measures and a statistic are chosen only for a study's table. Name a file that ends "
+            "in .tex, .md or .csv."
+        )
+    else:
+        write_page(path, page_of(result, effect, str))
 
 
 def page_of(result: Result, effect: Sequence[Node] | None, spell: Spell) -> Page:
