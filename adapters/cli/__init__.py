@@ -37,12 +37,13 @@ TASKS = {
 # is not listed, and --truth-kind and its like go where --kind does.
 PURPOSES = {
     "Main options": "",
-    "Method": "learner test alpha depth pds-depth repair refine posterior model penalty budget "
-    "effort limit",
+    "Method": "learner saved option test alpha depth pds-depth repair refine posterior "
+    "model penalty budget effort limit",
     "Repeats and randomness": "bootstrap resampling repeats seed",
-    "Simulated graphs": "nodes latents degree hubs children bidirected",
-    "Simulated data": "samples noise mechanism categories measurement missing standardize",
-    "Output": "out out-format out-convention out-symmetric report json verbose extended",
+    "Simulated graphs": "nodes latents degree hubs children parents selections bidirected",
+    "Simulated data": "samples weights noise mechanism categories measurement missing standardize "
+    "simulate grid",
+    "Output": "out export out-format out-convention out-symmetric report json verbose extended",
     "Workers": "jobs scheduler time-limit",
     "Reading the data": "columns drop drop-incomplete covariates categorical na-values header "
     "ordered decimal rows smooth",
@@ -61,7 +62,7 @@ def _options_by_purpose(
     for option in command.get_params(context):
         if isinstance(option, click.Option) and (record := option.get_help_record(context)):
             flag = max(option.opts, key=len).lstrip("-")
-            plain = flag.removeprefix("truth-").removeprefix("second-")
+            plain = flag.removeprefix("truth-").removeprefix("second-").removeprefix("saved-")
             sections[heading_of.get(plain, "Main options")].append(record)
     for heading, records in sections.items():
         if records:
