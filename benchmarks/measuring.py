@@ -79,3 +79,7 @@ def duration(seconds):
 
 def times(ratio):
     return f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.1f}×"
+
+
+def how_often(flags):
+    return f"{sum(flags)} of {len(flags)}"

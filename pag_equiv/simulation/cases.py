@@ -48,6 +48,12 @@ class Case(NamedTuple):
     seed: int
 
 
+def seed_for(seed: int, *purpose: int) -> int:
+    """Every case has a seed of its own, whatever else is in the grid and whoever runs it."""
+    digest = hashlib.sha256(repr((seed, *purpose)).encode()).digest()
+    return int.from_bytes(digest[:4], "big")
+
+
 def case_name(origin: str | None, setting: Setting, repeat: int, seed: int) -> str:
     """``origin`` is the digest of a given truth, or of a simulator's trial.
 
@@ -162,10 +168,10 @@ class Cases:
         self.columns = [*values, "samples"]
         self.described |= {"simulate": name if is_lasting(name) else "a function", "grid": values}
         for setting in combinations_of({**values, "samples": self._samples}):
-            origin = source.trial(setting, self._seed_for(1))
+            origin = source.trial(setting, seed_for(self._seed, 1))
             self._places.append(_Place(setting, source, origin))
         first = self._places[0]
-        if source.trial(first.setting, self._seed_for(1)) != first.origin:
+        if source.trial(first.setting, seed_for(self._seed, 1)) != first.origin:
             raise PagEquivError(
                 "The simulator gave other data for the same seed, so the learners would not see "
                 "the same table. Draw all of its random numbers from its argument seed."
@@ -178,17 +184,12 @@ class Cases:
     def setting_of(self, case: Case) -> Setting:
         return self._places[case.place].setting
 
-    def _seed_for(self, *purpose: int) -> int:
-        """Every case has a seed of its own, whatever else is in the grid and whoever runs it."""
-        digest = hashlib.sha256(repr((self._seed, *purpose)).encode()).digest()
-        return int.from_bytes(digest[:4], "big")
-
     def of_repeat(self, repeat: int) -> list[Case]:
         """Cases of one size share their seed, so that a sweep changes one thing at a time."""
         cases = []
         for place, (setting, source, origin) in enumerate(self._places):
             sizes = () if isinstance(source, Simulator) else (setting["nodes"], setting["latents"])
-            seed = self._seed_for(*sizes, repeat)
+            seed = seed_for(self._seed, *sizes, repeat)
             cases.append(Case(case_name(origin, setting, repeat, seed), place, repeat, seed))
         return cases
 

@@ -144,7 +144,7 @@ def perform(design: Design, run: Run) -> tuple[Run, Row]:
     except TimeLimitError as error:
         row.update(status=TIMEOUT, error=str(error), seconds=design.time_limit)
     except (Exception, SystemExit) as error:
-        # A graph that was learned elsewhere and is missing took no time of ours.
+        # The time that it takes to miss a saved graph is not its learner's.
         seconds = None if entrant.case_learner else time.perf_counter() - started
         row.update(status=FAILED, error=failure_text(error), seconds=seconds)
     return run, row
