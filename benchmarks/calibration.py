@@ -1,94 +1,116 @@
 """Do the posterior's probabilities mean what they say? Beside bootstrapped FCI and `refine`.
 
-No seed used here was used to choose a default. Each finished data set is kept in ``--cache``, so
-that a run can be stopped and resumed.
+No seed used here was used to choose a default. Each finished run is kept in ``--cache``, so that
+the benchmark can be stopped and resumed.
 """
 
 import json
-import warnings
 from collections import Counter
-from itertools import permutations, product
+from dataclasses import dataclass, replace
+from itertools import permutations
 from pathlib import Path
-from statistics import mean
 
 import click
 import numpy as np
+import pandas as pd
 
 import pag_equiv as pe
-from pag_equiv.adapters import run_fci
+from pag_equiv.adapters import run_fci, study_graphs
 from pag_equiv.adjustment.sets import NO_EFFECT, Adjuster
 from pag_equiv.fitting import posterior, refine
 from pag_equiv.fitting.probabilities.posterior_result import cause_probabilities
 from pag_equiv.graph.mixed_graph import bits_of
-from pag_equiv.parallel import as_finished
+from pag_equiv.metrics.calibration import calibration_error, edge_chances, pooled
 from pag_equiv.pipeline.resampling import resample
-from pag_equiv.simulation import LinearGaussian, simulate_data
+from pag_equiv.simulation import LinearGaussian
+from pag_equiv.simulation.entrants import CaseLearner, learn
+from pag_equiv.simulation.weights import USUAL
 
-from .refining import ALPHA, WORKLOADS
+from . import suite
+from .suite import ALPHA
 
-FIRST_SEED, RESAMPLES = 2000, 10
-WEIGHTS = {"usual": (0.5, 1.0), "weak": (0.1, 0.7)}
-LIKELY, LEAST_COUNTED, REAL_EFFECT, BINS = 0.8, 0.05, 0.2, 5
+FIRST_SEED, RESAMPLES, REAL_EFFECT = 2000, 10, 0.2
 POSTERIOR, FCI, REFINE = "`posterior`", "Bootstrapped FCI", "Bootstrapped `refine`"
+TITLES = {
+    "fitting": "Usual weights",
+    "weak": "Weak weights",
+    "curved": "Curved mechanisms",
+    "hidden": "Other hidden variables",
+}
 
 
-def case(workload, kind, seed):
-    """Return a truth, its data, and each pair's total effect, raw and standardised."""
-    draw, rows = WORKLOADS[workload]
-    truth = draw(seed=seed)
-    if kind == "curved":
-        return truth, simulate_data(truth, rows, seed=seed, mechanism="nonlinear"), {}
-    model = LinearGaussian(truth, seed=seed, weight_range=WEIGHTS[kind])
+def true_effects(case):
+    """Return each pair's total effect, raw and standardised, if the model is one of our linear."""
+    workload, truth = suite.WORKLOADS[case.setting["workload"]], case.truth
+    if not isinstance(workload, suite.Workload) or "mechanism" in workload.options:
+        return {}
+    weights = workload.options.get("weights", USUAL)
+    chosen = {"recipe" if isinstance(weights, str) else "weight_range": weights}
+    model = LinearGaussian(truth, seed=suite.seed_of(case), **chosen)
     at = {node: place for place, node in enumerate(truth.nodes)}
     direct = np.zeros((len(at), len(at)))
     for (a, token, b), weight in model.weights.items():
         direct[at[a], at[b]] += weight * (token == "-->")
     total, covariance = np.linalg.inv(np.eye(len(at)) - direct), model.covariance()
-    effects = {
+    return {
         (x, y): (size := total[at[x], at[y]], size * (covariance[x][x] / covariance[y][y]) ** 0.5)
         for x, y in permutations(truth.observed, 2)
     }
-    return truth, model.sample(rows, seed=seed), effects
 
 
 def real(effects):
     return [pair for pair, (_, standardised) in effects.items() if abs(standardised) > REAL_EFFECT]
 
 
-def on_edges(graphs, weights, truth):
-    shares, true = Counter(), set(pe.to_pag(truth).edges)
-    for graph, weight in zip(graphs, weights, strict=True):
-        shares.update(dict.fromkeys(graph.edges, weight))
-    return {"edges": [(round(p, 9), edge in true) for edge, p in shares.items()], "true": len(true)}
-
-
-def by_posterior(truth, data, effects):
-    result = posterior(data, start=run_fci(data, alpha=ALPHA))
+def on_posterior(result, data, case):
+    effects = true_effects(case)
     at, allowed = bits_of(result.best).index.position, cause_probabilities(result)[1]
     # Below this, "no effect" has over 0.9 and "identified" under 0.5, with no need to ask.
     found = {(x, y): result.effect(x, y) for x, y in effects if allowed[at[x], at[y]] > 0.09}
-    return on_edges(result.graphs, result.probabilities, truth) | {
-        "denied": [pair not in found or found[pair].no_effect > 0.9 for pair in real(effects)],
+    return {
+        "denied": [
+            bool(pair not in found or found[pair].no_effect > 0.9) for pair in real(effects)
+        ],
         "covered": [
             bool(each.low - 1e-9 <= effects[pair][0] <= each.high + 1e-9)
             for pair, each in found.items()
             if each.identified >= 0.5 and each.unknown <= 0.2
         ],
-        "shd": pe.score(result.best, truth)["shd"],
         "fired": any(check.verdict == "failed" for check in result.checks),
-        "converged": result.converged,
+        "converged": bool(result.converged),
     }
 
 
-def by_resampling(truth, data, effects):
-    tables = [data, *(resample(data, 0, number) for number in range(RESAMPLES))]
-    repaired = [pe.repair(run_fci(table, alpha=ALPHA)) for table in tables]
-    refined = list(map(refine, repaired, tables))
-    return {
-        name: on_edges(graphs, [1 / RESAMPLES] * RESAMPLES, truth)
-        | {"denied": denials(graphs, real(effects)), "shd": pe.score(on_all, truth)["shd"]}
-        for name, (on_all, *graphs) in ((FCI, repaired), (REFINE, refined))
-    }
+def start_of(data, case):
+    bounds = suite.BOUNDS if case.setting["workload"] in suite.HIDDEN else {}
+    return run_fci(data, alpha=ALPHA, **bounds)
+
+
+class FromFci(CaseLearner):
+    def __call__(self, data, *, case):
+        def weigh(table):
+            return posterior(table, start=start_of(table, case))
+
+        return suite.Examined(weigh, on_posterior)(data, case=case)
+
+
+@dataclass(frozen=True)
+class Bootstrapped(CaseLearner):
+    """Its graph is that of all rows, and its probabilities are the resamples' frequencies."""
+
+    refines: bool
+
+    def __call__(self, data, *, case):
+        def graph_of(table):
+            repaired = pe.repair(start_of(table, case))
+            return refine(repaired, table) if self.refines else repaired
+
+        graphs = [graph_of(resample(data, 0, number)) for number in range(RESAMPLES)]
+        return replace(
+            learn(graph_of, data),
+            chances=edge_chances(graphs, [1 / RESAMPLES] * RESAMPLES),
+            details={"denied": denials(graphs, real(true_effects(case)))},
+        )
 
 
 def denials(graphs, pairs):
@@ -102,45 +124,28 @@ def denials(graphs, pairs):
     return [counts[pair] > 0.9 * len(graphs) for pair in pairs]
 
 
-def measured(task):
-    path, method, *which = task
-    if not path.exists():
-        with warnings.catch_warnings(action="ignore", category=pe.Note):
-            given = case(*which)
-            found = (
-                {POSTERIOR: by_posterior(*given)}
-                if method == "posterior"
-                else by_resampling(*given)
-            )
-        path.write_text(json.dumps(found))
-    return [(name, *which[:2], record) for name, record in json.loads(path.read_text()).items()]
+def bins_of(runs):
+    return pooled(map(json.loads, runs["calibration_bins"]))
 
 
-def in_bins(records):
-    """Return each bin's number of edges, mean probability and share right."""
-    edges = np.array([edge for r in records for edge in r["edges"] if edge[0] >= LEAST_COUNTED])
-    places = np.minimum(edges[:, 0] * BINS, BINS - 1).astype(int)
-    return [((places == at).sum(), *edges[places == at].mean(axis=0)) for at in set(places)]
-
-
-def share(records, key):
-    flags = [flag for record in records for flag in np.atleast_1d(record.get(key, []))]
+def share(runs, key):
+    facts = suite.details(runs)
+    flags = [flag for each in facts.get(key, []) for flag in np.atleast_1d(each)]
     return f"{np.mean(flags):.1%}" if flags else ""
 
 
-def cells(records):
-    likely = [is_right for r in records for p, is_right in r["edges"] if p >= LIKELY]
-    bins = in_bins(records)
-    error = sum(count * abs(p - right) for count, p, right in bins) / sum(b[0] for b in bins)
+def cells(runs):
+    bins = bins_of(runs)
+    true = sum(len(pe.to_pag(study_graphs(row)[1]).edges) for row in runs.to_dict("records"))
     return (
-        f"{np.mean(likely):.1%}" if likely else "",
-        f"{sum(likely) / sum(r['true'] for r in records):.1%}",
-        f"{error:.3f}",
-        share(records, "denied"),
-        share(records, "covered"),
-        f"{mean(r['shd'] for r in records):.1f}",
-        share(records, "fired"),
-        share(records, "converged"),
+        f"{bins[-1].right / bins[-1].edges:.1%}" if bins[-1].edges else "",
+        f"{bins[-1].right / true:.1%}",
+        f"{calibration_error(bins):.3f}",
+        share(runs, "denied"),
+        share(runs, "covered"),
+        f"{runs['shd'].mean():.1f}",
+        share(runs, "fired"),
+        share(runs, "converged"),
     )
 
 
@@ -150,27 +155,25 @@ def rows(results):
         *("Calibration error", "Real effects denied", "Intervals that hold", "SHD"),
         *("A check fails", "Chains agree"),
     )
-    groups = product([None, *WORKLOADS], [*WEIGHTS, "curved"], [POSTERIOR, FCI, REFINE])
-    for workload, kind, method in groups:
-        if records := chosen(results, method, kind, workload):
-            yield f"{workload or 'All'}, {kind}", method, *cells(records)
-
-
-def chosen(results, method, kind, workload=None):
-    return [r for m, w, k, r in results if (m, k) == (method, kind) and workload in (None, w)]
+    for column in "group", "workload":
+        for (name, method), runs in results.groupby([column, "learner"], sort=False):
+            yield name, method, *cells(runs)
 
 
 def draw_reliability(results, path):
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(9, 4), layout="constrained")
-    titles = {"usual": "Usual weights", "weak": "Weak weights", "curved": "Curved mechanisms"}
+    groups = results.groupby("group", sort=False)
+    figure = Figure(figsize=(3 * max(len(groups), 3), 4), layout="constrained")
     styles = {POSTERIOR: ("#0072b2", "o"), REFINE: ("#e69f00", "s"), FCI: ("#777777", "^")}
-    for axes, (kind, title) in zip(figure.subplots(1, 3, sharey=True), titles.items(), strict=True):
+    [panels] = figure.subplots(1, len(groups), sharey=True, squeeze=False)
+    for axes, (title, of_group) in zip(panels, groups, strict=True):
         axes.plot([0, 1], [0, 1], ":", color="black", linewidth=1, label="Perfect calibration")
         for method, (colour, marker) in styles.items():
-            if records := chosen(results, method, kind):
-                _, stated, right = zip(*sorted(in_bins(records), key=lambda b: b[1]), strict=True)
+            if bins := [b for b in bins_of(of_group[of_group["learner"] == method]) if b.edges]:
+                stated, right = np.transpose(
+                    [(b.expected / b.edges, b.right / b.edges) for b in bins]
+                )
                 axes.plot(stated, right, color=colour, marker=marker, label=method.replace("`", ""))
         axes.set(title=title, xlabel="Probability or frequency given", aspect="equal")
         axes.spines[["top", "right"]].set_visible(False)
@@ -187,24 +190,25 @@ def draw_reliability(results, path):
 @click.command()
 @click.option("--count", default=30, show_default=True, help="Data sets a workload and weight.")
 @click.option("--curved", default=10, show_default=True, help="Curved data sets a workload.")
+@click.option("--hidden", default=0, show_default=True, help="Data sets a kind of hidden variable.")
+@click.option("--networks", type=click.Path(exists=True, file_okay=False), help="Has ecoli70.json.")
 @click.option("--only", type=click.Choice(["posterior", "resampling"]), help="Run one side alone.")
-@click.option("--cache", type=Path, default="calibration", show_default=True)
+@click.option("--cache", "folder", type=Path, default="build/calibration", show_default=True)
 @click.option("--plot", type=Path, default="reliability.png", show_default=True)
 @click.option("--jobs", type=int)
-def main(count, curved, only, cache, plot, jobs):
+def main(count, curved, hidden, only, plot, **arguments):
     """Print the table of calibration, and draw the reliability diagram."""
-    cache.mkdir(exist_ok=True)
-    tasks = [
-        (cache / f"{method} {workload} {kind} {seed}.json", method, workload, kind, seed)
-        for method in ([only] if only else ["posterior", "resampling"])
-        for kind, size in {"usual": count, "weak": count, "curved": curved}.items()
-        for seed, workload in product(range(FIRST_SEED, FIRST_SEED + size), WORKLOADS)
-        if kind != "curved" or method == "posterior"
-    ]
-    results = [each for found in as_finished(measured, tasks, jobs, "Data sets") for each in found]
-    header, *body = rows(results)
-    for row in header, ["---"] * len(header), *body:
-        print("|", " | ".join(row), "|")
+    parts = []
+    for group, size in zip(TITLES, (count, count, curved, hidden), strict=True):
+        learners = {} if only == "resampling" else {POSTERIOR: FromFci()}
+        if only != "posterior" and group != "curved":
+            learners |= {FCI: Bootstrapped(refines=False), REFINE: Bootstrapped(refines=True)}
+        if size and learners:
+            design = {"repeats": size, "first_seed": FIRST_SEED, "standardize": False}
+            found = suite.study(learners, suite.GROUPS[group], **design, **arguments)
+            parts.append(found.assign(group=TITLES[group]))
+    results = suite.require_no_failure(pd.concat(parts, ignore_index=True))
+    suite.print_table(rows(results))
     draw_reliability(results, plot)
 
 

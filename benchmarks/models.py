@@ -16,7 +16,8 @@ import pag_equiv as pe
 from pag_equiv import fitting
 from pag_equiv.simulation import LinearGaussian, simulate_data
 
-from .refining import WORKLOADS, how_often, summary
+from .measuring import how_often
+from .suite import FITTING, mean_text
 
 FIRST_SEED = 3000
 SURE = 0.8
@@ -59,7 +60,7 @@ KINDS = {
 
 
 def cases(kind, workload, count, first=FIRST_SEED):
-    draw, rows = WORKLOADS[workload]
+    draw, rows = FITTING[workload].draw, FITTING[workload].rows
     for seed in range(first, first + count):
         yield (truth := draw(seed=seed)), KINDS[kind](truth, rows, seed=seed)
 
@@ -79,7 +80,7 @@ def error_rows(kinds, workload, count):
         plain = [refined(*case, drop_incomplete=True)[0] for case in listed]
         auto, chosen = zip(*(refined(*case, model="auto") for case in listed), strict=True)
         ratio = f"{sum(auto) / sum(plain):.2f}" if sum(plain) else ""
-        yield kind, summary(plain), summary(auto), ratio, how_often(chosen)
+        yield kind, mean_text(plain), mean_text(auto), ratio, how_often(chosen)
 
 
 def precision_rows(kinds, workload, count):

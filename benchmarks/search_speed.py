@@ -20,7 +20,7 @@ from pag_equiv.simulation import random_dag, simulate_data
 
 from . import peers
 from .measuring import duration, times
-from .refining import ALPHA, FIRST_SEED
+from .suite import ALPHA, FIRST_SEED
 
 # The number of data sets at each size.
 SIZES = {10: 10, 20: 10, 50: 4, 100: 3, 200: 1}
