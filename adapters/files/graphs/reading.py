@@ -50,7 +50,7 @@ def read_graphs(
     ----------
     path : str or path-like
         The file. Its format is recognised from its content: our JSON or edge notation, Tetrad,
-        dagitty, DOT, GML, GraphML, bnlearn, a table of edges or a matrix.
+        dagitty, DOT, GML, GraphML, bnlearn, lavaan, a table of edges or a matrix.
     format : str, optional
         The format's name, to skip recognition. The manual's page on formats lists the names.
     convention : str, optional
@@ -118,7 +118,7 @@ def read_graph(
     ----------
     path : str or path-like
         The file. Its format is recognised from its content: our JSON or edge notation, Tetrad,
-        dagitty, DOT, GML, GraphML, bnlearn, a table of edges or a matrix.
+        dagitty, DOT, GML, GraphML, bnlearn, lavaan, a table of edges or a matrix.
     format : str, optional
         The format's name, to skip recognition. The manual's page on formats lists the names.
     convention : str, optional

@@ -36,7 +36,7 @@ def write_graph(
         Any graph.
     path : str or path-like
         The file, which is replaced whole or not at all.
-    format : {"json", "tetrad", "dagitty", "dot", "edges", "matrix"}, optional
+    format : {"json", "tetrad", "dagitty", "dot", "edges", "matrix", "lavaan"}, optional
         By default, the format that the file's suffix names.
     convention : str, optional
         How a matrix encodes edges, as in `to_pandas`.
