@@ -3,9 +3,9 @@ from .claims import check_independences as check_independences
 from .effects.estimates import estimate_effect as estimate_effect
 from .effects.possible import possible_effects as possible_effects
 from .effects.risks import estimate_risks as estimate_risks
+from .fit_result import Fit as Fit
 from .from_data import Covariance as Covariance
 from .from_data import UntestableError as UntestableError
-from .likelihood import Fit as Fit
 from .likelihood import fit as fit
 from .probabilities.posterior import Posterior as Posterior
 from .probabilities.posterior import posterior as posterior
