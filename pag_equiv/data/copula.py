@@ -13,6 +13,8 @@ from .tables import Floats
 
 # A column whose ties hide less than this share of its latent variance is taken as measured.
 _NEGLIGIBLE_LOSS = 0.002
+# A column whose ties hide more than this share is rough, as every binary one is.
+_LARGE_LOSS = 0.2
 # Distribution functions are computed here, and interpolated between on the normal scale.
 _COARSE_GRID, _FINE_GRID = np.linspace(-6, 6, 17), np.linspace(-6, 6, 121)
 _MIXTURE_SIZE = 200
@@ -31,6 +33,7 @@ class Margin:
         means = -np.diff(np.exp(-(thresholds**2) / 2)) / (2 * np.pi) ** 0.5 * seen / counts
         lost = 1 - counts @ means**2 / seen
         self.is_coarse = bool(counts.max() > 1 and lost > _NEGLIGIBLE_LOSS + 1 / seen)
+        self.is_rough = self.is_coarse and bool(lost > _LARGE_LOSS)
         # How many of the observed values lie below each point.
         self._below = totals[:-1] if self.is_coarse else totals - counts / 2
         self._points = ndtri(self._below / seen)

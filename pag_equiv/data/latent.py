@@ -4,9 +4,14 @@ It is estimated by the EM algorithm (Dempster, Laird and Rubin 1977). A row's mo
 bounds have no closed form, and come from expectation propagation (Minka 2001): each pair of bounds
 is replaced by the noisy measurement that has the same effect on the mean and the variance. A gap
 is a measurement without weight. Nothing is random.
+
+Such measurements miss how two rough columns lean on each other, and take a correlation of 0.9
+between two rare flags for 0.78. So those pairs are estimated again by their exact likelihood, given
+the other columns.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +19,8 @@ from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
 from .copula import Margin
+from .correlations import as_correlation, with_least_eigenvalue
+from .polychoric import polychoric
 from .tables import Floats
 
 _Places = NDArray[np.intp]
@@ -32,11 +39,14 @@ class Latent(NamedTuple):
     """The ``covariance`` and the expected ``residuals`` of the variables, given the covariates.
 
     ``efficiency`` is each pair's share of the information that exact values would give.
+    ``own`` and ``seen`` are as `Information` takes them.
     """
 
     covariance: Floats
     residuals: Floats
     efficiency: Floats
+    own: Floats
+    seen: Floats
     is_settled: bool
 
 
@@ -59,6 +69,7 @@ def fit_latent(values: Floats, basis: Floats, margins: Sequence[Margin] = ()) ->
         residuals = means - predicted
         found = (residuals.T @ residuals + spread + hidden) / rows
         if margins:  # a latent variable has no mean or scale of its own
+            found = _at_unit_variance(found, covariance, predicted, margins)
             total = np.sqrt(found.diagonal() + predicted.var(axis=0))
             total[len(margins) :] = 1
             centre = np.where(np.arange(len(total)) < len(margins), predicted.mean(axis=0), 0)
@@ -73,7 +84,24 @@ def fit_latent(values: Floats, basis: Floats, margins: Sequence[Margin] = ()) ->
         ahead = found + _MOMENTUM * (covariance - before)
         is_safe = np.linalg.eigvalsh(ahead - found / 2)[0] > 0
         before, covariance = covariance, ahead if is_safe else found
-    return Latent(found, residuals, cells.efficiency(found), is_settled)
+    efficiency, own, seen = cells.efficiency(found)
+    if len(rough := np.flatnonzero([margin.is_rough for margin in margins])) > 1:
+        found = cells.with_exact_pairs(rough, predicted, found)
+    return Latent(found, residuals, efficiency, own, seen, is_settled)
+
+
+def _at_unit_variance(
+    found: Floats, before: Floats, predicted: Floats, margins: Sequence[Margin]
+) -> Floats:
+    """Take out the part of a step that only changes the variance of a rough column.
+
+    To rescale it instead would move the correlations too, and drive those of rare flags to -1.
+    """
+    rough = np.flatnonzero([margin.is_rough for margin in margins])
+    excess = (found.diagonal() + predicted.var(axis=0) - 1)[rough]
+    amounts = np.linalg.solve(before[np.ix_(rough, rough)] ** 2, excess)
+    held = found - before[:, rough] * amounts @ before[rough]
+    return held if np.linalg.eigvalsh(held - found / 2)[0] > 0 else found
 
 
 class _Cells:
@@ -111,18 +139,46 @@ class _Cells:
             margin.update(means[:, at], variances[:, at], predicted[:, at])
             self._lower[:, at], self._upper[:, at] = margin.bounds()
 
-    def efficiency(self, covariance: Floats) -> Floats:
+    def with_exact_pairs(self, rough: _Places, predicted: Floats, covariance: Floats) -> Floats:
+        """Return the covariance with the polychoric correlations of the ``rough`` columns.
+
+        It takes their measurements out for good, so it comes last.
+        """
+        self._weights[:, rough] = self._pulls[:, rough] = 0
+        means, _, spread = self.expect(predicted, covariance)
+        # What the other columns leave open, in the mean over the rows.
+        left = spread[np.ix_(rough, rough)] / len(means)
+        scales, before = np.sqrt(left.diagonal()), as_correlation(left)
+        lower, upper = ((end - means)[:, rough] / scales for end in (self._lower, self._upper))
+        exact = before.copy()
+        for a, b in combinations(range(len(rough)), 2):
+            rows = np.flatnonzero(self._is_bounded[:, rough[[a, b]]].all(axis=1))[:, None]
+            exact[a, b] = exact[b, a] = polychoric(lower[rows, [a, b]], upper[rows, [a, b]])
+        # Pairs that are estimated apart need not fit together.
+        exact = with_least_eigenvalue(exact, np.linalg.eigvalsh(before)[0] / 4)
+        changed = covariance.copy()
+        changed[np.ix_(rough, rough)] += (exact - before) * np.outer(scales, scales)
+        while np.linalg.eigvalsh(changed - covariance / 100)[0] <= 0:
+            changed = (changed + covariance) / 2
+        return changed
+
+    def efficiency(self, covariance: Floats) -> tuple[Floats, Floats, Floats]:
         """Compare the Fisher information on each covariance with that of exact values."""
         precision = _inverse(covariance)
         full = np.outer(precision.diagonal(), precision.diagonal()) + precision**2
         information = full * (~self.is_hidden.any(axis=1)).sum()
+        shares = np.ones(self.is_hidden.shape)
         for rows, columns in self._batches:
             through = precision[columns]
             lost = through.swapaxes(1, 2) @ self._covariances(rows, columns, precision) @ through
             seen = precision - lost
             diagonals = np.einsum("rii->ri", seen)
             information += diagonals.T @ diagonals + (seen**2).sum(axis=0)
-        return np.asarray(information / full / len(self.is_hidden))
+            shares[rows[:, 0]] = diagonals / precision.diagonal()
+        together = shares.T @ shares
+        np.fill_diagonal(together, shares.sum(axis=0))
+        own = 1 / precision.diagonal()
+        return information / full / len(shares), own, together.clip(1) / len(shares)
 
     def _covariances(self, rows: _Places, columns: _Places, precision: Floats) -> Floats:
         precisions = precision.take(_pairs(columns, len(precision)))

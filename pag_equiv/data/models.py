@@ -12,6 +12,7 @@ from ..graph.nodes import Node
 from .copula import Margin, are_concordant
 from .correlations import SINGULAR, Correlations, as_correlation
 from .covariates import basis_of, covariate_terms, standardised
+from .information import Information
 from .latent import fit_latent
 from .rules import (
     Codings,
@@ -39,6 +40,8 @@ _SPARE_ROWS = 10
 _LEAST_SHARED_ROWS = 4
 # A latent correlation of 1 is estimated as more than this. Rare categories may concur by chance.
 _NEARLY_ONE = 0.95
+# If every pair has this share of the rows, one number of rows serves all.
+_NEARLY_ALL = 0.9
 
 
 class Estimate(NamedTuple):
@@ -46,13 +49,13 @@ class Estimate(NamedTuple):
 
     ``values`` are the rows as the model sees them, given the covariates, with NaN for gaps. They
     are standardised values, normal scores, or in the columns that are ``is_coarse`` expected
-    latent values. ``pair_rows`` holds the effective number of rows of each pair. ``table`` holds
-    the columns as they were given, with words numbered by the ``codings``.
+    latent values. There is ``information`` if some pairs rest on fewer rows than others.
+    ``table`` holds the columns as they were given, with words numbered by the ``codings``.
     """
 
     kind: str
     correlations: Correlations
-    pair_rows: Floats
+    information: Information | None
     is_coarse: NDArray[np.bool_]
     values: Floats | None = None
     table: CodedTable | None = None
@@ -71,8 +74,7 @@ def require_model(model: object) -> None:
 
 
 def estimate_of_matrix(held: Correlations) -> Estimate:
-    size = len(held.nodes)
-    return Estimate(GAUSSIAN, held, np.full((size, size), float(held.rows)), np.zeros(size, bool))
+    return Estimate(GAUSSIAN, held, None, np.zeros(len(held.nodes), bool))
 
 
 def estimate_of(
@@ -104,18 +106,20 @@ def estimate_from_terms(table: CodedTable, terms: Floats, kind: str) -> Estimate
     is_gap = np.isnan(values)
     if is_gap.any() or has_gaps.any() or is_coarse.any() or (margins and terms.size):
         # Covariates with gaps are estimated along with the nodes, and regressed out afterwards.
-        covariance, values, efficiency, is_settled = fit_latent(
+        covariance, values, efficiency, own, seen, is_settled = fit_latent(
             np.hstack([values, terms[:, has_gaps]]), basis, margins
         )
         slopes = np.linalg.solve(covariance[size:, size:], covariance[size:, :size])
         weights = np.vstack([np.eye(size), -slopes])
         covariance, values = weights.T @ covariance @ weights, values @ weights
-        pair_rows = rows * efficiency[:size, :size].clip(max=1)
-        effective = _effective_rows(pair_rows)
+        effective = _effective_rows(rows * efficiency[:size, :size].clip(max=1))
+        own, seen, information = own[:size] / covariance.diagonal(), seen[:size, :size], None
+        if seen.min() < _NEARLY_ALL:
+            information = Information(as_correlation(covariance), rows, own, seen)
     else:
         values = values - basis @ (basis.T @ values)
         covariance = values.T @ values / len(values)
-        pair_rows, effective = np.full((size, size), float(rows)), rows
+        information, effective = None, rows
     _refuse_singular(table, covariance)
     deviations = np.sqrt(covariance.diagonal())
     if kind == GAUSSIAN:
@@ -124,7 +128,7 @@ def estimate_from_terms(table: CodedTable, terms: Floats, kind: str) -> Estimate
         model, scales = COPULA, np.ones(size)
     found = Correlations(table.names, as_correlation(covariance), scales, effective, model)
     values = np.where(is_gap, np.nan, values / deviations)
-    return Estimate(kind, found, pair_rows, is_coarse, values, table, is_settled=is_settled)
+    return Estimate(kind, found, information, is_coarse, values, table, is_settled=is_settled)
 
 
 def sharing_a_latent(found: Estimate) -> list[Node]:

@@ -18,7 +18,8 @@ from .gaussian import Part, fit_district, fit_undirected
 class Sample:
     """One model's `Estimate`, to fit graphs to. Parts that many graphs share are fitted once.
 
-    ``rows`` is an effective number, and may be a fraction.
+    ``rows`` is an effective number, and may be a fraction. With ``information`` it is a mean over
+    the pairs of columns, and a deviance counts each pair for the rows that it has.
     """
 
     def __init__(self, estimate: Estimate) -> None:
@@ -28,6 +29,7 @@ class Sample:
         self.kind, self.description = estimate.kind, DESCRIPTIONS[estimate.kind]
         self.values, self.is_coarse = estimate.values, estimate.is_coarse
         self.codings, self.least_misfit = estimate.codings, estimate.least_misfit
+        self.information = estimate.information
         self._parts: dict[Hashable, Part] = {}
 
     def parts(self, mag: Masks) -> list[Part]:
@@ -45,7 +47,18 @@ class Sample:
 
     def deviance(self, parts: Iterable[Part]) -> float:
         """Return twice the log-likelihood that these parts lose against the complete graph."""
-        return max(0.0, self.rows * (sum(part.misfit for part in parts) - self.least_misfit))
+        parts = list(parts)
+        misfit = sum(part.misfit for part in parts) - self.least_misfit
+        return max(0.0, self._rows_of_misfit(parts) * misfit)
+
+    def _rows_of_misfit(self, parts: Sequence[Part]) -> float:
+        if self.information is None:
+            return self.rows
+        errors, is_free = np.zeros(self.correlation.shape), np.zeros(self.correlation.shape, bool)
+        for part in parts:
+            errors[part.nodes] = part.errors
+            is_free[np.ix_(part.nodes, part.nodes)] = abs(part.error_covariance) > 1e-9
+        return self.information.rows_of_misfit(self.information.standardised(errors), is_free)
 
     def score(self, mag: Masks, edge_penalty: float) -> float:
         """Return the deviance of a MAG's class, plus the penalty for its edges."""

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from ..data.information import Information
 from ..data.rules import Codings
-from ..graph.bitsets import set_of
+from ..graph.bitsets import members, set_of
 from ..graph.mixed_graph import MixedGraph, bits_of
 from ..text.formatting import TextTable, on_codings, sentences
 from . import goodness
@@ -83,10 +84,13 @@ class Fit:
     model: str = "gaussian"
     model_reason: str | None = None
     _codings: Codings = ()
+    _information: Information | None = None
 
     @cached_property
     def _estimates(self) -> tuple[pd.DataFrame, "pd.Series[float]"]:
-        return parameters_of(self.member, implied_covariance(self._parts), self._scales, self.rows)
+        return parameters_of(
+            self.member, implied_covariance(self._parts), self._scales, self.rows, self._information
+        )
 
     @property
     def coefficients(self) -> pd.DataFrame:
@@ -199,7 +203,11 @@ class Fit:
 
 
 def parameters_of(
-    member: MixedGraph, correlation: Matrix, scales: Matrix, rows: float
+    member: MixedGraph,
+    correlation: Matrix,
+    scales: Matrix,
+    rows: float,
+    information: Information | None = None,
 ) -> tuple[pd.DataFrame, "pd.Series[float]"]:
     """Return a row for each edge, and each node's error variance, in the columns' own units.
 
@@ -230,6 +238,11 @@ def parameters_of(
         parameters.append((0, 1, direction, direction))
     values, units, left, right = map(np.array, zip(*parameters, strict=True))
     spreads = _standard_errors(correlation, left, right, rows)
+    if information is not None:  # each edge counts for its own rows
+        for at, (start, token, end) in enumerate(member.edges):
+            a, b = position[start], position[end]
+            given = mag.parents[b] & ~(1 << a) | (0 if token == "-->" else mag.parents[a])
+            spreads[at] *= (rows / information.rows_of(a, b, members(given))) ** 0.5
 
     table = pd.DataFrame(list(member.edges), columns=["a", "edge", "b"])
     count = len(table)

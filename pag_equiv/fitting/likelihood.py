@@ -144,4 +144,5 @@ def fit_sample(graph: MixedGraph, sample: Sample) -> Fit:
         _observed=sample.correlation,
         model=sample.model,
         _codings=sample.codings,
+        _information=sample.information,
     )

@@ -7,6 +7,7 @@ from scipy import optimize, stats
 
 import pag_equiv as pe
 from pag_equiv.data.latent import truncated_moments
+from pag_equiv.data.polychoric import rectangle_masses
 from pag_equiv.data.prepared import Prepared
 
 TRUE = np.array([[1, 0.6, 0.5, -0.3], [0.6, 1, 0.4, 0], [0.5, 0.4, 1, -0.5], [-0.3, 0, -0.5, 1]])
@@ -160,3 +161,30 @@ DATA = latent(60)
 def test_a_table_that_allows_no_estimate(data, options, message):
     with pytest.raises(pe.PagEquivError, match=message):
         matrix(data, **options)
+
+
+@pytest.mark.parametrize(("true", "share"), [(0.9, 0.05), (0.9, 0.5), (-0.5, 0.1)])
+def test_rare_flags_keep_their_tetrachoric_correlation(true, share):
+    threshold = stats.norm.ppf(share)
+    both = stats.multivariate_normal([0, 0], [[1, true], [true, 1]]).cdf([threshold] * 2)
+    counts = np.round(4000 * np.array([both, share - both, share - both, 1 - 2 * share + both]))
+    data = pd.DataFrame(np.repeat([[1, 1], [1, 0], [0, 1], [0, 0]], counts.astype(int), axis=0))
+    assert matrix(data)[0, 1] == pytest.approx(true, abs=0.02)
+
+
+def test_the_mass_of_a_rectangle():
+    lower = np.array([[-np.inf, -1], [0, 0.5], [2, -np.inf], [-0.3, -2]])
+    upper = np.array([[0.4, 0], [np.inf, np.inf], [3, -1], [0.2, 1]])
+    law = stats.multivariate_normal([0, 0], [[1, -0.7], [-0.7, 1]])
+    wanted = [
+        law.cdf(b.clip(max=8), lower_limit=a.clip(-8)) for a, b in zip(lower, upper, strict=True)
+    ]
+    assert rectangle_masses(lower, upper, -0.7) == pytest.approx(wanted, abs=1e-5)
+
+
+def test_flags_that_are_missing_by_another_flag_leave_no_bias():
+    c, a, b = np.random.default_rng(0).normal(size=(3, 5000))
+    data = (pd.DataFrame({"A": c + a, "B": b - c, "C": c}) > 0).astype(float)
+    fewer = data.copy()
+    fewer.loc[(data.C > 0) & (data.index % 4 > 0), ["A", "B"]] = np.nan
+    assert matrix(fewer) == pytest.approx(matrix(data), abs=0.05)

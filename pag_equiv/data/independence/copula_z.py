@@ -16,23 +16,15 @@ def copula_z(table: CodedTable) -> PValue:
 
 
 def of_estimate(found: Estimate) -> PValue:
-    """Return the test on a copula that is estimated already."""
+    """Return the test on correlations that are estimated already.
+
+    Categories and missing values make a correlation as uncertain as fewer rows would.
+    """
     assert found.table is not None
-    table, correlations, variances = found.table, found.correlations.matrix, 1 / found.pair_rows
-
-    def effective_rows(x: int, y: int, given: Sequence[int]) -> float:
-        """Categories and gaps make a correlation as uncertain as fewer rows would.
-
-        A given column passes its uncertainty on, as far as it explains x or y. With the pair's
-        own rows alone, a binary common cause can double the spread of the statistic.
-        """
-        with_given = np.ix_([x, y], given)
-        excess = variances[with_given].max(axis=0) - variances[x, y]
-        passed_on = excess * (correlations[with_given] ** 2).max(axis=0)
-        return float(1 / (variances[x, y] + passed_on.max(initial=0)))
+    table, correlations, information = found.table, found.correlations.matrix, found.information
 
     def p_value(x: int, y: int, given: Sequence[int]) -> float:
-        rows = effective_rows(x, y, given)
+        rows = information.rows_of(x, y, given) if information else found.correlations.rows
         # A pair of rare categories may be worth under three rows, and then shows nothing.
         spare_rows = max(rows - len(given) - 3, 0)
         if len(given) + 3 > len(table.values):

@@ -61,7 +61,8 @@ def p_values_on(prepared: Prepared, test: str | OwnTest) -> tuple[CodedTable, PV
 
 def p_values_under(found: Estimate, names: Sequence[Node]) -> PValue:
     """Return Fisher's z on a model's correlations, for places among these ``names``."""
-    test = of_estimate(found) if found.kind == COPULA else of_correlations(found.correlations)
+    is_uneven = found.kind == COPULA or found.information is not None
+    test = of_estimate(found) if is_uneven else of_correlations(found.correlations)
     places = list(map(found.correlations.nodes.index, names))
 
     def p_value(x: int, y: int, given: Sequence[int]) -> float:

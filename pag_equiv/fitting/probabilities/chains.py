@@ -13,6 +13,7 @@ from math import comb, exp, inf, log
 from random import Random
 from typing import NamedTuple
 
+from ...data.information import Information
 from ...equivalence.orientation import complete_pag
 from ...graph.bitsets import NodeSet, Table, below, key_of
 from ...graph.masks import Masks
@@ -50,6 +51,7 @@ class Target(NamedTuple):
     penalty: float
     power: float
     constraints: Constraints
+    information: Information | None = None
 
 
 class Proposals:
@@ -134,8 +136,8 @@ class _Step(NamedTuple):
 
 class _Walker:
     def __init__(self, chain: Chain) -> None:
-        correlation, rows, penalty, self._power, constraints = chain.target
-        self._scorer = Scorer(Regressions(correlation, rows, penalty, constraints))
+        correlation, rows, penalty, self._power, constraints, information = chain.target
+        self._scorer = Scorer(Regressions(correlation, rows, penalty, constraints, information))
         self._allowed, self._size = constraints.allowed, len(correlation)
         self._rng, self._pairs = Random(f"{chain.seed} {chain.number}"), comb(self._size, 2)
         odds = [min((k + 1) / (self._pairs - k), MOST_ODDS_OF_AN_EDGE) for k in range(self._pairs)]

@@ -41,7 +41,9 @@ class Exploration:
         self._seed, self._effort = seed, effort
         self._proposals = proposals = Proposals()
         penalty = log(sample.rows) + PRIOR_PENALTY
-        scorer = Scorer(Regressions(sample.correlation, sample.rows, penalty, constraints))
+        scorer = Scorer(
+            Regressions(sample.correlation, sample.rows, penalty, constraints, sample.information)
+        )
         annealer = Annealer(scorer, Random(seed), proposals.learn)
         annealer.search(list(starts), effort * usual_moves(len(sample.nodes)), label)
         ranked = finalists(sample, scorer, annealer.shortlist())
@@ -60,7 +62,9 @@ class Exploration:
     def chains(self, checks: Sequence[Check]) -> list[Chain]:
         sample, effort = self._sample, self._effort
         penalty, power = self._penalty(), _power_after(checks)
-        target = Target(sample.correlation, sample.rows, penalty, power, self._constraints)
+        target = Target(
+            sample.correlation, sample.rows, penalty, power, self._constraints, sample.information
+        )
         # Flatter weights spread over more classes, and take longer to cover.
         steps = round(effort * STEPS_A_NODE * max(len(sample.nodes), LEAST_NODES) / power)
         starts = (self._starts * CHAINS)[:CHAINS]

@@ -161,7 +161,6 @@ class Annealer:
     ) -> None:
         self._scorer, self._regressions, self._rng = scorer, scorer.regressions, rng
         self._on_step = on_step
-        self._least_correlation = self._regressions.least_share**0.5
         self._kept: dict[float, Candidate] = {}
         self._least = inf
         self._rises: dict[tuple[tuple[int, NodeSet, NodeSet], ...], float] = {}
@@ -169,7 +168,8 @@ class Annealer:
 
     def shortlist(self) -> list[Candidate]:
         """Return one graph for each good value of the estimate, best first."""
-        return [self._kept[key] for key in sorted(self._kept) if key < self._least + MARGIN]
+        near = (graph for graph in self._kept.values() if graph.estimate < self._least + MARGIN)
+        return sorted(near, key=lambda graph: round(graph.estimate, 3))
 
     def search(self, starts: list[Masks], moves: int, label: str | None) -> None:
         """Try at most this many moves, in runs whose best parts are joined."""
@@ -265,8 +265,7 @@ class Annealer:
             touched |= 1 << v
             tails |= row ^ before.parents[v]
         for v, column in covariances.items():
-            strong = (abs(residuals.dot(column)) > self._least_correlation).nonzero()[0]
-            row = set_of(strong.tolist()) & ~(1 << v)
+            row = self._regressions.correlated(v, column, residuals)
             for w in members(row ^ correlated[v]):
                 correlated[w] ^= 1 << v
             correlated[v] = row
@@ -292,7 +291,7 @@ class Annealer:
     def _keep(self, graph: Candidate) -> None:
         self._least = min(self._least, graph.estimate)
         if graph.estimate < self._least + MARGIN:
-            self._kept.setdefault(round(graph.estimate, 3), graph)
+            self._kept.setdefault(round(graph.total, 3), graph)
 
 
 def differing_parts(one: Candidate, other: Candidate) -> Iterator[NodeSet]:

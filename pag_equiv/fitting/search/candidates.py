@@ -8,12 +8,17 @@ node on its Markov blanket: its district among the nodes so far, and that distri
 fits a DAG that holds the graph's model. Then add the likelihood-ratio statistic of each
 independence that the graph has and the DAG lacks. That is exact when no independence is left over,
 and close when the graph is nearly right.
+
+Where pairs of columns rest on different numbers of rows, the deviance is then scaled to the rows of
+the pairs that misfit.
 """
 
 from collections.abc import Iterable
 from functools import lru_cache
 from math import inf
 from typing import NamedTuple
+
+import numpy as np
 
 from ...graph.bitsets import NodeSet, Table, below, reach, transpose, union
 from ...graph.masks import Masks
@@ -81,13 +86,19 @@ class District(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """An ancestral graph, with the estimate of its score. ``confounded`` nodes have siblings."""
+    """An ancestral graph, with the estimate of its score. ``confounded`` nodes have siblings.
+
+    ``total`` is the estimate if every pair had the same rows. The deviance in it is multiplied by
+    ``weight`` to give the ``estimate``.
+    """
 
     arrows: Arrows
     siblings: Table
     confounded: NodeSet
     districts: dict[NodeSet, District]
     estimate: float
+    total: float
+    weight: float
 
     def link(self, a: int, b: int) -> int:
         parents = self.arrows.parents
@@ -113,7 +124,8 @@ class Scorer:
         self._district = lru_cache(REMEMBERED // 2)(self._estimate_district)
         self._excess = lru_cache(REMEMBERED // 4)(self._fit_district)
         nothing = [0] * regressions.size
-        self.empty = Candidate(Arrows.of(nothing), nothing, 0, {}, 0.0)
+        self.empty = Candidate(Arrows.of(nothing), nothing, 0, {}, 0.0, 0.0, 1.0)
+        self._least_misfit = regressions.misfit(below(regressions.size))
 
     def candidate(self, parents: Table, siblings: Table) -> Candidate | None:
         """Score an acyclic graph, or return None if it is not ancestral."""
@@ -150,7 +162,7 @@ class Scorer:
         """As `candidate`, where only the ``touched`` nodes have other parents or siblings."""
         score, descendants = self.regressions.score, arrows.descendants
         parents, before = arrows.parents, old.arrows.parents
-        estimate, confounded, has_new_arrows = old.estimate, old.confounded & ~touched, False
+        estimate, confounded, has_new_arrows = old.total, old.confounded & ~touched, False
         for v in members(touched):
             if parents[v] != before[v]:
                 estimate += score(v, parents[v]) - score(v, before[v])
@@ -179,7 +191,21 @@ class Scorer:
             shape.sort(key=_rank)
             districts[nodes] = district = self._district(tuple(shape))
             estimate += district.estimate
-        return Candidate(arrows, siblings, confounded, districts, estimate)
+        graph = Candidate(arrows, siblings, confounded, districts, estimate, estimate, 1.0)
+        return self._by_own_rows(graph)
+
+    def _by_own_rows(self, graph: Candidate) -> Candidate:
+        regressions, parents = self.regressions, graph.arrows.parents
+        if regressions.information is None:
+            return graph
+        errors = np.array([regressions.residual(*family)[0] for family in enumerate(parents)])
+        is_free, edges = np.eye(len(parents), dtype=bool), sum(map(int.bit_count, parents))
+        for v in members(graph.confounded):
+            is_free[v, members(graph.siblings[v])] = True
+            edges += (graph.siblings[v] & below(v)).bit_count()
+        weight = regressions.information.rows_of_misfit(errors, is_free) / regressions.rows
+        deviance = graph.total - regressions.penalty * edges - self._least_misfit
+        return graph._replace(estimate=graph.total + (weight - 1) * deviance, weight=weight)
 
     def excess(self, graph: Candidate) -> float:
         """Return the exact score less the estimate. It is infinite if the graph is not maximal."""
@@ -189,7 +215,7 @@ class Scorer:
                 return inf
             if not is_exact:
                 total += self._excess(shape) - estimate
-        return total
+        return total * graph.weight
 
     def _fit_district(self, shape: Shape) -> float:
         regressions, nodes, total = self.regressions, 0, 0.0

@@ -73,7 +73,11 @@ def gains(sample: Sample, mag: Masks) -> Matrix:
     with_errors = with_nodes @ weights.T
     variances = with_errors.diagonal()
     shares = np.maximum(with_nodes**2, with_errors**2 / variances) / variances[:, None]
-    return np.asarray(sample.rows * np.maximum(shares, shares.T), dtype=np.float64)
+    rows: Matrix | float = sample.rows
+    if sample.information is not None:
+        errors = sample.information.standardised(weights)
+        rows = sample.information.rows_between(errors, errors)
+    return np.asarray(rows * np.maximum(shares, shares.T), dtype=np.float64)
 
 
 def _ranked(scorer: Scorer, graphs: list[Candidate]) -> list[Finalist]:

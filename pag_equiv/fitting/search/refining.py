@@ -173,7 +173,9 @@ def best_mag(
     """Search under one model of the data. ``start`` is a MAG that obeys the knowledge."""
     edge_penalty = penalty * log(sample.rows)
     constraints = constraints_of(knowledge, sample.nodes)
-    scorer = Scorer(Regressions(sample.correlation, sample.rows, edge_penalty, constraints))
+    scorer = Scorer(
+        Regressions(sample.correlation, sample.rows, edge_penalty, constraints, sample.information)
+    )
     annealer = Annealer(scorer, Random(seed))
     annealer.search([start], moves, label)
     shortlist = annealer.shortlist()

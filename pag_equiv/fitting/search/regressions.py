@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
+from ...data.information import Information
 from ...graph import bitsets
 from ...graph.bitsets import NodeSet, Table, below, set_of
 from ...graph.nodes import Node
@@ -55,13 +56,22 @@ class Family(NamedTuple):
 
 
 class Regressions:
-    """Regressions on one sample, at a ``penalty`` an edge. A search asks often, so remember."""
+    """Regressions on one sample, at a ``penalty`` an edge. A search asks often, so remember.
+
+    Scores count ``rows`` for every pair. With ``information``, an edge is worth its penalty only if
+    it is so by its own rows.
+    """
 
     def __init__(
-        self, correlation: Matrix, rows: float, penalty: float, constraints: Constraints
+        self,
+        correlation: Matrix,
+        rows: float,
+        penalty: float,
+        constraints: Constraints,
+        information: Information | None = None,
     ) -> None:
         self.correlation, self.rows, self.size = correlation, rows, len(correlation)
-        self.penalty = penalty
+        self.penalty, self.information = penalty, information
         self.allowed, self.required, self.confoundable = constraints
         # An edge pays its penalty when it explains this share of the variance that is left.
         self.least_share = 1 - exp(-penalty / self.rows)
@@ -98,6 +108,7 @@ class Regressions:
     def _family(self, node: int, parents: NodeSet) -> Family:
         places = members(parents)
         covariances, variances, worth_dropping = self.correlation[node], 1.0, 0
+        weights = self._weights(node, parents)
         if places:
             rows = self.correlation.take(places, 0)
             # Unlike the whole inverse, its factor stays accurate when columns nearly copy others.
@@ -108,18 +119,43 @@ class Regressions:
             explained = np.add.reduce(whitened * whitened)
             explained.put(places, 0)
             variances = 1 - explained
-            losses = (own.dot(inverse) ** 2 / np.add.reduce(inverse * inverse)).tolist()
+            losses = own.dot(inverse) ** 2 / np.add.reduce(inverse * inverse)
+            if weights is not None:
+                losses *= weights[places]
             least = self._least_loss * covariances.item(node)
-            for loss, parent in zip(losses, places, strict=True):
+            for loss, parent in zip(losses.tolist(), places, strict=True):
                 if loss < least and not self.required[node] >> parent & 1:
                     least, worth_dropping = loss, 1 << parent
         left = covariances.item(node)
         gains = covariances * covariances / variances
         gains[node] = 0
+        if weights is not None:
+            gains *= weights
         worth_adding = (gains > self.least_share * left).nonzero()[0].tolist()
         worth_adding.sort(key=gains.item, reverse=True)
         score = self.rows * log(left) + self.penalty * len(places)
         return Family(score, worth_dropping, worth_adding)
+
+    def _weights(self, node: int, parents: NodeSet) -> Matrix | None:
+        """Return the rows that the node has with each column, given its parents, over ``rows``."""
+        if self.information is None:
+            return None
+        residuals = self.information.residuals(members(parents))
+        return np.asarray(
+            self.information.rows_between(residuals[[node]], residuals)[0] / self.rows
+        )
+
+    def correlated(self, node: int, covariances: Matrix, residuals: Matrix) -> NodeSet:
+        """Return the nodes whose residual correlates with this node's enough to pay for an edge.
+
+        ``covariances`` are those of the node's residual with each column.
+        """
+        sizes = abs(residuals.dot(covariances))
+        if self.information is not None:
+            sizes *= (
+                self.information.rows_between(residuals[[node]], residuals)[0] / self.rows
+            ) ** 0.5
+        return set_of((sizes > self.least_share**0.5).nonzero()[0].tolist()) & ~(1 << node)
 
     def _residual(self, node: int, parents: NodeSet) -> tuple[Matrix, Matrix]:
         """Return the standardised residual as weights, and its covariance with each column."""
