@@ -1,7 +1,8 @@
 """FCI that claims no more than its knowledge says, and tells where the data disagree.
 
 The tests come first, and the knowledge then narrows their class. It removes only an edge that
-no MAG could obey with: one that joins a randomised node to a node that this may not cause.
+no MAG could obey with: one that joins two nodes that may neither cause one another nor share a
+hidden cause.
 
 Even on an oracle's independences, causal-learn's FCI can miss a collider, keep an edge or draw a
 wrong tail. This takes its adjacencies and R0-R4, mends the first two faults, and leaves the tails
@@ -21,11 +22,12 @@ from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.errors import Disagreement, listing
 from pag_equiv.graph.bitsets import NodeSet, members, set_of
 from pag_equiv.graph.mixed_graph import MixedGraph
-from pag_equiv.knowledge.restriction import ConflictError, restrict
+from pag_equiv.knowledge.restriction import ConflictError, contradicted, restrict
 from pag_equiv.knowledge.statements import (
     FORBIDDEN,
     RANDOMIZED,
     REQUIRED,
+    UNCONFOUNDED,
     Knowledge,
     Statement,
     ban_on,
@@ -73,21 +75,46 @@ def informed_fci(
         demands = _demands(knowledge, table, graph.graph)
         if diagnose(found).status == INVALID or why_selection(found):
             disagreements += _local_conflicts(graph.graph, demands)
+            disagreements += [
+                _clause([s]) for s in contradicted(found, knowledge) if s.kind == UNCONFOUNDED
+            ]
         else:
             try:
                 return restrict(found, knowledge), disagreements
             except ConflictError:
-                disagreements += _conflicts(found, demands)
+                disagreements += _conflicts(found, demands, knowledge)
         for end, (mark, _) in demands.items():
             graph.graph[end] = mark
         graph.changed()
-        while stages.rules_1_to_3(search) or stages.rules_8_to_10(graph):
+        unconfounded = [place[node] for node in knowledge.unconfounded]
+        while (
+            _direct_edges_at(search, unconfounded, demands)
+            or stages.rules_1_to_3(search)
+            or stages.rules_8_to_10(graph)
+        ):
             pass
         return as_graph(graph.graph, table, "restricted"), disagreements
 
 
+def _direct_edges_at(search: Search, unconfounded: list[int], demands: Demands) -> bool:
+    """Give a tail to each edge that has an arrowhead and ends at one of these nodes."""
+    marks, has_changed = search.graph.graph, False
+    for v in unconfounded:
+        for w in np.flatnonzero(marks[v]).tolist():
+            for tail, head in ((w, v), (v, w)):
+                if (
+                    marks[head, tail] == ARROWHEAD
+                    and marks[tail, head] != TAIL
+                    and (tail, head) not in demands
+                ):
+                    marks[tail, head], has_changed = TAIL, True
+    if has_changed:
+        search.graph.changed()
+    return has_changed
+
+
 def _remove_impossible_edges(search: Search, table: CodedTable, knowledge: Knowledge) -> list[str]:
-    """Remove the edges that randomisation rules out, orient anew, and say which they were."""
+    """Remove the edges that the knowledge rules out, orient anew, and say which they were."""
     graph, clauses = search.graph, []
     for v, w in np.argwhere(np.triu(graph.graph)).tolist():
         a, b = table.names[v], table.names[w]
@@ -97,9 +124,8 @@ def _remove_impossible_edges(search: Search, table: CodedTable, knowledge: Knowl
             between = np.flatnonzero((graph.graph[v] != 0) & (graph.graph[w] != 0)).tolist()
             is_forbidden = any(ban.kind == FORBIDDEN for ban in bans)
             search.separators[v, w] = search.separators[w, v] = set(between if is_forbidden else ())
-            clauses.append(
-                f"{bans[0]} and {bans[1]}, so the two have no edge, but they test as dependent"
-            )
+            reasons = " and ".join(map(str, bans))
+            clauses.append(f"{reasons}, so the two have no edge, but they test as dependent")
     if clauses:
         _orient(search)
     return clauses
@@ -126,22 +152,31 @@ def _demands(knowledge: Knowledge, table: CodedTable, marks: np.ndarray) -> Dema
     return demands
 
 
-def _conflicts(found: MixedGraph, demands: Demands) -> Iterator[str]:
+def _conflicts(found: MixedGraph, demands: Demands, knowledge: Knowledge) -> Iterator[str]:
     """Name minimal sets of statements that no member obeys, until the rest can be obeyed."""
 
     def plain(statement: Statement) -> Statement:
-        is_ban = statement.kind not in (REQUIRED, RANDOMIZED)
+        is_ban = statement.kind not in (REQUIRED, RANDOMIZED, UNCONFOUNDED)
         return statement._replace(kind=FORBIDDEN) if is_ban else statement
 
-    left = {plain(statement): statement for _, statement in demands.values()}
+    stated = [statement for _, statement in demands.values()]
+    stated += [Statement(UNCONFOUNDED, node, node) for node in knowledge.unconfounded]
+    left = {plain(statement): statement for statement in stated}
     while True:
-        forbidden, required, randomized = (
+        forbidden, required, randomized, unconfounded = (
             [(a, b) for kind, a, b in left if kind == wanted]
-            for wanted in (FORBIDDEN, REQUIRED, RANDOMIZED)
+            for wanted in (FORBIDDEN, REQUIRED, RANDOMIZED, UNCONFOUNDED)
         )
         try:
             restrict(
-                found, Knowledge((), forbidden, required, randomized=[a for a, _ in randomized])
+                found,
+                Knowledge(
+                    (),
+                    forbidden,
+                    required,
+                    randomized=[a for a, _ in randomized],
+                    unconfounded=[a for a, _ in unconfounded],
+                ),
             )
         except ConflictError as error:
             yield _clause([left.pop(statement) for statement in error.statements])

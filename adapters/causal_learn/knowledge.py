@@ -88,7 +88,8 @@ def knowledge_to_causallearn(knowledge: Knowledge) -> Any:
     ----------
     knowledge : Knowledge
         The statements. Integer names become strings. causal-learn cannot say that a variable was
-        randomised, so every ``-->`` into one is forbidden instead, with a `Note`.
+        randomised, so every ``-->`` into one is forbidden instead, with a `Note`. That one is
+        unconfounded is left out, with a `Note` too.
 
     Returns
     -------
@@ -121,6 +122,13 @@ def knowledge_to_causallearn(knowledge: Knowledge) -> Any:
             f"causal-learn cannot say that a variable was randomised. For "
             f"{listing(knowledge.randomized)}, it gets a ban on every --> into the node, which "
             "leaves hidden confounders possible.",
+            Note,
+            stacklevel=2,
+        )
+    if knowledge.unconfounded:
+        warnings.warn(
+            "causal-learn cannot say that a variable is unconfounded, so that is left out for "
+            f"{listing(knowledge.unconfounded)}.",
             Note,
             stacklevel=2,
         )

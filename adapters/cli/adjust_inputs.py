@@ -17,7 +17,7 @@ from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 from pag_equiv.graph.spelling import near_misses
-from pag_equiv.knowledge.statements import Knowledge, among, joined
+from pag_equiv.knowledge.statements import Knowledge, among, joined, without_hidden_causes
 
 from ..files.dagitty_roles import read_roles
 from ..files.graphs.reading import SAYS_MAG
@@ -102,7 +102,12 @@ class Inputs:
         graphs = reader.marked(self._graphs)
         saved = self.saved.settings.knowledge if self.saved else None
         stated = reader.knowledge(graphs[0].observed)
-        if stated and self.as_drawn and graphs[0].kind != "cpdag" and not stated.randomized:
+        if (
+            stated
+            and self.as_drawn
+            and graphs[0].kind != "cpdag"
+            and not without_hidden_causes(stated)
+        ):
             flag = "--as-drawn" if reading["as_drawn"] else "--as-mag"
             raise click.UsageError(
                 f"--knowledge narrows a class, and {flag} takes one graph. Give one."

@@ -5,6 +5,7 @@ tier*: crop, weeds
 required: rain --> crop
 forbidden: soil --> weeds
 randomized: fertiliser
+unconfounded: rain
 """
 
 import re
@@ -33,7 +34,7 @@ _SECTIONS = {
     "requiredgroup": REQUIRED,
 }
 _TETRAD_TIER = re.compile(r"([0-9]{1,9})([*-]{0,2})(?:[\s,]+|$)")
-_RANDOMIZED_LINE = re.compile(r"randomi[sz]ed *+:(.*)", re.IGNORECASE)
+_LINE_OF_NODES = re.compile(r"(randomi[sz]ed|unconfounded) *+:(.*)", re.IGNORECASE)
 _PLAIN_LINE = re.compile(r"(tier|forbidden|required) *+([0-9]{0,9}) *+(\*?) *+:(.*)", re.IGNORECASE)
 
 
@@ -46,6 +47,7 @@ class _Statements:
     signs: dict[int, str] = field(default_factory=lambda: defaultdict(str))
     pairs: dict[str, list[Pair]] = field(default_factory=lambda: {FORBIDDEN: [], REQUIRED: []})
     randomized: list[Node] = field(default_factory=list)
+    unconfounded: list[Node] = field(default_factory=list)
     unknown: dict[str, None] = field(default_factory=dict)
 
     def known(self, names: Iterable[str]) -> list[Node]:
@@ -77,6 +79,7 @@ class _Statements:
             self.pairs[REQUIRED],
             forbidden_within=[at for at, n in enumerate(numbers) if "*" in self.signs[n]],
             randomized=self.randomized,
+            unconfounded=self.unconfounded,
         )
 
 
@@ -85,8 +88,8 @@ def read_knowledge(
 ) -> Knowledge:
     """Read background knowledge from a text file, in the plain form or in Tetrad's.
 
-    Each line of the plain form starts with ``tier:``, ``required:``, ``forbidden:`` or
-    ``randomized:``. A ``randomized:`` line may also stand in a file of Tetrad's.
+    Each line of the plain form starts with ``tier:``, ``required:``, ``forbidden:``,
+    ``randomized:`` or ``unconfounded:``. The last two may also stand in a file of Tetrad's.
 
     Parameters
     ----------
@@ -122,7 +125,7 @@ def read_knowledge(
         lines = lines_of(source, found.nodes or ())
         if not lines:
             raise PagEquivError("The file is empty.")
-        lines = _without_randomized(source, lines, found)
+        lines = _without_shared_lines(source, lines, found)
         if lines and lines[0][1].lower().split()[0] in ("/knowledge", *_SECTIONS):
             _read_tetrad(lines, found)
         else:
@@ -135,16 +138,18 @@ def read_knowledge(
         return found.knowledge()
 
 
-def _without_randomized(source: Source, lines: Lines, found: _Statements) -> Lines:
+def _without_shared_lines(source: Source, lines: Lines, found: _Statements) -> Lines:
     """Read the lines that either format may have, and return the rest."""
     rest = []
     for line, text in lines:
-        if not (parts := _RANDOMIZED_LINE.fullmatch(text)):
+        if not (parts := _LINE_OF_NODES.fullmatch(text)):
             rest.append((line, text))
-        elif names := tier_names(source, line, parts[1], found.nodes or ()):
-            found.randomized += found.known(names)
+        elif not (names := tier_names(source, line, parts[2], found.nodes or ())):
+            raise LineError(line, f"Name the variables, as in '{parts[1]}: A, B'.")
+        elif parts[1].lower() == "unconfounded":
+            found.unconfounded += found.known(names)
         else:
-            raise LineError(line, "Name the randomised variables, as in 'randomized: A, B'.")
+            found.randomized += found.known(names)
     return rest
 
 
@@ -155,8 +160,8 @@ def _read_plain(source: Source, lines: Lines, found: _Statements) -> None:
             raise LineError(
                 line,
                 f"Cannot read {text[:60]!r} as knowledge. Write 'tier: A, B', 'required: A --> B', "
-                "'forbidden: A --> B' or 'randomized: A', or start a file of Tetrad's with "
-                "/knowledge.",
+                "'forbidden: A --> B', 'randomized: A' or 'unconfounded: A', or start a file of "
+                "Tetrad's with /knowledge.",
             )
         kind, number, star, rest = parts.groups()
         if kind.lower() == "tier":

@@ -46,8 +46,11 @@ class Criterion:
     def firsts(self, x: NodeSet, y: NodeSet) -> NodeSet:
         return union(self.forward, x) & reach(self.backward, y, ~x)
 
+    def is_unconfounded(self, node: int) -> bool:
+        return bool(self._unconfounded >> node & 1)
+
     def is_visible(self, a: int, b: int) -> bool:
-        if self._unconfounded >> a & 1:
+        if self.is_unconfounded(a):
             return bool(self.marks.parents(b) >> a & 1)
         if b not in self._visible:
             self._visible[b] = visible_parents(self.marks, b)

@@ -32,7 +32,14 @@ from ..graph.separation import nearest_separator
 from ..graph.walks import open_path
 from ..knowledge.statements import Knowledge
 from ..progress import with_progress
-from .readings import AsDrawn, is_randomized, narrowed, question_sets, refuse_cycle_on_effect
+from .readings import (
+    EVERY_NODE,
+    AsDrawn,
+    is_randomized,
+    narrowed,
+    question_sets,
+    refuse_cycle_on_effect,
+)
 from .sets import NO_EFFECT, UNKNOWN, find_adjustment
 
 MOST_CASES = 10_000
@@ -76,6 +83,7 @@ def member_sets(
         barred = index.set_of(exclude) | index.set_of(graph.latent)
     else:
         search, index = class_of(graph).search(False), bits_of(graph).index
+        search.rule_out_bidirected(index.set_of(knowledge.unconfounded if knowledge else ()))
         barred = index.set_of(exclude)
     cases = _Cases(search, index.position[x], index.position[y], barred)
     cases.run(limit, "Possible effects, of the most cases allowed" if progress else None)
@@ -85,17 +93,10 @@ def member_sets(
     return MemberSets(sets, cases.has_no_effect, cases.has_no_set)
 
 
-class _DagSearch(MemberSearch):
-    """Among the members without ``<->``."""
-
-    def _after_head(self, b: int, a: int) -> None:
-        self._set(a, b, TAIL, self._why[b, a])
-        super()._after_head(b, a)
-
-
 def _dag_search(cpdag: MixedGraph) -> MemberSearch:
     model, parents = class_of(cpdag), bits_of(cpdag).masks.parents
-    search = _DagSearch(model.pag, model.mag, undirected=False)
+    search = MemberSearch(model.pag, model.mag, undirected=False)
+    search.rule_out_bidirected(EVERY_NODE)
     search.add((a, b, TAIL) for b, row in enumerate(parents) for a in members(row))
     return search
 
@@ -115,9 +116,7 @@ class _Cases:
         for _ in with_progress(range(limit), label):
             size, marks, near = stack.pop()
             search.undo(size)
-            if search.add(marks) is None and (
-                mag := (near and _moved_to(near, search.trail[size:])) or self._a_member()
-            ):
+            if search.add(marks) is None and (mag := self._member_near(near, search.trail[size:])):
                 for at, other in self._circles_that_matter(mag):
                     is_head = not mag.children[at] >> other & 1
                     stack.append((len(search.trail), [(at, other, not is_head)], mag))
@@ -129,7 +128,10 @@ class _Cases:
             "have an effect of its own. Add knowledge on the edges there, or raise limit=."
         )
 
-    def _a_member(self) -> Masks | None:
+    def _member_near(self, near: Masks | None, marks: list[Mark]) -> Masks | None:
+        moved = near and _moved_to(near, marks)
+        if moved and not any(row & self._search.unconfounded for row in moved.siblings):
+            return moved
         search, size, found = self._search, len(self._search.trail), None
         for _ in search.fillings(circles_of(self._marks)):
             found = self._marks.masks()

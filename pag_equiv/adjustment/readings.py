@@ -65,11 +65,11 @@ def narrowed(graph: MixedGraph, as_drawn: AsDrawn, knowledge: Knowledge | None) 
     return graph if has_marks_of(graph, knowledge) else restrict(graph, knowledge)
 
 
-def criterion_for(graph: MixedGraph, as_drawn: AsDrawn, randomized: NodeSet) -> Criterion:
+def criterion_for(graph: MixedGraph, as_drawn: AsDrawn, unconfounded: NodeSet) -> Criterion:
     """Return the criterion for a graph that `narrowed` has given."""
     model, masks = class_of(graph), bits_of(graph).masks
     if as_drawn == "mag":
-        return Criterion(Marks.of(model.mag), model.mag, randomized)
+        return Criterion(Marks.of(model.mag), model.mag, unconfounded)
     if as_drawn and graph.kind == "cpdag":
         marks = Marks(
             masks.adjacent(), masks.parents, masks.children, masks.children, masks.parents
@@ -78,9 +78,9 @@ def criterion_for(graph: MixedGraph, as_drawn: AsDrawn, randomized: NodeSet) -> 
     if as_drawn:
         return Criterion(Marks.of(masks), masks, EVERY_NODE)
     whole = class_criterion(graph)
-    if not model.extra and not randomized:
+    if not model.extra and not unconfounded:
         return whole
-    return CautiousCriterion(model.search(False).marks, model.plain_member(), whole, randomized)
+    return CautiousCriterion(model.search(False).marks, model.plain_member(), whole, unconfounded)
 
 
 def refuse_cycle_on_effect(graph: MixedGraph, x: Nodes, y: Nodes) -> None:

@@ -1,7 +1,7 @@
 """Can a total effect be estimated by adjustment, and for what? `effects` has the method."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from ..checks import accepts_g
@@ -12,7 +12,12 @@ from ..graph.edges import LEFTWARD, MIRRORED, Edge, format_name
 from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import Node, Nodes, as_nodes, reading_order
 from ..graph.walks import open_path
-from ..knowledge.statements import Knowledge, unaffected_by
+from ..knowledge.statements import (
+    Knowledge,
+    unaffected_by,
+    with_unconfounded,
+    without_hidden_causes,
+)
 from .criterion import CautiousCriterion
 from .readings import AsDrawn as AsDrawn
 from .readings import class_criterion as class_criterion
@@ -112,13 +117,28 @@ def find_adjustment(
     """
     question_sets(graph, x := as_nodes(x), y := as_nodes(y), exclude := as_nodes(exclude))
     if not is_randomized(graph, x, knowledge):
-        return _Question(graph, x, y, as_drawn, knowledge, exclude).answer()
+        found = _Question(graph, x, y, as_drawn, knowledge, exclude).answer()
+        if knowledge is None or not knowledge.unconfounded or found.answer == UNKNOWN:
+            return found
+        without = _Question(graph, x, y, as_drawn, with_unconfounded(knowledge, ()), exclude)
+        if without.gives(found):
+            return found
+        reason = f"{found.reason.removesuffix(_ON_KNOWLEDGE)} {on_unconfounded(knowledge)}"
+        return replace(found, reason=reason, needs_knowledge=True)
     cause, effect = _listed(x), _listed(y)
     reason = (
         f"{cause} {'were' if x[1:] else 'was'} randomised, so no adjustment is needed for the "
         f"total effect of {cause} on {effect}, whatever the graph."
     )
     return Adjustment(ADJUST, frozenset(), reason, needs_knowledge=True)
+
+
+def on_unconfounded(knowledge: Knowledge) -> str:
+    have = "have" if knowledge.unconfounded[1:] else "has"
+    return (
+        f"The answer rests on the knowledge that {_listed(knowledge.unconfounded)} {have} no "
+        "hidden confounder, which the data cannot confirm."
+    )
 
 
 def iter_adjustments(
@@ -260,7 +280,8 @@ class Adjuster:
     def __init__(self, graph: MixedGraph, knowledge: Knowledge | None = None) -> None:
         graph = narrowed(graph, False, knowledge)
         self._randomized = bits_of(graph).index.set_of(knowledge.randomized) if knowledge else 0
-        self._criterion = criterion_for(graph, False, self._randomized)
+        unconfounded = bits_of(graph).index.set_of(without_hidden_causes(knowledge))
+        self._criterion = criterion_for(graph, False, unconfounded)
 
     def possible_effects_of(self, x: int) -> NodeSet:
         """Return a set of nodes outside which the answer is "no effect"."""
@@ -300,8 +321,8 @@ class _Question:
         self._has_new_arrows = bool(as_drawn) and self._graph != graph
         graph = self._graph
         self._index, self._as_drawn = bits_of(graph).index, as_drawn
-        randomized = self._index.set_of(knowledge.randomized) if knowledge else 0
-        self._criterion = criterion_for(graph, as_drawn, randomized)
+        unconfounded = self._index.set_of(without_hidden_causes(knowledge))
+        self._criterion = criterion_for(graph, as_drawn, unconfounded)
         self._is_one_graph = bool(as_drawn) and graph.kind == "mixed"
         self._x, self._y, self._excluded = disjoint_sets(graph, x, y, exclude)
         self._allowed = below(len(self._index.observed)) & ~self._excluded
@@ -338,6 +359,12 @@ class _Question:
         )
         reason += _ON_KNOWLEDGE if needs_knowledge else ""
         return Adjustment(ADJUST, self._index.names_in(found), reason, (), needs_knowledge)
+
+    def gives(self, found: Adjustment) -> bool:
+        """Say whether an answer of no effect, or of a set, holds here too."""
+        if found.nodes is None:
+            return not self._firsts
+        return self.objection(self._index.set_of(found.nodes)) is None
 
     def objection(self, given: NodeSet) -> str | None:
         criterion = self._criterion
@@ -426,6 +453,11 @@ class _Question:
             return (
                 f"The edge {first} may point either way. "
                 f"Find out which of {cause} and {child} comes first."
+            )
+        if criterion.is_unconfounded(a):
+            return (
+                f"The edge {first}{where} may point either way. Find out which of {cause} and "
+                f"{child} comes first.{self._on_class()}"
             )
         turned = "" if criterion.marks.head_far[a] >> b & 1 else " or point the other way"
         in_mag = "is not visible in this MAG, so it " if self._as_drawn else ""

@@ -104,13 +104,13 @@ def settled(search: MemberSearch) -> Marks | None:
     def choose(at: int, other: int) -> bool:
         return not usual[at] >> other & 1
 
-    _clear_by_mark_changes(first, doubtful)
+    _clear_by_mark_changes(first, doubtful, search.unconfounded)
     for at, other in filter(is_doubtful, circles.copy()):
         circles.sort(key=is_doubtful, reverse=True)
         if mag := search.find([(at, other, choose(at, other))], circles, choose):
             for v, row in enumerate(mag.arrowheads()):
                 doubtful[v] &= ~(row ^ usual[v])
-            _clear_by_mark_changes(mag, doubtful)
+            _clear_by_mark_changes(mag, doubtful, search.unconfounded)
         else:
             size = len(search.trail)
             search.add([(at, other, not choose(at, other))])
@@ -119,7 +119,7 @@ def settled(search: MemberSearch) -> Marks | None:
     return search.marks.copy()
 
 
-def _clear_by_mark_changes(start: Masks, doubtful: Table) -> None:
+def _clear_by_mark_changes(start: Masks, doubtful: Table, unconfounded: NodeSet) -> None:
     """Walk depth first from a member through equivalent changes of doubtful marks."""
     mag = MovingMag(start)
     stack = [(v, w, False) for v, row in enumerate(doubtful) for w in members(row)]
@@ -127,6 +127,8 @@ def _clear_by_mark_changes(start: Masks, doubtful: Table) -> None:
         a, b, is_return = stack.pop()
         if is_return:
             mag.toggle(a, b)
+        elif unconfounded & (1 << a | 1 << b):  # one change would make a <->
+            continue
         elif doubtful[a] >> b & 1 and mag.can_toggle(a, b):
             mag.toggle(a, b)
             doubtful[a] ^= 1 << b

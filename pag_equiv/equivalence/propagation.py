@@ -9,7 +9,7 @@ mark remembers the choices that it rests on, which tells a search how far to go 
 from collections import defaultdict
 from collections.abc import Iterable
 
-from ..graph.bitsets import lowest, members, union
+from ..graph.bitsets import NodeSet, below, lowest, members, union
 from .marks import Marks
 
 # An end of an edge: the node that it is at, and the other node.
@@ -37,6 +37,7 @@ class Propagation:
         self.pag, self.undirected = pag, undirected
         self.marks = pag.copy()
         self.trail: list[Mark] = []
+        self.unconfounded: NodeSet = 0
         self._why: dict[End, Blame] = defaultdict(frozenset)
 
     def add(self, marks: Iterable[Mark], why: Blame = NOBODY) -> Blame | None:
@@ -59,6 +60,15 @@ class Propagation:
         except _ClashError as clash:
             return clash.blame
         return None
+
+    def rule_out_bidirected(self, nodes: NodeSet) -> Blame | None:
+        """From now on let no ``<->`` end at these nodes. Otherwise as `add`."""
+        self.unconfounded = nodes
+        marks, tails = self.marks, []
+        for v in members(nodes & below(marks.size)):
+            tails += [(w, v, TAIL) for w in members(marks.head_near[v])]
+            tails += [(v, w, TAIL) for w in members(marks.head_far[v])]
+        return self.add(tails)
 
     def undo(self, size: int) -> None:
         """Take back all but the first ``size`` marks of the trail."""
@@ -86,6 +96,8 @@ class Propagation:
         """``a *-> b``: b is no new unshielded collider, and is not anterior to a."""
         marks, why = self.marks, self._why
         cause, beside_a = why[b, a], marks.adjacent[a]
+        if self.unconfounded and self.unconfounded & (1 << a | 1 << b):
+            self._set(a, b, TAIL, cause)
         for c in members(marks.adjacent[b] & ~(beside_a | 1 << a | marks.tail_near[b])):
             self._set(b, c, TAIL, cause)
         if shared := marks.adjacent[b] & beside_a:

@@ -7,17 +7,17 @@ from ..classes.members import a_member, settled, why_selection
 from ..equivalence.comparison import first_difference
 from ..equivalence.cpdags import extension, maximally_oriented, with_arrows
 from ..equivalence.marks import Marks
-from ..equivalence.member_search import DEAD_ENDS
+from ..equivalence.member_search import DEAD_ENDS, MemberSearch
 from ..equivalence.model import class_of
 from ..equivalence.propagation import HEAD, TAIL, Mark
 from ..errors import PagEquivError, listing
 from ..graph.bits import Bits
-from ..graph.bitsets import Table, members
+from ..graph.bitsets import Table, below, members, reach, union
 from ..graph.edges import MIRRORED
 from ..graph.mixed_graph import MixedGraph, bits_of, on_margin
-from ..graph.nodes import NodeIndex, reading_order
+from ..graph.nodes import Node, NodeIndex, reading_order
 from ..graph.spelling import did_you_mean
-from .statements import RANDOMIZED, REQUIRED, Knowledge, Statement, ban_on, names_in
+from .statements import RANDOMIZED, REQUIRED, UNCONFOUNDED, Knowledge, Statement, ban_on, names_in
 
 
 class ConflictError(PagEquivError):
@@ -134,20 +134,31 @@ def restrict(graph: MixedGraph, knowledge: Knowledge, *, limit: int = DEAD_ENDS)
     for statement, marks in demands.items():
         if not all(adjacent[v] >> w & 1 for v, w, _ in marks):
             raise _conflict(graph, [statement], ", but the two are not adjacent")
-    search = model.search(undirected=False, limit=limit)
-    start = len(search.trail)
-    if search.add(mark for marks in demands.values() for mark in marks) is None and (
-        shared := settled(search)
-    ):
+
+    def search_without_bidirected(nodes: Iterable[Node]) -> MemberSearch | None:
+        search = model.search(undirected=False, limit=limit)
+        return search if search.rule_out_bidirected(index.set_of(nodes)) is None else None
+
+    demanded = [mark for marks in demands.values() for mark in marks]
+    search = search_without_bidirected(knowledge.unconfounded)
+    if search and search.add(demanded) is None and (shared := settled(search)):
         return on_margin(graph, shared.masks(), "restricted", shared.circled())
-    search.undo(start)
-    statements = list(demands)
-    raise _conflict(graph, [statements[at] for at in search.conflict(list(demands.values()))])
+    needed = list(knowledge.unconfounded)
+    for node in knowledge.unconfounded:
+        others = [other for other in needed if other != node]
+        if not (search := search_without_bidirected(others)) or search.find(demanded) is None:
+            needed = others
+    statements, at_fault = list(demands), []
+    if search := search_without_bidirected(needed):
+        at_fault = [statements[at] for at in search.conflict(list(demands.values()))]
+    raise _conflict(graph, [*at_fault, *(Statement(UNCONFOUNDED, node, node) for node in needed)])
 
 
 def has_marks_of(graph: MixedGraph, knowledge: Knowledge) -> bool:
     """Say whether this is a restricted graph that draws each mark that the knowledge asks for."""
     if graph.kind != "restricted" or graph.latent or graph.selection:
+        return False
+    if knowledge.unconfounded:  # what follows from that takes a search to tell
         return False
     bits = bits_of(graph)
     drawn = Marks.of(bits.masks, bits.circled)
@@ -212,4 +223,19 @@ def contradicted(graph: MixedGraph, knowledge: Knowledge) -> list[Statement]:
     entered = {b for _, token, b in graph.edges if token.endswith(">")}
     entered |= {a for a, token, _ in graph.edges if token == "<->"}
     caused = [Statement(RANDOMIZED, v, v) for v in knowledge.randomized if v in entered]
-    return list(dict.fromkeys([*missing, *filter(None, bans), *caused]))
+    confounded = [
+        Statement(UNCONFOUNDED, v, v)
+        for v in knowledge.unconfounded
+        if v in graph.observed and _shares_a_hidden_cause(graph, v)
+    ]
+    return list(dict.fromkeys([*missing, *filter(None, bans), *caused, *confounded]))
+
+
+def _shares_a_hidden_cause(graph: MixedGraph, node: Node) -> bool:
+    index, masks = bits_of(graph).index, bits_of(graph).masks
+    own, hidden = index.set_of([node]), index.set_of(graph.latent)
+    causes = reach(masks.parents, own, hidden | own) & hidden
+    # A <-> stands for a hidden cause of its two ends.
+    starts = causes | union(masks.siblings, causes | own)
+    passed = reach(masks.children, starts & hidden, hidden)
+    return bool((starts | union(masks.children, passed)) & below(len(index.observed)) & ~own)

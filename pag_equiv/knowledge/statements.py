@@ -2,7 +2,8 @@
 
 A MAG obeys the knowledge when it has each required ``a --> b``, no forbidden one, and none from a
 later tier to an earlier. So a tier gives arrowheads and never a tail: ``a <-> b`` stays possible.
-Each edge at a randomised node is a ``-->`` that leads away from it.
+Each edge at a randomised node is a ``-->`` that leads away from it. No ``<->`` ends at
+an unconfounded node.
 """
 
 from collections.abc import Iterable, Mapping, Set
@@ -19,13 +20,14 @@ from ..graph.nodes import Node, Nodes, as_node, as_nodes, reading_order
 
 Pair = tuple[Node, Node]
 REQUIRED, FORBIDDEN, LATER, WITHIN = "required", "forbidden", "later", "within"
-RANDOMIZED = "randomized"
+RANDOMIZED, UNCONFOUNDED = "randomized", "unconfounded"
 
 
 class Statement(NamedTuple):
     """One fact about the edge ``a --> b``. Every ``kind`` but ``"required"`` rules it out.
 
-    A ``"randomized"`` one is about all the edges at one node, which is both ``a`` and ``b``.
+    A ``"randomized"`` or ``"unconfounded"`` one is about all the edges at one node, which is both
+    ``a`` and ``b``.
     """
 
     kind: str
@@ -36,6 +38,8 @@ class Statement(NamedTuple):
         """Return a clause, without a full stop."""
         if self.kind == RANDOMIZED:
             return f"{format_name(self.b)} is randomised"
+        if self.kind == UNCONFOUNDED:
+            return f"{format_name(self.b)} is unconfounded"
         edge, a, b = Edge(self.a, "-->", self.b), format_name(self.a), format_name(self.b)
         if self.kind == LATER:
             return f"{b} is in an earlier tier than {a}"
@@ -62,6 +66,9 @@ class Knowledge:
     randomized : node or list of nodes, optional
         Variables that were assigned at random, independently of one another. Such a node has no
         cause, measured or hidden: each edge at it points away, and hides no confounder.
+    unconfounded : node or list of nodes, optional
+        Variables that share no hidden cause with any other. They may have observed causes. No
+        ``<->`` ends at such a node, and no edge out of it hides a confounder.
 
     Raises
     ------
@@ -81,6 +88,7 @@ class Knowledge:
     required: tuple[Pair, ...]
     forbidden_within: tuple[int, ...]
     randomized: tuple[Node, ...]
+    unconfounded: tuple[Node, ...]
 
     def __init__(
         self,
@@ -90,12 +98,14 @@ class Knowledge:
         *,
         forbidden_within: Iterable[int] = (),
         randomized: Nodes = (),
+        unconfounded: Nodes = (),
     ) -> None:
         object.__setattr__(self, "tiers", _tiers(tiers))
         object.__setattr__(self, "forbidden", _pairs(FORBIDDEN, forbidden))
         object.__setattr__(self, "required", _pairs(REQUIRED, required))
         object.__setattr__(self, "forbidden_within", _starred(forbidden_within, len(self.tiers)))
         object.__setattr__(self, "randomized", tuple(reading_order(set(as_nodes(randomized)))))
+        object.__setattr__(self, "unconfounded", tuple(reading_order(set(as_nodes(unconfounded)))))
         _require_consistent(self)
 
     @cached_property
@@ -105,7 +115,8 @@ class Knowledge:
 
     def _identity(self) -> tuple[object, ...]:
         tiers = tuple(map(frozenset, self.tiers))
-        return tiers, self.forbidden, self.required, self.forbidden_within, self.randomized
+        nodes = self.randomized, self.unconfounded
+        return tiers, self.forbidden, self.required, self.forbidden_within, *nodes
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Knowledge):
@@ -125,23 +136,37 @@ class Knowledge:
             "required": list(self.required),
             "forbidden_within": list(self.forbidden_within),
             "randomized": list(self.randomized),
+            "unconfounded": list(self.unconfounded),
         }
         return f"Knowledge({', '.join(f'{name}={part!r}' for name, part in parts.items() if part)})"
 
 
 def _rebuild(
-    tiers: Any, forbidden: Any, required: Any, forbidden_within: Any, randomized: Any = ()
+    tiers: Any,
+    forbidden: Any,
+    required: Any,
+    forbidden_within: Any,
+    randomized: Any = (),
+    unconfounded: Any = (),
 ) -> Knowledge:
     """Pickles name this function: keep its module, name and arguments."""
     return Knowledge(
-        tiers, forbidden, required, forbidden_within=forbidden_within, randomized=randomized
+        tiers,
+        forbidden,
+        required,
+        forbidden_within=forbidden_within,
+        randomized=randomized,
+        unconfounded=unconfounded,
     )
 
 
 def arguments_of(knowledge: Knowledge) -> dict[str, Any]:
-    """Return the keywords that make this knowledge. With no randomised node, those of 0.2.0."""
+    """Return the keywords that make this knowledge. Unused later ones are left out."""
     names = ["tiers", "forbidden", "required", "forbidden_within"]
-    names += [RANDOMIZED] if knowledge.randomized else []
+    if knowledge.unconfounded:
+        names += [RANDOMIZED, UNCONFOUNDED]
+    elif knowledge.randomized:
+        names.append(RANDOMIZED)
     return {name: getattr(knowledge, name) for name in names}
 
 
@@ -160,12 +185,29 @@ def ban_on(knowledge: Knowledge, a: Node, b: Node) -> Statement | None:
     return None
 
 
-def ban_on_edge(knowledge: Knowledge, a: Node, b: Node) -> tuple[Statement, Statement] | None:
-    """Return two statements that leave the pair no edge of any sort, if there are such."""
+def ban_on_edge(knowledge: Knowledge, a: Node, b: Node) -> tuple[Statement, ...]:
+    """Return statements that leave the pair no edge of any sort, if there are such."""
+    one, other = ban_on(knowledge, a, b), ban_on(knowledge, b, a)
+    if not one or not other:
+        return ()
     if a in knowledge.randomized or b in knowledge.randomized:
-        one, other = ban_on(knowledge, a, b), ban_on(knowledge, b, a)
-        return (one, other) if one and other else None
-    return None
+        return one, other
+    for node in a, b:
+        if node in knowledge.unconfounded:
+            return one, other, Statement(UNCONFOUNDED, node, node)
+    return ()
+
+
+def without_hidden_causes(knowledge: Knowledge | None) -> list[Node]:
+    """Return the nodes at which no ``<->`` ends, and whose edges out are all visible."""
+    return [*knowledge.randomized, *knowledge.unconfounded] if knowledge else []
+
+
+def with_unconfounded(knowledge: Knowledge, nodes: Iterable[Node]) -> Knowledge:
+    """Return the knowledge with these as its only unconfounded nodes."""
+    arguments = arguments_of(knowledge)
+    arguments[UNCONFOUNDED] = nodes
+    return Knowledge(**arguments)
 
 
 def unaffected_by(knowledge: Knowledge, node: Node) -> list[Node]:
@@ -180,6 +222,7 @@ def with_statements(
     forbidden: Iterable[Pair] = (),
     required: Iterable[Pair] = (),
     randomized: Iterable[Node] = (),
+    unconfounded: Iterable[Node] = (),
 ) -> Knowledge | None:
     """Return the knowledge with these statements too; ``None`` if they contradict it."""
     try:
@@ -189,6 +232,7 @@ def with_statements(
             [*knowledge.required, *required],
             knowledge.forbidden_within,
             [*knowledge.randomized, *randomized],
+            [*knowledge.unconfounded, *unconfounded],
         )
     except PagEquivError:
         return None
@@ -197,16 +241,23 @@ def with_statements(
 def joined(newer: Knowledge, older: Knowledge) -> Knowledge:
     """Return both together, or where they contradict each other, the newer alone."""
     if older.tiers and not newer.tiers:  # as tiers, they say which variables came first
-        both = with_statements(older, newer.forbidden, newer.required, newer.randomized)
+        both = with_statements(
+            older, newer.forbidden, newer.required, newer.randomized, newer.unconfounded
+        )
     else:
         pairs = permutations(names_in(older), 2)
         bans = [pair for pair in pairs if ban_on(older, *pair) and not ban_on(newer, *pair)]
-        both = with_statements(newer, bans, older.required, older.randomized)
+        both = with_statements(newer, bans, older.required, older.randomized, older.unconfounded)
     return both or newer
 
 
 def names_in(knowledge: Knowledge) -> list[Node]:
-    groups = *knowledge.tiers, *knowledge.forbidden, *knowledge.required, knowledge.randomized
+    groups = (
+        *knowledge.tiers,
+        *knowledge.forbidden,
+        *knowledge.required,
+        without_hidden_causes(knowledge),
+    )
     return reading_order({node for group in groups for node in group})
 
 
@@ -219,6 +270,7 @@ def among(knowledge: Knowledge, nodes: Iterable[Node]) -> Knowledge:
         filter(kept.issuperset, knowledge.required),
         knowledge.forbidden_within,
         kept.intersection(knowledge.randomized),
+        kept.intersection(knowledge.unconfounded),
     )
 
 

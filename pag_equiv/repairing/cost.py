@@ -159,6 +159,7 @@ class Judge:
         for a, b in knowledge.required if knowledge else ():
             self._required[index.position[a]] |= 1 << index.position[b]
         self._randomized = index.set_of(knowledge.randomized) if knowledge else 0
+        self._unconfounded = index.set_of(knowledge.unconfounded) if knowledge else 0
 
     def _bans(self, a: int, b: int) -> bool:
         return bool(self._knowledge and ban_on(self._knowledge, self._names[a], self._names[b]))
@@ -176,9 +177,14 @@ class Judge:
         if self._randomized >> b & 1:
             return ABSENT if self._bans(b, a) else "<--"
         left, right = (CIRCLE, CIRCLE) if token == "---" else marks_of(token)
-        return token_of(
+        token = token_of(
             ARROWHEAD if self._bans(a, b) else left, ARROWHEAD if self._bans(b, a) else right
         )
+        if token != "<->" or not self._unconfounded & (1 << a | 1 << b):
+            return token
+        if not self._bans(a, b):
+            return "-->"
+        return ABSENT if self._bans(b, a) else "<--"
 
     def mended(self, drawing: Marks) -> Marks:
         """Return the drawing with every pair made to obey. Its MAG then obeys too."""
@@ -215,6 +221,7 @@ class Judge:
                 for w in members(pag.circle_near(v))
                 if tails >> w & 1 or self._bans(v, w)
             ]
+        known.rule_out_bidirected(self._unconfounded)
         known.add(demanded)
         return known.marks
 

@@ -127,6 +127,9 @@ def on_knowledge(knowledge: Knowledge) -> str:
         f"forbade {counted(len(knowledge.forbidden), 'edge')}" if knowledge.forbidden else "",
         f"required {counted(len(knowledge.required), 'edge')}" if knowledge.required else "",
         f"took {_names(knowledge.randomized)} as randomised" if knowledge.randomized else "",
+        f"took {_names(knowledge.unconfounded)} to have no hidden confounder"
+        if knowledge.unconfounded
+        else "",
     )
     return f"Background knowledge {_joined(list(filter(None, parts))) or 'gave nothing'}."
 

@@ -33,11 +33,12 @@ def is_open(graph, path, given):
     )
 
 
-def valid_sets(graph, xs, ys, candidates, as_drawn=False):
+def valid_sets(graph, xs, ys, candidates, as_drawn=False, unconfounded=()):
     """In a MAG, a directed edge that is not visible may be confounded."""
     paths = list(proper_paths(graph, xs, ys))
     causal = [(x, path) for x, path in paths if is_directed(path)]
-    if not as_drawn and {(x, "-->", path[0][2]) for x, path in causal} - visible_edges(graph):
+    firsts = {(x, "-->", path[0][2]) for x, path in causal if x not in unconfounded}
+    if not as_drawn and firsts - visible_edges(graph):
         return set()
     forbidden = closure(graph, {node for _, path in causal for _, _, node in path}, ["->"])
     return {

@@ -17,6 +17,11 @@ def obeys(mag, knowledge):
         set(knowledge.required) <= directed
         and directed.isdisjoint(knowledge.forbidden)
         and all(pair in directed for pair in marks(mag) if pair[0] in knowledge.randomized)
+        and all(
+            (a, b) in directed or (b, a) in directed
+            for a, b in marks(mag)
+            if a in knowledge.unconfounded
+        )
         and all(i < j or (i == j and i not in knowledge.forbidden_within) for i, j in steps)
     )
 

@@ -16,7 +16,7 @@ from ...data.information import Information
 from ...graph import bitsets
 from ...graph.bitsets import NodeSet, Table, below, set_of
 from ...graph.nodes import Node
-from ...knowledge.statements import Knowledge, ban_on
+from ...knowledge.statements import Knowledge, ban_on, without_hidden_causes
 from ..gaussian import Matrix, regression_error
 
 # Entries in each cache. This bounds the memory, and changes no result.
@@ -43,8 +43,8 @@ def constraints_of(knowledge: Knowledge | None, nodes: tuple[Node, ...]) -> Cons
     for a, b in knowledge.required:
         required[nodes.index(b)] |= 1 << nodes.index(a)
     allowed = [set_of(v for v, a in enumerate(nodes) if not ban_on(knowledge, a, b)) for b in nodes]
-    randomized = set_of(map(nodes.index, knowledge.randomized))
-    return Constraints(allowed, required, everything & ~randomized)
+    unconfounded = set_of(map(nodes.index, without_hidden_causes(knowledge)))
+    return Constraints(allowed, required, everything & ~unconfounded)
 
 
 class Family(NamedTuple):
