@@ -91,7 +91,7 @@ def _out_path(context: click.Context, option: click.Parameter, path: str) -> str
     "the standard deviation, or the median.",
 )
 @click.option(
-    "--x", metavar="NAME", help="The figure's x axis: a setting, by default samples, or a measure."
+    "--x", metavar="NAME", help="The figure's x axis: a setting, such as samples, or a measure."
 )
 @click.option("--panels", metavar="NAME", help="A setting whose values get panels of their own.")
 @click.option(

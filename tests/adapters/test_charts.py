@@ -104,3 +104,10 @@ def test_no_panel_has_a_dozen_lines(column):
     )
     counts = [len(axes.containers) for axes in draw_study(results, "shd").axes]
     assert (sum(counts), max(counts) <= 8) == (24, True)
+
+
+def test_hiding_more_nodes_of_one_truth_is_one_line_a_learner():
+    results = study([20])
+    results.insert(1, "latents", 5 - results["nodes"])
+    [axes] = draw_study(results, "shd").axes
+    assert (axes.get_xlabel(), len(axes.containers)) == ("latents", 2)

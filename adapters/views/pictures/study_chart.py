@@ -35,7 +35,7 @@ def draw_study(
     results: pd.DataFrame,
     measures: Sequence[str] = ("shd", "adjacency_f1", "arrowhead_f1", "equivalent"),
     *,
-    x: str = "samples",
+    x: str | None = None,
     panels: str | None = None,
     along: str = "alpha",
 ) -> Figure:
@@ -50,8 +50,9 @@ def draw_study(
         The rows of `run_study` or `read_study`.
     measures : sequence of str, optional
         The columns to draw, one panel each. ``"seconds"`` and ``"cpu_seconds"`` give the time.
-    x : str, default "samples"
-        The setting or option on the x axis, such as ``"nodes"``. Or a measure: with
+    x : str, optional
+        The setting or option on the x axis, such as ``"nodes"``. By default it is ``"samples"``, or
+        if that has one value, the first setting with several. It may be a measure too: with
         ``"adjacency_recall"``, the measure ``"adjacency_precision"`` is drawn against it.
     panels : str, optional
         A setting, each of whose values gets panels of its own.
@@ -78,6 +79,7 @@ def draw_study(
     if not measures or not len(results):
         raise PagEquivError("There is nothing to draw. Give at least one run and one measure.")
     settings = setting_columns(results) if "repeat" in results else []
+    x = x or usual_x(results, [name for name in settings if name != panels])
     is_curve = x not in settings and (x in results or x == POOLED)
     summary = summarize_study(results, list(dict.fromkeys([*measures, *[x] * is_curve])))
     swept, split = along if is_curve else x, [] if panels is None else [panels]
@@ -89,7 +91,7 @@ def draw_study(
         raise PagEquivError(f"{swept!r} cannot give both the lines and the panels. Choose another.")
     scale = _scale(summary[swept], swept)
     has_lines = is_curve or len(scale.places) > 1
-    shown = panels_of(summary, [name for name in settings if name != swept], split, has_lines)
+    shown = panels_of(summary, settings, swept, split)
     lines = list({line.label: line for panel in shown for line in panel.lines}.values())
     # Several measures share a row for each panel, and one measure's panels stand side by side.
     if len(shown) == 1 or not has_lines:
@@ -123,6 +125,17 @@ def draw_study(
         elif any(line.label for line in lines):
             _add_legend(figure, lines, across)
     return figure
+
+
+def usual_x(results: pd.DataFrame, settings: Sequence[str]) -> str:
+    varied = [name for name in settings if name != "learner" and results[name].nunique() > 1]
+    if "samples" in varied or not varied:
+        return "samples"
+    # Each node that is hidden in a given truth is one observed node fewer.
+    is_given = {"nodes", "latents"} <= set(varied) and "dataset" not in varied
+    if is_given and (results["nodes"] + results["latents"]).nunique() == 1:
+        return "latents"
+    return varied[0]
 
 
 def _figure(lines: Sequence[Line], rows: int, columns: int, has_lines: bool) -> tuple[Figure, int]:

@@ -29,17 +29,21 @@ class Panel(NamedTuple):
 
 
 def panels_of(
-    summary: pd.DataFrame, settings: Sequence[str], split: Sequence[str], is_limited: bool
+    summary: pd.DataFrame, settings: Sequence[str], swept: str, split: Sequence[str]
 ) -> list[Panel]:
     """Split by the settings in ``split``, and by others too while a panel has too many lines."""
-    texts = summary[list(settings)].map(value_text)
-    varied = [name for name in settings if texts[name].nunique() > 1]
-    split = list(split)
-    others = [name for name in varied if name not in (*split, "learner")]
-    learner = ["learner"] if "learner" in varied and "learner" not in split else []
-    while is_limited and others and _count(texts, learner + others) > MOST_LINES:
+    texts, split = summary[list(settings)].map(value_text), list(split)
+    free = [name for name in settings if name not in (swept, *split)]
+    learner = ["learner"] if "learner" in free and texts["learner"].nunique() > 1 else []
+    others: list[str] = []
+    for name in free:
+        # A setting that follows from the others, as a network's nodes do, tells no lines apart.
+        known = [swept, *split, *learner, *others]
+        if name not in known and _count(texts, [*known, name]) > _count(texts, known):
+            others.append(name)
+    while others and _count(texts, learner + others) > MOST_LINES:
         split.append(others.pop(0))
-    named = learner + others or [name for name in settings if name == "learner"]
+    named = learner + others or [name for name in free if name == "learner"]
     labels = pd.Series([_label(row, named) for row in texts.to_dict("records")], summary.index)
     looks = _looks(texts, labels, learner, others)
     panels = []
@@ -49,7 +53,7 @@ def panels_of(
             for label, rows in summary[are_in].groupby(labels, sort=False)
         ]
         # Only learners are left to part.
-        count = -(-len(lines) // MOST_LINES) if is_limited else 1
+        count = -(-len(lines) // MOST_LINES)
         size = -(-len(lines) // count)
         panels += [Panel(title, lines[at : at + size]) for at in range(0, len(lines), size)]
     return panels

@@ -18,7 +18,7 @@ from pag_equiv.text import studies
 from pag_equiv.text.formatting import TextTable, cell, counted, sentences
 
 from ...files.results.study_results import SETTINGS, study_graphs
-from ..pictures.charts import draw_study
+from ..pictures.study_chart import draw_study, usual_x
 from . import sections
 from .page import Page, Section
 
@@ -56,7 +56,9 @@ def _charts(results: pd.DataFrame) -> Section:
     for name in HEADLINE:
         if name not in varied and len(values := results[name].dropna()):
             said.append(f"In every run, {name} is {cell(values.iloc[:1].tolist()[0])}.")
-    title = "Scores against sample size" if results["samples"].nunique() > 1 else "Mean scores"
+    x, title = usual_x(results, setting_columns(results)), "Mean scores"
+    if results[x].nunique() > 1:
+        title = f"Scores against {'sample size' if x == 'samples' else x}"
     picture = partial(draw_study, results, varied) if varied else None
     return Section(title, " ".join(said), picture)
 
