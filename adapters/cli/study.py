@@ -232,11 +232,13 @@ def _suited_test(given: dict[str, Any], design: dict[str, Any]) -> str | None:
     tables += [t.sample(1, seed=0) for t in _each(design.get("truth")) if isinstance(t, Network)]
     are_strings = [dtype.kind not in "iuf" for table in tables for dtype in table.dtypes]
     is_all = len(tables) == len(_each(design.get("truth"))) and all(are_strings)
-    if given["categories"] or (tables and is_all):
+    grid = {} if given["simulate"] else given["grid"]
+    categories, missing = (given[name] or grid.get(name, []) for name in ("categories", "missing"))
+    if (categories and all(categories)) or (tables and is_all):
         return "chisq"
-    if any(are_strings):
+    if any(categories) or any(are_strings):
         return "mixed"
-    has_gaps = any(given["missing"] or ()) or any(t.isna().any(axis=None) for t in tables)
+    has_gaps = any(missing) or any(t.isna().any(axis=None) for t in tables)
     return "mv_fisherz" if has_gaps else None
 
 

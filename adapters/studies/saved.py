@@ -150,6 +150,11 @@ def _read_times(path: Path) -> dict[str, tuple[float, float]]:
         header = [cell.lower() for cell in rows[0].cells] if rows else []
         if not {"case", "seconds"} <= set(header):
             raise PagEquivError("Its first line must name the columns case and seconds. Add it.")
+        with_commas = [cell for row in rows[1:] for cell in row.cells if "," in cell]
+        if with_commas and all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) for cell in with_commas):
+            raise PagEquivError(
+                f"{with_commas[0]!r} can be read in two ways. Write it with a point, or with none."
+            )
         times = {}
         for line, cells in rows[1:]:
             if len(cells) != len(header):
@@ -161,10 +166,8 @@ def _read_times(path: Path) -> dict[str, tuple[float, float]]:
 
 
 def _seconds(line: int, cell: str) -> float:
-    if cell.lower() in ("", "na", "nan"):
+    if cell.lower() in ("", "na", "n/a", "nan"):
         return math.nan
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell):
-        raise LineError(line, f"{cell!r} can be read in two ways. Write it with a point, or none.")
     if (value := value_of(cell.replace(",", "."), ".")) is None or not 0 <= value < math.inf:
         raise LineError(line, f"{cell!r} is no number of seconds. Correct it.")
     return value

@@ -116,7 +116,11 @@ def test_names_and_states_stay_what_they_are_for_another_program(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("case,time\n", "case and seconds"), ("case,seconds\nr1,soon\n", "line 2: 'soon'")],
+    [
+        ("case;seconds\nr1;1,250\n", "two ways"),
+        ("case,time\n", "case and seconds"),
+        ("case,seconds\nr1,soon\n", "line 2: 'soon'"),
+    ],
 )
 def test_bad_times_and_folders(tmp_path, text, message):
     (tmp_path / "seconds.csv").write_text(text)

@@ -72,14 +72,11 @@ def as_lines(rows: Iterable[Iterable[str]]) -> bytes:
     return out.getvalue().encode(errors="backslashreplace")
 
 
-def is_study(content: bytes) -> bool:
-    return content.partition(b"\n")[0].rstrip().endswith(b",settings,format")
-
-
 def _without_torn_row(source: Source) -> Source:
     """A kill may have split a row anywhere, even inside a quote or a character."""
     whole, end, last = source.content.rpartition(b"\n")
-    if not is_study(whole) or not last.strip() or re.search(rb'}",\d+\r?$', last):
+    is_as_written = whole.partition(b"\n")[0].rstrip().endswith(b",settings,format")
+    if not is_as_written or not last.strip() or re.search(rb'}",\d+\r?$', last):
         return source
     line = whole.count(b"\n") + 2
     source.note(f"Line {line} was cut short, and does not count as a run.")

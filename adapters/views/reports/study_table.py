@@ -12,7 +12,7 @@ from pag_equiv.simulation.summary import HEADLINE, POOLED, is_flag, summarize_st
 from pag_equiv.text import studies
 from pag_equiv.text.formatting import sentences
 
-from ...files.results.study_results import as_lines, is_study, written
+from ...files.results.study_results import as_lines, written
 from ...files.source import FilePath, Source
 from ...files.target import write_whole
 
@@ -44,7 +44,7 @@ def write_table(
         raise PagEquivError(f"Unknown statistic {statistic!r}. Use one of {listing(_STATISTICS)}.")
     if results.empty:
         raise PagEquivError("The study has no finished run yet. Run it again to go on.")
-    if Path(path).expanduser().is_file() and is_study(Source.open(path).content):
+    if Path(path).expanduser().is_file() and _holds_runs(path):
         raise PagEquivError(f"{path}: It holds a study's runs. Give the table another name.")
     measures, suffix = [measures] if isinstance(measures, str) else measures, Path(path).suffix
     if suffix.lower() == ".csv":
@@ -58,6 +58,12 @@ def write_table(
     cells, caption = _cells(summary, measures, statistic), _caption(summary, measures, statistic)
     text = layout(cells, len(studies.varied_settings(summary)), caption)
     write_whole(path, text.encode(errors="backslashreplace"))
+
+
+def _holds_runs(path: FilePath) -> bool:
+    """By the end of its header, however a spreadsheet has saved it."""
+    header = Source.open(path).content.replace(b"\0", b"").partition(b"\n")[0]
+    return bool(re.search(rb"\Wsettings\W+format\b", header))
 
 
 def _is_compared(summary: pd.DataFrame, measures: Sequence[str]) -> bool:
@@ -104,12 +110,11 @@ def _latex(text: str) -> str:
 
 def _as_latex(cells: list[list[str]], settings: int, caption: str) -> str:
     header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in cells)
-    # A bracket at the start of a line would be the argument of the rule above it.
-    rows = [f"{{}}{row}" if row.startswith("(") else row for row in rows]
     sides = "l" * settings + "r" * (len(cells[0]) - settings)
     lines = [
         r"% Needs \usepackage{booktabs}.",
         *(r"\begin{table}", r"\centering", r"\small", rf"\caption{{{_latex(caption)}}}"),
+        r"\smallskip",
         *(rf"\begin{{tabular}}{{{sides}}}", r"\toprule", header, r"\midrule", *rows),
         *(r"\bottomrule", r"\end{tabular}", r"\end{table}", ""),
     ]
