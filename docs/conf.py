@@ -20,7 +20,7 @@ PACKAGES = [
 ]
 # A page that is not listed here comes last among the how-to guides.
 NAVIGATION = {
-    "Tutorials": ["table", "survey", "method"],
+    "Tutorials": ["table", "survey", "method", "experiments"],
     "How-to guides": [
         "classes",
         "adapters",
