@@ -21,8 +21,8 @@ def read(tmp_path):
     "text",
     [
         "strain ~ workload + noise\nerrors ~ strain\nworkload ~~ noise\n",
-        "# a model -- mine\r\nstrain~workload+\r\n  noise ! both\r\nerrors ~ strain; noise ~~ workload",
-        "model <- '\n strain ~ workload\n  + noise\n errors ~ strain\n workload ~~ noise + workload\n'\n",
+        "# a -- b\r\nstrain~workload+\r\n  noise ! both\r\nerrors ~ strain; noise ~~ workload",
+        "m <- '\nstrain ~ workload\n + noise\nerrors ~ strain\nnoise ~~ noise + workload\n'\n",
     ],
 )
 def test_regressions_and_covariances(read, text):
