@@ -11,7 +11,9 @@ from scipy.special import ndtr
 from ..data.information import Information
 from ..data.rules import Codings
 from ..graph.bitsets import members, set_of
+from ..graph.edges import Edge
 from ..graph.mixed_graph import MixedGraph, bits_of
+from ..graph.nodes import Node
 from ..text.formatting import TextTable, on_codings, sentences
 from . import goodness
 from .gaussian import Matrix, Part, implied_covariance, regression_error
@@ -30,7 +32,7 @@ _MEANINGS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """The maximum-likelihood fit of an equivalence class, as `fit` returns it.
+    """The maximum-likelihood fit of an equivalence class or of one graph, as `fit` returns it.
 
     Attributes
     ----------
@@ -42,7 +44,7 @@ class Fit:
     deviance : float
         The likelihood-ratio statistic against the complete graph.
     df : int
-        Its degrees of freedom: the number of pairs without an edge.
+        Its degrees of freedom. For a class, that is the number of pairs without an edge.
     p_value : float
         Its p-value. A small one says that the class is not exactly right, but not by how much.
     converged : bool
@@ -51,16 +53,23 @@ class Fit:
         The number of rows, less one for each term of the covariates. With gaps or under the
         copula, the number of complete, exactly measured rows that would say as much.
     parameters : int
-        One for each node and one for each edge. The means are not counted.
+        One for each observed node and one for each edge, less those that the data do not identify.
+        The means are not counted.
     member : MixedGraph
-        The MAG that `coefficients` and `error_variances` belong to: ``to_mag`` of the graph.
+        The MAG that `coefficients` and `error_variances` belong to: ``to_mag`` of the graph. In a
+        fit as drawn it is the graph itself, and `coefficients` has the column ``standardized`` too.
     model : str
         The model of the data that was used: ``"gaussian"`` or ``"copula"``.
     model_reason : str or None
         With ``model="auto"``, a sentence on why that model was chosen.
+    unidentified : tuple of Edge
+        In a fit as drawn, the edges whose coefficients the data do not identify.
+    improper : tuple
+        In a fit as drawn, the nodes whose errors have a negative variance or correlate beyond 1.
 
     Examples
     --------
+    >>> from pag_equiv.fitting import fit
     >>> from pag_equiv.simulation import simulate_data
     >>> data = simulate_data(MixedGraph.from_text("A --> B <-- C"), 1000, seed=1)
     >>> chain = fit(MixedGraph.from_text("A --> B --> C"), data)
@@ -84,6 +93,8 @@ class Fit:
     model: str = "gaussian"
     model_reason: str | None = None
     _codings: Codings = ()
+    unidentified: tuple[Edge, ...] = ()
+    improper: tuple[Node, ...] = ()
     _information: Information | None = None
 
     @cached_property
@@ -141,7 +152,7 @@ class Fit:
         """The three largest `residuals` of pairs, as dicts of ``a``, ``b`` and ``residual``."""
         if (residuals := self.residuals) is None:
             return None
-        return goodness.largest_residuals(residuals.to_numpy(), self.member.nodes)
+        return goodness.largest_residuals(residuals.to_numpy(), self.member.observed)
 
     @property
     def grade(self) -> str:
@@ -149,10 +160,15 @@ class Fit:
         return Goodness.of(self).grade
 
     def _labelled(self, matrix: Matrix) -> pd.DataFrame:
-        names, shown = list(bits_of(self.member).index.names), list(self.member.nodes)
+        names, shown = list(bits_of(self.member).index.observed), list(self.member.observed)
         return pd.DataFrame(matrix, index=names, columns=names).loc[shown, shown]
 
+    def _words(self) -> tuple[str, str]:
+        """Return the title, and what the verdict calls the graph."""
+        return _TITLES[self.model], "The class"
+
     def _summary(self) -> list[str | TextTable]:
+        title, subject = self._words()
         totals = {
             "rows" if isinstance(self.rows, int) else "effective rows": round(self.rows),
             "parameters": self.parameters,
@@ -167,13 +183,13 @@ class Fit:
         indices = f"RMSEA {self.rmsea:.3f} (90% interval {low:.3f} to {high:.3f})"
         indices += "." if self.srmr is None else f", SRMR {self.srmr:.3f}."
         verdict = [
-            f"The class {VERDICTS[self.grade]}.",
+            f"{subject} {VERDICTS[self.grade]}.",
             indices if self.df else None,
             on_residuals(self.largest_residuals) if self.df else None,
             self.model_reason,
         ]
         summary = TextTable(list(totals), [list(totals.values())])
-        return [_TITLES[self.model], summary, "\n".join(filter(None, verdict))]
+        return [title, summary, "\n".join(filter(None, verdict))]
 
     def _blocks(self) -> list[str | TextTable]:
         if not self.member.edges:

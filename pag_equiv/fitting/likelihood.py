@@ -21,7 +21,8 @@ from ..equivalence.orientation import member
 from ..errors import InvalidGraphError, Note
 from ..graph.mixed_graph import MixedGraph, bits_of, require_graph
 from ..graph.nodes import Node
-from .deviance import Sample, choose_for_graphs, samples_of
+from .deviance import Sample, choose_by_scores, choose_for_graphs, samples_of
+from .factors.drawn import as_structural_model, cautions_on, fit_drawn
 from .fit_result import Fit as Fit  # pickles up to version 0.3.0 look for it here
 
 
@@ -30,19 +31,25 @@ def fit(
     graph: MixedGraph,
     data: pd.DataFrame | Covariance,
     *,
+    as_drawn: bool = False,
     model: str = "gaussian",
     covariates: Iterable[Node] = (),
     drop_incomplete: bool = False,
 ) -> Fit:
-    """Fit the graph's equivalence class to the data by maximum likelihood.
+    """Fit the graph's equivalence class, or the graph itself, by maximum likelihood.
 
     Parameters
     ----------
     graph : MixedGraph
-        A valid graph of any kind. Latent and selection nodes are projected away.
+        A valid graph of any kind. Latent and selection nodes are projected away, unless it is
+        fitted as drawn.
     data : pandas.DataFrame or Covariance
         A column for each observed node, matched by name: numbers, booleans, two words (coded in
         alphabetical order) or an ordered categorical. Other columns are not used.
+    as_drawn : bool, default False
+        Fit the graph itself, latent nodes included, as a linear structural equation model. Each
+        latent's error has variance 1. A `Note` names coefficients that are not identified, and an
+        improper solution.
     model : {"gaussian", "copula", "auto"}, default "gaussian"
         ``"gaussian"`` assumes linear relations between the columns as they are. ``"copula"``
         assumes them between latent Gaussian variables, of which the columns are increasing
@@ -82,14 +89,27 @@ def fit(
     True
     """
     require_graph(graph)
-    graph = given_covariates(graph, covariates := as_covariates(covariates))
+    covariates = as_covariates(covariates)
+    if as_drawn:
+        graph = as_structural_model(graph, covariates)
+        valid_class(graph)
+    else:
+        graph = given_covariates(graph, covariates)
     require_model(model)
     prepared = Prepared(
         data, graph.observed, model=model, covariates=covariates, drop_incomplete=drop_incomplete
     )
     samples = samples_of(prepared)
-    at, reason = choose_for_graphs(prepared, samples, [member(valid_class(graph).pag)])
-    found = fit_sample(graph, samples[at])
+    found: Fit
+    if as_drawn:
+        estimates = [prepared.estimate(sample.kind) for sample in samples]
+        fits = [fit_drawn(graph, each.correlations, each.codings) for each in estimates]
+        at, reason = choose_by_scores(prepared, samples, [each.deviance for each in fits])
+        found = fits[at]
+        prepared.give(map(Note, cautions_on(found)))
+    else:
+        at, reason = choose_for_graphs(prepared, samples, [member(valid_class(graph).pag)])
+        found = fit_sample(graph, samples[at])
     if not found.converged:
         warnings.warn(
             "The fit did not converge, so its BIC and deviance may be too high. Look for columns "

@@ -1,0 +1,1 @@
+"""The likelihood of a graph with latent nodes, and the search over such graphs."""
