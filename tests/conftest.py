@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from pag_equiv.fitting.factors import finding, search
 from pag_equiv.fitting.probabilities import target
 
 settings.register_profile(
@@ -34,3 +35,9 @@ def short_chains(monkeypatch):
     monkeypatch.setattr(target, "STEPS_A_NODE", 100)
     monkeypatch.setattr(target, "DRAWS", 60)
     monkeypatch.setattr(target, "usual_moves", lambda nodes: 600)
+
+
+@pytest.fixture
+def short_factor_search(monkeypatch):
+    monkeypatch.setattr(search, "MOVES_A_NODE", 2)
+    monkeypatch.setattr(finding, "usual_moves", lambda nodes: 1200)

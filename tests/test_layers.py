@@ -31,6 +31,7 @@ LAYERS = [
 # A result prints itself, so each module of text/ belongs to the layer whose results it words.
 WORDING = {
     "text.verdicts": "metrics",
+    "text.factors": "fitting",
     "text.fits": "fitting",
     "text.probabilities": "fitting",
     "text.effects": "pipeline",

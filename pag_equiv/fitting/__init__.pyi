@@ -3,6 +3,8 @@ from .claims import check_independences as check_independences
 from .effects.estimates import estimate_effect as estimate_effect
 from .effects.possible import possible_effects as possible_effects
 from .effects.risks import estimate_risks as estimate_risks
+from .factors.factor_model import FactorModel as FactorModel
+from .factors.finding import find_factors as find_factors
 from .fit_result import Fit as Fit
 from .from_data import Covariance as Covariance
 from .from_data import UntestableError as UntestableError

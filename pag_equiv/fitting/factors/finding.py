@@ -1,0 +1,260 @@
+"""Find the hidden variables behind many columns. docs/factors.md has the method."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
+from itertools import count
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...checks import require_integer
+from ...data.correlations import Covariance
+from ...data.covariates import as_covariates
+from ...data.models import require_model
+from ...data.prepared import Prepared
+from ...equivalence.classes import to_mag
+from ...equivalence.model import INVALID, model_of
+from ...graph.masks import Masks
+from ...graph.mixed_graph import MixedGraph, bits_of, on_margin, require_graph
+from ...graph.nodes import Node, canonical_order
+from ...knowledge.statements import Knowledge
+from ...progress import with_progress
+from ...repairing.nearest import repair
+from ..deviance import Sample, choose_by_scores, samples_of
+from ..gaussian import Matrix
+from ..search.annealing import usual_moves
+from ..search.refining import PENALTY, best_mag, on_nodes, without
+from ..search.regressions import constraints_of
+from .drafts import LEAST_CHILDREN, Draft
+from .drawn import DrawnFit, fit_drawn, starts_for
+from .equations import Equations
+from .factor_model import FactorModel
+from .scoring import Scoring, edge_cost
+from .search import RUNS, Met, Run, by_expected_errors, draft_of, have_agreed, in_order
+
+# What each finished run met, by the kind of model.
+Runs = dict[str, list[list[Met]]]
+# So many graphs are fitted to the end, in search of one that is proper and identified.
+_FINALISTS = 20
+
+
+class FactorRequest(NamedTuple):
+    """What decides a search, besides the prepared table. No factor gets a ``taken`` name."""
+
+    start: MixedGraph | None
+    knowledge: Knowledge | None
+    seed: int
+    effort: int
+    max_factors: int | None = None
+    taken: Collection[Node] = ()
+
+
+def find_factors(
+    data: pd.DataFrame | Covariance,
+    *,
+    start: MixedGraph | None = None,
+    knowledge: Knowledge | None = None,
+    model: str = "auto",
+    covariates: Iterable[Node] = (),
+    max_factors: int | None = None,
+    seed: int = 0,
+    effort: int = 1,
+    drop_incomplete: bool = False,
+    progress: bool = False,
+) -> FactorModel:
+    """
+    Search for the hidden variables behind many columns, together with the edges among the columns.
+
+    A factor is a latent variable with three or more children. It may have parents, and factors may
+    cause one another. This is a search by penalised likelihood, and may miss the best graph. It
+    assumes linear relations, between the columns or under the copula between the Gaussian variables
+    behind them, and no feedback or selection.
+
+    Parameters
+    ----------
+    data : pandas.DataFrame or Covariance
+        A row for each case.
+    start : MixedGraph, optional
+        A graph to search from, valid or not, such as FCI's output or a guess with latent nodes. Its
+        observed nodes are the columns to use. Without it, all columns but the covariates are used.
+    knowledge : Knowledge, optional
+        Only graphs whose MAG obeys it are searched.
+    model : {"auto", "gaussian", "copula"}, default "auto"
+        The model of the data, as in `fit`. ``"auto"`` chooses, and says why.
+    covariates : iterable of column names, optional
+        Columns of any type that are causes and never effects. They are regressed out.
+    max_factors : int, optional
+        The most factors to allow. By default, one for every three columns.
+    seed : int, default 0
+        The same seed gives the same graph, whatever the columns' units and order.
+    effort : int, default 1
+        Multiplies the length of the search.
+    drop_incomplete : bool, default False
+        Leave out the rows in which one of the columns used has a missing value.
+    progress : bool, default False
+        Show progress on stderr.
+
+    Returns
+    -------
+    FactorModel
+        The graph, its loadings and its fit. If the data call for no factor, the graph is a MAG of
+        the class that `refine` finds.
+
+    Raises
+    ------
+    PagEquivError
+        If the model cannot be fitted to the data. The message names the columns and the cure.
+
+    References
+    ----------
+    Friedman (1997). Learning belief networks in the presence of missing values and hidden
+    variables. ICML.
+
+    Examples
+    --------
+    >>> from pag_equiv.simulation import simulate_data
+    >>> truth = MixedGraph.from_text("A <-- U --> B; C <-- U --> D; U --> E", latent=["U"])
+    >>> print(find_factors(simulate_data(truth, 1000, seed=1)).graph)
+    F1 --> A; F1 --> B; F1 --> C; F1 --> D; F1 --> E
+    """
+    covariates = as_covariates(covariates)
+    if start is not None:
+        require_graph(start)
+        start = without(start, covariates)
+    seed, effort = require_integer("seed", seed), require_integer("effort", effort, 1)
+    if max_factors is not None:
+        max_factors = require_integer("max_factors", max_factors)
+    require_model(model)
+    prepared = Prepared(
+        data,
+        None if start is None else start.observed,
+        model=model,
+        covariates=covariates,
+        drop_incomplete=drop_incomplete,
+    )
+    knowledge = on_nodes(knowledge, prepared.columns, covariates)
+    request = FactorRequest(start, knowledge, seed, effort, max_factors, list(data.columns))
+    return with_factors(prepared, request, {}, lambda: None, progress)[0]
+
+
+def with_factors(
+    prepared: Prepared,
+    request: FactorRequest,
+    runs: Runs,
+    on_run: Callable[[], None],
+    progress: bool,
+) -> tuple[FactorModel, str]:
+    """Return the result of `find_factors`, and the kind of model that it took.
+
+    It makes the ``runs`` that are missing, and calls back after adding each.
+    """
+    samples, empty = samples_of(prepared), MixedGraph(nodes=prepared.columns)
+    start = to_mag(repair(request.start or empty, request.knowledge, progress=progress))
+    if any(edge.token == "---" for edge in start.edges):  # the search knows no selection
+        start = to_mag(repair(empty, request.knowledge))
+    models = []
+    for sample in samples:
+        search = _Search(prepared, sample, request, bits_of(start).masks, progress)
+        models.append(search.best(runs.setdefault(sample.kind, []), on_run))
+    edge = edge_cost(samples[0].rows, len(prepared.nodes))
+    scores = [model.fit.deviance + edge * len(model.graph.edges) for model in models]
+    at, reason = choose_by_scores(prepared, samples, scores)
+    return replace(models[at], fit=replace(models[at].fit, model_reason=reason)), samples[at].kind
+
+
+class _Search:
+    """The search under one model of the data."""
+
+    def __init__(
+        self,
+        prepared: Prepared,
+        sample: Sample,
+        request: FactorRequest,
+        start: Masks,
+        progress: bool,
+    ) -> None:
+        self._request, self._columns, self._progress = request, prepared.columns, progress
+        self._estimate, size = prepared.estimate(sample.kind), len(sample.nodes)
+        moves, label = request.effort * usual_moves(size), "Refining" if progress else None
+        self._mag = best_mag(sample, start, request.knowledge, PENALTY, moves, request.seed, label)
+        self._signs, correlation = _without_units(sample.correlation)
+        most = size // LEAST_CHILDREN if request.max_factors is None else request.max_factors
+        constraints = constraints_of(request.knowledge, sample.nodes)
+        self._scoring = Scoring(correlation, sample.rows, constraints, most)
+
+    def best(self, runs: list[list[Met]], on_run: Callable[[], None]) -> FactorModel:
+        scoring, request = self._scoring, self._request
+        planned = RUNS * request.effort if scoring.most_factors and scoring.observed > 3 else 0
+        label = "Factors" if self._progress else None
+        for number in with_progress(range(len(runs), planned), label):
+            if have_agreed(runs, request.effort):
+                break
+            runs.append(Run(scoring, request.seed, number).met(self._starts(), runs))
+            on_run()
+        ranked = in_order(runs)
+        refined = scoring.of_draft(draft_of(self._mag, scoring), most_steps=100)
+        plain = min(
+            [refined.score if refined else inf, *(m.score for m in ranked if not m.factors)]
+        )
+        if ranked and ranked[0].score < plain and ranked[0].factors:
+            called_for = [met for met in by_expected_errors(ranked) if met.score < plain]
+            for met in called_for[:_FINALISTS]:
+                fit = self._fitted(met.equations)
+                if fit.converged and not fit.improper and not fit.unidentified:
+                    return FactorModel(fit.member, fit, plain - met.score)
+        graph = on_margin(MixedGraph(nodes=self._columns), self._mag, "mixed")
+        fit = fit_drawn(graph, self._estimate.correlations, self._estimate.codings)
+        return FactorModel(graph, fit, 0.0)
+
+    def _starts(self) -> list[Draft]:
+        scoring, guess = self._scoring, self._request.start
+        starts = [draft_of(self._mag, scoring)]
+        is_drawn = guess is not None and guess.kind == "mixed" and not guess.selection
+        if guess and is_drawn and guess.latent and model_of(guess).status != INVALID:
+            [equations] = starts_for(guess, scoring.likelihood.correlation, 1)
+            starts.append(Draft.of(equations, scoring.likelihood.expected(equations)))
+        return starts
+
+    def _fitted(self, found: Equations) -> DrawnFit:
+        """Name the factors, the one with most children first, and fit to the data themselves."""
+        held, observed = self._estimate.correlations, found.observed
+        families = {
+            v: np.flatnonzero(found.arrows[:, v]).tolist() for v in range(observed, found.size)
+        }
+        by_size = sorted(families, key=lambda v: (-len(families[v]), families[v]))
+        labels = _factor_names(len(by_size), [*self._request.taken, *self._columns])
+        names = dict(enumerate(held.nodes)) | dict(zip(by_size, labels, strict=True))
+        edges = [(names[a], "-->", names[b]) for b, a in np.argwhere(found.arrows).tolist()]
+        edges += [
+            (names[a], "<->", names[b]) for a, b in np.argwhere(np.triu(found.links)).tolist()
+        ]
+        graph = MixedGraph(edges, nodes=[*self._columns, *labels], latent=labels)
+        order = [*range(observed), *(by_size[labels.index(v)] for v in canonical_order(labels))]
+        signs = np.append(self._signs, np.ones(len(labels)))
+        flip, at = np.outer(signs, signs), np.ix_(order, order)
+        slopes, errors = (found.slopes * flip)[at], (found.errors * flip)[at]
+        start = Equations.of(slopes, errors, found.arrows[at], found.links[at], observed)
+        return fit_drawn(graph, held, self._estimate.codings, start)
+
+
+def _without_units(correlation: Matrix) -> tuple[Matrix, Matrix]:
+    """Return a sign for each column, and correlations that no change of units alters by a bit.
+
+    Annealing would else turn the smallest difference into another graph.
+    """
+    signs = np.where(correlation[0] < 0, -1.0, 1.0)
+    decimals = 9 if np.linalg.eigvalsh(correlation)[0] > 1e-6 else 15
+    return signs, (correlation * signs * signs[:, None]).round(decimals) + 0.0
+
+
+def _factor_names(factors: int, taken: Sequence[Node]) -> list[Node]:
+    """F1, F2 and so on, or with a longer stem if a column has such a name, in any case."""
+    used = {str(name).casefold() for name in taken}
+    for length in count():
+        stem = "F" if not length else "Factor" + "_" * (length - 1)
+        names: list[Node] = [f"{stem}{number + 1}" for number in range(factors)]
+        if not any(str(name).casefold() in used for name in names):
+            break
+    return names
