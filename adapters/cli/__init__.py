@@ -37,7 +37,7 @@ TASKS = {
 # is not listed, and --truth-kind and its like go where --kind does.
 PURPOSES = {
     "Main options": "",
-    "Method": "learner saved option test alpha depth pds-depth repair refine posterior "
+    "Method": "learner saved option test alpha depth pds-depth repair refine factors posterior "
     "model penalty budget effort limit",
     "Repeats and randomness": "bootstrap resampling repeats seed",
     "Simulated graphs": "nodes latents degree hubs children parents selections bidirected",

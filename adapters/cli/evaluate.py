@@ -41,7 +41,7 @@ def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
             type=click.IntRange(1),
             default=1,
             metavar="N",
-            help="Run the posterior N times as long. Use it if its chains do not agree.",
+            help="Run the posterior or the search for factors N times as long.",
         ),
         click.option(
             "--bootstrap",
@@ -109,6 +109,7 @@ def evaluated(
             knowledge=given.get("knowledge"),
             repair=given["repair"],
             refine=given["refine"],
+            factors=given.get("factors", False),
             posterior=given["posterior"],
             effort=given["effort"],
             model=given.get("model"),
@@ -148,6 +149,7 @@ def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None
     epilog=examples(
         "evaluate data.csv --posterior --effect smoking,cough",
         "evaluate data.csv --knowledge knowledge.txt --posterior --out run",
+        "evaluate items.csv --factors --report factors.html",
         "evaluate categories.csv --test chisq --bootstrap 100 --repair",
         "evaluate data.csv --alpha 0.01,0.05,0.1",
         "evaluate data.csv --truth dag.txt --latent U1,U2 --report report.html",
@@ -156,6 +158,11 @@ def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None
 @click.argument("data")
 @click.option("--truth", metavar="FILE", help="A graph to score against.")
 @flags(bootstrap=0, seed=0)
+@click.option(
+    "--factors",
+    is_flag=True,
+    help="Search for the hidden variables behind many columns, starting from FCI's graph.",
+)
 @effect_option
 @click.option("--verbose", is_flag=True, help="Also print each step, and every resample's class.")
 @options.stacked(options.model(None), options.covariates)
@@ -164,7 +171,8 @@ def evaluate(data: str, truth: str | None, **given: Any) -> None:
     """Learn a causal graph from a table, and say how far each edge can be trusted.
 
     DATA has a row for each case, or is a covariance matrix with --rows. FCI learns the graph. With
-    --posterior that is only a start, and each edge gets a probability.
+    --posterior that is only a start, and each edge gets a probability. With --factors, a search
+    from it finds the hidden variables behind many columns.
     """
     # The data have no kind or format of their own, so here those options describe the truth.
     for name in "kind", "format":

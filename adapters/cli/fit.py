@@ -9,12 +9,16 @@ from pag_equiv.data.independence import TESTS
 
 from ..views.flags import with_flags
 from . import options
-from .output import echo, echo_json, examples
+from .output import complain, echo, echo_json, examples
 from .reader import Reader
 
 
 @click.command(
-    epilog=examples("fit one.txt other.txt data.csv", "fit run/resamples.jsonl data.csv --repair")
+    epilog=examples(
+        "fit one.txt other.txt data.csv",
+        "fit run/resamples.jsonl data.csv --repair",
+        "fit model.lav data.csv --as-drawn",
+    )
 )
 @click.argument("graphs", nargs=-1, required=True)
 @click.argument("data")
@@ -25,6 +29,11 @@ from .reader import Reader
     help="The test of each class's independences. By default the one that suits the model, or "
     "mixed if categories allow no fit.",
 )
+@click.option(
+    "--as-drawn",
+    is_flag=True,
+    help="Fit each graph itself, latent nodes included, and print its coefficients.",
+)
 @options.model(None)
 @options.covariates
 @options.stacked(options.repair, options.as_json, options.table, options.reading())
@@ -32,6 +41,7 @@ def fit(
     graphs: Sequence[str],
     data: str,
     test: str | None,
+    as_drawn: bool,
     model: str | None,
     covariates: list[str] | None,
     as_json: bool,
@@ -41,10 +51,11 @@ def fit(
 
     For each class, list the independences that the data reject.
     """
+    from pag_equiv.fitting import fit as fit_graph
     from pag_equiv.fitting import rank_classes
     from pag_equiv.text import fits
 
-    from ..views.data_records import ranking_record
+    from ..views.data_records import drawn_record, ranking_record
 
     reader = Reader(given)
     names, found = reader.on_common_nodes(reader.batch(graphs))
@@ -53,6 +64,20 @@ def fit(
     table = reader.data(data)
     reader.note_unused()
     found = reader.repaired([reader.on_table(graph, table, "graph") for graph in found])
+    if as_drawn:
+        if test is not None:
+            complain("--test was not used: a fit as drawn tests no independence.", "note")
+        options_of_fit: dict[str, Any] = {
+            "model": model or "gaussian",
+            "covariates": covariates or (),
+        }
+        drawn = [fit_graph(graph, table, as_drawn=True, **options_of_fit) for graph in found]
+        if as_json:
+            records = [{"file": n} | drawn_record(f) for n, f in zip(names, drawn, strict=True)]
+            echo_json({"graphs": records, "errors": reader.error_records()})
+        else:
+            echo("\n\n".join(f"{name}: {each}" for name, each in zip(names, drawn, strict=True)))
+        return 2 if reader.errors else 0
     ranking = rank_classes(
         found, table, test=test, model=model, covariates=covariates or (), progress=True
     )

@@ -110,7 +110,13 @@ def for_page(saved: str | None, report: str | None) -> Iterator[str]:
 
 
 def after_evaluation(result: "Evaluation", saved: str | None, report: str | None) -> Iterator[str]:
-    if not result.posterior and not result.obstacle_to_fit:
+    if result.factors and result.factors.graph.latent:
+        graph = _typed(f"{saved}/factors.json") if saved else None
+        if graph:
+            yield f"to confirm the model in lavaan: pag-equiv convert {graph} -o model.lav"
+        else:
+            yield "to keep the model, or to write it for lavaan, save the run: add --out run"
+    if not result.settings.is_start and not result.obstacle_to_fit:
         # A folder refuses other settings.
         elsewhere = " and another --out" if saved else ""
         yield f"for each edge's probability, add --posterior{elsewhere}"

@@ -180,7 +180,8 @@ learners: Any = options.stacked(
     _names(
         "--learner",
         "The learners to compare: any of fci (the default), fci+repair, fci+refine, "
-        "fci+posterior, pc, ges, boss, oracle (FCI with the true separations), and your own as "
+        "fci+factors, fci+posterior, pc, ges, boss, oracle (FCI with the true separations), and "
+        "your own as "
         "module:function.",
     ),
     click.option(

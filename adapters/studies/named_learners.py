@@ -87,6 +87,19 @@ def refined_fci(
     return _by_method(data, run_fci, arguments, refine=True, penalty=penalty, model=model)
 
 
+def factors_from_fci(
+    data: pd.DataFrame,
+    *,
+    test: str,
+    depth: int,
+    pds_depth: int,
+    alpha: float = 0.05,
+    model: str | None = None,
+) -> MixedGraph:
+    arguments = {"test": test, "alpha": alpha, "depth": depth, "pds_depth": pds_depth}
+    return _by_method(data, run_fci, arguments, factors=True, model=model)
+
+
 def posterior_from_fci(
     data: pd.DataFrame,
     *,
@@ -109,6 +122,7 @@ _BY_TESTS: dict[str, Learner] = {
     "fci": run_fci,
     "fci+repair": repaired_fci,
     "fci+refine": refined_fci,
+    "fci+factors": factors_from_fci,
     "fci+posterior": posterior_from_fci,
     "pc": run_pc,
 }
@@ -129,9 +143,9 @@ def learner_named(
     Parameters
     ----------
     name : str
-        One of ``fci``, ``fci+repair``, ``fci+refine``, ``fci+posterior``, ``pc``, ``ges`` and
-        ``boss``, or your own as ``module:function``. The module may lie in the working directory.
-        ``fci+posterior`` gives the posterior's ``best``, and bounds FCI as `evaluate` does.
+        One of ``fci``, ``fci+repair``, ``fci+refine``, ``fci+factors``, ``fci+posterior``, ``pc``,
+        ``ges`` and ``boss``, or your own as ``module:function``. The module may lie in the working
+        directory. Each ``fci+`` gives the graph that `evaluate` selects with that option.
         ``oracle`` is FCI with the true separations in place of a test, and runs only in a study.
     test : str, optional
         The independence test, for a learner that takes one.
@@ -165,7 +179,7 @@ def learner_named(
     given = {key: value for key, value in options.items() if value is not None}
     if name in _BY_TESTS:
         # A saved study knows these by their arguments: test and depth always, and others if set.
-        if name == "fci+posterior":
+        if name in ("fci+factors", "fci+posterior"):
             given = BOUNDS_OF_A_START | given
         elif pds_depth == -1 or not takes_keyword(_BY_TESTS[name], "pds_depth"):
             given.pop("pds_depth", None)

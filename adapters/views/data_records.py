@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from pag_equiv.fitting.examiner import Doubts, Goodness
+from pag_equiv.fitting.factors.factor_model import FactorModel
+from pag_equiv.fitting.fit_result import Fit
 from pag_equiv.fitting.probabilities.posterior import Posterior
 from pag_equiv.fitting.ranking import Ranking
 from pag_equiv.graph.mixed_graph import MixedGraph
@@ -65,6 +67,7 @@ def evaluation_record(result: Evaluation) -> dict[str, Any]:
             "refinements": [change._asdict() for change in result.refinements],
         },
         "posterior": result.posterior and _posterior_record(result.posterior, truth),
+        "factors": result.factors and _factors_record(result.factors),
         "without_knowledge": result.without_knowledge and graph_record(result.without_knowledge),
         "score": result.score and score_record(result.score),
         "levels": levels,
@@ -78,6 +81,29 @@ def evaluation_record(result: Evaluation) -> dict[str, Any]:
         "obstacle_to_fit": result.obstacle_to_fit,
         "notes": result.notes,
     }
+
+
+def drawn_record(fit: Fit) -> dict[str, Any]:
+    return {
+        "fit": Goodness.of(fit)._asdict(),
+        "why_model": fit.model_reason,
+        "coefficients": fit.coefficients.to_dict("records"),
+        "error_variances": {str(node): value for node, value in fit.error_variances.items()},
+        "unidentified": fit.unidentified,
+        "improper": fit.improper,
+    }
+
+
+def _factors_record(model: FactorModel) -> dict[str, Any]:
+    loadings = {
+        str(factor): column[column != 0].rename(str).to_dict()
+        for factor, column in model.loadings.items()
+    }
+    return (
+        graph_record(model.graph)
+        | {"loadings": loadings, "lead": model.lead}
+        | drawn_record(model.fit)
+    )
 
 
 def _posterior_record(posterior: Posterior, truth: MixedGraph | None) -> dict[str, Any]:

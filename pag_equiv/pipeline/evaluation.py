@@ -47,6 +47,7 @@ def evaluate(
     knowledge: Knowledge | None = None,
     repair: bool = False,
     refine: bool = False,
+    factors: bool = False,
     posterior: bool = False,
     effort: int = 1,
     model: str | None = None,
@@ -92,16 +93,19 @@ def evaluate(
         Replace each invalid graph by the nearest valid one.
     refine : bool, default False
         Improve each graph on its own rows, by `fitting.refine`.
+    factors : bool, default False
+        Add `fitting.find_factors`, and select the PAG of its graph. Each resample gets a search of
+        its own. FCI is bounded as for a posterior.
     posterior : bool, default False
         Add `fitting.posterior`, and select its ``best``. Unless told otherwise, FCI then runs with
         ``depth=3`` and ``pds_depth=2``.
     effort : int, default 1
-        Multiplies the length of the posterior's search and chains.
+        Multiplies the length of the search for factors, or of the posterior's search and chains.
     model : {"gaussian", "copula", "auto"}, optional
         The model of the data, for the search and for the final fit. By default it is ``"auto"``
-        for a posterior and for refining with missing values, and otherwise that of the learner's
-        test. FCI's default test is ``"copula"`` under the copula, and where ``"auto"`` finds
-        skewed columns, missing values or strings.
+        for a posterior, for factors and for refining with missing values, and otherwise that of
+        the learner's test. FCI's default test is ``"copula"`` under the copula, and where
+        ``"auto"`` finds skewed columns, missing values or strings.
     covariates : iterable of column names, optional
         Columns of any type that are causes and never effects. They are no nodes, and the learner
         gets the other columns with them regressed out.
@@ -147,6 +151,11 @@ def evaluate(
             f"Expected a store, not {type(store).__name__}. "
             "Pass store=pag_equiv.adapters.EvaluationFolder(path)."
         )
+    if factors and posterior:
+        raise PagEquivError(
+            "The posterior weighs graphs without factors, so the two would select different "
+            "graphs. Ask for factors=True or for posterior=True."
+        )
     learner, levels = _with_options(learner, options or {})
     covariates, notes = list(as_covariates(covariates)), Notes()
     own_knowledge = keywords_of(learner).get("background_knowledge")
@@ -157,6 +166,7 @@ def evaluate(
         learner,
         repair=bool(repair),
         refine=bool(refine),
+        factors=bool(factors),
         posterior=bool(posterior),
         model=model,
         covariates=covariates,
@@ -196,6 +206,7 @@ def evaluate(
         refine=bool(refine),
         resampling=scheme if resampling is None else checked_scheme(resampling),
         dropped_before=int(rows.attrs.get("dropped_rows", 0)),
+        factors=bool(factors),
         posterior=bool(posterior),
         effort=method.effort,
         model=method.model,
@@ -244,7 +255,11 @@ def _with_options(
 def _note_idle(settings: Settings, has_scheme: bool, has_truth: bool, jobs: int | None) -> None:
     is_shared_out = settings.bootstrap or settings.posterior
     idle = [
-        ("effort=", settings.effort != 1 and not settings.posterior, "posterior=True"),
+        (
+            "effort=",
+            settings.effort != 1 and not settings.is_start,
+            "posterior=True or factors=True",
+        ),
         ("resampling=", has_scheme and not settings.bootstrap, "resamples"),
         ("extended=", settings.extended and not has_truth, "truth="),
         ("jobs=", jobs not in (None, 1) and not is_shared_out, "resamples or a posterior"),

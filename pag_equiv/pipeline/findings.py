@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of
 from ..fitting.examiner import Doubts, Goodness
+from ..fitting.factors.factor_model import FactorModel
 from ..fitting.probabilities.posterior import Posterior
 from ..graph.mixed_graph import MixedGraph
 from ..metrics.ensembles import Ensemble, Stability
@@ -14,7 +15,7 @@ from ..metrics.scoring import Score, Scored
 from ..repairing.nearest import Change, changed_pairs
 from .settings import Settings
 
-ALL_ROWS, MEDIAN, POSTERIOR = "all rows", "median", "posterior"
+ALL_ROWS, MEDIAN, POSTERIOR, FACTORS = "all rows", "median", "posterior", "factors"
 
 
 class Failure(NamedTuple):
@@ -38,9 +39,9 @@ class Level(NamedTuple):
 class Choice(NamedTuple):
     """The selected graph, which is valid and obeys the knowledge.
 
-    Its ``origin`` is ``"all rows"``, the ``"median"`` or the ``"posterior"``. ``by_bic`` says that
-    BIC chose between the first two. ``from_knowledge`` lists the marks that are circles in the PAG
-    of its class.
+    Its ``origin`` is ``"all rows"``, the ``"median"``, the ``"posterior"`` or the ``"factors"``,
+    whose ``fit`` is as drawn. ``by_bic`` says that BIC chose between the first two.
+    ``from_knowledge`` lists the marks that are circles in the PAG of its class.
     """
 
     graph: MixedGraph
@@ -119,6 +120,7 @@ class Findings:
     posterior: Posterior | None = None
     # Those of the notes in which the learner's tests contradict the knowledge:
     conflicts: tuple[str, ...] = ()
+    factors: FactorModel | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"conflicts": tuple(conflicts_among(state["notes"]))} | state)
@@ -144,7 +146,7 @@ class Findings:
         """Whether several classes were fitted, and the data reject each."""
         fits = {self.learned_fit, self.median_fit, *self.class_fits, *(v.fit for v in self.levels)}
         are_bad = [fit.is_bad for fit in fits if fit]
-        return len(are_bad) > 1 and all(are_bad)
+        return len(are_bad) > 1 and all(are_bad) and self.factors is None
 
     @property
     def true_resamples(self) -> int | None:

@@ -1,4 +1,4 @@
-"""The one way from a table to a graph: a learner, then repair, refining or the posterior.
+"""The one way from a table to a graph: a learner, then repair, refining, factors or the posterior.
 
 `evaluate` and a study's learners both take it, so a study measures what `evaluate` gives.
 """
@@ -14,16 +14,18 @@ from ..data.prepared import Data, Prepared, default_model
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of, require_same_nodes
 from ..errors import PagEquivError
+from ..fitting.factors.factor_model import FactorModel
+from ..fitting.factors.finding import FactorRequest, Runs, with_factors
 from ..fitting.probabilities.chains import Draws
 from ..fitting.probabilities.posterior import Posterior, Request, weighed
-from ..fitting.search.refining import PENALTY, refined
+from ..fitting.search.refining import PENALTY, class_under, refined
 from ..graph.mixed_graph import MixedGraph, require_graph
 from ..graph.nodes import Node
 from ..knowledge.statements import Knowledge
 from ..repairing.nearest import obeying, repair
 from .learners import Learner, keywords_of, takes_prepared
 
-# As the start of a posterior FCI need not be thorough, and must end on a dense table.
+# As the start of a longer search FCI need not be thorough, and must end on a dense table.
 BOUNDS_OF_A_START = {"depth": 3, "pds_depth": 2}
 
 
@@ -43,6 +45,7 @@ class Method:
     knowledge: Knowledge | None = None
     repair: bool = False
     refine: bool = False
+    factors: bool = False
     posterior: bool = False
     model: str | None = None
     covariates: Sequence[Node] = ()
@@ -54,7 +57,7 @@ class Method:
     def best_graph(self, data: Data) -> MixedGraph:
         """Take every step on all rows, and return the graph to report."""
         method, prepared = self.suited_to(data)
-        graph = method.run(prepared)[0].graph
+        graph = method.whole_outcome(prepared).graph
         if self.posterior:
             return method.weigh(prepared, graph, {}, lambda: None)[0].best
         return graph
@@ -77,11 +80,13 @@ class Method:
         model = self.model or default_model(
             keywords.get("test"),
             for_search=self.refine,
-            for_posterior=self.posterior,
+            for_posterior=self.posterior or self.factors,
             has_gaps=prepared.has_gaps,
         )
         prepared = prepared.under(model)
-        if self.refine or self.posterior:  # fail now, and not after the learner's long run
+        if (
+            self.refine or self.factors or self.posterior
+        ):  # fail now, and not after the learner's long run
             try:
                 prepared.candidates()
             except PagEquivError as error:
@@ -90,7 +95,7 @@ class Method:
                 raise
         defaults: dict[str, Any] = {}
         is_fci = {"test", *BOUNDS_OF_A_START} <= keywords.keys()
-        if is_fci and self.posterior:
+        if is_fci and (self.posterior or self.factors):
             defaults |= BOUNDS_OF_A_START
         if (is_fci or takes_prepared(self.learner)) and "test" not in self.stated_keywords:
             test = prepared.default_test()
@@ -107,8 +112,28 @@ class Method:
         return replace(self, learner=partial(self.learner, **options))
 
     def run(self, prepared: Prepared, progress: bool = False) -> tuple[Outcome, str | None]:
-        """Take the steps before the posterior. Also return the kind of model that a search took."""
+        """Take the steps up to refining. Also return the kind of model that it took."""
         return self._finished(self._learned(prepared, progress), prepared, progress)
+
+    def whole_outcome(self, prepared: Prepared) -> Outcome:
+        """As `run`, with the search for factors too."""
+        outcome = self.run(prepared)[0]
+        if not self.factors:
+            return outcome
+        model = self.find_factors(prepared, outcome.graph, {}, lambda: None)[0]
+        return outcome._replace(graph=class_under(model.graph, self.knowledge))
+
+    def find_factors(
+        self,
+        prepared: Prepared,
+        start: MixedGraph,
+        runs: Runs,
+        on_run: Callable[[], None],
+        progress: bool = False,
+    ) -> tuple[FactorModel, str]:
+        taken = list(prepared.data.columns)
+        request = FactorRequest(start, self.knowledge, self.seed, self.effort, taken=taken)
+        return with_factors(prepared, request, runs, on_run, progress)
 
     def weigh(
         self,

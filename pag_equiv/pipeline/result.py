@@ -16,6 +16,8 @@ class Evaluation(Findings):
         ``stability``.
     posterior : Posterior or None
         The probabilities of classes, edges and effects, if they were asked for.
+    factors : FactorModel or None
+        The graph with factors, if it was asked for. ``best`` is then its PAG.
     learned : MixedGraph
         The learner's graph from all rows, after any repair and refining.
     graphs, resamples, failures : tuple
@@ -57,7 +59,7 @@ class Evaluation(Findings):
         return evaluations.in_brief(self)
 
     def _repr_html_(self) -> str:
-        tables = [evaluations.edge_table(self)]
+        tables = evaluations.graph_tables(self)
         tables += [evaluations.level_table(self)] if self.levels else []
         tables += [evaluations.class_table(self)] if self.resamples else []
         tables += self.score._tables() if self.score else ()

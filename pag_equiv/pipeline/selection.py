@@ -7,13 +7,14 @@ from typing import Any
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of
 from ..fitting.examiner import Evidence, Examiner, Goodness
+from ..fitting.search.refining import class_under
 from ..graph.mixed_graph import MixedGraph
 from ..metrics.deduplication import deduplicate
 from ..metrics.ensembles import Ensemble, stability_of
 from ..metrics.scoring import Scored, scored
 from ..progress import with_progress
 from ..repairing.nearest import as_compared, changed_pairs, changes_between, obeying
-from .findings import ALL_ROWS, MEDIAN, POSTERIOR, Choice, Failure, Level
+from .findings import ALL_ROWS, FACTORS, MEDIAN, POSTERIOR, Choice, Failure, Level
 from .method import Outcome
 from .result import Evaluation
 from .stores import Work
@@ -71,7 +72,13 @@ def evaluation_of(
     if examiner and settings.options:
         for _, outcome in work.levels:  # anew, if another model was settled on since
             _examine(outcome.graph, work, examiner)
-    if posterior is None:
+    choice: Choice | None
+    if work.factors is not None:
+        choice = _choice(
+            class_under(work.factors.graph, settings.knowledge), FACTORS, False, evidence
+        )
+        choice = choice._replace(fit=Goodness.of(work.factors.fit))
+    elif posterior is None:
         choice = _chosen(work, median)
     else:
         if examiner:
@@ -116,6 +123,7 @@ def evaluation_of(
         obstacle_to_fit=evidence.obstacle,
         without_knowledge=work.without_knowledge,
         posterior=posterior,
+        factors=work.factors,
         conflicts=tuple(work.conflicts),
     )
 

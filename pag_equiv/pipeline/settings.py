@@ -17,7 +17,16 @@ from ..graph.nodes import Node
 from ..knowledge.statements import Knowledge
 from .resampling import BOOTSTRAP
 
-_LATER_SETTINGS = "posterior", "effort", "model", "covariates", "orders", "gaps", "dropped_for"
+_LATER_SETTINGS = (
+    "posterior",
+    "effort",
+    "model",
+    "covariates",
+    "orders",
+    "gaps",
+    "dropped_for",
+    "factors",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +65,7 @@ class Settings(Mapping[str, Any]):
     # Each column's missing values: in the table given, and in the rows dropped before that.
     gaps: dict[str, int] = field(default_factory=dict)
     dropped_for: dict[str, int] = field(default_factory=dict)
+    factors: bool = False
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Give a pickle of an earlier release the defaults of the fields that it lacks."""
@@ -79,6 +89,11 @@ class Settings(Mapping[str, Any]):
     @property
     def is_fci(self) -> bool:
         return self.learner == "run_fci" and {"test", "alpha", "depth"} <= self.arguments.keys()
+
+    @property
+    def is_start(self) -> bool:
+        """Whether the learner's graph is only the start of a posterior or a search for factors."""
+        return self.posterior or self.factors
 
     @property
     def title(self) -> str:
@@ -123,7 +138,9 @@ class Settings(Mapping[str, Any]):
             unstated[name] = beside.defaults.get(name)
         own: dict[str, Any] = {"learner": self.learner, "seed": self.seed, "options": self.options}
         own |= {"knowledge": repr(self.knowledge), "repair": self.repair, "refine": self.refine}
-        own |= {"resampling": self.resampling}
+        own |= {"resampling": self.resampling, "search for factors": self.factors}
+        if self.factors and beside.factors:
+            own["effort"] = self.effort
         own |= {"model of the data": self.model, "list of covariates": list(self.covariates)}
         own["order of categories"] = None if None in (self.orders, beside.orders) else self.orders
         data = {"rows": self.rows, "columns": self.columns, "data digest": self.digest}

@@ -49,7 +49,7 @@ class Steps:
         work.forget_machine_failures()
         with errors_named(work.settings.source), kept_notes(notes):
             examiner = self._on_all_rows(notes)
-        if work.settings.posterior:
+        if work.settings.is_start:
             # Where the start's tests and the knowledge differ is of no account.
             notes = [note for note in notes if not isinstance(note, Disagreement)]
         work.add_notes(notes)
@@ -60,6 +60,8 @@ class Steps:
         method = self.method.at(options)
         if work.settings.posterior:
             self._add_posterior(examiner)
+        elif work.settings.factors:
+            self._add_factors(examiner)
         elif method.knowledge is not None and work.without_knowledge is None:
             # This run only explains the result, which must stand even if it fails.
             with suppress(Exception), ignoring(Note):
@@ -101,9 +103,9 @@ class Steps:
         if len(kinds) == 1:
             examiner.settle(min(kinds))
         graphs = [outcome.graph for _, outcome in levels or work.levels]
-        # Before a posterior, the simpler model serves to rank the starts.
+        # Before a longer search, the simpler model serves to rank the starts.
         valid = [graph for graph in graphs if model_of(graph).status != INVALID]
-        examiner.settle_by([] if work.settings.posterior else valid)
+        examiner.settle_by([] if work.settings.is_start else valid)
         if levels:
             balance = failed_balance(self.data, self.method.knowledge, self.method.covariates)
             notes += filter(None, [balance])
@@ -142,6 +144,19 @@ class Steps:
         examiner.settle(kind)
         self.store.save(work)
 
+    def _add_factors(self, examiner: Examiner) -> None:
+        work = self.work
+        if work.factors is not None:
+            return
+        start, save = work.levels[0][1].graph, partial(self.store.save, work)
+        with errors_named(work.settings.source), self._noting():
+            work.factors, kind = self.method.find_factors(
+                self.prepared, start, work.factor_runs, save, self.progress
+            )
+        work.factor_runs = {}
+        examiner.settle(kind)
+        self.store.save(work)
+
     def _add_resamples(self, method: Method) -> None:
         work = self.work
         missing = [at for at in range(work.settings.bootstrap) if at not in work.resamples]
@@ -168,7 +183,7 @@ def on_resample(method: Method, data: Data, scheme: str, number: int) -> tuple[i
     try:
         with ignoring(Note):  # all rows have had theirs
             rows = resample(require_rows(data, "Resampling"), method.seed, number, scheme)
-            return number, method.run(method.prepare(rows))[0]
+            return number, method.whole_outcome(method.prepare(rows))
     except TransferError:  # every resample would fail alike
         raise
     except PagEquivError as error:

@@ -7,6 +7,8 @@ from typing import Any, Protocol, runtime_checkable
 
 from ..errors import Disagreement
 from ..fitting.examiner import Evidence
+from ..fitting.factors.factor_model import FactorModel
+from ..fitting.factors.finding import Runs
 from ..fitting.probabilities.chains import Draws
 from ..fitting.probabilities.posterior import Posterior
 from ..graph.mixed_graph import MixedGraph
@@ -23,7 +25,8 @@ class Work:
     ``levels`` holds the runs on all rows, best first, each with its values of the options.
     ``medians`` goes by the number of resamples. ``resamples`` maps each number, from 0, to its
     outcome or to why the learner failed. ``without_knowledge`` is the best run's graph from the
-    data alone, if there is knowledge. ``chains`` are the finished ones of an unfinished posterior.
+    data alone, if there is knowledge. ``chains`` are the finished ones of an unfinished posterior,
+    and ``factor_runs`` those of an unfinished search for factors.
     ``conflicts`` are those of the ``notes`` that are a `Disagreement`. ``unstated`` holds
     ``"model"`` and ``"test"`` if they are defaults, which give way to those of saved work.
     """
@@ -38,6 +41,8 @@ class Work:
     without_knowledge: MixedGraph | None = None
     chains: dict[int, Draws] = field(default_factory=dict)
     posterior: Posterior | None = None
+    factor_runs: Runs = field(default_factory=dict)
+    factors: FactorModel | None = None
     conflicts: list[str] = field(default_factory=list)
     unstated: Collection[str] = ()
 

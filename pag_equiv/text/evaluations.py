@@ -7,9 +7,9 @@ from typing import Any
 from ..equivalence.validity import diagnose
 from ..fitting.probabilities.posterior import Posterior
 from ..metrics.ensembles import FIRM
-from ..pipeline.findings import ALL_ROWS, MEDIAN, POSTERIOR, Choice, Findings, Influence
+from ..pipeline.findings import ALL_ROWS, FACTORS, MEDIAN, POSTERIOR, Choice, Findings, Influence
 from ..pipeline.resampling import BROKEN_BY_REPEATS, SUBSAMPLE
-from . import probabilities, verdicts
+from . import factors, probabilities, verdicts
 from .fits import MOST_CLAIMS, OPTIMISM, on_doubts, on_goodness, rejected_claims, with_fits
 from .formatting import Spell, TextTable, bullets, counted, paragraphs, sentences
 from .verdicts import edge_text, of_classes, of_score, on_repair_sizes
@@ -20,9 +20,13 @@ def options_text(options: Mapping[str, Any]) -> str:
 
 
 def subject(found: Findings) -> str:
-    settings = found.settings
+    settings, search = found.settings, ""
+    if found.posterior:
+        search = "The posterior from "
+    elif found.factors:
+        search = "The search for factors from "
     return sentences(
-        f"{'The posterior from ' if found.posterior else ''}{settings.title} on "
+        f"{search}{settings.title} on "
         f"{settings.source or 'the data'}: "
         f"{settings.used_rows:,} rows of {counted(len(settings.nodes), 'variable')}.",
         on_dropped_rows(found),
@@ -53,6 +57,8 @@ def on_step(step: str, changes: Sized) -> str:
 def on_unfinished(found: Findings) -> str | None:
     if found.settings.posterior and not found.posterior:
         return "The posterior has not finished. Run the same command again to resume."
+    if found.settings.factors and not found.factors:
+        return "The search for factors has not finished. Run the same command again to resume."
     done, planned = len(found.resamples) + len(found.failures), found.settings.bootstrap
     return f"Only {done:,} of the {planned:,} resamples have run." if done < planned else None
 
@@ -131,6 +137,8 @@ def on_choice(found: Findings) -> str:
         return f"No graph is selected yet: the one learned {_fault(found)}. Pass repair=True."
     if choice.origin == POSTERIOR:
         return "The selected graph is the valid graph with the fewest expected errors."
+    if choice.origin == FACTORS:
+        return "The selected graph is the PAG of the graph that the search for factors found."
     learned = f"the graph {'refined on' if found.settings.refine else 'learned from'} all rows"
     median = f"the median of {counted(len(found.resamples), 'resample')}"
     if choice.origin == MEDIAN:
@@ -190,7 +198,7 @@ def on_frequencies(found: Findings) -> str | None:
         return None
     settings = found.settings
     text = "Frequencies show what recurs, and are not the chance that an edge is right"
-    if settings.refine or not settings.is_fci:
+    if settings.refine or settings.factors or not settings.is_fci:
         return f"{text}."
     cure = "" if found.obstacle_to_fit else " Pass posterior=True for probabilities."
     return f"{text}: FCI repeats its own errors, above all in the marks.{cure}"
@@ -222,12 +230,27 @@ def edge_table(found: Findings) -> TextTable:
     return TextTable(("edge",), [(str(edge),) for edge in (found.best or found.learned).edges])
 
 
+def graph_tables(found: Findings) -> list[TextTable]:
+    """The selected graph. A factor stands in place of the clique that it explains."""
+    if found.factors and found.factors.graph.latent:
+        return factors.tables(found.factors.fit, found.best)
+    return [edge_table(found)]
+
+
 def verdict(found: Findings) -> list[str]:
     """The conclusion, one point a line."""
     if (choice := found.choice) is None:
         return [on_choice(found)]
     if found.posterior:
         return on_posterior(found, choice, found.posterior)
+    if found.factors:
+        checks = (
+            on_doubts(choice.doubts) if choice.doubts and choice.doubts.tested else None,
+            on_stability(choice),
+            choice.scored and verdicts.on_score(choice.scored, "Its PAG"),
+            on_frequencies(found),
+        )
+        return [*factors.on_factors(found.factors.fit, found.factors.lead), *filter(None, checks)]
     points = (
         on_choice(found),
         *on_fit(found, choice),
@@ -280,7 +303,11 @@ def conclusion(result: Findings, spell: Spell = str) -> str:
         return points
     claims = rejected_claims(choice.doubts) if choice.doubts else []
     return paragraphs(
-        edge_table(result).text() if result.posterior and result.posterior.best.edges else None,
+        *(
+            table.text()
+            for table in graph_tables(result)
+            if result.settings.is_start and table.rows
+        ),
         points,
         bullets("Rejected:", claims, MOST_CLAIMS) if claims else None,
         OPTIMISM if choice.fit or choice.doubts else None,
@@ -290,7 +317,7 @@ def conclusion(result: Findings, spell: Spell = str) -> str:
 
 def in_brief(found: Findings, spell: Spell = str) -> str:
     """The graph and its checks, for one screen."""
-    table = edge_table(found)
+    tables = [table.text() for table in graph_tables(found) if table.rows]
     points = (
         on_levels(found),
         on_learned(found) if found.choice is None else None,
@@ -300,7 +327,7 @@ def in_brief(found: Findings, spell: Spell = str) -> str:
     )
     return paragraphs(
         subject(found),
-        table.text() if table.rows else "The graph has no edge.",
+        *(tables or ["The graph has no edge."]),
         spell("\n".join(filter(None, points))),
     )
 

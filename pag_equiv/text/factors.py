@@ -88,15 +88,16 @@ def left_open(fit: Fit) -> list[str]:
     return points
 
 
+def on_lead(lead: float) -> str:
+    return (
+        f"This graph scores {lead:,.1f} better than the best that was found without a factor, in "
+        "deviance plus penalty. The search may miss a better graph."
+    )
+
+
 def on_factors(fit: Fit, lead: float) -> list[str]:
     points = (
-        sentences(
-            headline(fit),
-            f"This graph scores {lead:,.1f} better than the best that was found without one, in "
-            "deviance plus penalty. The search may miss a better graph."
-            if fit.member.latent
-            else None,
-        ),
+        sentences(headline(fit), on_lead(lead) if fit.member.latent else None),
         on_goodness(Goodness.of(fit), "The graph"),
         sentences(*left_open(fit)),
         fit.model_reason,

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from ..data.independence import record_of
 from ..fitting.assumptions import FAILED, NOT_CHECKED
+from ..fitting.factors.factor_model import FactorModel
 from ..fitting.probabilities.posterior_result import TOLERATED_ERROR, Effect, Weights
 from ..graph.edges import format_name
 from ..graph.nodes import Node
@@ -85,7 +86,7 @@ def on_gaps(found: Findings) -> str | None:
         return None
     record = record_of(settings["test"]) if settings.is_fci else None
     is_testwise = record is not None and record.takes_gaps and record.model != "copula"
-    is_modelled = found.posterior or settings.refine or (record and record.model == "copula")
+    is_modelled = settings.is_start or settings.refine or (record and record.model == "copula")
     return sentences(
         f"Rows with missing values (in {_names(gaps)}) were kept.",
         "Each independence test used the rows that were complete in its own variables, which "
@@ -175,6 +176,25 @@ def _on_steps(settings: Settings) -> str:
     )
 
 
+def _on_factors(model: FactorModel) -> str:
+    fit = model.fit
+    name = "Gaussian copula" if fit.model == "copula" else "linear Gaussian model"
+    modelled = fit.model_reason or f"The data were modelled by the {name}."
+    return sentences(
+        "From that graph we searched, by simulated annealing, over linear structural equation "
+        "models with latent variables of three or more children, called factors.",
+        modelled.replace("Gaussian copula", "Gaussian copula (Hoff 2007)", 1),
+        "Each graph was scored by its maximised likelihood, with the penalty of the BIC (Schwarz "
+        "1978) and a prior that favours few edges and few factors.",
+        "Of the graphs that scored best, we report the one whose PAG has the least expected "
+        "structural Hamming distance to the others. It has "
+        f"{counted(len(model.graph.latent), 'factor')}."
+        if model.graph.latent
+        else "No graph with a factor scored best, so we report the best PAG that a search over "
+        "maximal ancestral graphs found.",
+    )
+
+
 def _on_resamples(found: Findings) -> str | None:
     if not (runs := len(found.resamples) + len(found.failures)):
         return None
@@ -184,7 +204,7 @@ def _on_resamples(found: Findings) -> str | None:
         resamples = counted(runs, "bootstrap resample")
     failed = f", of which {len(found.failures):,} failed" if found.failures else ""
     median = "the valid PAG of least total structural Hamming distance to them that a search found"
-    if (choice := found.choice) is None or found.posterior:
+    if (choice := found.choice) is None or found.settings.is_start:
         chosen = None
     elif choice.by_bic:
         model = "Gaussian copula" if choice.fit and choice.fit.model == "copula" else None
@@ -286,6 +306,7 @@ def methods(found: Findings, effect: Effect | None = None) -> str:
         on_knowledge(settings.knowledge) if settings.knowledge else None,
         _on_learner(settings),
         _on_steps(settings),
+        _on_factors(found.factors) if found.factors else None,
         _on_resamples(found),
         _on_posterior(found.posterior) if found.posterior else None,
         sentences(_on_effect(effect, settings.knowledge), on_codings(effect.codings))

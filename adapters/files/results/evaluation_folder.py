@@ -26,13 +26,13 @@ from ..graphs.resamples import resample_records
 from ..source import FileNote, FilePath, Source
 from ..target import require_writable, write_whole
 from . import evaluation_records as records
-from . import journal, posterior_records
+from . import factor_records, journal, posterior_records
 from .evaluation_records import Record
 
 SETTINGS, FINDINGS = "settings.json", "findings.json"
 LEARNED, BEST, RESAMPLES = "learned.json", "best.json", "resamples.jsonl"
-POSTERIOR = "posterior.json"
-FILES = SETTINGS, FINDINGS, LEARNED, BEST, RESAMPLES, POSTERIOR
+POSTERIOR, FACTOR_SEARCH, FACTORS = "posterior.json", "factor_search.json", "factors.json"
+FILES = SETTINGS, FINDINGS, LEARNED, BEST, RESAMPLES, POSTERIOR, FACTOR_SEARCH, FACTORS
 
 
 class EvaluationFolder:
@@ -149,6 +149,11 @@ class EvaluationFolder:
             write_whole(self._path / POSTERIOR, _lines_of(record))
         write_whole(self._path / SETTINGS, _lines_of(records.settings_record(work, self._run)))
         write_whole(self._path / FINDINGS, _lines_of(records.findings_record(work, self._run)))
+        if work.factors is not None:
+            write_whole(self._path / FACTORS, json_graphs.render([work.factors.graph]).encode())
+        if work.settings.factors:
+            record = {"run": self._run} | factor_records.record_of(work)
+            write_whole(self._path / FACTOR_SEARCH, _lines_of(record))
         write_whole(self._path / LEARNED, json_graphs.render([work.levels[0][1].graph]).encode())
         if best is not None:
             write_whole(self._path / BEST, json_graphs.render([best]).encode())
@@ -196,9 +201,10 @@ class EvaluationFolder:
             with _reading(self._path / RESAMPLES) as source:
                 for record in resample_records(source):
                     records.add_resample(work, self._own(record, f"Resample {record['resample']}"))
-        if (self._path / POSTERIOR).exists():
-            with _reading(self._path / POSTERIOR) as source:
-                posterior_records.add_to(work, self._own(json.loads(source.raw_text), "It"))
+        for name, module in (POSTERIOR, posterior_records), (FACTOR_SEARCH, factor_records):
+            if (self._path / name).exists():
+                with _reading(self._path / name) as source:
+                    module.add_to(work, self._own(json.loads(source.raw_text), "It"))
         return work
 
     def _own(self, record: Record, what: str) -> Record:

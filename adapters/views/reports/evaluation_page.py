@@ -1,6 +1,7 @@
 """An evaluation's report: the selected graph first, then the reasons to doubt it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 
@@ -9,22 +10,25 @@ from pag_equiv.fitting.probabilities.posterior_result import Effect, Weights
 from pag_equiv.metrics.ensembles import FIRM
 from pag_equiv.pipeline import Evaluation
 from pag_equiv.pipeline.findings import ALL_ROWS, Choice
-from pag_equiv.text import evaluations, methods, probabilities, verdicts
+from pag_equiv.text import evaluations, factors, methods, probabilities, verdicts
 from pag_equiv.text.fits import OPTIMISM, fit_verdict
 from pag_equiv.text.formatting import Spell, TextTable, counted, sentences
 from pag_equiv.text.verdicts import stability_table
 
 from ..pictures.graphs import draw_graph
 from . import posterior_sections, sections
+from .factor_sections import factor_sections
 from .page import Page, Section
 from .sections import BIC, MARKS, definitions_for, shortened
+
+_MOST_EDGES_TO_DRAW = 60
 
 
 def of_evaluation(result: Evaluation, effect: Effect | None, spell: Spell) -> Page:
     choice, posterior = result.choice, result.posterior
     parts = [
         *([posterior_sections.effect_section(effect, posterior)] if effect and posterior else ()),
-        _graph(result, spell),
+        *_graphs(result, spell),
         *(_probabilities(result, posterior, spell) if posterior else ()),
         *(_fit(result, choice, spell) if choice and not posterior else ()),
         *(_doubts(choice) if choice and result.resamples and not posterior else ()),
@@ -48,7 +52,9 @@ def of_evaluation(result: Evaluation, effect: Effect | None, spell: Spell) -> Pa
         )
     else:
         verdict = sentences(
-            spell(evaluations.on_choice(result)),
+            factors.headline(result.factors.fit)
+            if result.factors
+            else spell(evaluations.on_choice(result)),
             choice and choice.fit and fit_verdict(choice.fit),
             choice and evaluations.on_stability(choice),
         )
@@ -58,6 +64,19 @@ def of_evaluation(result: Evaluation, effect: Effect | None, spell: Spell) -> Pa
     caution = sentences(evaluations.on_unfinished(result), caution)
     title = f"The causal graph of {PurePath(result.settings.source or 'the data').name}"
     return Page(title, verdict, evaluations.subject(result), parts, caution)
+
+
+def _graphs(result: Evaluation, spell: Spell) -> Iterator[Section]:
+    if result.factors and result.factors.graph.latent and result.best is not None:
+        yield from factor_sections(result.factors, result.best)
+        edges = [Section("Its edges as text", tables=[evaluations.edge_table(result)])]
+        if len(result.best.edges) > _MOST_EDGES_TO_DRAW:
+            text = "It joins all the children of each factor, and has too many edges to draw."
+            yield Section("The PAG", text, folded=edges)
+        else:
+            yield replace(_graph(result, spell), title="The PAG")
+    else:
+        yield _graph(result, spell)
 
 
 def _graph(result: Evaluation, spell: Spell) -> Section:

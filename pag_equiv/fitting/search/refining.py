@@ -136,9 +136,12 @@ def refined(
     mags = [best_mag(each, start, knowledge, weight, moves, seed, label) for each in samples]
     at, reason = choose_model(prepared, samples, mags, weight)
     prepared.give([Note(reason)] if reason else [])
-    found = on_margin(graph, mags[at], "mixed")
-    best = to_pag(found) if knowledge is None else restrict(found, knowledge)
-    return Refined(best, samples[at].kind)
+    return Refined(class_under(on_margin(graph, mags[at], "mixed"), knowledge), samples[at].kind)
+
+
+def class_under(graph: MixedGraph, knowledge: Knowledge | None) -> MixedGraph:
+    """Return the PAG of a graph that obeys the knowledge, with the marks that this adds."""
+    return to_pag(graph) if knowledge is None else restrict(graph, knowledge)
 
 
 def on_nodes(

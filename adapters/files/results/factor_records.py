@@ -1,0 +1,77 @@
+"""A saved evaluation's search for factors as JSON: the finished runs, and in the end the result."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pag_equiv.data.correlations import Correlations
+from pag_equiv.fitting.factors.drawn import DrawnFit, fit_drawn
+from pag_equiv.fitting.factors.equations import Equations
+from pag_equiv.fitting.factors.factor_model import FactorModel
+from pag_equiv.fitting.factors.search import Met
+from pag_equiv.pipeline.stores import Work
+
+from ..graphs.json_graphs import as_record, graph_of
+from .evaluation_records import Record
+
+
+def record_of(work: Work) -> Record:
+    if (model := work.factors) is None:
+        runs = {
+            kind: [
+                [{"score": met.score} | _equations_record(met.equations) for met in run]
+                for run in done
+            ]
+            for kind, done in work.factor_runs.items()
+        }
+        return {"runs": runs}
+    fit = model.fit
+    assert isinstance(fit, DrawnFit)
+    held = fit.correlations
+    return {
+        "graph": as_record(model.graph),
+        "lead": model.lead,
+        "why_model": fit.model_reason,
+        "codings": fit._codings,
+        "equations": _equations_record(fit.equations),
+        "correlations": vars(held)
+        | {"matrix": held.matrix.tolist(), "scales": held.scales.tolist()},
+    }
+
+
+def add_to(work: Work, record: Record) -> None:
+    if "runs" in record:
+        work.factor_runs = {
+            kind: [[Met(float(met["score"]), _equations(met)) for met in run] for run in done]
+            for kind, done in record["runs"].items()
+        }
+        return
+    held = record["correlations"]
+    arrays = {name: np.array(held[name]) for name in ("matrix", "scales")}
+    correlations = Correlations(**held | arrays | {"nodes": tuple(held["nodes"])})
+    codings = tuple((node, tuple(categories)) for node, categories in record["codings"])
+    graph = graph_of(record["graph"])
+    # The saved values are the maximum already, so this takes no step.
+    fit = fit_drawn(graph, correlations, codings, _equations(record["equations"]))
+    work.factors = FactorModel(
+        graph, replace(fit, model_reason=record["why_model"]), record["lead"]
+    )
+
+
+def _equations_record(equations: Equations) -> Record:
+    """Nodes go by their places in sorted order, and the factors come last."""
+    places = np.flatnonzero(equations.free)
+    return {
+        "observed": equations.observed,
+        "size": equations.size,
+        "places": places.tolist(),
+        "values": equations.values.take(places).tolist(),
+    }
+
+
+def _equations(record: Record) -> Equations:
+    size = record["size"]
+    values, free = np.eye(size, 2 * size) / 2, np.zeros((size, 2 * size), dtype=bool)
+    values.put(record["places"], record["values"])
+    free.put(record["places"], True)
+    return Equations(values, free, record["observed"])
