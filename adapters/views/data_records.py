@@ -101,7 +101,7 @@ def _factors_record(model: FactorModel) -> dict[str, Any]:
     }
     return (
         graph_record(model.graph)
-        | {"loadings": loadings, "lead": model.lead}
+        | {"loadings": loadings, "lead": model.lead, "dispersion": model.dispersion}
         | drawn_record(model.fit)
     )
 

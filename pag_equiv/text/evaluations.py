@@ -250,7 +250,8 @@ def verdict(found: Findings) -> list[str]:
             choice.scored and verdicts.on_score(choice.scored, "Its PAG"),
             on_frequencies(found),
         )
-        return [*factors.on_factors(found.factors.fit, found.factors.lead), *filter(None, checks)]
+        model = found.factors
+        return [*factors.on_factors(model.fit, model.lead, model.dispersion), *filter(None, checks)]
     points = (
         on_choice(found),
         *on_fit(found, choice),

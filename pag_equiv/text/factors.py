@@ -95,9 +95,19 @@ def on_lead(lead: float) -> str:
     )
 
 
-def on_factors(fit: Fit, lead: float) -> list[str]:
+def on_dispersion(dispersion: float) -> str | None:
+    if dispersion == 1:
+        return None
+    return (
+        "No sparse graph fits exactly, so this one is an approximation that leaves weak edges out: "
+        f"the search counted every {dispersion:.1f} rows as one."
+    )
+
+
+def on_factors(fit: Fit, lead: float, dispersion: float) -> list[str]:
     points = (
         sentences(headline(fit), on_lead(lead) if fit.member.latent else None),
+        on_dispersion(dispersion),
         on_goodness(Goodness.of(fit), "The graph"),
         sentences(*left_open(fit)),
         fit.model_reason,
@@ -106,5 +116,7 @@ def on_factors(fit: Fit, lead: float) -> list[str]:
     return list(filter(None, points))
 
 
-def of_factors(fit: Fit, lead: float) -> str:
-    return paragraphs(*(table.text() for table in tables(fit)), "\n".join(on_factors(fit, lead)))
+def of_factors(fit: Fit, lead: float, dispersion: float) -> str:
+    return paragraphs(
+        *(table.text() for table in tables(fit)), "\n".join(on_factors(fit, lead, dispersion))
+    )

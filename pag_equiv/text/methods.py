@@ -186,6 +186,9 @@ def _on_factors(model: FactorModel) -> str:
         modelled.replace("Gaussian copula", "Gaussian copula (Hoff 2007)", 1),
         "Each graph was scored by its maximised likelihood, with the penalty of the BIC (Schwarz "
         "1978) and a prior that favours few edges and few factors.",
+        f"We allowed for overdispersion, by dividing the rows by {model.dispersion:.1f}."
+        if model.dispersion > 1
+        else None,
         "Of the graphs that scored best, we report the one whose PAG has the least expected "
         "structural Hamming distance to the others. It has "
         f"{counted(len(model.graph.latent), 'factor')}."

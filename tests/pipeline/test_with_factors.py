@@ -16,7 +16,7 @@ from pag_equiv.adapters import (
 from pag_equiv.adapters.cli import main
 from pag_equiv.fitting import find_factors
 from pag_equiv.fitting.factors.search import Run
-from pag_equiv.pipeline import evaluate
+from pag_equiv.pipeline import bootstrap, evaluate
 from tests.fitting.factors.cases import DATA, TRUTH
 
 pytestmark = pytest.mark.usefixtures("short_factor_search")
@@ -29,7 +29,8 @@ def test_it_selects_the_pag_of_the_factors_found_from_the_learners_graph():
     assert result.best == pe.to_pag(TRUTH) == learner_named("fci+factors")(DATA)
     assert result.choice.fit.df == result.factors.fit.df > result.choice.doubts.tested
     assert (result.choice.origin, result.choice.scored.score["shd"]) == ("factors", 0)
-    assert pe.score(result.graphs[0], TRUTH)["shd"] == 0
+    [rows] = bootstrap(DATA, learner_named("fci+factors"), 1, seed=0)
+    assert result.graphs == (rows,)
     # The factor's line stands in place of the edges among its children.
     assert "\nF1  " in str(result)
     assert "A o-o B" not in str(result)

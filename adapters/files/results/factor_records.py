@@ -19,7 +19,11 @@ def record_of(work: Work) -> Record:
     if (model := work.factors) is None:
         runs = {
             kind: [
-                [{"score": met.score} | _equations_record(met.equations) for met in run]
+                [
+                    {"score": met.score, "dispersion": met.dispersion}
+                    | _equations_record(met.equations)
+                    for met in run
+                ]
                 for run in done
             ]
             for kind, done in work.factor_runs.items()
@@ -31,6 +35,7 @@ def record_of(work: Work) -> Record:
     return {
         "graph": as_record(model.graph),
         "lead": model.lead,
+        "dispersion": model.dispersion,
         "why_model": fit.model_reason,
         "codings": fit._codings,
         "equations": _equations_record(fit.equations),
@@ -42,7 +47,10 @@ def record_of(work: Work) -> Record:
 def add_to(work: Work, record: Record) -> None:
     if "runs" in record:
         work.factor_runs = {
-            kind: [[Met(float(met["score"]), _equations(met)) for met in run] for run in done]
+            kind: [
+                [Met(float(met["score"]), _equations(met), float(met["dispersion"])) for met in run]
+                for run in done
+            ]
             for kind, done in record["runs"].items()
         }
         return
@@ -54,7 +62,7 @@ def add_to(work: Work, record: Record) -> None:
     # The saved values are the maximum already, so this takes no step.
     fit = fit_drawn(graph, correlations, codings, _equations(record["equations"]))
     work.factors = FactorModel(
-        graph, replace(fit, model_reason=record["why_model"]), record["lead"]
+        graph, replace(fit, model_reason=record["why_model"]), record["lead"], record["dispersion"]
     )
 
 

@@ -25,7 +25,9 @@ def factor_sections(model: FactorModel, pag: MixedGraph) -> Iterator[Section]:
     fit, graph = model.fit, model.graph
     yield Section(
         "The factors",
-        sentences(words.on_lead(model.lead), *words.left_open(fit)),
+        sentences(
+            words.on_lead(model.lead), words.on_dispersion(model.dispersion), *words.left_open(fit)
+        ),
         tables=[words.factor_table(fit)],
         definitions={"loading": _LOADING},
         wraps=True,

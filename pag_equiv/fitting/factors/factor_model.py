@@ -25,6 +25,9 @@ class FactorModel:
     lead : float
         How much better it scores than the best graph without a factor that the search found, in
         deviance plus penalty. It is 0 if there is no factor.
+    dispersion : float
+        1, or more if no sparse graph fits exactly. The search then took the graph as approximate,
+        and weighed the evidence as if there were this many times fewer rows.
 
     Examples
     --------
@@ -38,6 +41,7 @@ class FactorModel:
     graph: MixedGraph
     fit: Fit
     lead: float
+    dispersion: float = 1.0
 
     @property
     def loadings(self) -> pd.DataFrame:
@@ -52,7 +56,9 @@ class FactorModel:
         return table
 
     def __repr__(self) -> str:
-        return words.of_factors(self.fit, self.lead)
+        return words.of_factors(self.fit, self.lead, self.dispersion)
 
     def _repr_html_(self) -> str:
-        return html_of(words.on_factors(self.fit, self.lead), words.tables(self.fit))
+        return html_of(
+            words.on_factors(self.fit, self.lead, self.dispersion), words.tables(self.fit)
+        )

@@ -195,15 +195,14 @@ class _Search:
             on_run()
         ranked = in_order(runs)
         refined = scoring.of_draft(draft_of(self._mag, scoring), most_steps=100)
-        plain = min(
-            [refined.score if refined else inf, *(m.score for m in ranked if not m.factors)]
-        )
+        plain = scoring.at_best_dispersion(refined)[0] if refined else inf
+        plain = min([plain, *(met.score for met in ranked if not met.factors)])
         if ranked and ranked[0].score < plain and ranked[0].factors:
             called_for = [met for met in by_expected_errors(ranked) if met.score < plain]
             for met in called_for[:_FINALISTS]:
                 fit = self._fitted(met.equations)
                 if fit.converged and not fit.improper and not fit.unidentified:
-                    return FactorModel(fit.member, fit, plain - met.score)
+                    return FactorModel(fit.member, fit, plain - met.score, met.dispersion)
         graph = on_margin(MixedGraph(nodes=self._columns), self._mag, "mixed")
         fit = fit_drawn(graph, self._estimate.correlations, self._estimate.codings)
         return FactorModel(graph, fit, 0.0)

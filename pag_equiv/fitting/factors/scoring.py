@@ -3,10 +3,15 @@
 The costs are BIC's log(rows) for each edge, plus -2 log of its prior odds. Graphs with ``<->`` are
 so many that one of them often fits by chance, above all by a ``<->`` whose two errors are nearly
 one variable. The prior counts against those.
+
+On a real table no sparse graph is exactly right, and with enough rows every small departure would
+get an edge or a factor. So the score also allows that the correlations are *overdispersed*: they
+scatter about the graph's as if there were fewer rows, by some factor. The best such factor is the
+deviance over its degrees of freedom, and with it the deviance counts only by its logarithm.
 """
 
 from functools import cached_property
-from math import inf, log
+from math import comb, inf, log
 from typing import NamedTuple
 
 import numpy as np
@@ -33,8 +38,10 @@ from .equations import (
 # What the prior adds for a <-> beyond a -->, for each unit of -log(1 - r²) of that edge's errors,
 # and for a factor.
 LINK, STRENGTH, FACTOR = 3.5, 8.0, 5.5
-# One of a factor's children can often be drawn as its parent instead. This breaks the tie.
-PARENT_OF_A_FACTOR = 1.0
+# One of a factor's children can often be drawn as its parent instead. This decides such near ties.
+PARENT_OF_A_FACTOR = 3.0
+# What the prior adds for overdispersion.
+OVERDISPERSED = 10.0
 # An improper solution is never reported, but the search may pass through one at this cost.
 IMPROPER = 15.0
 # A solution is improper if an error keeps less than this share of what the other columns leave
@@ -117,12 +124,21 @@ class Scored:
 
 
 class Scoring:
-    """Fits and scores the graphs that obey the ``constraints``, with at most so many factors."""
+    """Fits and scores the graphs that obey the ``constraints``, with at most so many factors.
+
+    It takes the ``dispersion`` as known, and so counts fewer ``rows`` than were given.
+    """
 
     def __init__(
-        self, correlation: Matrix, rows: float, constraints: Constraints, most_factors: int
+        self,
+        correlation: Matrix,
+        rows: float,
+        constraints: Constraints,
+        most_factors: int,
+        dispersion: float = 1.0,
     ) -> None:
-        self.rows, self.observed = rows, len(correlation)
+        rows /= dispersion
+        self.rows, self.observed, self.dispersion = rows, len(correlation), dispersion
         self.constraints, self.most_factors = constraints, most_factors
         floor = LEAST_SHARE / np.linalg.inv(correlation).diagonal()
         self.likelihood = Likelihood(correlation, rows, floor)
@@ -135,6 +151,27 @@ class Scoring:
             self._has_bans or self._unconfounded or any(constraints.required)
         )
         self._costs: dict[int, Matrix] = {}
+
+    def at(self, dispersion: float) -> "Scoring":
+        rows, correlation = self.rows * self.dispersion, self.likelihood.correlation
+        return Scoring(correlation, rows, self.constraints, self.most_factors, dispersion)
+
+    def at_best_dispersion(self, model: Scored) -> tuple[float, float]:
+        """Return a graph's least score over all dispersions, and that dispersion."""
+        edges = len(model.places) - self.observed
+        df, deviance = comb(self.observed, 2) - edges, model.solution.deviance * self.dispersion
+        cost = model.score - model.solution.deviance + edges * log(self.dispersion)
+        if 0 < df < deviance:
+            dispersion = min(deviance / df, self.most_dispersion)
+            tolerant = deviance / dispersion + df * log(dispersion) + OVERDISPERSED
+            if tolerant < deviance:
+                return cost + tolerant, dispersion
+        return cost + deviance, 1.0
+
+    @property
+    def most_dispersion(self) -> float:
+        """With any more, the rows would be too few for a fit."""
+        return max(self.rows * self.dispersion / (2 * self.observed), 1.0)
 
     def costs(self, size: int) -> Matrix:
         """Return what each parameter costs, as ``Equations.values`` lays them out.

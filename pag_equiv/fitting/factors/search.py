@@ -33,10 +33,11 @@ _ROUNDS_OF_EXPLORING = 3
 
 
 class Met(NamedTuple):
-    """A proper solution at the top of a climb."""
+    """A proper solution at the top of a climb, with its score at its best ``dispersion``."""
 
     score: float
     equations: Equations
+    dispersion: float = 1.0
 
     @property
     def factors(self) -> int:
@@ -68,6 +69,13 @@ class Run:
     def met(self, starts: Sequence[Draft], earlier: Sequence[Sequence[Met]]) -> list[Met]:
         """The first run begins at the best of the ``starts``."""
         best = next(iter(in_order(earlier)), None)
+        if best is not None and best.dispersion > 1:
+            # Half of the runs still seek an exact graph, unless the best of those is far behind.
+            exact = min(
+                (met.score for run in earlier for met in run if met.dispersion == 1), default=inf
+            )
+            if self._number % 2 or exact > best.score + NEAR:
+                self._take(best.dispersion)
         if best is None:
             climbed = filter(None, map(self._climbed, starts))
             start = min(climbed, key=lambda model: model.score, default=None)
@@ -79,8 +87,29 @@ class Run:
             start = self._climbed(reordered(self._scoring, self._no_edges(), self._rng, 30))
         if start is not None:
             self._anneal(start)
+            self._try_other_dispersions()
         ranked = in_order([list(self._met.values())])
         return [met for met in ranked[:KEPT] if met.score < ranked[0].score + NEAR]
+
+    def _take(self, dispersion: float) -> None:
+        self._scoring = self._scoring.at(dispersion)
+        self._climber = Climber(self._scoring)
+
+    def _try_other_dispersions(self) -> None:
+        """Climb from the best graph at each, as a run keeps to one."""
+        if not self._met:
+            return
+        best, dispersion = min(self._met.values(), key=lambda met: met.score), 1.0
+        equations = best.equations
+        while dispersion <= self._scoring.most_dispersion:
+            self._take(dispersion)
+            if (top := self._climbed(self._scoring.scored(equations))) is None:
+                break
+            if dispersion > best.dispersion:
+                if self._scoring.at_best_dispersion(top)[0] > best.score + NEAR:
+                    break
+                equations = top.equations
+            dispersion *= 2
 
     def _anneal(self, current: Scored) -> None:
         rng, moves, weights = self._rng, list(MOVES), list(MOVES.values())
@@ -100,7 +129,8 @@ class Run:
         model = self._scoring.of_draft(proposal) if isinstance(proposal, Draft) else proposal
         top = model and self._climber.climbed(model, goal)
         if top is not None and top.is_proper and top.score < goal + self._scoring.edge:
-            self._met[top.key] = Met(top.score, top.equations)
+            score, dispersion = self._scoring.at_best_dispersion(top)
+            self._met[top.key] = Met(score, top.equations, dispersion)
         return top
 
     def _no_edges(self) -> Draft:

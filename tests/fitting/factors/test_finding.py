@@ -175,3 +175,16 @@ def test_of_graphs_that_score_alike_the_one_most_like_the_others_comes_first():
     assert by_expected_errors(ranked)[0] is ranked[-1]
     far_behind = [ranked[0], *(met._replace(score=30.0) for met in ranked[1:])]
     assert by_expected_errors(far_behind)[0] is ranked[0]
+
+
+def test_many_small_departures_make_no_edge_and_no_factor():
+    """Each item's error is partly that of fifty minor factors, as on a real questionnaire."""
+    rng = np.random.default_rng(0)
+    minor = rng.normal(size=(50, 12)) * 0.25 / 50**0.5
+    items = np.repeat(rng.normal(size=(20_000, 2)), 6, axis=1) * 0.7
+    items += rng.normal(size=(20_000, 50)) @ minor + 0.65 * rng.normal(size=items.shape)
+    found = find_factors(pd.DataFrame(items, columns=list("abcdefuvwxyz")), model="gaussian")
+    assert (families(found), len(found.graph.edges)) == ({"abcdef", "uvwxyz"}, 12)
+    assert found.dispersion == pytest.approx(found.fit.deviance / found.fit.df, rel=0.01)
+    assert "is an approximation" in str(found)
+    assert find_factors(DATA).dispersion == 1
