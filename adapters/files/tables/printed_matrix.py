@@ -26,7 +26,15 @@ _TITLE = re.compile(r"(?i)(?:table|tab\.|appendix) \w{0,2}[0-9]|\(?n ?=|.* \(?n 
 _NUMBERED = re.compile(r"\(?([0-9]+)[.)]?(?: +(.*))?")
 _DEVIATIONS = re.compile(r"(?i)s\.? ?d\.?s?|st(?:d|andard)?\.? ?(?:dev\w*\.?)|std")
 _SUMMARIES = re.compile(rf"{_DEVIATIONS.pattern}|m|means?|n|count|min|max|alpha|\u03b1")
+_ON_DIAGONAL = re.compile(
+    r"(?i)(?:standard deviations?|\bSDs?\b)[^.;]{0,40}diagonal"
+    r"|diagonal[^.;,]{0,40}(?:standard deviation|\bSDs?\b)"
+)
 _CORNERS = re.compile(r"(?i)(?:var|variable|measure|item|scale|name|index|term|rowname)s?\.?")
+_AS_VARIANCES = (
+    "The diagonal was read as variances. If these are correlations, and it holds reliabilities or "
+    "standard deviations, or was left out, put 1 there."
+)
 
 
 class Printed(NamedTuple):
@@ -72,7 +80,10 @@ def is_entry(cell: str) -> bool:
 
 def matrix_in(rows: list[Row], decimal: str | None) -> Printed:
     """Return the matrix, or raise an error that names the line which does not fit."""
-    lines, notes = _without_prose([_line(row) for row in rows if any(row.cells)])
+    lines, notes = _without_prose(every := [_line(row) for row in rows if any(row.cells)])
+    prose = " ".join(
+        " ".join(line.cells) for line in every if line not in lines or not line.entries
+    )
     count = _stated_count(lines)
     lines = lines[count is not None :]
     above, header, body = _split(lines)
@@ -93,7 +104,12 @@ def matrix_in(rows: list[Row], decimal: str | None) -> Printed:
         if not summaries:
             raise
         names, values = _named_square(header, inner, mark, notes)
+        side = [line.label for line in inner]
+        if names is not None and sorted(names) == sorted(side):
+            for name in summaries.keys() - {line.label for line in body}:  # those beside the rows
+                summaries[name] = [summaries[name][side.index(each)] for each in names]
         values = _scaled(values, summaries, mark, notes)
+    values = _with_stated_diagonal(values, prose, notes)
     return Printed(names, values, count, notes)
 
 
@@ -365,9 +381,23 @@ def _with_diagonal(values: Floats, printed: list[str], notes: list[str]) -> Floa
             notes.append("The diagonal's numbers in brackets are no correlations, and count as 1.")
         np.fill_diagonal(values, 1)
     elif (values.diagonal() <= 1).all():
+        notes.append(_AS_VARIANCES)
+    return values
+
+
+def _with_stated_diagonal(values: Floats, prose: str, notes: list[str]) -> Floats:
+    """Papers put standard deviations on the diagonal of correlations, and mostly say so."""
+    diagonal, is_off = values.diagonal(), ~np.eye(len(values), dtype=bool)
+    if (diagonal == 1).all() or not (diagonal > 0).all() or (abs(values[is_off]) > 1).any():
+        return values
+    if _ON_DIAGONAL.search(prose) and not re.search(r"(?i)\b(?:co)?variances", prose):
+        notes[:] = [note for note in notes if note != _AS_VARIANCES]
+        notes.append("The diagonal was read as standard deviations, as the file says.")
+        return np.asarray(np.where(is_off, values, 1) * np.outer(diagonal, diagonal))
+    if (diagonal > 1).any() and (len(values) > 2 or diagonal.max() > 2):
         notes.append(
-            "The diagonal was read as variances. If these are correlations, and it holds "
-            "reliabilities or was left out, put 1 there."
+            "The diagonal was read as variances, though the other numbers could be correlations. "
+            "If it holds standard deviations, put 1 there, and give them in a row named SD."
         )
     return values
 

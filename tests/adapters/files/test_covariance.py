@@ -150,3 +150,23 @@ def test_options(read, tmp_path):
 def test_a_diagonal_that_may_be_reliabilities_gets_a_note(read):
     with pytest.warns(pe.Note, match="read as variances"):
         read("a .81\nb .5 .9\nc -.2 .3 .77")
+
+
+DEVIATIONS = "name,a,b,c\na,3.0\nb,.50**,5.0\nc,-.30,-.60,2.0\n"
+
+
+def test_standard_deviations_on_the_diagonal(tmp_path):
+    (path := tmp_path / "m.csv").write_text(DEVIATIONS + "Note. SDs are on the diagonal.\n")
+    with pytest.warns(pe.Note):
+        matrix = read_covariance(path, rows=100).matrix
+    assert matrix["b"].tolist() == pytest.approx([7.5, 25, -6])
+    path.write_text(DEVIATIONS)
+    with pytest.warns(pe.Note, match="If it holds standard deviations, put 1 there"):
+        assert read_covariance(path, rows=100).matrix["b"].tolist() == pytest.approx([0.5, 5, -0.6])
+
+
+def test_standard_deviations_stay_with_their_rows(tmp_path):
+    (tmp_path / "m.csv").write_text(",a,b,c,SD\nc,.3,.4,1,30\na,1,.5,.3,1\nb,.5,1,.4,2\n")
+    with pytest.warns(pe.Note, match="turned into covariances"):
+        matrix = read_covariance(tmp_path / "m.csv", rows=100).matrix
+    assert matrix.to_numpy().diagonal() == pytest.approx([1, 4, 900])
