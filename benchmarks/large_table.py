@@ -19,15 +19,19 @@ seconds = time.process_time() - start
 print(seconds, re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
 """
 READERS = "from pag_equiv.adapters import read_data as read", "read = pandas.read_csv"
+DROPPING = f"{READERS[0]}_all; read = lambda path: read_all(path, drop='text')", READERS[1]
 TABLES = {
-    "Four decimals": ("%.4f", 0),
-    "Four decimals, 5% of cells blank": ("%.4f", 0.05),
-    "17 digits": ("%.17g", 0),
+    "Four decimals": ("%.4f", 0, None, READERS),
+    "Four decimals, 5% of cells blank": ("%.4f", 0.05, None, READERS),
+    "17 digits": ("%.17g", 0, None, READERS),
+    "Four decimals, and a column of 12 words": ("%.4f", 0, 12, READERS),
+    "The same, with that column dropped": ("%.4f", 0, 12, DROPPING),
+    "Four decimals, and a label for each row": ("%.4f", 0, 10**9, READERS),
 }
 COLUMNS, BLOCK = 20, 20_000
 
 
-def write(path, size, form, missing):
+def write(path, size, form, missing, words):
     """One block of rows is repeated, since writing takes longer than reading."""
     rng = np.random.default_rng(0)
     values = np.where(
@@ -35,8 +39,11 @@ def write(path, size, form, missing):
     )
     block = "".join(",".join(form % v for v in row) + "\n" for row in values).replace("nan", "")
     with path.open("w") as file:
-        file.write(",".join(f"x{at}" for at in range(COLUMNS)) + "\n")
-        file.writelines([block] * (size // BLOCK))
+        file.write("text," * bool(words) + ",".join(f"x{at}" for at in range(COLUMNS)) + "\n")
+        lines = block.splitlines(keepends=True) * (size // BLOCK)
+        file.writelines(
+            f"site{at % words}," + line if words else line for at, line in enumerate(lines)
+        )
 
 
 def measured(prepare, path):
@@ -47,7 +54,7 @@ def measured(prepare, path):
 def rows(size=1_000_000):
     yield f"{size:,} rows of {COLUMNS} numbers", "Time over pandas's", "Peak memory over pandas's"
     with tempfile.TemporaryDirectory() as folder:
-        for name, (form, missing) in TABLES.items():
-            write(path := Path(folder, "table.csv"), size, form, missing)
-            ours, theirs = (measured(prepare, path) for prepare in READERS)
+        for name, (form, missing, words, readers) in TABLES.items():
+            write(path := Path(folder, "table.csv"), size, form, missing, words)
+            ours, theirs = (measured(prepare, path) for prepare in readers)
             yield name, *map(times, ours / theirs)

@@ -135,6 +135,22 @@ class RowsDropped(Note):
         )
 
 
+class MisleadingRows(Note):
+    """Some rows of a table would give a sure and wrong result."""
+
+
+class DependentRows(MisleadingRows):
+    """In these ``columns``, worst first, a row is much like the one before it."""
+
+    def __init__(self, columns: Iterable[str | int]) -> None:
+        self.columns = tuple(columns)
+        super().__init__(
+            f"In the columns {listing(self.columns, 6)}, rows depend on those before them, as in a "
+            "time series or in groups. Unless the rows were only sorted, that makes false edges. "
+            "Use the changes from row to row, or make the group a covariate."
+        )
+
+
 class Disagreement(Note):
     """A learner's tests contradict the background knowledge, as the ``clause`` says."""
 

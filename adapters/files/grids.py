@@ -25,7 +25,7 @@ def as_text(cell: str) -> str:
     return "'" + cell if _FORMULA.match(cell) else cell
 
 
-def _from_text(cell: str) -> str:
+def from_text(cell: str) -> str:
     cell = clean(cell)
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
@@ -81,7 +81,7 @@ def readings(source: Source, sheet: str | None) -> Iterator[list[Row]]:
     for delimiter in _DELIMITERS + likeliest.strip(_DELIMITERS):
         if delimiter in text or delimiter == likeliest:
             require_cells(text.count("\n") + text.count(delimiter))
-            yield [Row(at, list(map(_from_text, cells))) for at, cells in _split(text, delimiter)]
+            yield [Row(at, list(map(from_text, cells))) for at, cells in _split(text, delimiter)]
 
 
 def check_quotes(source: Source, rows: list[Row]) -> None:
@@ -111,7 +111,7 @@ def read_rows(
     require_cells(sum(len(row.cells) for row in rows))
     if delimiter == " " and has_titles:
         _rejoin_titles(rows, text, is_data)
-    return [Row(line, list(map(_from_text, cells))) for line, cells in rows]
+    return [Row(line, list(map(from_text, cells))) for line, cells in rows]
 
 
 def _rejoin_titles(rows: list[Row], text: str, is_data: bool) -> None:

@@ -20,6 +20,8 @@ _TO_PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". 
 
 def value_of(cell: str, decimal: str) -> float | None:
     """Return a cell's number, NaN for a word such as NA, or ``None`` for other text."""
+    if cell[:1].isalpha():
+        return _WORDS.get(cell.lower())
     cell = cell if cell.isascii() else cell.translate(_SIGNS)
     if _FORMS[decimal].fullmatch(cell):
         return float(cell.translate(_TO_PLAIN[decimal]))
@@ -27,7 +29,7 @@ def value_of(cell: str, decimal: str) -> float | None:
 
 
 def is_numeral(cell: str) -> bool:
-    return cell == "." or any(value_of(cell, decimal) is not None for decimal in ".,")
+    return cell == "." or value_of(cell, ".") is not None or value_of(cell, ",") is not None
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

@@ -20,6 +20,7 @@ from ..graph.spelling import require_columns
 from .correlations import BY_NAME, Covariance, correlations_in, require_data, require_rows
 from .covariates import as_covariates, notes_on_covariates, refuse_nodes_as_covariates
 from .independence.catalog import record_of
+from .misleading import notes_on_rows
 from .missing_codes import notes_on_missing_codes
 from .models import (
     AUTO,
@@ -98,7 +99,9 @@ class Prepared:
             used = data[[*self.columns, *self.covariates]] if self._is_for_graph else data
             self.data = complete_rows(used) if drop_incomplete else used
             self.dropped_rows = len(data) - len(self.data)
-            self.give(notes_on_missing_codes(numbers_of(self.data)))
+            numbers = numbers_of(self.data)
+            self.give(notes_on_missing_codes(numbers))
+            self.give(notes_on_rows(self.data, numbers, self.covariates))
         self._estimates: dict[str, Estimate] = {}
 
     def under(self, model: str | None) -> "Prepared":

@@ -4,18 +4,22 @@ import math
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from heapq import merge
+from itertools import islice
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from pag_equiv.data.tables import MOST_CODES, are_dates, refuse_dates
+from pag_equiv.data.tables import MOST_CODES, Floats, are_dates, refuse_dates
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.nodes import Node
 from pag_equiv.graph.spelling import did_you_mean
 
-from ..cells import Row, clean
+from ..cells import clean
 from ..numerals import decimal_mark, is_numeral, value_of
 from ..source import LineError, Source
 
@@ -40,6 +44,8 @@ _DURATION = re.compile(
 _CLOCK = re.compile(r"[0-9]+:[0-5][0-9](?:[.,][0-9]+)?")
 # In fewer rows, real categories often all differ.
 _ROWS_TO_TELL_LABELS = 4
+# This many different cells tell whether most are dates or durations.
+_ENOUGH_CELLS = 2000
 
 
 def is_word(cell: str) -> bool:
@@ -50,15 +56,36 @@ def is_scale_point(cell: str) -> bool:
     return bool(_SCALE_POINT.fullmatch(cell[:200]))
 
 
-def blank_out(body: list[Row], at: int, marks: Collection[str], decimal: str | None) -> None:
-    """Empty a column's cells that spell one of the marks, or the same number as one."""
-    cells = {row.cells[at] for row in body}
-    decimal = decimal or decimal_mark(sorted(cells.difference(marks))) or "."
-    numbers = numbers_among(marks)
-    missing = {cell for cell in cells if cell in marks or value_of(cell, decimal) in numbers}
-    for row in body:
-        if row.cells[at] in missing:
-            row.cells[at] = ""
+class Cells(NamedTuple):
+    """A column's different cells in order of appearance, and for each row which one it has."""
+
+    distinct: list[str]
+    codes: NDArray[np.intp]
+
+    @classmethod
+    def of(cls, cells: Iterable[str]) -> "Cells":
+        places: dict[str, int] = {}
+        codes = [places.setdefault(cell, len(places)) for cell in cells]
+        return cls(list(places), np.array(codes, dtype=np.intp))
+
+    def changed(self, distinct: Iterable[str]) -> "Cells":
+        """Return the column with each of its different cells replaced."""
+        merged = Cells.of(distinct)
+        return Cells(merged.distinct, merged.codes[self.codes])
+
+    def without(self, marks: Collection[str], decimal: str | None) -> "Cells":
+        """Empty the cells that spell one of the marks, or the same number as one."""
+        if not marks:
+            return self
+        decimal = decimal or decimal_mark(sorted(set(self.distinct).difference(marks))) or "."
+        numbers = numbers_among(marks)
+        return self.changed(
+            "" if cell in marks or value_of(cell, decimal) in numbers else cell
+            for cell in self.distinct
+        )
+
+    def first_row(self, cell: str) -> int:
+        return int((self.codes == self.distinct.index(cell)).argmax())
 
 
 def numbers_among(marks: Collection[str]) -> set[float]:
@@ -67,41 +94,47 @@ def numbers_among(marks: Collection[str]) -> set[float]:
 
 def typed_columns(
     source: Source,
-    body: list[Row],
-    chosen: dict[Node, int],
-    decimal: str | None,
+    columns: Mapping[Node, Cells | Floats],
+    line_of: Callable[[int], int],
+    decimal: str,
     categories: Collection[Node],
     keeps_labels: bool,
 ) -> pd.DataFrame:
-    """Return the chosen columns. Those of row labels are left out, unless ``keeps_labels``."""
-    places = sorted(at for name, at in chosen.items() if name not in categories)
-    decimal = decimal or _decimal(body, places)
+    """Return the columns as a table. Those of row labels are left out, unless ``keeps_labels``."""
     typed: dict[Node, Any] = {}
     dates, durations = [], []
-    for name, at in chosen.items():
-        cells = [row.cells[at] for row in body]
-        number_of = {c: math.nan if c in _BLANKS else value_of(c, decimal) for c in set(cells)}
+    for name, cells in columns.items():
+        if not isinstance(cells, Cells):
+            typed[name] = cells
+            continue
+        number_of = {c: math.nan if c in _BLANKS else value_of(c, decimal) for c in cells.distinct}
         if None not in number_of.values() and name not in categories:
-            typed[name] = np.array([number_of[cell] for cell in cells], dtype=float)
+            typed[name] = np.array(list(number_of.values()), dtype=float)[cells.codes]
             _note_none(source, name, number_of)
             continue
+        tally, rows = (
+            zip(cells.distinct, np.bincount(cells.codes).tolist(), strict=True),
+            len(cells.codes),
+        )
         # Beside "mild" and "severe", "none" is an answer.
-        counts = Counter(c for c in cells if not _is_nan(number_of[c]) or c.lower() == "none")
+        counts = Counter(
+            {c: n for c, n in tally if not _is_nan(number_of[c]) or c.lower() == "none"}
+        )
         words = [cell for cell in counts if number_of[cell] is None]
         if name in categories:
             _note_spellings(source, name, counts)
             typed[name] = _as_categories(cells, counts)
-        elif are_dates(counts):
+        elif are_dates(islice(counts, _ENOUGH_CELLS)):
             dates.append(name)
-        elif _are_durations(counts, len(cells)):
+        elif _are_durations(counts, rows):
             durations.append(name)
         elif stray := _stray_word(counts, words):
             raise PagEquivError(
                 f"The column {name!r} holds text among or in its numbers, such as {stray[:30]!r} "
-                f"on line {body[cells.index(stray)].line}. Correct it, name it in na_values= if it "
-                "marks a missing value, or leave the column out with drop=."
+                f"on line {line_of(cells.first_row(stray))}. Correct it, name it in na_values= if "
+                "it marks a missing value, or leave the column out with drop=."
             )
-        elif not keeps_labels and _are_labels(counts, len(cells)):
+        elif not keeps_labels and _are_labels(counts, rows):
             source.note(
                 f"The column {name!r} differs in every row, and was left out as row labels."
             )
@@ -114,7 +147,7 @@ def typed_columns(
             f"The columns {listing(durations)} hold durations or times of day, which no test "
             "takes. Leave them out with drop=, or turn them into numbers, such as minutes."
         )
-    return pd.DataFrame(typed)
+    return pd.DataFrame(typed, copy=False)
 
 
 def in_order(
@@ -141,13 +174,17 @@ def in_order(
     return pd.Categorical.from_codes(ranks, pd.Index(stated), ordered=True)
 
 
-def _as_categories(cells: list[str], levels: Collection[str]) -> pd.Categorical:
-    return pd.Categorical([str(cell) if cell in levels else None for cell in cells])
+def _as_categories(cells: Cells, levels: Collection[str]) -> pd.Categorical:
+    distinct = pd.Categorical([str(cell) if cell in levels else None for cell in cells.distinct])
+    return distinct.take(cells.codes)
 
 
-def holds_booleans(body: list[Row], at: int) -> bool:
-    cells = (row.cells[at] for row in body)
-    stated = (c.lower() for c in cells if c not in _BLANKS and not _is_nan(value_of(c, ".")))
+def holds_booleans(cells: Cells | Floats) -> bool:
+    if not isinstance(cells, Cells):
+        return False
+    stated = (
+        c.lower() for c in cells.distinct if c not in _BLANKS and not _is_nan(value_of(c, "."))
+    )
     return next(stated, "") in _BOOLEANS and all(cell in _BOOLEANS for cell in stated)
 
 
@@ -155,13 +192,19 @@ def _is_nan(number: float | None) -> bool:
     return number is not None and math.isnan(number)
 
 
-def _decimal(body: list[Row], places: list[int]) -> str:
-    if mark := decimal_mark(row.cells[at] for row in body for at in places):
+def decimal_of(columns: Sequence[Cells], line_of: Callable[[int], int]) -> str:
+    """Return the decimal mark of the first clear cell, row by row."""
+    firsts = [np.unique(cells.codes, return_index=True)[1].tolist() for cells in columns]
+
+    def in_order() -> Iterator[tuple[int, str]]:
+        each = (zip(rows, c.distinct, strict=True) for rows, c in zip(firsts, columns, strict=True))
+        return merge(*each, key=itemgetter(0))
+
+    if mark := decimal_mark(cell for _, cell in in_order()):
         return mark
-    cells = ((row.line, row.cells[at]) for row in body for at in places)
-    line, cell = next((line, cell) for line, cell in cells if "," in cell and is_numeral(cell))
+    row, cell = next((row, cell) for row, cell in in_order() if "," in cell and is_numeral(cell))
     raise LineError(
-        line,
+        line_of(row),
         f"The comma in {cell!r} may mark decimals or thousands. Pass decimal=',' or decimal='.'.",
     )
 
@@ -193,7 +236,8 @@ def _are_labels(counts: Counter[str], rows: int) -> bool:
 
 def _are_durations(counts: Counter[str], rows: int) -> bool:
     forms = (_DURATION, _CLOCK) if _are_labels(counts, rows) else (_DURATION,)
-    return 2 * sum(any(form.fullmatch(cell) for form in forms) for cell in counts) > len(counts)
+    cells = list(islice(counts, _ENOUGH_CELLS))
+    return 2 * sum(any(form.fullmatch(cell) for form in forms) for cell in cells) > len(cells)
 
 
 def _note_none(source: Source, name: Node, number_of: dict[str, float | None]) -> None:

@@ -1,7 +1,7 @@
 """Tables of data, with the same tolerance as graph files."""
 
 import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from numbers import Real
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pag_equiv.checks import require_frame, require_integer
+from pag_equiv.data.misleading import LINES, wild_cells
 from pag_equiv.data.missing_codes import notes_on_missing_codes
 from pag_equiv.data.tables import Floats, complete_rows, numbers_of
 from pag_equiv.errors import PagEquivError, listing
@@ -19,12 +20,14 @@ from ...matrices.arrays import checked_names
 from .. import grids
 from ..source import FilePath, Source
 from . import binary
-from .columns import blank_out, holds_booleans, in_order, numbers_among, typed_columns
+from .columns import Cells, decimal_of, holds_booleans, in_order, numbers_among, typed_columns
 from .headers import Header, split_table
-from .plain import read_plain
+from .plain import cleaned, read_plain
 
 Marks = str | float | Iterable[str | float]
 Orders = Mapping[Any, Sequence[str | float]]
+# The lines of this many wild cells are kept with a table.
+_MOST_LINES = 50
 
 
 def read_data(
@@ -152,11 +155,12 @@ def read_table(
     marks = _marks(na_values)
     orders = _orders(ordered)
     has_marks, plain = any(marks.values()), None
-    if categorical is None and not orders and not (has_marks and decimal == ","):
+    as_text = [*as_nodes(categorical), *orders]
+    if not (as_text and names is not None) and not (has_marks and decimal == ","):
         # Only the columns that are kept, without their marks, may show a decimal comma.
-        is_whole = columns is None and drop is None and not has_marks
+        is_whole = columns is None and drop is None and not has_marks and not as_text
         mark = decimal or (None if is_whole else ".")
-        plain = read_plain(path, encoding, names is not None, header, marks[None], mark)
+        plain = read_plain(path, encoding, names is not None, header, marks[None], mark, as_text)
     source = plain.source if plain else Source.open(path, encoding)
     with source.named_errors():
         binary.refuse_other_formats(source)
@@ -178,11 +182,13 @@ def read_table(
         if header == "infer" and own_names is not None and own_names != list(map(str, labels)):
             source.note(f"Its header {listing(own_names)} was replaced by {listing(labels)}.")
         chosen = chosen_columns(labels, columns, drop)
-        categories = [labels[at] for at in _places(labels, [*as_nodes(categorical), *orders])]
+        categories = [labels[at] for at in _places(labels, as_text)]
         _places(labels, [name for name in marks if name is not None])
         missing = {name: marks[None] + marks.get(str(name), []) for name in chosen}
-        if plain:
+        line_of: Callable[[int], int] | None = None
+        if plain and plain.texts.keys().isdisjoint(chosen.values()):
             data, booleans = _plain_columns(plain.values, chosen, missing), []
+            line_of = plain.line_of
         elif binary.is_npy(source):
             data = array.iloc[:, list(chosen.values())].set_axis(list(chosen), axis=1)
             data = _without(data, missing).astype(
@@ -190,19 +196,39 @@ def read_table(
             )
             booleans = [name for name, at in chosen.items() if are_boolean[at]]
         else:
-            for name in filter(missing.get, chosen):
-                blank_out(body, chosen[name], missing[name], decimal)
-            data = typed_columns(
-                source, body, chosen, decimal, categories, keeps_labels=columns is not None
+            found: dict[Node, Cells | Floats] = {}
+            line_of = plain.line_of if plain else [row.line for row in body].__getitem__
+            for name, at in chosen.items():
+                if not plain:
+                    found[name] = Cells.of(row.cells[at] for row in body).without(
+                        missing[name], decimal
+                    )
+                elif at in plain.texts:
+                    found[name] = cleaned(plain.texts[at]).without(missing[name], decimal)
+                else:
+                    found[name] = _blanked(plain.values[at], missing[name])
+            in_file = (
+                found[name]
+                for name in sorted(chosen, key=chosen.__getitem__)
+                if name not in categories
             )
-            booleans = [name for name, at in chosen.items() if holds_booleans(body, at)]
+            unread = [cells for cells in in_file if isinstance(cells, Cells)]
+            mark = plain.decimal if plain else decimal or decimal_of(unread, line_of)
+            data = typed_columns(source, found, line_of, mark, categories, columns is not None)
+            booleans = [name for name in chosen if holds_booleans(found[name])]
         for name in chosen:
             if str(name) in orders:
                 data[name] = in_order(name, data[name], orders[str(name)])
         if data.columns.empty:
             raise PagEquivError("No column is left. Keep some with columns=.")
-        for note in notes_on_missing_codes(numbers_of(data)):
+        numbers = numbers_of(data)
+        for note in notes_on_missing_codes(numbers):
             warnings.warn(note, stacklevel=2)
+        if line_of and (cells := wild_cells(numbers)[:_MOST_LINES]):
+            data.attrs[LINES] = [
+                [numbers.names[cell.column], float(numbers.values[cell]), line_of(cell.row)]
+                for cell in cells
+            ]
         if drop_incomplete:
             data = complete_rows(data, "drop=").reset_index(drop=True)
     if booleans := [name for name in booleans if name not in categories]:
@@ -259,9 +285,15 @@ def _plain_columns(
     if (places := list(chosen.values())) != list(range(len(values))):
         values = values[places]
     for column, marks in zip(values, missing.values(), strict=True):
-        if marks:
-            column[np.isin(column, list(numbers_among(marks)))] = np.nan
+        _blanked(column, marks)
     return pd.DataFrame(values.T, columns=list(chosen), copy=False)
+
+
+def _blanked(column: Floats, marks: Collection[str]) -> Floats:
+    """Put NaN for the marks, in place."""
+    if marks:
+        column[np.isin(column, list(numbers_among(marks)))] = np.nan
+    return column
 
 
 def _marks(na_values: Marks | Mapping[Any, Marks] | None) -> dict[str | None, list[str]]:

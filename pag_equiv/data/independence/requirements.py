@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ...errors import DROP, Note, PagEquivError, TableError, listing
 from ...graph.nodes import Node
+from ..misleading import count_column, how_to_expand
 from ..rules import in_order, refuse_constant, refuse_empty, refuse_incomplete, refuse_infinite
 from ..tables import CodedTable, Floats, coded, face_values
 from .catalog import RECORDS, IndependenceTest
@@ -38,6 +39,8 @@ def checked_table(data: pd.DataFrame, test: IndependenceTest) -> CodedTable:
     if test.columns == "ordered":
         return _ordered_table(data, test)
     table = coded(data)
+    if test.columns == "categories" and (counts := count_column(data)) is not None:
+        raise TableError(f"This is a table of counts, in {counts!r}.", f"{how_to_expand(counts)}.")
     values, levels = table.values, table.levels()
     refuse_numbers_as_text(data, table, test.takes_categories)
     _require_types(table, test, levels)

@@ -19,6 +19,15 @@ NUMBERS = [
     lambda rng: str(rng.randint(0, 1)),
     lambda rng: str(rng.choice([-99, *range(20, 40)])),
 ]
+WORDS = [
+    lambda rng: rng.choice(
+        ["north", "non-native", "S\u00fcd", "Su\u0308d", "none", " west", "'=x"]
+    ),
+    lambda rng: rng.choice(['"a"', '"b, c"', '"d ""e"""', '""', "f"]),
+    lambda rng: rng.choice(["TRUE", "FALSE"]),
+    lambda rng: f"id{rng.getrandbits(40)}",
+    lambda rng: f"2020-01-{rng.randint(10, 28)}",
+]
 GAPS = ["", "", "NA", "nan", "NaN", "*", "?", "N/A", "null", "."]
 ODD_CELLS = [
     *("-nan", "+nan", "inf", "Infinity", "none", "TRUE", "1_0", "0x1", "1e", "e5", "1e999", "-"),
@@ -66,6 +75,7 @@ OPTIONS = [
     *({"header": 0}, {"header": None}, {"header": 1}, {"decimal": ","}, {"decimal": "."}),
     *({"na_values": [-99, "2"]}, {"drop_incomplete": True}, {"encoding": "cp1252"}, {"sheet": "a"}),
     *({"drop": "b"}, {"columns": ["b", "a"]}, {"names": ["p", "q", "r"]}, {"na_values": {"a": 1}}),
+    *({"categorical": "b"}, {"ordered": {"a": [1, 2, 3]}}, {"na_values": "north"}),
 ]
 
 
@@ -73,6 +83,8 @@ def varied_file(rng):
     """Return a table that is plain, or plain but for one thing, which may come late."""
     width, height = rng.choice([1, 2, 3, 3, 4]), rng.randint(70, 110)
     kinds = rng.choices(NUMBERS, k=width) if rng.random() < 0.6 else [rng.choice(NUMBERS)] * width
+    if rng.random() < 0.4:
+        kinds[rng.randrange(width)] = rng.choice(WORDS)
     gap, share = rng.choice(GAPS), rng.choice([0, 0, 0.02, 0.4])
     rows = [[gap if rng.random() < share else k(rng) for k in kinds] for _ in range(height)]
     delimiter = rng.choice(",,,;;\t| ")
@@ -176,3 +188,11 @@ def test_what_pandas_saves_takes_the_quick_way(saving, columns, tmp_path):
     pd.testing.assert_frame_equal(
         pd.DataFrame(found.values.T, columns=columns), table, check_exact=True
     )
+
+
+def test_a_column_of_text_takes_the_quick_way(tmp_path):
+    table = pd.DataFrame({"site": ["a, b", "c", None] * 100, "x": range(300)})
+    table.to_csv(tmp_path / "table.csv", index=False)
+    found = plain.read_plain(tmp_path / "table.csv", None, False, "infer", [], None)
+    assert found.texts == {0: ["a, b", "c", ""] * 100}
+    assert found.values[1].tolist() == list(range(300))
