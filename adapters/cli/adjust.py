@@ -36,8 +36,10 @@ if TYPE_CHECKING:
 @click.option(
     "--robust/--no-robust",
     default=None,
-    help="Use robust standard errors. By default, only for a binary outcome.",
+    help="Use robust standard errors. By default, for a binary Y, "
+    "few values of X, or uneven spread.",
 )
+@click.option("--reference", metavar="NAME", help="Compare each other category of X with this one.")
 @click.option(
     "--no-search", is_flag=True, help="After 'no effect', do not search for a graph with an effect."
 )
@@ -66,6 +68,7 @@ def adjust(
     exclude: str | None,
     data: str | None,
     robust: bool | None,
+    reference: str | None,
     no_search: bool,
     most_cases: int,
     as_json: bool,
@@ -92,10 +95,13 @@ def adjust(
     table = inputs.data(data, keep_rows=graphs.is_randomized)
     inputs.reader.note_unused()
     if table is None:
-        for flag, is_given in ("--robust", robust is not None), ("--no-search", no_search):
-            if is_given:
+        flags = {"--robust": robust, "--reference": reference, "--no-search": no_search or None}
+        for flag, value in flags.items():
+            if value is not None:
                 complain(f"{flag} was not used: there are no data.", "note")
     saved = inputs.saved
+    # An evaluation that kept or dropped incomplete rows has said that they are no mistake.
+    has_gaps = bool(saved and (saved.settings.dropped_rows or saved.settings.gaps))
     inquiry = inquire(
         graphs.one,
         graphs.many,
@@ -110,7 +116,9 @@ def adjust(
         covariates=inputs.covariates(),
         all_sets=all_sets,
         robust=robust,
-        drop_incomplete=reading["drop_incomplete"] or bool(saved and saved.settings.dropped_rows),
+        drop_incomplete=reading["drop_incomplete"] or has_gaps,
+        reference=reference,
+        by_rank=inputs.is_copula,
         search=not no_search,
         limit=most_cases,
         progress=True,
@@ -125,7 +133,8 @@ def adjust(
         echo(of_inquiry(inquiry, remarks, with_flags))
     # An estimate that was asked for and failed is an error, but comes after the answer.
     failed = [each for each in inquiry.estimates if each.error]
-    is_error = bool(data) and any(each.role == ANSWER or graphs.one is None for each in failed)
+    is_error = any(each.role == ANSWER or graphs.one is None for each in failed)
+    is_error &= bool(data) or inquiry.effect is None
     for error in dict.fromkeys(each.error for each in failed):
         complain(f"A set gave no estimate. {error}", "error" if is_error else "note")
     return 2 if is_error else int(inquiry.objection is not None)

@@ -1,9 +1,5 @@
 """Read what the adjust command is asked about: the graphs, the question's nodes, and the data."""
 
-import warnings
-from contextlib import redirect_stderr, suppress
-from io import StringIO
-from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -17,7 +13,14 @@ from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
 from pag_equiv.graph.spelling import near_misses
-from pag_equiv.knowledge.statements import Knowledge, among, joined, without_hidden_causes
+from pag_equiv.knowledge.statements import (
+    Knowledge,
+    among,
+    joined,
+    later_covariates,
+    refuse_later_covariates,
+    without_hidden_causes,
+)
 
 from ..files.dagitty_roles import read_roles
 from ..files.graphs.reading import SAYS_MAG
@@ -39,6 +42,7 @@ class Inputs:
         self.path, self.reader = path, Reader(reading)
         self.saved: Evaluation | None = None
         self.remarks: list[str] = []
+        self._own_table: pd.DataFrame | Covariance | None = None
         if Path(path).expanduser().is_dir():
             from ..files.results.evaluation_folder import read_evaluation
 
@@ -48,6 +52,11 @@ class Inputs:
                 )
             self.saved = saved = read_evaluation(path)
             self._graphs = [saved.best or saved.learned, *saved.graphs]
+            if saved.settings.posterior and saved.posterior is None:
+                self.remarks.append(
+                    "The posterior has not finished, so this answer is from the learner's graph "
+                    "alone. Run the same evaluation again to finish it."
+                )
         else:
             self._graphs = self.reader.all_in(path)
         if not self._graphs:
@@ -101,7 +110,10 @@ class Inputs:
         reader, reading = self.reader, self.reader.options
         graphs = reader.marked(self._graphs)
         saved = self.saved.settings.knowledge if self.saved else None
-        stated = reader.knowledge(graphs[0].observed)
+        stated = reader.knowledge([*graphs[0].observed, *self.covariates()])
+        later = self.saved.settings.later_covariates if self.saved else ()
+        refuse_later_covariates(x, [*later, *later_covariates(stated, self.covariates())])
+        stated = stated and among(stated, graphs[0].observed)
         if (
             stated
             and self.as_drawn
@@ -132,16 +144,22 @@ class Inputs:
         import pandas as pd
 
         from pag_equiv.data.correlations import Covariance
-        from pag_equiv.pipeline.evaluated_rows import rows_as_evaluated
+        from pag_equiv.pipeline.evaluated_rows import is_data_of, rows_as_evaluated
+
+        from ..files.results.evaluated_table import saved_options
 
         reading = self.reader.options
         data: pd.DataFrame | Covariance | None
         if path:
-            own = Reader({**reading, "drop_incomplete": False}) if keep_rows else self.reader
+            saved = saved_options(self.saved.settings) if self.saved else {}
+            reading = {**reading, **saved, **self._stated_options()}
+            own = Reader(reading | {"drop_incomplete": False} if keep_rows else reading)
             own.used = self.reader.used
             data = own.data(path)
         elif (data := self._saved_table(keep_rows)) is None:
             return None
+        if self.saved and (not path or is_data_of(data, self.saved.settings)):
+            self._own_table = data
         named = {str(node): node for node in self._graphs[0].nodes}
         if not isinstance(data, pd.DataFrame):
             return Covariance(data.matrix.rename(index=named, columns=named), data.rows)
@@ -154,38 +172,32 @@ class Inputs:
             data = rows
         return data.rename(columns=named)
 
+    def _stated_options(self) -> dict[str, Any]:
+        """Return the options for reading a table that this command was given."""
+        reading = self.reader.options
+        names = "names", "encoding", "sheet", "decimal", "categorical", "ordered", "na_values"
+        stated = {name: reading[name] for name in names if reading[name] is not None}
+        return stated | ({} if reading["header"] == "infer" else {"header": reading["header"]})
+
     def _saved_table(self, needs_no_fit: bool) -> "pd.DataFrame | Covariance | None":
-        from pag_equiv.pipeline.evaluated_rows import is_data_of
+        from ..files.results.evaluated_table import evaluated_table
 
         if (saved := self.saved) is None or not (source := saved.settings.source):
             return None
-        if saved.obstacle_to_fit and not needs_no_fit:
+        if saved.obstacle_to_fit and not needs_no_fit and not saved.settings.gaps:
             self.remarks.append(
                 "The evaluation had no linear fit, so its table is used only with --data."
             )
             return None
-        reading = self.reader.options
         wanted = [*saved.settings.columns, *self.covariates()]
-        columns = reading["columns"] or list(dict.fromkeys(map(str, wanted)))
-        as_saved: dict[str, Any] = {"columns": columns, "drop_incomplete": False}
-        as_saved["ordered"] = reading["ordered"] or saved.settings.orders
-        # A relative path was most likely typed where the folder lies.
-        paths = Path(source).expanduser(), Path(self.path).expanduser().parent / source
-        # The settings do not say whether the file was a table or a covariance matrix.
-        for path, rows in product(paths, (None, saved.settings.rows)):
-            own = Reader({**reading, **as_saved, "rows": rows})
-            # The evaluation has given the notes on this file already.
-            with (
-                suppress(PagEquivError, OSError),
-                warnings.catch_warnings(action="ignore"),
-                redirect_stderr(StringIO()),
-            ):
-                if path.is_file() and is_data_of(data := own.data(str(path)), saved.settings):
-                    self.reader.used |= own.used
-                    self.remarks.append(
-                        f"The data are the evaluation's own, from {path}: the digest matches."
-                    )
-                    return data
+        columns = self.reader.options["columns"] or list(dict.fromkeys(map(str, wanted)))
+        stated = self._stated_options() | {"columns": columns}
+        if found := evaluated_table(self.path, saved.settings, stated):
+            self.reader.used |= {*stated, *options.TABLE, *options.MATRIX}
+            self.remarks.append(
+                f"The data are the evaluation's own, from {found[1]}: the digest matches."
+            )
+            return found[0]
         self.remarks.append(
             f"The evaluation's table, {source}, is gone or reads differently now. Name it with "
             "--data."
@@ -199,6 +211,8 @@ class Inputs:
 
     def posterior(self, excludes: bool) -> "Posterior | None":
         """Return the folder's posterior, unless an option asks what it was not computed for."""
+        from ..files.results.evaluated_table import with_table
+
         if self.saved is None or self.saved.posterior is None:
             return None
         changed = "knowledge", "covariates", "latent", "selection", "as_drawn", "as_mag"
@@ -208,7 +222,17 @@ class Inputs:
                 f"The saved probabilities take no account of --{flags[0]}, so they are not shown."
             )
             return None
-        return self.saved.posterior
+        if self._own_table is None:
+            return self.saved.posterior
+        return with_table(self.saved.posterior, self._own_table, self.saved.settings)
+
+    @property
+    def is_copula(self) -> bool:
+        """Whether the evaluation took the copula, which says how to adjust."""
+        saved = self.saved
+        if saved is not None and saved.posterior is not None:
+            return saved.posterior.model == "copula"
+        return bool(saved and saved.learned_fit and saved.learned_fit.model == "copula")
 
 
 class Graphs(NamedTuple):

@@ -8,6 +8,7 @@ import click
 from click.core import ParameterSource
 
 from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.knowledge.statements import later_covariates, refuse_later_covariates
 
 from ..views.flags import with_flags
 from . import options
@@ -140,7 +141,7 @@ def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None
         worded = evaluations.of_evaluation if given.get("verbose") else evaluations.in_brief
         echo(worded(result, with_flags))
         if effect and posterior:
-            echo(f"\n{effect_in_brief(effect, posterior)}")
+            echo(f"\n{effect_in_brief(effect, posterior, with_flags)}")
     if given["report"]:
         write_with_flags(result, given["report"], pair)
 
@@ -186,6 +187,9 @@ def evaluate(data: str, truth: str | None, **given: Any) -> None:
     nodes = [name for name in table.columns if name not in covariates]
     given["knowledge"] = reader.knowledge(list(table.columns))
     given["effect"] = given["effect"] and nodes_named(given["effect"], nodes)
+    if given["effect"]:  # fail now, and not after the long run
+        later = later_covariates(given["knowledge"], covariates)
+        refuse_later_covariates(given["effect"][:1], later)
     reader.note_unused()
     true_graph = true_graph and reader.on_table(true_graph, table, "truth")
     result = evaluated(table, data, true_graph, given)

@@ -1,6 +1,7 @@
 """The report command, and the option that evaluate shares with it."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -101,6 +102,7 @@ def _out_path(context: click.Context, option: click.Parameter, path: str) -> str
 )
 def report(results: str, out: str, effect: list[str] | None, **chosen: Any) -> None:
     """Make the page of an evaluation's folder or a study's file, or a study's table or figure."""
+    from ..files.results.evaluated_table import evaluated_table, with_table
     from ..files.results.evaluation_folder import FILES, read_evaluation
     from ..files.results.study_results import read_study
 
@@ -137,4 +139,6 @@ def report(results: str, out: str, effect: list[str] | None, **chosen: Any) -> N
             "--effect needs a posterior, and this evaluation has none. Make one with 'pag-equiv "
             "evaluate DATA --posterior --out DIR', or use 'pag-equiv adjust' on this folder."
         )
+    if effect and result.posterior and (found := evaluated_table(folder, result.settings)):
+        result = replace(result, posterior=with_table(result.posterior, found[0], result.settings))
     write_with_flags(result, out, effect and nodes_named(effect, result.settings.nodes))

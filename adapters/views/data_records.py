@@ -110,7 +110,7 @@ def _posterior_record(posterior: Posterior, truth: MixedGraph | None) -> dict[st
     names = "model", "why_model", "converged", "error", "penalty", "power", "start_probability"
     classes = zip(posterior.graphs[:MOST_CLASSES], posterior.probabilities, strict=False)
     return {name: getattr(posterior, name) for name in names} | {
-        "checks": [check._asdict() for check in posterior.checks],
+        "checks": [check._asdict() | {"grade": check.grade} for check in posterior.checks],
         "edges": posterior.edge_probabilities().to_dict("records"),
         "classes_drawn": len(posterior.graphs),
         "classes": [graph_record(graph) | {"probability": p} for graph, p in classes],

@@ -32,7 +32,22 @@ def _search_record(search: EffectSearch, own_bic: float) -> dict[str, Any]:
 
 def effect_record(effect: Effect, posterior: Weights | None) -> dict[str, Any]:
     sets = [each._asdict() for each in effect.sets]
-    return vars(effect) | {"sets": sets, "assumptions": posterior and on_assumptions(posterior)}
+    rival = effect.rival and {
+        "edge": effect.rival.edge,
+        "correlation": effect.rival.correlation,
+        "graph": str(effect.rival.graph),
+        "bic_above_graph": effect.rival.cost,
+        "answer": effect.rival.answer.answer,
+        "nodes": _listed(effect.rival.answer.nodes),
+    }
+    return vars(effect) | {
+        "sets": sets,
+        "if_any": effect.if_any and effect.if_any._asdict(),
+        "risks": [each._asdict() for each in effect.risks],
+        "contrasts": [each._asdict() for each in effect.contrasts],
+        "rival": rival,
+        "assumptions": posterior and on_assumptions(posterior),
+    }
 
 
 def _possible_record(table: pd.DataFrame) -> dict[Any, Any]:
@@ -67,6 +82,8 @@ def inquiry_record(inquiry: Inquiry, remarks: Sequence[str] = ()) -> dict[str, A
     optional = {
         "posterior": inquiry.effect and effect_record(inquiry.effect, inquiry.posterior),
         "estimates": estimates,
+        "unadjusted": inquiry.unadjusted,
+        "cautions": list(dict.fromkeys(inquiry.cautions)),
         "risks": inquiry.risks,
         "covariates": list(inquiry.question.covariates),
         "caveat": estimates and caveat_of(inquiry),

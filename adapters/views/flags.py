@@ -34,6 +34,7 @@ _PHRASES = {
     for_learner("test"): "",
     for_learner("depth"): "",
     "limit= of restrict(), or of diagnose() for a restricted graph": "--limit",
+    "read_data's categorical=": "--categorical",
     "read_data's ordered=": "--ordered",
     "Read it with read_knowledge()": "Give it as --knowledge",
     " with with_latent() or with_selection()": "",

@@ -1,17 +1,22 @@
 """Covariates: columns of any type, such as site or batch, that are causes and never effects."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..errors import Note, PagEquivError, listing
 from ..graph.nodes import Node, as_nodes, canonical_order
 from ..graph.spelling import require_columns
+from .basis import Codes
 from .copula import Margin
 from .rules import refuse_empty, refuse_infinite
 from .tables import MOST_CODES, Floats, coded
 
+# More categories than this get no indicators, whose cost would grow with their number.
+MOST_INDICATORS = 50
 _LEAVE_OUT = "Leave them out of the covariates"
 
 
@@ -21,17 +26,28 @@ def as_covariates(covariates: Node | Iterable[Node] | None) -> tuple[Node, ...]:
     return () if names is None else tuple(canonical_order(set(as_nodes(names))))
 
 
+class CovariateTerms(NamedTuple):
+    """Standardised ``terms``, with NaN for gaps, and the codes of columns of many categories."""
+
+    terms: Floats
+    groups: tuple[Codes, ...] = ()
+
+    def on(self, rows: ArrayLike) -> "CovariateTerms":
+        at = np.asarray(rows)
+        return CovariateTerms(self.terms[at], tuple(codes[at] for codes in self.groups))
+
+
 def covariate_terms(
     data: pd.DataFrame, covariates: Iterable[Node], *, by_rank: bool = False
-) -> Floats:
-    """Return the covariates as standardised regression terms, with NaN for their gaps.
+) -> CovariateTerms:
+    """Return the covariates as the terms of a regression.
 
     Categories, and whole numbers that may be codes for them, get an indicator for each value but
     one. Other numbers act linearly, or ``by_rank`` through their normal scores.
     """
     terms = [np.empty((len(data), 0))]
     if not (names := list(covariates)):
-        return terms[0]
+        return CovariateTerms(terms[0])
     require_columns(names, data.columns)
     table = coded(data[names])
     counts, seen = table.levels(), (~np.isnan(table.values)).sum(axis=0)
@@ -43,13 +59,16 @@ def covariate_terms(
         _LEAVE_OUT,
     )
     is_category = table.is_category | (counts <= MOST_CODES if by_rank else table.are_codes())
+    groups = []
     for at in np.flatnonzero(counts > 1):
         column = table.values[:, at]
-        if is_category[at]:
+        if is_category[at] and counts[at] > MOST_INDICATORS:
+            groups.append(np.nan_to_num(column, nan=-1).astype(np.intp))
+        elif is_category[at]:
             terms.append(_indicators(column))
         else:
             terms.append((Margin(column).scores if by_rank else column)[:, None])
-    return standardised(np.hstack(terms))[0]
+    return CovariateTerms(standardised(np.hstack(terms))[0], tuple(groups))
 
 
 def _indicators(column: Floats) -> Floats:
@@ -80,13 +99,6 @@ def standardised(values: Floats) -> tuple[Floats, Floats]:
     ranges = np.nanmax(abs(centred), axis=0)
     scales = ranges * np.nanstd(centred / ranges, axis=0)
     return centred / scales, scales
-
-
-def basis_of(terms: Floats) -> Floats:
-    """Return an orthonormal basis of the constant and of complete terms, which may be redundant."""
-    design = np.column_stack([np.ones(len(terms)), terms])
-    directions, sizes, _ = np.linalg.svd(design, full_matrices=False)
-    return np.asarray(directions[:, sizes > 1e-8 * sizes[0]], dtype=np.float64)
 
 
 def refuse_nodes_as_covariates(nodes: Iterable[Node], covariates: Iterable[Node]) -> None:

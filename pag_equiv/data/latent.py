@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
+from .basis import Basis
 from .copula import Margin
 from .correlations import as_correlation, with_least_eigenvalue
 from .polychoric import polychoric
@@ -50,22 +51,22 @@ class Latent(NamedTuple):
     is_settled: bool
 
 
-def fit_latent(values: Floats, basis: Floats, margins: Sequence[Margin] = ()) -> Latent:
-    """Fit standardised ``values`` with gaps, given an orthonormal ``basis`` of the covariates.
+def fit_latent(values: Floats, basis: Basis, margins: Sequence[Margin] = ()) -> Latent:
+    """Fit standardised ``values`` with gaps, given the ``basis`` of the covariates.
 
-    The basis spans the constant too. The first columns follow the ``margins``, if there are any.
+    The first columns follow the ``margins``, if there are any.
     """
     rows = len(values)
     cells = _Cells(values, margins)
     means = np.nan_to_num(values)
     # One imagined row of independent noise, for what is hidden, keeps the estimate off singularity.
     hidden = np.diag(cells.is_hidden.any(axis=0) * (1 - (means**2).mean(axis=0)).clip(1 / rows))
-    predicted = basis @ (basis.T @ means)
+    predicted = basis.fitted(means)
     covariance = (means - predicted).T @ (means - predicted) / rows + hidden
     before, changes = covariance, [np.inf]
     for _ in range(_MOST_STEPS):
         means, variances, spread = cells.expect(predicted, covariance)
-        predicted = basis @ (basis.T @ means)
+        predicted = basis.fitted(means)
         residuals = means - predicted
         found = (residuals.T @ residuals + spread + hidden) / rows
         if margins:  # a latent variable has no mean or scale of its own

@@ -52,6 +52,8 @@ def notes_on_rows(
     if repeats := _note_on_repeats(data, first, levels):
         yield repeats
         return
+    if not _may_be_grouped(first.values, levels):
+        return
     scores = _normal_scores(first.values)
     for name in covariates:  # rows may be alike within a covariate's categories
         if name not in numbers.names or data[name].nunique() <= MOST_CODES:
@@ -71,10 +73,10 @@ def wild_cells(table: CodedTable) -> list[Cell]:
         if len(values) < _LEAST_ROWS:
             continue
         with np.errstate(all="ignore"):
-            if not abs(values - values.mean()).max() > 2.5 * values.std():
-                continue
+            most, deviations = max(3, len(values) // 100), abs(values - values.mean())
+            if len(values) > 300 and np.count_nonzero(deviations > deviations.max() / 4) > most:
+                continue  # a quick way past ordinary columns
             distances = np.nan_to_num(abs(column - np.median(values)), posinf=0)
-            most = max(3, len(values) // 100)
             largest = np.sort(np.partition(distances, -most - 1)[-most - 1 :])[::-1]
             is_apart = (largest[:-1] > _WILD * largest[1:]) & (largest[-1] > 0)
             is_apart &= np.cumsum(largest[:-1] ** 2) > distances @ distances / 4
@@ -126,12 +128,15 @@ def _is_total(values: Floats, cell: Cell) -> bool:
 
 def count_column(data: pd.DataFrame) -> Node | None:
     """Return the column that seems to count the cases in each combination of the others."""
-    if not 4 <= len(data) <= _MOST_ROWS or data.shape[1] < 3 or not data.columns.is_unique:
+    names = [name for name in data.columns if _COUNT.fullmatch(str(name))]
+    if not (
+        names and data.columns.is_unique and data.shape[1] > 2 and 4 <= len(data) <= _MOST_ROWS
+    ):
         return None
-    numbers = numbers_of(data)
+    numbers = numbers_of(data[names])
     are_counts = ((numbers.values >= 0) & (numbers.values == numbers.values.round())).all(axis=0)
     for name in numbers.names_where(are_counts):
-        if _COUNT.fullmatch(str(name)) and _share_of_grid(data.drop(columns=[name])) >= 0.25:
+        if _share_of_grid(data.drop(columns=[name])) >= 0.25:
             return name
     return None
 
@@ -177,6 +182,8 @@ def _note_on_repeats(
     values, rows = table.values, len(table.values)
     is_label = (levels == rows) & (values == values.round()).all(axis=0)
     measured = values[:, (levels > _MANY_VALUES) & ~is_label]
+    if (levels[~is_label] > 0.95 * rows).any():
+        return None
     if measured.shape[1] >= 2:
         counts = _counts_of(pd.DataFrame(measured).dropna(thresh=2))
         shuffled, rng = measured.copy(), np.random.default_rng(0)
@@ -204,6 +211,17 @@ def _counts_of(rows: pd.DataFrame) -> NDArray[np.intp]:
     except (TypeError, ValueError):  # cells such as lists, which get their error later
         return np.zeros(0, dtype=np.intp)
     return np.unique(hashes, return_counts=True)[1]
+
+
+def _may_be_grouped(values: Floats, levels: NDArray[np.intp]) -> bool:
+    """A quick way past ordinary tables: no column of labels, and no two that change seldom."""
+    if ((levels > MOST_CODES) & (2 * levels <= len(values))).any():
+        return True
+    is_high = values > np.nan_to_num(values, posinf=0, neginf=0).sum(axis=0) / np.isfinite(
+        values
+    ).sum(axis=0).clip(1)
+    shares, changes = is_high.mean(axis=0), (is_high[1:] != is_high[:-1]).mean(axis=0)
+    return bool((changes < 0.9 * 2 * shares * (1 - shares)).sum() > 1)
 
 
 def _normal_scores(values: Floats) -> Floats:
@@ -253,8 +271,8 @@ def _notes_on_numbered_groups(
             yield MisleadingRows(
                 f"The column {name!r} seems to number {size:,} groups, such as people or sites, "
                 f"which differ in {listing(differing, 4)}. As a number it acts as one slope, and "
-                f"leaves those differences in. If so, make it a covariate of categories, with "
-                f"categorical={[name]!r}."
+                f"leaves those differences in. If so, make it a covariate, and name it in "
+                "read_data's categorical=."
             )
 
 

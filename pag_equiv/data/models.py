@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from ..errors import DROP, PagEquivError, TableError, listing
 from ..graph.nodes import Node
+from .basis import Basis
 from .copula import Margin, are_concordant
 from .correlations import SINGULAR, Correlations, as_correlation
-from .covariates import basis_of, covariate_terms, standardised
+from .covariates import CovariateTerms, covariate_terms, standardised
 from .information import Information
 from .latent import fit_latent
 from .rules import (
@@ -86,25 +87,26 @@ def estimate_of(
     return estimate_from_terms(table, terms, kind)._replace(codings=codings)
 
 
-def estimate_from_terms(table: CodedTable, terms: Floats, kind: str) -> Estimate:
+def estimate_from_terms(table: CodedTable, covariates: CovariateTerms, kind: str) -> Estimate:
+    terms, groups = covariates
     refuse_empty(table)
     refuse_infinite(table)
     size, has_gaps = len(table.names), np.isnan(terms).any(axis=0)
-    basis = basis_of(terms[:, ~has_gaps])
-    rows = len(terms) - (basis.shape[1] - 1) - int(has_gaps.sum())
+    basis = Basis(terms[:, ~has_gaps], groups)
+    rows = len(terms) - (basis.size - 1) - int(has_gaps.sum())
     _require_enough(table, rows)
-    _refuse_redundant(table, terms)
+    _refuse_redundant(table, covariates)
     values, margins, is_settled = table.values, [], True
     if kind != GAUSSIAN:
         margins = [Margin(column) for column in values.T]
         values = np.column_stack([margin.scores for margin in margins])
-        _refuse_redundant(table._replace(values=values), terms)
+        _refuse_redundant(table._replace(values=values), covariates)
     if kind != COPULA:
         values, scales = standardised(values)
         margins = []
     is_coarse = np.array([margin.is_coarse for margin in margins] or [False] * size)
     is_gap = np.isnan(values)
-    if is_gap.any() or has_gaps.any() or is_coarse.any() or (margins and terms.size):
+    if is_gap.any() or has_gaps.any() or is_coarse.any() or (margins and basis.size > 1):
         # Covariates with gaps are estimated along with the nodes, and regressed out afterwards.
         covariance, values, efficiency, own, seen, is_settled = fit_latent(
             np.hstack([values, terms[:, has_gaps]]), basis, margins
@@ -117,7 +119,7 @@ def estimate_from_terms(table: CodedTable, terms: Floats, kind: str) -> Estimate
         if seen.min() < _NEARLY_ALL:
             information = Information(as_correlation(covariance), rows, own, seen)
     else:
-        values = values - basis @ (basis.T @ values)
+        values = basis.left(values)
         covariance = values.T @ values / len(values)
         information, effective = None, rows
     _refuse_singular(table, covariance)
@@ -185,16 +187,16 @@ def _require_enough(table: CodedTable, rows: int) -> None:
             )
 
 
-def _refuse_redundant(table: CodedTable, terms: Floats) -> None:
+def _refuse_redundant(table: CodedTable, covariates: CovariateTerms) -> None:
     """Look for an exact relation in the complete rows, since an EM estimate would blur it."""
-    is_complete = ~(np.isnan(table.values).any(axis=1) | np.isnan(terms).any(axis=1))
-    values, terms = table.values[is_complete], terms[is_complete]
-    if len(values) < values.shape[1] + terms.shape[1] + _SPARE_ROWS:
+    is_complete = ~(np.isnan(table.values).any(axis=1) | np.isnan(covariates.terms).any(axis=1))
+    values, (terms, groups) = table.values[is_complete], covariates.on(is_complete)
+    categories = sum(len(np.unique(codes)) for codes in groups)
+    if len(values) < values.shape[1] + terms.shape[1] + categories + _SPARE_ROWS:
         return
     varies = values.min(axis=0) < values.max(axis=0)
     if varies.any():
-        values, basis = standardised(values[:, varies])[0], basis_of(terms)
-        values = values - basis @ (basis.T @ values)
+        values = Basis(terms, groups).left(standardised(values[:, varies])[0])
         varying = CodedTable(tuple(table.names_where(varies)), values, table.is_category[varies])
         _refuse_singular(varying, values.T @ values / len(values))
 

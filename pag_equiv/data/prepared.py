@@ -120,6 +120,10 @@ class Prepared:
     def has_gaps(self) -> bool:
         return isinstance(self.data, pd.DataFrame) and bool(self.data.isna().any(axis=None))
 
+    def rows_kept(self) -> pd.DataFrame | None:
+        """Return a copy of the table for a result to keep, or None for a matrix."""
+        return self.data.copy() if isinstance(self.data, pd.DataFrame) else None
+
     def estimate(self, kind: str) -> Estimate:
         """Return the correlations of the nodes given the covariates, under one kind of model."""
         if kind not in self._estimates:

@@ -103,12 +103,12 @@ def _codes(column: "pd.Series[Any]") -> tuple[Floats, tuple[str, ...]]:
         codes, categories = column.cat.codes.to_numpy(), list(column.cat.categories)
     else:
         words = column.astype(object).map(str).where(column.notna())
-        categories = _sorted_words(list(words.dropna().unique()))
+        categories = sorted_words(list(words.dropna().unique()))
         codes = pd.Categorical(words, categories=categories).codes
     return np.where(codes < 0, np.nan, codes), tuple(map(str, categories))
 
 
-def _sorted_words(words: list[str]) -> list[str]:
+def sorted_words(words: list[str]) -> list[str]:
     """Numbers go by their size, and other words by the alphabet, whatever their case."""
     try:
         return sorted(words, key=lambda word: (float(word), word))

@@ -1,8 +1,10 @@
 """Do the data look as the model assumes? Each check tests the residuals of one graph.
 
-A check fails only if the departure is both significant and large enough to matter.
+A check fails only if the departure is both significant and large enough to matter. A failure
+is graded by its size, since on a large real table nearly every check finds something.
 """
 
+from collections.abc import Iterable
 from math import comb
 from typing import NamedTuple
 
@@ -10,18 +12,24 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtrc, ndtr
 
+from ..errors import DependentRows, Note
 from ..graph.masks import Masks
 from ..graph.nodes import Node
 from .deviance import Sample
 from .gaussian import Matrix, implied_covariance, regression_error
+from .goodness import rmsea
 
 CURVATURE, SPREAD, TAILS, MISFIT = "curvature", "uneven spread", "heavy tails", "misfit"
+DEPENDENT = "dependent rows"
+SLIGHT, MODERATE, SEVERE = "slight", "moderate", "severe"
 PASSED, FAILED, NOT_CHECKED = "passed", "failed", "not checked"
 
 # The significance level of each of the four checks, over all its columns together.
 LEVEL = 0.0025
 # The least departures that matter: a correlation with a residual, an excess kurtosis, an RMSEA.
 LEAST_CORRELATION, LEAST_KURTOSIS, LEAST_RMSEA = 0.1, 1.5, 0.03
+# The sizes from which a departure is moderate, and severe. Those of the RMSEA are as for a fit.
+_LIMITS = {CURVATURE: (0.2, 0.3), SPREAD: (0.25, 0.4), TAILS: (6.0, 30.0), MISFIT: (0.05, 0.08)}
 # Powers are taken of values within this many deviations, so that no few rows decide a test.
 _REACH = 3.0
 _LEAST_ROWS = 20
@@ -34,11 +42,14 @@ class Check(NamedTuple):
     Attributes
     ----------
     name : str
-        ``"curvature"``, ``"uneven spread"``, ``"heavy tails"`` or ``"misfit"``.
+        ``"curvature"``, ``"uneven spread"``, ``"heavy tails"`` or ``"misfit"``; or
+        ``"dependent rows"``, which is listed only if it fails.
     verdict : str
         ``"passed"``, ``"failed"``, or ``"not checked"`` where there are no measurements to check.
     columns : tuple
         The columns at fault, worst first.
+    size : float or None
+        The size of a failure: a correlation, an excess kurtosis or an RMSEA.
 
     Examples
     --------
@@ -49,21 +60,44 @@ class Check(NamedTuple):
     name: str
     verdict: str
     columns: tuple[Node, ...]
+    size: float | None = None
+
+    @property
+    def grade(self) -> str | None:
+        """How badly it failed: "slight", "moderate" or "severe". None if it did not fail."""
+        if self.verdict != FAILED:
+            return None
+        if self.size is None:  # dependent rows, or a result that version 0.3.0 stored
+            return SEVERE
+        moderate, severe = _LIMITS[self.name]
+        return SEVERE if self.size >= severe else MODERATE if self.size >= moderate else SLIGHT
 
 
-def check_assumptions(sample: Sample, mag: Masks) -> tuple[Check, ...]:
-    misfit = _verdict(MISFIT, sample, _misfit(sample, mag))
-    if sample.values is None or (~sample.is_coarse).sum() < 2 or len(sample.values) < _LEAST_ROWS:
-        return *(Check(name, NOT_CHECKED, ()) for name in (CURVATURE, SPREAD, TAILS)), misfit
+def check_assumptions(sample: Sample, mag: Masks, notes: Iterable[Note] = ()) -> tuple[Check, ...]:
+    """``notes`` are those of the prepared table."""
+    dependent = [Check(DEPENDENT, FAILED, n.columns) for n in notes if isinstance(n, DependentRows)]
+    return *_of_residuals(sample, mag), _misfit(sample, mag), *dependent
+
+
+def _of_residuals(sample: Sample, mag: Masks) -> tuple[Check, ...]:
+    is_measured = ~sample.is_categorical
+    if (
+        sample.values is None
+        or not is_measured.any()
+        or (~sample.is_coarse).sum() < 2
+        or len(sample.values) < _LEAST_ROWS
+    ):
+        return tuple(Check(name, NOT_CHECKED, ()) for name in (CURVATURE, SPREAD, TAILS))
     errors = np.array(
         [regression_error(sample.correlation, *each) for each in enumerate(mag.parents)]
     )
     is_gap = np.isnan(sample.values)
-    # The expected value behind a category is no measurement, and has a shape of its own.
-    lacks = is_gap | sample.is_coarse
+    # A column of categories has errors of a shape of their own. So has one that depends on a latent
+    # variable, of which only the expected value is known.
+    is_skipped = ~is_measured | (errors != 0) @ sample.is_coarse
     residuals = np.where(is_gap, 0, sample.values) @ errors.T
-    residuals = _standard(np.where(lacks | (is_gap @ (errors != 0).T), np.nan, residuals))
-    values = _standard(np.where(lacks, np.nan, sample.values))
+    residuals = _standard(np.where(is_skipped | (is_gap @ (errors != 0).T), np.nan, residuals))
+    values = _standard(np.where(sample.is_coarse, np.nan, sample.values))
     # An error is independent of each node that does not descend from its own or from a sibling.
     size = mag.size
     barred = [mag.descendants(mag.siblings[v] | 1 << v) for v in range(size)]
@@ -76,13 +110,16 @@ def check_assumptions(sample: Sample, mag: Masks) -> tuple[Check, ...]:
         _verdict(CURVATURE, sample, _dependence(residuals, [square, cube], is_apart)),
         _verdict(SPREAD, sample, _dependence(sizes, [values, square], is_apart)),
         _verdict(TAILS, sample, _heavy_tails(residuals)),
-        misfit,
     )
 
 
 def _verdict(name: str, sample: Sample, departures: Matrix) -> Check:
     worst = np.argsort(-departures.round(6), kind="stable")[: np.count_nonzero(departures)]
-    return Check(name, FAILED if len(worst) else PASSED, tuple(sample.nodes[at] for at in worst))
+    if not len(worst):
+        return Check(name, PASSED, ())
+    return Check(
+        name, FAILED, tuple(sample.nodes[at] for at in worst), round(float(departures.max()), 6)
+    )
 
 
 def _mean(columns: Matrix) -> Matrix:
@@ -132,8 +169,8 @@ def _heavy_tails(residuals: Matrix) -> Matrix:
     return excess
 
 
-def _misfit(sample: Sample, mag: Masks) -> Matrix:
-    """If the graph is rejected, return the largest correlations that it leaves unexplained."""
+def _misfit(sample: Sample, mag: Masks) -> Check:
+    """If the graph is rejected, name the columns whose correlations it explains least."""
     freedom = comb(mag.size, 2) - sum(map(int.bit_count, mag.adjacent())) // 2
     deviance = sample.deviance(parts := sample.parts(mag))
     if (
@@ -141,6 +178,7 @@ def _misfit(sample: Sample, mag: Masks) -> Matrix:
         or chdtrc(freedom, deviance) > LEVEL
         or deviance < freedom * (1 + sample.rows * LEAST_RMSEA**2)
     ):
-        return np.zeros(mag.size)
+        return Check(MISFIT, PASSED, ())
     left = abs(sample.correlation - implied_covariance(parts)).max(axis=1)
-    return np.asarray(left * (left > 0.7 * left.max()))
+    size = round(rmsea(deviance - freedom, freedom, sample.rows), 6)
+    return _verdict(MISFIT, sample, left * (left > 0.7 * left.max()))._replace(size=size)

@@ -1,14 +1,16 @@
 """The deviance of any MAG under one model of the data, and the choice between the models."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from math import log, pi
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..data.models import AUTO, COPULA, DESCRIPTIONS, Estimate
 from ..data.prepared import Prepared
+from ..data.tables import MOST_CODES
 from ..equivalence.orientation import complete_pag, member
 from ..graph.bitsets import components, members, set_of
 from ..graph.masks import Masks
@@ -29,8 +31,15 @@ class Sample:
         self.kind, self.description = estimate.kind, DESCRIPTIONS[estimate.kind]
         self.values, self.is_coarse = estimate.values, estimate.is_coarse
         self.codings, self.least_misfit = estimate.codings, estimate.least_misfit
-        self.information = estimate.information
+        self.information, self._table = estimate.information, estimate.table
         self._parts: dict[Hashable, Part] = {}
+
+    @cached_property
+    def is_categorical(self) -> NDArray[np.bool_]:
+        """Which columns take so few values that they are no measurements."""
+        if self._table is None:
+            return self.is_coarse
+        return self.is_coarse | (self._table.levels() <= MOST_CODES)
 
     def parts(self, mag: Masks) -> list[Part]:
         """Fit each district of a MAG, and each connected set of its undirected edges."""

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from itertools import permutations
+from itertools import permutations, product
 from typing import Any, NamedTuple
 
 from ..checks import require_integer
@@ -215,6 +215,40 @@ def unaffected_by(knowledge: Knowledge, node: Node) -> list[Node]:
     tier_of, _ = knowledge._lookup
     earlier = [other for other, tier in tier_of.items() if tier < tier_of.get(node, 0)]
     return reading_order({*earlier, *knowledge.randomized} - {node})
+
+
+def later_covariates(knowledge: Knowledge | None, covariates: Iterable[Node]) -> list[Pair]:
+    """Return each node with each covariate that is in a later tier, or is its required effect."""
+    if knowledge is None:
+        return []
+    (tier_of, _), covariates = knowledge._lookup, list(covariates)
+    return [
+        (node, covariate)
+        for node in names_in(knowledge)
+        if node not in covariates
+        for covariate in covariates
+        if tier_of.get(covariate, -1) > tier_of.get(node, len(knowledge.tiers))
+        or covariate in required_below(knowledge, node)
+    ]
+
+
+def refuse_later_covariates(exposures: Iterable[Node], pairs: Iterable[Iterable[Node]]) -> None:
+    """``pairs`` are those of `later_covariates`."""
+    for (node, covariate), exposure in product(pairs, exposures):
+        if node == exposure:
+            raise PagEquivError(
+                f"The knowledge puts the covariate {covariate!r} after {node!r}. To adjust for it "
+                "would remove part of the effect, or add a false one. Leave it out of the "
+                "covariates."
+            )
+
+
+def required_below(knowledge: Knowledge, node: Node) -> set[Node]:
+    """Return the node, and all that required edges lead to from it."""
+    found = {node}
+    while fresh := {b for a, b in knowledge.required if a in found} - found:
+        found |= fresh
+    return found
 
 
 def with_statements(

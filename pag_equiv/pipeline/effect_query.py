@@ -22,20 +22,24 @@ from ..adjustment.sets import (
 from ..adjustment.tally import AdjustmentTally, tally_adjustments
 from ..data.correlations import Covariance
 from ..data.covariates import as_covariates, refuse_nodes_as_covariates
+from ..data.prepared import Prepared
 from ..data.tables import codes_of_many_levels
-from ..errors import Note, PagEquivError, listing
+from ..errors import MisleadingRows, Note, PagEquivError, listing
 from ..fitting.effects.balance import balance_p_values, failed_balance
-from ..fitting.effects.estimates import Row, Terms
+from ..fitting.effects.cautions import cautions_on, on_sign
+from ..fitting.effects.near_copies import on_rival, rival_to_near_copy
 from ..fitting.effects.possible import possible_effects
-from ..fitting.effects.risks import standardised_risks
+from ..fitting.effects.risks import on_step, standardised_risks
 from ..fitting.effects.rival import EffectSearch, linear_sample, search_for_effect, why_no_effect
+from ..fitting.effects.terms import Row, Terms
 from ..fitting.examiner import Goodness
 from ..fitting.likelihood import fit_sample
 from ..fitting.probabilities.posterior import Posterior
 from ..fitting.probabilities.posterior_result import Effect, Weights
 from ..graph.mixed_graph import MixedGraph
-from ..graph.nodes import Node
-from ..knowledge.statements import Knowledge, among
+from ..graph.nodes import Node, reading_order
+from ..knowledge.statements import Knowledge, among, later_covariates, refuse_later_covariates
+from ..parallel.messages import ignoring
 
 MOST_ESTIMATES = 10
 MOST_SETS = 500
@@ -47,7 +51,7 @@ class Question:
     """What is asked. The fields are the arguments of `find_adjustment` and `possible_effects`.
 
     ``given`` is a set to check, and ``all_sets`` asks for every minimal set. After "no effect",
-    ``search`` looks for a graph with an effect.
+    ``search`` looks for a graph with an effect. ``reference`` and ``by_rank`` are those of `Terms`.
     """
 
     x: Sequence[Node]
@@ -62,6 +66,8 @@ class Question:
     drop_incomplete: bool = False
     search: bool = True
     limit: int = MOST_CASES
+    reference: object = None
+    by_rank: bool = False
 
 
 class Estimate(NamedTuple):
@@ -87,7 +93,8 @@ class Inquiry:
     ``fit`` or no ``search``. ``ruled_out`` says how the knowledge itself excludes an effect.
     ``sets`` are the minimal sets, if they were asked for. ``risks`` are those of a binary outcome,
     and ``possible`` is the result of `possible_effects`; ``failures`` says why either is lacking.
-    ``effect`` is the answer of the ``posterior``, over all classes.
+    ``effect`` is the answer of the ``posterior``, over all classes. ``unadjusted`` has the rows of
+    the regression on no node, and ``cautions`` the doubts about the answer's estimate.
     """
 
     question: Question
@@ -110,6 +117,8 @@ class Inquiry:
     search: EffectSearch | None = None
     posterior: Weights | None = None
     effect: Effect | None = None
+    unadjusted: list[Row] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
 
     @property
     def x(self) -> Sequence[Node]:
@@ -134,8 +143,14 @@ class Inquiry:
     def most_precise(self) -> list[Row]:
         """Return, for each exposure and outcome, the valid set's row of least standard error."""
         rows = [row for each in self.estimates if each.role != SENSITIVITY for row in each.rows]
-        pairs = [[r for r in rows if (r["x"], r["y"]) == pair] for pair in product(self.x, self.y)]
+        pairs = [
+            [r for r in rows if _subject(r) == key] for key in dict.fromkeys(map(_subject, rows))
+        ]
         return [min(own, key=lambda row: row["std_error"]) for own in pairs if own[1:]]
+
+
+def _subject(row: Row) -> tuple[Node, str | None, Node]:
+    return row["x"], row.get("category"), row["y"]
 
 
 def inquire(
@@ -155,16 +170,19 @@ def inquire(
     ``options`` are the other fields of `Question`.
     """
     first = resamples[0] if graph is None else graph
-    if knowledge := options.get("knowledge"):
-        options["knowledge"] = among(knowledge, first.observed)
     options["covariates"] = as_covariates(options.get("covariates"))
+    if knowledge := options.get("knowledge"):
+        refuse_later_covariates(x, later_covariates(knowledge, options["covariates"]))
+        options["knowledge"] = among(knowledge, first.observed)
     asked = Question(x, y, **options)
     refuse_nodes_as_covariates(first.observed, asked.covariates)
     inquiry = Inquiry(asked, is_randomized(first, x, asked.knowledge))
     if graph is not None:
         _answer(inquiry, graph)
-    if posterior is not None and not (x[1:] or y[1:] or inquiry.is_randomized):
-        inquiry.posterior, inquiry.effect = posterior, posterior.effect(x[0], y[0])
+    if posterior is not None and not (x[1:] or y[1:]):
+        reference = None if posterior.table is None else asked.reference
+        inquiry.posterior = posterior
+        inquiry.effect = posterior.effect(x[0], y[0], reference=reference)
     if resamples and not (inquiry.is_randomized and graph is not None):
         inquiry.tally = tally_adjustments(
             resamples,
@@ -181,9 +199,16 @@ def inquire(
     inquiry.has_rows = isinstance(data, pd.DataFrame)
     if graph is not None and not inquiry.is_randomized and inquiry.effect is None:
         _weigh_graph(inquiry, graph, data, progress)
-    _estimate(inquiry, data)
-    if graph is not None and inquiry.answer == UNKNOWN and inquiry.chosen is None:
-        _list_possible(inquiry, graph, data, progress)
+    with suppress(PagEquivError):  # a faulty table is the estimate's to report
+        Prepared(
+            data, [v for v in first.observed if v in data.columns], covariates=asked.covariates
+        )
+    with ignoring(MisleadingRows):  # that has named them once, for all regressions
+        _estimate(inquiry, data)
+        if graph is not None and inquiry.answer == UNKNOWN and inquiry.chosen is None:
+            _list_possible(inquiry, graph, data, progress)
+    with ignoring(Note), suppress(PagEquivError):  # the estimates stand without these
+        _check_estimates(inquiry, graph, data)
     if asked.knowledge and asked.knowledge.randomized:
         with suppress(PagEquivError):  # a faulty covariate is the estimate's to report
             inquiry.balance_tests = len(balance_p_values(data, asked.knowledge, asked.covariates))
@@ -273,16 +298,57 @@ def _estimate(inquiry: Inquiry, data: pd.DataFrame | Covariance) -> None:
         except PagEquivError as failure:
             rows, error = [], str(failure)
         for row in rows:
-            row["robust"] = terms.is_binary(row["y"]) if asked.robust is None else asked.robust
-            if role == ANSWER and not asked.x[1:] and terms.is_binary(row["y"]):
-                _add_risks(inquiry, data, row["y"], nodes)
+            del row["freedom"]
+            if role == ANSWER:
+                inquiry.cautions += cautions_on(terms, nodes, row)
+        for effect in asked.y if rows and role == ANSWER and not asked.x[1:] else ():
+            if terms.is_binary(effect):
+                _add_risks(inquiry, data, effect, nodes)
         inquiry.estimates.append(Estimate(nodes, role, shares.get(nodes), rows, error))
+
+
+def _check_estimates(
+    inquiry: Inquiry, graph: MixedGraph | None, data: pd.DataFrame | Covariance
+) -> None:
+    """Set the unadjusted slope beside the estimates, and look for a rival to the graph."""
+    asked = inquiry.question
+    if inquiry.possible is not None or any(each.given and each.rows for each in inquiry.estimates):
+        inquiry.unadjusted = _terms(asked, data, asked.y, ()).regression((), asked.robust)
+    for each in inquiry.estimates:
+        if each.role == ANSWER and each.given:
+            inquiry.cautions += filter(None, map(on_sign, each.rows, inquiry.unadjusted))
+    is_learned = not (asked.as_drawn or inquiry.is_randomized or asked.x[1:] or asked.y[1:])
+    if (
+        graph is None
+        or not (is_learned and asked.search)
+        or inquiry.effect
+        or inquiry.answer == UNKNOWN
+    ):
+        return
+    sample, given = (
+        linear_sample(graph, data, asked.covariates),
+        reading_order(inquiry.chosen or ()),
+    )
+    if rival := rival_to_near_copy(graph, sample, asked.x[0], asked.y[0], given, asked.knowledge):
+        nodes, row = rival.answer.nodes, None
+        if nodes is not None:
+            row = _terms(asked, data, asked.y, nodes).regression(nodes, asked.robust)[0]
+        inquiry.cautions.append(on_rival(rival, row))
 
 
 def _terms(
     asked: Question, data: pd.DataFrame | Covariance, y: Sequence[Node], given: Collection[Node]
 ) -> Terms:
-    return Terms(data, asked.x, y, given, asked.covariates, drop_incomplete=asked.drop_incomplete)
+    return Terms(
+        data,
+        asked.x,
+        y,
+        given,
+        asked.covariates,
+        drop_incomplete=asked.drop_incomplete,
+        reference=asked.reference,
+        by_rank=asked.by_rank and isinstance(data, pd.DataFrame),
+    )
 
 
 def _add_risks(
@@ -292,6 +358,7 @@ def _add_risks(
         terms = _terms(inquiry.question, data, [y], given)
         about = {"x": inquiry.x[0], "y": y, "is_binary_exposure": terms.is_binary(inquiry.x[0])}
         inquiry.risks += [about | row for row in standardised_risks(terms, given)]
+        inquiry.cautions += filter(None, [on_step(terms)])
     except PagEquivError as error:
         inquiry.failures.append(f"There is no risk difference or ratio. {error}")
 

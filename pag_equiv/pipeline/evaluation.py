@@ -16,7 +16,7 @@ from ..errors import Note, PagEquivError, listing
 from ..fitting.search.refining import on_nodes
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node, as_nodes
-from ..knowledge.statements import Knowledge
+from ..knowledge.statements import Knowledge, later_covariates
 from ..metrics.pairing import Pairing
 from ..text import evaluations
 from .learners import (
@@ -179,7 +179,7 @@ def evaluate(
         method, prepared = asked.suited_to(data)
         if truth is not None:
             Pairing(MixedGraph(nodes=nodes), truth)
-    knowledge = on_nodes(knowledge, nodes, covariates)
+    stated, knowledge = knowledge, on_nodes(knowledge, nodes, covariates)
     if knowledge is not None and truth is not None:
         Pairing(MixedGraph(nodes=nodes), truth, knowledge=knowledge)
     rows = data if isinstance(data, pd.DataFrame) else pd.DataFrame(index=range(data.rows))
@@ -215,6 +215,8 @@ def evaluate(
         orders=orders_of(rows),
         gaps={str(name): int(count) for name, count in rows.isna().sum().items() if count},
         dropped_for=dict(rows.attrs.get("dropped_for", {})),
+        later_covariates=list(map(list, later_covariates(stated, covariates))),
+        read_with=dict(rows.attrs.get("read_with", {})),
     )
     _note_idle(settings, resampling is not None, truth is not None, jobs)
     unstated = {"model"} if model is None else set()

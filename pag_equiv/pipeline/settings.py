@@ -66,6 +66,10 @@ class Settings(Mapping[str, Any]):
     gaps: dict[str, int] = field(default_factory=dict)
     dropped_for: dict[str, int] = field(default_factory=dict)
     factors: bool = False
+    # Each node with each covariate that the knowledge puts after it.
+    later_covariates: Sequence[Sequence[Node]] = ()
+    # The options of `read_data` that it takes to read the source again.
+    read_with: dict[str, Any] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Give a pickle of an earlier release the defaults of the fields that it lacks."""

@@ -133,16 +133,19 @@ class Steps:
 
     def _add_posterior(self, examiner: Examiner) -> None:
         work = self.work
-        if work.posterior is not None:
-            return
-        start, save = work.levels[0][1].graph, partial(self.store.save, work)
-        with errors_named(work.settings.source), self._noting():
-            work.posterior, kind = self.method.weigh(
-                self.prepared, start, work.chains, save, self.jobs, self.progress
-            )
-        work.chains = {}
-        examiner.settle(kind)
-        self.store.save(work)
+        if work.posterior is None:
+            start, save = work.levels[0][1].graph, partial(self.store.save, work)
+            with errors_named(work.settings.source), self._noting():
+                work.posterior, kind = self.method.weigh(
+                    self.prepared, start, work.chains, save, self.jobs, self.progress
+                )
+            work.chains = {}
+            examiner.settle(kind)
+            self.store.save(work)
+        later = tuple((node, covariate) for node, covariate in work.settings.later_covariates)
+        work.posterior = replace(
+            work.posterior, table=self.prepared.rows_kept(), later_covariates=later
+        )
 
     def _add_factors(self, examiner: Examiner) -> None:
         work = self.work

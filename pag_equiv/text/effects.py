@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 from ..adjustment.sets import NO_EFFECT, UNKNOWN
 from ..adjustment.tally import CONFLICTING, ILLEGAL, AdjustmentTally, set_text
-from ..fitting.effects.estimates import Row
 from ..fitting.effects.rival import EffectSearch
+from ..fitting.effects.terms import Row
 from ..graph.edges import format_name
 from ..graph.mixed_graph import MixedGraph
+from ..graph.nodes import Node, as_node
 from ..pipeline.effect_query import MOST_SETS, SENSITIVITY, Estimate, Inquiry
 from .fits import on_goodness
 from .formatting import Spell, TextTable, bullets, counted, paragraphs, sentences
-from .probabilities import of_effect
+from .probabilities import of_effect, on_cautions
 
 CAVEAT = (
     "The estimate assumes linear effects. Its 95% interval takes the graph as known, and so leaves "
@@ -121,6 +122,23 @@ def _figures(row: Row) -> list[str]:
     return [_figure(row[key]) for key in ("estimate", "low", "high")]
 
 
+def _exposure(row: Row) -> Node:
+    if "category" not in row:
+        return as_node(row["x"])
+    return f"{row['x']}: {row['category']} against {row['reference']}"
+
+
+def _on_unadjusted(inquiry: Inquiry) -> str | None:
+    if not (rows := inquiry.unadjusted):
+        return None
+    slopes = [
+        _figure(row["estimate"]) + (f" for {_exposure(row)} on {row['y']}" if rows[1:] else "")
+        for row in rows
+    ]
+    given = "Given the covariates alone" if inquiry.question.covariates else "Unadjusted"
+    return f"{given}, the slope is {'; '.join(slopes)}."
+
+
 def _table(inquiry: Inquiry, estimates: Sequence[Estimate]) -> str:
     header = ["effect of", "on", "adjusted for", "estimate", "low", "high"]
     is_check = estimates[0].role == SENSITIVITY
@@ -132,7 +150,7 @@ def _table(inquiry: Inquiry, estimates: Sequence[Estimate]) -> str:
         for row in each.rows:
             mark = "most precise" if any(row is one for one in best) else ""
             more = [each.share] if has_shares else [_figure(row["std_error"]), mark] if best else []
-            rows.append([row["x"], row["y"], adjusted, *_figures(row), *more])
+            rows.append([_exposure(row), row["y"], adjusted, *_figures(row), *more])
     return TextTable(header, rows).text()
 
 
@@ -140,11 +158,20 @@ def _on_risks(inquiry: Inquiry) -> str | None:
     if not inquiry.risks:
         return None
     cause = format_name(inquiry.x[0])
-    if inquiry.risks[0]["is_binary_exposure"]:
+    if "category" in inquiry.risks[0]:
+        compared = f"each category of {cause} with {inquiry.risks[0]['reference']}"
+    elif inquiry.risks[0]["is_binary_exposure"]:
         compared = f"the higher value of {cause} with the lower"
     else:
         compared = f"{cause} raised by 1 in every row with {cause} as it is"
-    rows = [[row["y"], row["measure"], *_figures(row)] for row in inquiry.risks]
+    rows = [
+        [
+            row["y"],
+            sentences(row["measure"], row.get("category") and f"({row['category']})"),
+            *_figures(row),
+        ]
+        for row in inquiry.risks
+    ]
     return paragraphs(
         "The outcome is binary. These are the risks of its higher value, standardised over the "
         f"adjustment set by a logistic regression. They compare {compared}.",
@@ -173,9 +200,11 @@ def _on_possible(inquiry: Inquiry) -> str | None:
 
 def caveat_of(inquiry: Inquiry) -> str:
     rows = [row for each in inquiry.estimates for row in each.rows]
-    randomized = (
-        "The estimate and its 95% interval rest on the randomisation, and not on the graph. For an "
-        "exposure of more than two values, they assume a linear effect."
+    randomized = sentences(
+        "The estimate and its 95% interval rest on the randomisation, and not on the graph.",
+        None
+        if any("category" in row for row in rows)
+        else "For an exposure of more than two values, they assume a linear effect.",
     )
     return sentences(
         randomized if inquiry.is_randomized else CAVEAT,
@@ -206,6 +235,7 @@ def _on_estimates(inquiry: Inquiry) -> str:
     return paragraphs(
         "By this answer, the estimate is 0." if is_nil else None,
         _table(inquiry, own) if own else None,
+        _on_unadjusted(inquiry),
         _on_risks(inquiry),
         f"A check of sensitivity. {label}\n\n{_table(inquiry, others)}" if others else None,
         caveat_of(inquiry) if regressions else None,
@@ -217,7 +247,8 @@ def of_inquiry(inquiry: Inquiry, remarks: Sequence[str] = (), spell: Spell = str
     search, fit, ruled_out = inquiry.search, inquiry.fit, inquiry.ruled_out
     effect, posterior = inquiry.effect, inquiry.posterior
     return paragraphs(
-        *([of_effect(effect, posterior, spell), _ONE_GRAPH] if effect and posterior else []),
+        of_effect(effect, posterior, spell) if effect and posterior else None,
+        _ONE_GRAPH if effect and not inquiry.is_randomized else None,
         _on_answer(inquiry, spell),
         f"The knowledge itself rules out an effect: {ruled_out}." if ruled_out else None,
         *remarks,
@@ -228,6 +259,9 @@ def of_inquiry(inquiry: Inquiry, remarks: Sequence[str] = (), spell: Spell = str
         _on_tally(inquiry.tally) if inquiry.tally else None,
         _on_sets(inquiry),
         _on_estimates(inquiry),
+        on_cautions(
+            [each for each in inquiry.cautions if not effect or each not in effect.cautions], spell
+        ),
         *map(spell, inquiry.failures),
         _on_balance(inquiry),
     )

@@ -68,6 +68,14 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def with_interval(estimate: float, low: float, high: float) -> str:
+    return f"{amount(estimate)} (95% interval {amount(low)} to {amount(high)})"
+
+
 def sentences(*parts: str | None) -> str:
     return " ".join(filter(None, parts))
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from ..data.independence import record_of
-from ..fitting.assumptions import FAILED, NOT_CHECKED
+from ..fitting.assumptions import DEPENDENT, FAILED, NOT_CHECKED
 from ..fitting.factors.factor_model import FactorModel
 from ..fitting.probabilities.posterior_result import TOLERATED_ERROR, Effect, Weights
 from ..graph.edges import format_name
@@ -227,15 +227,15 @@ def on_unchecked(weights: Weights) -> str | None:
     if not weights.unchecked:
         return None
     names = _names(weights.unchecked)
-    return f"The copula took {names} as categorical, so only misfit was checked there."
+    return f"We took {names} as categorical, so only misfit was checked there."
 
 
 def _on_checks(weights: Weights) -> str:
     made = [check for check in weights.checks if check.verdict != NOT_CHECKED]
-    faults = [FAULTS[check.name] for check in made if check.verdict == FAILED]
+    faults = [f"{FAULTS[check.name]} ({check.grade})" for check in made if check.verdict == FAILED]
     return sentences(
         "A search from the learned graph gave a best MAG, whose residuals we checked for "
-        f"{_joined([check.name for check in made])}.",
+        f"{_joined([check.name for check in made if check.name != DEPENDENT])}.",
         on_unchecked(weights),
         f"We found {_joined(faults)}." if faults else "No check failed.",
         f"We therefore raised the penalised likelihood to the power {weights.power:g}, which "
@@ -283,6 +283,26 @@ def has_overall_estimate(effect: Effect) -> bool:
     return bool(effect.sets) and effect.unknown <= 0.5
 
 
+def _on_regressions(effect: Effect, weights: Weights | None) -> str | None:
+    if weights is None or weights.table is None or not effect.sets:
+        return None
+    return sentences(
+        "Continuous variables were adjusted for by their values, their normal scores and the mean "
+        "of the exposure that the copula predicts from them."
+        if weights.model == "copula" and any(each.given for each in effect.sets)
+        else None,
+        "Standard errors were robust (HC3)."
+        if weights.model == "copula"
+        else "Standard errors were robust (HC3) if the outcome was binary, the exposure took "
+        "at most ten values, or the residual spread was uneven.",
+        "A regression used the rows that were complete in its own variables, or under the Gaussian "
+        "model the EM estimate if being complete depended on other variables."
+        if weights.moments.shared_rows is not None
+        else None,
+        "Risks were standardised over the set by logistic regression." if effect.risks else None,
+    )
+
+
 def _on_effect(effect: Effect, knowledge: Knowledge | None) -> str:
     if is_randomized(effect.x, knowledge):
         return (
@@ -312,7 +332,11 @@ def methods(found: Findings, effect: Effect | None = None) -> str:
         _on_factors(found.factors) if found.factors else None,
         _on_resamples(found),
         _on_posterior(found.posterior) if found.posterior else None,
-        sentences(_on_effect(effect, settings.knowledge), on_codings(effect.codings))
+        sentences(
+            _on_effect(effect, settings.knowledge),
+            _on_regressions(effect, found.posterior),
+            on_codings(effect.codings),
+        )
         if effect
         else None,
         f"The analysis used pag-equiv {settings.versions['pag-equiv']} with seed {settings.seed}; "

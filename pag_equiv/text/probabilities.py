@@ -1,15 +1,31 @@
 """A posterior in sentences and tables."""
 
+from collections.abc import Sequence
 from math import isnan
 from typing import NamedTuple
 
-from ..fitting.assumptions import CURVATURE, FAILED, MISFIT, NOT_CHECKED, SPREAD, TAILS, Check
-from ..fitting.probabilities.posterior_result import Effect, Weights
+from ..adjustment.sets import on_unconfounded
+from ..fitting.assumptions import (
+    CURVATURE,
+    DEPENDENT,
+    FAILED,
+    MISFIT,
+    MODERATE,
+    NOT_CHECKED,
+    SEVERE,
+    SLIGHT,
+    SPREAD,
+    TAILS,
+    Check,
+)
+from ..fitting.probabilities.effect_result import Effect, Interval
+from ..fitting.probabilities.posterior_result import LEAST_TO_CHECK, Weights
 from ..graph.edges import LEFTWARD, MIRRORED, Edge, format_name, tokens_by_pair
 from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
 from ..knowledge.statements import Knowledge
-from .formatting import Spell, TextTable, counted, on_codings, paragraphs, sentences
+from . import formatting
+from .formatting import Spell, TextTable, amount, counted, on_codings, paragraphs, sentences
 
 # An edge with this probability counts as likely. The calibration was measured at it.
 LIKELY = 0.8
@@ -22,7 +38,16 @@ FAULTS = {
     SPREAD: "uneven spread",
     TAILS: "heavy tails",
     MISFIT: "correlations that the best graph does not explain",
+    DEPENDENT: "rows that depend on those before them",
 }
+_WHAT_TO_TRY = {
+    CURVATURE: "transform those columns, or compare with FCI's graph under the test gcm",
+    SPREAD: "take logarithms of those columns, or look for an interaction",
+    TAILS: "look for outliers, since a few rows may decide an edge",
+    MISFIT: "look for a hidden cause of several of those columns",
+    DEPENDENT: "use the changes from row to row, or make their group a covariate",
+}
+_HEADINGS = {SLIGHT: "nearly met", MODERATE: "met only roughly", SEVERE: "NOT met"}
 
 
 class PairChances(NamedTuple):
@@ -123,19 +148,35 @@ def columns_of(check: Check) -> str:
 
 def on_assumptions(weights: Weights) -> str:
     unchecked = [check.name for check in weights.checks if check.verdict == NOT_CHECKED]
-    left = f"Not checked, for want of measured rows: {', '.join(unchecked)}." if unchecked else None
+    left = (
+        f"Not checked, since these need continuous columns: {', '.join(unchecked)}."
+        if unchecked
+        else None
+    )
     if weights.unchecked and not left:
         columns = counted(len(weights.unchecked), "column")
         left = f"{columns} of categories could be checked only for misfit."
     if not (failed := [check for check in weights.checks if check.verdict == FAILED]):
         passed = [check.name for check in weights.checks if check.verdict != NOT_CHECKED]
         return sentences(f"Assumptions: the data show no {_either(passed)}.", left)
-    faults = "; ".join(f"{FAULTS[check.name]} ({columns_of(check)})" for check in failed)
-    if weights.power < 1:
-        outcome = "The probabilities were flattened for that, and may still be too sure."
-    else:
-        outcome = "A few rows may decide an edge: look for outliers."
-    return sentences(f"Assumptions NOT met: the data show {faults}.", outcome, left)
+    grades = list(_HEADINGS)
+    failed.sort(key=lambda check: (-grades.index(check.grade or ""), check.name != DEPENDENT))
+    worst = failed[0]
+    if worst.name == DEPENDENT:  # the other checks then fail for that reason
+        failed = [worst]
+    faults = "; ".join(f"{FAULTS[each.name]} ({columns_of(each)}), {each.grade}" for each in failed)
+    flattened = "The probabilities were flattened for that"
+    flattened += "." if worst.grade == SLIGHT else ", and may still be too sure."
+    return sentences(
+        f"Assumptions {_HEADINGS[worst.grade or '']}: the data show {faults}.",
+        flattened if weights.power < 1 else None,
+        what_to_try(worst),
+        left,
+    )
+
+
+def what_to_try(check: Check) -> str:
+    return f"For the {check.name}, {_WHAT_TO_TRY[check.name]}."
 
 
 def _either(names: list[str]) -> str:
@@ -195,12 +236,8 @@ def of_posterior(weights: Weights, spell: Spell = str) -> str:
     return paragraphs(table.text() if table.rows else None, spell("\n".join(on_posterior(weights))))
 
 
-def amount(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
-
-
-def with_interval(effect: Effect) -> str:
-    return f"{amount(effect.estimate)} (95% interval {amount(effect.low)} to {amount(effect.high)})"
+def with_interval(found: Effect | Interval) -> str:
+    return formatting.with_interval(found.estimate, found.low, found.high)
 
 
 def answer_table(effect: Effect) -> TextTable:
@@ -215,22 +252,72 @@ def answer_table(effect: Effect) -> TextTable:
 def on_effect(effect: Effect) -> str:
     x, y = format_name(effect.x), format_name(effect.y)
     if isnan(effect.estimate):
-        return f"No class that was drawn settles the effect of {x} on {y}, so there is no estimate."
+        none = f"No class that was drawn settles the effect of {x} on {y}, so there is no estimate."
+        return sentences(none, on_unadjusted(effect))
     if effect.unknown > 0.5:
-        return (
+        return sentences(
             f"Most of the probability is on classes that leave the effect of {x} on {y} unknown, "
-            "so there is no estimate to rely on. More background knowledge may settle it."
+            "so there is no estimate to rely on. More background knowledge may settle it.",
+            on_unadjusted(effect),
         )
     doubt = (
         f"That leaves out the classes in which it is unknown, which have {chance(effect.unknown)}, "
         "so do not rely on it."
     )
     return sentences(
-        f"One more unit of {x} changes {y} by {with_interval(effect)}, over the classes that give "
-        "an answer, with no effect as 0.",
+        _on_size(effect),
         on_codings(effect.codings),
         doubt if effect.unknown > MOST_UNKNOWN else None,
+        on_unadjusted(effect),
+        on_measures(effect),
     )
+
+
+def _on_size(effect: Effect) -> str:
+    """A median of 0 says nothing of an effect's size, so its two parts are then given apart."""
+    x, y = format_name(effect.x), format_name(effect.y)
+    if effect.estimate:
+        return (
+            f"One more unit of {x} changes {y} by {with_interval(effect)}, over the classes that "
+            "give an answer, with no effect as 0."
+        )
+    nil = (
+        f"{x} has no effect on {y}, or none that these rows can show, with probability "
+        f"{chance(effect.no_effect)}."
+    )
+    if effect.if_any is None or effect.identified < LEAST_TO_CHECK:
+        return nil
+    return (
+        f"{nil} If it has one, one more unit of it changes {y} by {with_interval(effect.if_any)}."
+    )
+
+
+def on_unadjusted(effect: Effect) -> str | None:
+    return (
+        None
+        if isnan(effect.unadjusted)
+        else f"The unadjusted slope is {amount(effect.unadjusted)}."
+    )
+
+
+def on_measures(effect: Effect) -> str | None:
+    """Give the risks of a binary outcome, and the contrasts of an exposure's categories."""
+    if effect.identified < LEAST_TO_CHECK or not (effect.risks or effect.contrasts):
+        return None
+    clauses = [f"the {each.name} is {with_interval(each)}" for each in effect.risks]
+    clauses += [f"{each.name} is {with_interval(each)}" for each in effect.contrasts]
+    start = "If there is an effect" if effect.no_effect >= 0.005 else "In other terms"
+    return f"{start}, {'; '.join(clauses)}."
+
+
+def on_cautions(cautions: Sequence[str], spell: Spell = str) -> str:
+    return "\n".join(f"Caution: {spell(each)}" for each in dict.fromkeys(cautions))
+
+
+def on_grounds(effect: Effect, knowledge: Knowledge | None) -> str | None:
+    """Every class was drawn under the knowledge, so each answer rests on it."""
+    is_assumed = knowledge and knowledge.unconfounded and effect.unknown <= 0.5
+    return on_unconfounded(knowledge) if knowledge and is_assumed else None
 
 
 def set_text(given: tuple[Node, ...]) -> str:
@@ -254,24 +341,27 @@ def is_randomized(node: Node, knowledge: Knowledge | None) -> bool:
     return knowledge is not None and node in knowledge.randomized
 
 
-def effect_in_brief(effect: Effect, weights: Weights) -> str:
+def effect_in_brief(effect: Effect, weights: Weights, spell: Spell = str) -> str:
     x, y = format_name(effect.x), format_name(effect.y)
     if is_randomized(effect.x, weights.knowledge):
-        return sentences(
+        answer = sentences(
             f"{x} was randomised, so its effect is identified whatever the graph. One more unit of "
             f"it changes {y} by {with_interval(effect)}.",
             on_codings(effect.codings),
+            on_measures(effect),
         )
+        return paragraphs(answer, on_cautions(effect.cautions, spell))
     return paragraphs(
         f"The effect of {x} on {y}, over all classes:",
         answer_table(effect).text(),
-        on_effect(effect),
+        sentences(on_effect(effect), on_grounds(effect, weights.knowledge)),
+        on_cautions(effect.cautions, spell),
     )
 
 
 def of_effect(effect: Effect, weights: Weights, spell: Spell = str) -> str:
     return paragraphs(
-        effect_in_brief(effect, weights),
+        effect_in_brief(effect, weights, spell),
         set_table(effect).text() if effect.sets else None,
         spell(
             sentences(

@@ -38,6 +38,7 @@ def last_steps(
         answer = paragraphs(
             probabilities.answer_table(found).text(),
             probabilities.on_effect(found),
+            probabilities.on_cautions(found.cautions, spell),
             probabilities.set_table(found, most=3).text() if found.sets else None,
         )
     else:

@@ -181,6 +181,10 @@ def on_graphs():
 
 
 def on_runs():
+    uneven = DATA.assign(A=ROWS < 8, B=DATA.B * (1 + 9 * (ROWS < 8)))
+    yield case(fitting.estimate_effect, uneven, "A", "B")
+    grouped = DATA.assign(A=ROWS // 3, B=DATA.B + 9 * np.repeat(DATA.C[:20].to_numpy(), 3))
+    yield case(fitting.estimate_effect, grouped, "C", "B", "A")
     study = partial(case, adapters.run_study, samples=30, repeats=1, seed=0)
     yield study(adapters.run_fci)
     yield study({"fci": adapters.run_fci}, nodes=3, name="mine")

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import pag_equiv as pe
-from pag_equiv.fitting import Covariance
+from pag_equiv.fitting import Covariance, posterior
 from pag_equiv.fitting.assumptions import check_assumptions
 from pag_equiv.graph.mixed_graph import bits_of
 from pag_equiv.simulation import random_admg, simulate_data
@@ -62,3 +62,25 @@ def test_a_matrix_has_no_rows_to_check():
     assert [check.verdict for check in checks(G("x; y"), matrix)] == ["not checked"] * 3 + [
         "failed"
     ]
+
+
+def test_binary_outcomes_and_rare_flags_do_not_fail_by_construction():
+    data = pd.DataFrame({"x": X, "y": 2 * X + E > 0, "z": OTHER > 2})
+    assert not failures(G("x --> y; z"), data)
+    assert not failures(G("z --> x; y"), data.assign(x=X + 2 * data.z, y=E))
+
+
+def test_a_failure_is_graded_by_its_size():
+    grades = []
+    for bend in 0, 0.11, 0.19, 0.5:
+        data = pd.DataFrame({"x": X, "y": X + bend * X**2 + E})
+        grades.append(checks(G("x --> y"), data)[0].grade)
+    assert grades == [None, "slight", "moderate", "severe"]
+
+
+@pytest.mark.filterwarnings("ignore::pag_equiv.Note")
+def test_rows_that_follow_one_another_are_not_blamed_on_curves(short_chains):
+    text = str(posterior(pd.DataFrame({"x": X, "y": E, "z": OTHER}).cumsum()))
+    assert "NOT met: the data show rows that depend on those before them" in text
+    assert "curved" not in text
+    assert "use the changes from row to row" in text

@@ -11,6 +11,7 @@ from pag_equiv.data.correlations import Correlations
 from pag_equiv.fitting.assumptions import Check
 from pag_equiv.fitting.probabilities.chains import Draws
 from pag_equiv.fitting.probabilities.posterior import Posterior
+from pag_equiv.fitting.probabilities.set_regressions import Moments
 from pag_equiv.graph.bitsets import members, set_of, transpose
 from pag_equiv.graph.masks import Masks
 from pag_equiv.graph.mixed_graph import MixedGraph
@@ -19,7 +20,8 @@ from pag_equiv.pipeline.stores import Work
 from ..graphs.json_graphs import as_record, graph_of
 from .evaluation_records import Record
 
-_IN_SETTINGS = "knowledge", "covariates"
+# The settings hold these, and the table is never saved.
+_ELSEWHERE = "knowledge", "covariates", "later_covariates", "table"
 
 
 def record_of(work: Work) -> Record:
@@ -27,12 +29,16 @@ def record_of(work: Work) -> Record:
         return {"chains": {str(at): _chain_record(work.chains[at]) for at in sorted(work.chains)}}
     edges = dict.fromkeys(edge for graph in posterior.graphs for edge in graph.edges)
     place, held = {edge: at for at, edge in enumerate(edges)}, posterior.correlations
-    names = [each.name for each in fields(posterior) if each.name not in _IN_SETTINGS]
+    names = [each.name for each in fields(posterior) if each.name not in _ELSEWHERE]
     return {name: getattr(posterior, name) for name in names} | {
         "best": as_record(posterior.best),
         "edges": list(edges),
         "graphs": [[place[edge] for edge in graph.edges] for graph in posterior.graphs],
         "checks": [check._asdict() for check in posterior.checks],
+        "moments": {
+            name: value.tolist() if isinstance(value, np.ndarray) else value
+            for name, value in posterior.moments._asdict().items()
+        },
         "correlations": {
             "nodes": held.nodes,
             "matrix": held.matrix.tolist(),
@@ -65,9 +71,17 @@ def add_to(work: Work, record: Record) -> None:
         ),
         "knowledge": work.settings.knowledge,
         "covariates": tuple(work.settings.covariates),
+        "later_covariates": tuple(map(tuple, work.settings.later_covariates)),
+        "moments": _moments(record["moments"]) if "moments" in record else Moments(),
+        "table": None,
     }
     values: Record = record | converted
     work.posterior = Posterior(**{each.name: values[each.name] for each in fields(Posterior)})
+
+
+def _moments(record: Record) -> Moments:
+    matrices = (record[name] for name in ("with_scores", "shared_rows"))
+    return Moments(tuple(record["two_valued"]), *(each and np.array(each) for each in matrices))
 
 
 def _chain_record(draws: Draws) -> list[Record]:

@@ -117,9 +117,8 @@ def typed_columns(
             len(cells.codes),
         )
         # Beside "mild" and "severe", "none" is an answer.
-        counts = Counter(
-            {c: n for c, n in tally if not _is_nan(number_of[c]) or c.lower() == "none"}
-        )
+        gaps = {c for c, number in number_of.items() if number is not None and math.isnan(number)}
+        counts = Counter({c: n for c, n in tally if c not in gaps or c.lower() == "none"})
         words = [cell for cell in counts if number_of[cell] is None]
         if name in categories:
             _note_spellings(source, name, counts)
@@ -215,12 +214,15 @@ def _numbers(cells: Collection[str]) -> list[str]:
 
 def _stray_word(counts: Counter[str], words: list[str]) -> str | None:
     """Return a word that spoils a column of numbers; ``None`` if the column is one of text."""
-    for word in words:
+    may_be_numbers = [word for word in words if not word[0].isalpha()]
+    for word in may_be_numbers:
         if is_numeral(word) or _FORMULA.fullmatch(word[:200]):  # the other decimal mark, say
             return word
-    quantities = [word for word in words if _QUANTITY.fullmatch(word)]
+    quantities = [word for word in may_be_numbers if _QUANTITY.fullmatch(word)]
     if len(quantities) > max(MOST_CODES, len(words) / 2):
         return quantities[0]
+    if len(words) == len(counts):
+        return None
     numbers = _numbers(counts)
     rarest = min(words, key=counts.__getitem__)
     in_numbers = sum(counts[number] for number in numbers)

@@ -233,6 +233,17 @@ def read_table(
             data = complete_rows(data, "drop=").reset_index(drop=True)
     if booleans := [name for name in booleans if name not in categories]:
         data.attrs["booleans"] = booleans
+    read_with = {
+        "names": list(labels) if uses_names else None,
+        "encoding": encoding,
+        "sheet": sheet,
+        "decimal": decimal,
+        "categorical": None if categorical is None else list(as_nodes(categorical)),
+        "na_values": [[name, own] for name, own in marks.items() if own] or None,
+    }
+    read_with = {name: value for name, value in read_with.items() if value is not None}
+    if read_with or header != "infer":
+        data.attrs["read_with"] = read_with | {"header": header}
     used = {
         "decimal": decimal is not None and not binary.is_npy(source),
         "columns": columns is not None,

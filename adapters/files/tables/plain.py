@@ -110,6 +110,8 @@ def read_plain(
 def cleaned(cells: Sequence[str]) -> Cells:
     """Return a column of text as the general reader has it."""
     codes, distinct = pd.factorize(np.array(cells, dtype=object))
+    if (joined := "".join(distinct)).isascii() and not re.search(r"[\s']", joined):
+        return Cells(list(distinct), codes)
     composed = (unicodedata.normalize("NFC", cell) for cell in distinct)
     return Cells(list(distinct), codes).changed(map(grids.from_text, composed))
 
@@ -244,8 +246,8 @@ def _rows(text: bytes, dialect: _Dialect) -> tuple[Floats, dict[int, list[str]]]
         gaps = "".join(_GAPS).replace(".", "").encode()
         allowed = in_words.translate(None, usual + gaps + b"\0")
         _require(len(others.translate(None, gaps)) == len(allowed))
-        for signed in b"-n", b"-N", b"+n", b"+N":
-            _require(signed not in text or text.count(signed) == in_words.count(signed))
+        if b"n" in others.lower():
+            _require(_signed_nans(text) == _signed_nans(in_words))
     if words:
         _require(b"\n" not in in_words and b"\r" not in text and b"\x1a" not in in_words)
         _require(
@@ -260,6 +262,13 @@ def _rows(text: bytes, dialect: _Dialect) -> tuple[Floats, dict[int, list[str]]]
             (len(text.split()) if delimiter == b" " else between + len(numbers)) == numbers.size
         )
     return numbers, words
+
+
+def _signed_nans(text: bytes) -> int:
+    """Count the letters n and N that follow a sign."""
+    codes = np.frombuffer(text, dtype=np.uint8)
+    before = codes[:-1][codes[1:] | 0x20 == ord("n")]
+    return int(((before == ord("-")) | (before == ord("+"))).sum())
 
 
 def _parsed(text: bytes, dialect: _Dialect) -> tuple[Floats, dict[int, list[str]]]:

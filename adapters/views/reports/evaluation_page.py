@@ -27,7 +27,11 @@ _MOST_EDGES_TO_DRAW = 60
 def of_evaluation(result: Evaluation, effect: Effect | None, spell: Spell) -> Page:
     choice, posterior = result.choice, result.posterior
     parts = [
-        *([posterior_sections.effect_section(effect, posterior)] if effect and posterior else ()),
+        *(
+            [posterior_sections.effect_section(effect, posterior, spell)]
+            if effect and posterior
+            else ()
+        ),
         *_graphs(result, spell),
         *(_probabilities(result, posterior, spell) if posterior else ()),
         *(_fit(result, choice, spell) if choice and not posterior else ()),

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from pag_equiv.fitting.assumptions import CURVATURE, FAILED, MISFIT, SPREAD, TAILS
+from pag_equiv.fitting.assumptions import CURVATURE, DEPENDENT, FAILED, MISFIT, SPREAD, TAILS
 from pag_equiv.fitting.probabilities.posterior_result import Effect, Weights, cause_probabilities
 from pag_equiv.graph.edges import format_name, tokens_by_pair
 from pag_equiv.graph.nodes import reading_order
@@ -29,6 +29,7 @@ _SOUGHT = {
     SPREAD: "Noise whose size changes with another variable.",
     TAILS: "More extreme residuals than normal noise gives.",
     MISFIT: "Correlations that the best graph does not explain.",
+    DEPENDENT: "Rows that are like those before them.",
 }
 
 
@@ -46,18 +47,22 @@ def on_answers(effect: Effect, weights: Weights) -> str:
         f"The effect of {_pair(effect)} is absent with probability {chance(effect.no_effect)}, "
         f"can be estimated by adjustment with {chance(effect.identified)}, and is left unknown "
         f"with {chance(effect.unknown)}."
-    )
+    ) + (" Read the cautions on it below." if effect.cautions else "")
 
 
-def effect_section(effect: Effect, weights: Weights) -> Section:
+def effect_section(effect: Effect, weights: Weights, spell: Spell = str) -> Section:
     x, y = format_name(effect.x), format_name(effect.y)
+    cautions = [f"Caution: {spell(each)}" for each in effect.cautions]
     if is_randomized(effect.x, weights.knowledge):
         text = (
             f"The knowledge says that {x} was randomised, so its effect is identified whatever the "
             "graph, even one that shows no path. The estimate is a linear regression, and its 95% "
             "interval says whether there is an effect."
         )
-        return Section(f"The effect of {_pair(effect)}", text, partial(draw_effect, effect))
+        text = sentences(text, words.on_measures(effect))
+        return Section(
+            f"The effect of {_pair(effect)}", text, partial(draw_effect, effect), points=cautions
+        )
     meanings = (
         f"There is no causal path from {x} to {y}, or none that these rows can show.",
         "Adjusting for some set of variables gives the total effect.",
@@ -68,6 +73,7 @@ def effect_section(effect: Effect, weights: Weights) -> Section:
     section = Section(
         f"The effect of {_pair(effect)}",
         tables=[TextTable((*answers.header, "meaning"), rows)],
+        points=cautions,
         wraps=True,
     )
     if not effect.sets:
@@ -76,6 +82,7 @@ def effect_section(effect: Effect, weights: Weights) -> Section:
             f"If {x} was randomised, say so in the knowledge: that identifies its effect."
             if effect.unknown > words.MOST_UNKNOWN
             else None,
+            words.on_unadjusted(effect),
         )
         return section
     more = len(effect.sets) - MOST_SETS
@@ -84,7 +91,7 @@ def effect_section(effect: Effect, weights: Weights) -> Section:
         "the right one.",
         f"The table below adds {counted(more, 'less probable set')}." if more > 0 else None,
     )
-    section.text = words.on_effect(effect)
+    section.text = sentences(words.on_effect(effect), words.on_grounds(effect, weights.knowledge))
     section.parts = [Section("The estimate under each set", caption, partial(draw_effect, effect))]
     sets = words.set_table(effect, len(effect.sets))
     section.folded = [Section("The estimates as a table", tables=[sets], wraps=True)]
@@ -108,7 +115,7 @@ def checks_section(weights: Weights, spell: Spell) -> Section:
     rows = [
         (
             check.name,
-            check.verdict.upper() if check.verdict == FAILED else check.verdict,
+            f"FAILED, {check.grade}" if check.verdict == FAILED else check.verdict,
             _SOUGHT[check.name],
             ", ".join(map(format_name, check.columns)),
         )
@@ -121,6 +128,7 @@ def checks_section(weights: Weights, spell: Spell) -> Section:
         "The probabilities assume this model, and no selection or feedback. The checks cover only "
         "the model.",
         on_unchecked(weights),
+        *(spell(words.what_to_try(check)) for check in weights.checks if check.grade),
         spell(words.on_convergence(weights)),
     )
     return Section(

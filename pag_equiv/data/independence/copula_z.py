@@ -5,6 +5,7 @@ from math import atanh, erfc, sqrt
 
 import numpy as np
 
+from ..covariates import CovariateTerms
 from ..models import COPULA, Estimate, estimate_from_terms
 from ..tables import CodedTable
 from .p_values import PValue, untestable
@@ -12,7 +13,8 @@ from .p_values import PValue, untestable
 
 def copula_z(table: CodedTable) -> PValue:
     """Return the test, for a table whose codes are in the order of their categories."""
-    return of_estimate(estimate_from_terms(table, np.empty((len(table.values), 0)), COPULA))
+    no_covariates = CovariateTerms(np.empty((len(table.values), 0)))
+    return of_estimate(estimate_from_terms(table, no_covariates, COPULA))
 
 
 def of_estimate(found: Estimate) -> PValue:

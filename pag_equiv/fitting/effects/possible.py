@@ -13,8 +13,14 @@ from ...data.covariates import as_covariates, refuse_nodes_as_covariates
 from ...errors import PagEquivError
 from ...graph.mixed_graph import MixedGraph, require_graph
 from ...graph.nodes import Node, Nodes, as_nodes
-from ...knowledge.statements import Knowledge
-from .estimates import Terms
+from ...knowledge.statements import (
+    Knowledge,
+    among,
+    later_covariates,
+    names_in,
+    refuse_later_covariates,
+)
+from .terms import Terms
 
 ASSUMPTION = (
     "These values assume that no confounder hides behind a --> edge. If one does, the effect may "
@@ -61,7 +67,8 @@ def possible_effects(
     covariates : node or collection of nodes, optional
         Columns of any type, such as site or batch, that are no nodes and are adjusted for too.
     robust : bool, optional
-        Whether to use robust standard errors. By default, only for a binary outcome.
+        Whether to use robust standard errors. By default, for a binary outcome, an exposure of at
+        most ten values, or uneven spread.
     categorical : node or collection of nodes, optional
         Columns of numbers to take as categories.
     drop_incomplete : bool, default False
@@ -103,6 +110,9 @@ def possible_effects(
     require_data(data)
     x, y, covariates = _single(x, "x"), _single(y, "y"), as_covariates(covariates)
     refuse_nodes_as_covariates(graph.observed, covariates)
+    if knowledge is not None and covariates:
+        refuse_later_covariates([x], later_covariates(knowledge, covariates))
+        knowledge = among(knowledge, set(names_in(knowledge)) - set(covariates))
     found = member_sets(
         graph,
         x,
@@ -114,6 +124,11 @@ def possible_effects(
         progress=progress,
     )
     terms = Terms(data, x, y, set().union(*found.sets), covariates, categorical, drop_incomplete)
+    if terms.exposures[1:]:
+        raise PagEquivError(
+            f"The column {x!r} holds categories with no order, so each member gives several "
+            "contrasts. Keep the rows of two categories at a time."
+        )
     rows: list[tuple[Any, ...]] = [(None, 0.0, 0.0, 0.0)] if found.has_no_effect else []
     for given in found.sets:
         [row] = terms.regression(given, robust)

@@ -14,12 +14,18 @@ from scipy.special import expit, ndtri
 
 from ...data.correlations import Covariance, require_rows
 from ...data.tables import Floats
-from ...errors import PagEquivError, listing
+from ...errors import Note, PagEquivError, listing
 from ...graph.nodes import Node, Nodes, as_node, as_nodes
-from .estimates import Row, Terms
+from .terms import Row, Terms, independent_terms
 
 # With fewer events or non-events for each term, an arm cannot support slopes of its own.
 EVENTS_A_TERM = 10
+# A standardised slope with a larger standard error than this has run off to infinity.
+_RUN_OFF = 100
+# A logistic regression needs an indicator for each category, in a table of at most this size.
+_MOST_CELLS = 20_000_000
+# A step that takes this share of the rows beyond the greatest exposure gets a note.
+_BEYOND = 0.4
 _NEEDER = "The risk of a binary outcome"
 
 
@@ -32,6 +38,7 @@ def estimate_risks(
     covariates: Nodes = (),
     categorical: Nodes = (),
     drop_incomplete: bool = False,
+    reference: object = None,
 ) -> pd.DataFrame:
     """Estimate the effect of ``x`` on a binary outcome, as a risk difference and a risk ratio.
 
@@ -45,7 +52,8 @@ def estimate_risks(
         A column for each node, matched by name.
     x : node
         The exposure. With two values, the higher is compared with the lower. Otherwise, raising
-        it by one unit in every row is compared with leaving it as it is.
+        it by one unit in every row is compared with leaving it as it is, and a `Note` says if
+        that leaves the data's range. Unordered categories are each compared with the reference.
     y : node
         The outcome: a column of two numbers, two words or booleans. The higher value is the event,
         and of two words the later in the alphabet.
@@ -57,12 +65,15 @@ def estimate_risks(
         Columns of numbers to take as categories.
     drop_incomplete : bool, default False
         Leave out the rows in which one of the columns used has a missing value.
+    reference : str or number, optional
+        The category of ``x`` that the others are compared with, as in `estimate_effect`.
 
     Returns
     -------
     pandas.DataFrame
         ``estimate``, ``low`` and ``high``, in the rows ``"reference risk"``, ``"exposed risk"``,
-        ``"risk difference"`` and ``"risk ratio"``.
+        ``"risk difference"`` and ``"risk ratio"``. If categories are compared, the index has
+        the ``category`` first, and a column names the ``reference``.
 
     Raises
     ------
@@ -80,8 +91,33 @@ def estimate_risks(
     [0.4, 0.2, -0.2, 0.5]
     """
     given, data = as_nodes(given), require_rows(data, _NEEDER)
-    terms = Terms(data, as_node(x), as_node(y), given, covariates, categorical, drop_incomplete)
-    return pd.DataFrame(standardised_risks(terms, given)).set_index("measure")
+    terms = Terms(
+        data,
+        as_node(x),
+        as_node(y),
+        given,
+        covariates,
+        categorical,
+        drop_incomplete,
+        reference=reference,
+    )
+    table = pd.DataFrame(standardised_risks(terms, given))
+    if caution := on_step(terms):
+        warnings.warn(caution, Note, stacklevel=2)
+    return table.set_index(["category", "measure"] if "category" in table else "measure")
+
+
+def on_step(terms: Terms) -> str | None:
+    """Say if raising the exposure by one unit leaves the range of the data."""
+    [cause] = terms.causes
+    values = terms.column(cause)
+    if terms.is_binary(cause) or (share := (values + 1 > values.max() + 1e-9).mean()) < _BEYOND:
+        return None
+    return (
+        f"One more unit of {listing([cause])} takes {share:.0%} of the rows beyond its greatest "
+        "value, so the exposed risk is an extrapolation. Rescale it, so that one unit is a step "
+        "that occurs."
+    )
 
 
 def standardised_risks(terms: Terms, given: Collection[Node]) -> list[Row]:
@@ -94,24 +130,51 @@ def standardised_risks(terms: Terms, given: Collection[Node]) -> list[Row]:
             f"The column {listing([effect])} takes more than two values, so it has no risk. Code "
             "it as 0 and 1, or estimate a linear effect."
         )
-    regressors = terms.standard(used, _NEEDER)
-    exposure, base = regressors[:, :1], np.column_stack([np.ones(terms.rows), regressors[:, 1:]])
+    exposure, base = terms.standard(used[: len(terms.exposures)], _NEEDER), _base(terms, given)
     if terms.is_binary(cause):
-        is_exposed = exposure > 0
-        arms = events[is_exposed[:, 0]], events[~is_exposed[:, 0]]
+        in_arm = exposure > 0
+        arms = [events[rows] for rows in (*in_arm.T, ~in_arm.any(axis=1))]
         fewest = min(min(arm.sum(), len(arm) - arm.sum()) for arm in arms)
         modified = base if fewest >= EVENTS_A_TERM * base.shape[1] else base[:, :1]
-        seen, *set_to = (np.hstack([base, modified * arm]) for arm in (is_exposed, 0, 1))
+        settings = [in_arm.T, np.zeros(len(arms) - 1), *np.eye(len(arms) - 1)]
+        seen, *set_to = (
+            np.hstack([base, *(modified * np.reshape(arm, (-1, 1)) for arm in setting)])
+            for setting in settings
+        )
     else:
         fewest, raised = 1, exposure + 1 / terms.scales[0]
         seen, *set_to = (np.hstack([base, dose]) for dose in (exposure, exposure, raised))
-    if not fewest or (slopes := _logistic(seen, events)) is None:
+    slopes = _logistic(seen, events) if fewest else None
+    if slopes is None or (not terms.is_binary(cause) and _has_run_off(seen, slopes)):
+        with_set = " and the set" if base.shape[1] > 1 and fewest else ""
         raise PagEquivError(
-            f"{listing([cause])}{' and the set' if used[1:] and fewest else ''} can predict "
+            f"{listing([cause])}{with_set} can predict "
             f"{listing([effect])} perfectly in some or all rows, so no logistic regression gives "
             "its risks. Rely on the linear estimate, or add rows."
         )
-    return _intervals(*zip(*(_risk(seen, events, slopes, each) for each in set_to), strict=True))
+    (reference, on_reference), *exposed = (_risk(seen, events, slopes, each) for each in set_to)
+    return [
+        each.labels() | row
+        for each, (risk, influence) in zip(terms.exposures, exposed, strict=True)
+        for row in _intervals((reference, risk), (on_reference, influence))
+    ]
+
+
+def _base(terms: Terms, given: Collection[Node]) -> Floats:
+    """Return the constant and the terms to adjust for, none of them redundant."""
+    blocks = [terms.adjusters(given)]
+    for codes in terms.groups(given):
+        categories = np.unique(codes)
+        if len(categories) * terms.rows > _MOST_CELLS:
+            raise PagEquivError(
+                f"A column to adjust for has {len(categories):,} categories, too many for a "
+                "logistic regression. Rely on the linear estimate, or merge categories."
+            )
+        blocks.append((codes[:, None] == categories[1:]).astype(float))
+    others = np.hstack(blocks)
+    if (independent := independent_terms(others)).shape[1] < others.shape[1]:
+        others = independent * terms.rows**0.5
+    return np.column_stack([np.ones(terms.rows), others])
 
 
 def _logistic(design: Floats, events: Floats) -> Floats | None:
@@ -123,6 +186,17 @@ def _logistic(design: Floats, events: Floats) -> Floats | None:
         slopes = np.asarray(GLM(events, design, family=Binomial()).fit().params, dtype=float)
     is_separated = ((design @ slopes > 0) == (events > 0)).all()
     return None if is_separated or not np.isfinite(slopes).all() else slopes
+
+
+def _has_run_off(design: Floats, slopes: Floats) -> bool:
+    """Say whether the last slope separates some rows, as when only the top dose has events."""
+    fitted = expit(design @ slopes)
+    weighted = design * np.sqrt(fitted * (1 - fitted))[:, None]
+    own = (
+        weighted[:, -1]
+        - weighted[:, :-1] @ np.linalg.lstsq(weighted[:, :-1], weighted[:, -1], rcond=None)[0]
+    )
+    return bool(np.linalg.norm(own) < 1 / _RUN_OFF)
 
 
 def _risk(seen: Floats, events: Floats, slopes: Floats, set_to: Floats) -> tuple[float, Floats]:

@@ -25,7 +25,15 @@ from ...graph.edges import format_name
 from ...graph.mixed_graph import MixedGraph, bits_of, on_margin
 from ...graph.nodes import Node
 from ...knowledge.restriction import restrict
-from ...knowledge.statements import LATER, RANDOMIZED, Knowledge, Pair, ban_on, with_statements
+from ...knowledge.statements import (
+    LATER,
+    RANDOMIZED,
+    Knowledge,
+    Pair,
+    ban_on,
+    required_below,
+    with_statements,
+)
 from ...parallel.messages import ignoring
 from ...progress import with_progress
 from ...repairing.nearest import repair
@@ -90,7 +98,7 @@ def why_no_effect(
         if ban and ban.kind in (LATER, RANDOMIZED):
             clauses.append(str(ban))
         elif not shortest_path(allowed, 1 << nodes.index(cause), 1 << nodes.index(effect)) or (
-            cause in _required_below(knowledge, effect)
+            cause in required_below(knowledge, effect)
         ):
             clauses.append(
                 f"it allows no directed path from {format_name(cause)} to {format_name(effect)}"
@@ -100,16 +108,9 @@ def why_no_effect(
     return "; ".join(clauses)
 
 
-def _required_below(knowledge: Knowledge, node: Node) -> set[Node]:
-    found = {node}
-    while fresh := {b for a, b in knowledge.required if a in found} - found:
-        found |= fresh
-    return found
-
-
 def _allowed_steps(knowledge: Knowledge, nodes: Sequence[Node]) -> list[int]:
     """Return each node's possible children: no ban, and no cycle with the required edges."""
-    below = {node: _required_below(knowledge, node) for node in nodes}
+    below = {node: required_below(knowledge, node) for node in nodes}
     return [
         set_of(
             at for at, b in enumerate(nodes) if a not in below[b] and not ban_on(knowledge, a, b)
@@ -136,12 +137,7 @@ def search_for_effect(
     label = "Graphs with an effect" if progress else None
 
     def refined(start: MixedGraph, more: Knowledge) -> Found:
-        budget = MOVES_A_NODE * len(start.observed)
-        label = "Refining" if is_slow else None
-        begun = bits_of(to_mag(repair(to_mag(start), more, progress=is_slow))).masks
-        mag = best_mag(sample, begun, more, penalty=1, moves=budget, seed=0, label=label)
-        result = restrict(on_margin(to_mag(start), mag, "mixed"), more)
-        return Found(result, fit_sample(result, sample).bic)
+        return refined_by_bic(start, sample, more, is_slow)
 
     def without_effect(start: MixedGraph) -> Found | None:
         more = with_statements(known, forbidden=_edges_out_of_descendants(start, x, y))
@@ -162,6 +158,16 @@ def search_for_effect(
     # The winner may have gained elsewhere, so the other side gets a start from it.
     without = _best(without, without_effect(found[path].graph))
     return EffectSearch(found[path], path, without, len(paths), knowledge)
+
+
+def refined_by_bic(
+    start: MixedGraph, sample: Sample, knowledge: Knowledge, progress: bool = False
+) -> Found:
+    budget, label = MOVES_A_NODE * len(start.observed), "Refining" if progress else None
+    begun = bits_of(to_mag(repair(to_mag(start), knowledge, progress=progress))).masks
+    mag = best_mag(sample, begun, knowledge, penalty=1, moves=budget, seed=0, label=label)
+    result = restrict(on_margin(to_mag(start), mag, "mixed"), knowledge)
+    return Found(result, fit_sample(result, sample).bic)
 
 
 def _best(one: Found, other: Found | None) -> Found:

@@ -22,7 +22,7 @@ from ...graph.masks import Masks
 from ...graph.mixed_graph import MixedGraph, bits_of, on_margin, require_graph, require_graphs
 from ...graph.nodes import Node
 from ...knowledge.restriction import restrict
-from ...knowledge.statements import Knowledge
+from ...knowledge.statements import Knowledge, later_covariates
 from ...parallel import as_finished
 from ...repairing.cost import VoteCost
 from ...repairing.nearest import nearest_valid, repair
@@ -34,6 +34,7 @@ from ..search.refining import on_nodes, without
 from ..search.regressions import constraints_of
 from .chains import CHANCE_OF_BIDIRECTED, MOST_ODDS_OF_AN_EDGE, WARM_UP, Draws, run_chain
 from .posterior_result import Weights, votes_of
+from .set_regressions import moments_of
 from .target import Exploration
 
 
@@ -56,7 +57,7 @@ class Posterior(Weights):
     checks : tuple of Check
         The checks of the model's assumptions.
     unchecked : tuple
-        The columns that the copula took as categories, and that only the check of misfit covers.
+        The columns of categories, whose errors only the check of misfit covers.
     penalty : float
         What an edge adds to the deviance in a graph's weight, before the prior.
     power : float
@@ -76,10 +77,17 @@ class Posterior(Weights):
     covariates : tuple
         The columns that were regressed out.
     correlations : object
-        The columns' own correlations and scales, from which `effect` estimates.
+        The columns' own correlations and scales.
     codings : tuple
         For each column of categories, its name and the categories that were numbered 0, 1, and so
         on. Two words with no stated order are numbered alphabetically.
+    table : pandas.DataFrame or None
+        The rows that were used, from which `effect` estimates. A pickle holds them, and an
+        evaluation's folder does not.
+    moments : object
+        What stands in for those rows.
+    later_covariates : tuple
+        Each node with each covariate that the knowledge puts after it. Its effects are refused.
 
     Examples
     --------
@@ -199,7 +207,8 @@ def posterior(
     request = Request(
         tuple(starts), on_nodes(knowledge, prepared.columns, covariates), seed, effort
     )
-    return weighed(prepared, request, {}, lambda: None, jobs, progress)[0]
+    result = weighed(prepared, request, {}, lambda: None, jobs, progress)[0]
+    return replace(result, later_covariates=tuple(later_covariates(knowledge, covariates)))
 
 
 def weighed(
@@ -225,7 +234,7 @@ def weighed(
         for sample in samples
     ]
     at, why_model = choose_model(prepared, samples, [search.best for search in searches])
-    checks = check_assumptions(samples[at], searches[at].best)
+    checks = check_assumptions(samples[at], searches[at].best, prepared.notes)
     planned = searches[at].chains(checks)
     missing = [chain for chain in planned if chain.number not in chains]
     for number, draws in as_finished(run_chain, missing, jobs, "Chains" if progress else None):
@@ -242,7 +251,7 @@ def weighed(
         model_in_words=samples[at].description,
         why_model=why_model,
         checks=checks,
-        unchecked=tuple(compress(samples[at].nodes, samples[at].is_coarse)),
+        unchecked=tuple(compress(samples[at].nodes, samples[at].is_categorical)),
         penalty=planned[0].target.penalty,
         power=planned[0].target.power,
         error=_largest_error(graphs, counts),
@@ -259,6 +268,8 @@ def weighed(
         covariates=prepared.covariates,
         correlations=own.correlations,
         codings=own.codings,
+        moments=moments_of(prepared, samples[at].kind),
+        table=prepared.rows_kept(),
     )
     if repaired:
         result = replace(result, start_probability=result.probability_of(repaired[0]))

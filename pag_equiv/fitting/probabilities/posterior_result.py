@@ -1,18 +1,16 @@
 """Probabilities of equivalence classes, and what follows from them for edges and effects."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
-from scipy.special import stdtr
 
 from ...adjustment.sets import ADJUST, NO_EFFECT, UNKNOWN, Adjuster
-from ...data.correlations import Correlations
+from ...data.correlations import Correlations, require_rows
+from ...data.models import COPULA, estimate_of_matrix
 from ...data.rules import Codings
 from ...equivalence.classes import to_pag
 from ...equivalence.model import INVALID, model_of, require_same_nodes
@@ -21,70 +19,25 @@ from ...graph.bitsets import NodeSet, members
 from ...graph.edges import tokens_by_pair
 from ...graph.mixed_graph import MixedGraph, bits_of, require_graph
 from ...graph.nodes import Node, as_node, reading_order
-from ...graph.spelling import did_you_mean
-from ...knowledge.statements import Knowledge
+from ...graph.spelling import did_you_mean, require_columns
+from ...knowledge.statements import Knowledge, Pair, refuse_later_covariates
 from ...metrics.confusion import ordered_pairs
 from ..assumptions import Check
+from ..deviance import Sample
+from ..effects.cautions import on_sign
+from ..effects.near_copies import on_rival, rival_to_near_copy
 from ..gaussian import Matrix
+from .effect_result import Effect as Effect  # pickles of version 0.3.0 look for these here
+from .effect_result import SetEstimate as SetEstimate
+from .effect_result import mixture
+from .set_regressions import Given, Moments, SetRegressions
 
 # The chains agree if no edge's probability has a larger standard error among them.
 TOLERATED_ERROR = 0.1
+# An estimate is checked, and shown beside "no effect", if adjustment has this probability.
+LEAST_TO_CHECK = 0.01
 
 Votes = dict[tuple[Node, Node], Counter[str]]
-
-
-class SetEstimate(NamedTuple):
-    """The regression on one adjustment set, and the probability that it is the set found."""
-
-    given: tuple[Node, ...]
-    probability: float
-    estimate: float
-    std_error: float
-    freedom: float
-
-
-@dataclass(frozen=True)
-class Effect:
-    """
-    What a posterior says about the total effect of one variable on another.
-
-    Attributes
-    ----------
-    x, y : str or int
-        The cause and the outcome.
-    no_effect, identified, unknown : float
-        The probabilities of the three answers of `find_adjustment`. They sum to 1.
-    estimate, low, high : float
-        The median and the 95% interval of the change in ``y`` for one unit of ``x``, over the
-        classes that give an answer, with no effect as 0. They are NaN if no class gives one, and
-        say little if ``unknown`` is above about 0.2.
-    sets : tuple
-        Each adjustment set, the most probable first, with its ``given``, ``probability``,
-        ``estimate`` and ``std_error``. The covariates are part of each.
-    codings : tuple
-        For ``x`` or ``y`` if it holds categories, its name and the categories that were numbered
-        0, 1, and so on. The sign of the estimate depends on that order.
-
-    Examples
-    --------
-    >>> from pag_equiv import MixedGraph
-    >>> from pag_equiv.fitting import posterior
-    >>> from pag_equiv.simulation import simulate_data
-    >>> data = simulate_data(MixedGraph.from_text("A --> X <-- B; X --> Y"), 1000, seed=1)
-    >>> posterior(data).effect("X", "Y").identified > 0.8
-    True
-    """
-
-    x: Node
-    y: Node
-    no_effect: float
-    identified: float
-    unknown: float
-    estimate: float
-    low: float
-    high: float
-    sets: tuple[SetEstimate, ...] = field(repr=False)
-    codings: Codings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,6 +65,11 @@ class Weights:
     # The columns' own correlations under either model, since an effect is in their units.
     correlations: Correlations
     codings: Codings
+    # A posterior that version 0.3.0 stored lacks these, and takes the defaults.
+    moments: Moments = field(default=Moments())
+    # Each node with each covariate that the knowledge puts after it.
+    later_covariates: tuple[Pair, ...] = ()
+    table: pd.DataFrame | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
@@ -202,17 +160,26 @@ class Weights:
     def _adjusters(self) -> list[Adjuster]:
         return [Adjuster(graph, self.knowledge) for graph in self.graphs]
 
-    def effect(self, x: Node, y: Node) -> Effect:
+    def effect(
+        self, x: Node, y: Node, *, reference: object = None, data: pd.DataFrame | None = None
+    ) -> Effect:
         """
         Weigh the answers of all classes about the total effect of one variable on another.
 
         Each class gives no effect, an adjustment set or no answer, as in `find_adjustment`. A set
-        gives a linear regression in the columns' own units, under either model of the data.
+        gives a linear regression in the columns' own units, under either model of the data. The
+        regression on the most probable set is checked, and any doubt is among the ``cautions``.
 
         Parameters
         ----------
         x, y : str or int
             The cause and the outcome.
+        reference : str or number, optional
+            The value of ``x`` that its other values are compared with in ``contrasts``. By default
+            only ordered categories are compared, with the lowest.
+        data : pandas.DataFrame, optional
+            The table, for a posterior that was read from a folder. A folder holds no rows, so
+            without them some estimates are approximate, and say so.
 
         Returns
         -------
@@ -222,7 +189,8 @@ class Weights:
         Raises
         ------
         PagEquivError
-            If a name is no node, or the two are the same.
+            If a name is no node, the two are the same, or the knowledge puts a covariate after
+            ``x``.
 
         Examples
         --------
@@ -232,6 +200,13 @@ class Weights:
         >>> posterior(data).effect("Y", "X").no_effect > 0.8
         True
         """
+        if data is not None:
+            require_columns(
+                [*self.correlations.nodes, *self.covariates],
+                require_rows(data, "An effect").columns,
+            )
+            return replace(self, table=data).effect(x, y, reference=reference)
+        refuse_later_covariates([as_node(x)], self.later_covariates)
         cause, outcome = self._place(x), self._place(y)
         if cause == outcome:
             raise PagEquivError(f"x and y are both {x!r}. Name two different nodes.")
@@ -243,19 +218,72 @@ class Weights:
             if answer == ADJUST:
                 sets[given] += count
         draws, names = sum(self.counts), self.correlations.nodes
+        nil, identified, unknown = (answers[each] / draws for each in (NO_EFFECT, ADJUST, UNKNOWN))
+        chances = [
+            (tuple(names[v] for v in members(given)), count / draws)
+            for given, count in sets.most_common()
+        ]
+        return self._estimated(
+            names[cause], names[outcome], nil, identified, unknown, chances, reference
+        )
+
+    def _estimated(
+        self,
+        x: Node,
+        y: Node,
+        nil: float,
+        identified: float,
+        unknown: float,
+        sets: list[tuple[Given, float]],
+        reference: object,
+    ) -> Effect:
+        regressions = SetRegressions(
+            x, y, self.correlations, self.moments, self.table, self.covariates, self.model == COPULA
+        )
         estimates = tuple(
             SetEstimate(
-                tuple(reading_order([*(names[v] for v in members(given)), *self.covariates])),
-                count / draws,
-                *_regression(self.correlations, cause, outcome, members(given)),
+                tuple(reading_order([*given, *self.covariates])),
+                probability,
+                *(regressions.row(given)[key] for key in ("estimate", "std_error", "freedom")),
             )
-            for given, count in sets.most_common()
+            for given, probability in sets
         )
-        nil, identified, unknown = (answers[each] / draws for each in (NO_EFFECT, ADJUST, UNKNOWN))
-        low, median, high = map(_quantiles(nil, estimates), (0.025, 0.5, 0.975))
-        pair, coded = (names[cause], names[outcome]), dict(self.codings)
-        codings = tuple((node, coded[node]) for node in pair if node in coded)
-        return Effect(*pair, nil, identified, unknown, median, low, high, estimates, codings)
+        overall, coded = mixture("effect", nil, estimates), dict(self.codings)
+        if_any = mixture("effect if there is one", 0, estimates) if estimates else None
+        risks, cautions = regressions.risks(sets)
+        if if_any and identified >= LEAST_TO_CHECK:
+            sign = on_sign(if_any._asdict(), regressions.row(()))
+            cautions = [*filter(None, [sign]), *regressions.cautions(sets[0][0]), *cautions]
+        rival = None
+        if unknown <= 0.5 and not (self.knowledge and x in self.knowledge.randomized):
+            sample, given = (
+                Sample(estimate_of_matrix(self.correlations)),
+                sets[0][0] if sets else (),
+            )
+            if rival := rival_to_near_copy(self.best, sample, x, y, given, self.knowledge):
+                nodes = rival.answer.nodes
+                row = None if nodes is None else regressions.row(tuple(reading_order(nodes)))
+                cautions.append(on_rival(rival, row))
+        if reference is None and len(coded.get(x, ())) > 2 and self.table is not None:
+            reference = self.table[x].dropna().min()
+        return Effect(
+            x,
+            y,
+            nil,
+            identified,
+            unknown,
+            overall.estimate,
+            overall.low,
+            overall.high,
+            estimates,
+            codings=tuple((node, coded[node]) for node in (x, y) if node in coded),
+            unadjusted=regressions.row(())["estimate"],
+            cautions=tuple(cautions),
+            if_any=if_any,
+            risks=risks,
+            contrasts=() if reference is None else regressions.contrasts(sets, reference),
+            rival=rival,
+        )
 
     def _place(self, name: Node) -> int:
         nodes, name = self.correlations.nodes, as_node(name)
@@ -306,37 +334,3 @@ def cause_probabilities(weights: Weights) -> tuple[Matrix, Matrix]:
                 bound[v, members(nodes & ~(1 << v))] += count
     bounds /= sum(weights.counts)
     return bounds[0], bounds[1]
-
-
-def _regression(
-    correlations: Correlations, x: int, y: int, given: list[int]
-) -> tuple[float, float, float]:
-    """Return the slope of x, its standard error, and the degrees of freedom."""
-    used = [x, *given]
-    inverse = np.linalg.inv(correlations.matrix[np.ix_(used, used)])
-    shared = correlations.matrix[used, y]
-    slopes, freedom = inverse @ shared, max(correlations.rows - len(used) - 1, 1)
-    error = ((1 - shared @ slopes) * inverse[0, 0] / freedom) ** 0.5
-    unit = correlations.scales[y] / correlations.scales[x]
-    return float(slopes[0] * unit), float(error * unit), float(freedom)
-
-
-def _quantiles(nil: float, estimates: tuple[SetEstimate, ...]) -> Callable[[float], float]:
-    """Return the quantile function of a mixture of t distributions, with a mass ``nil`` at 0."""
-    if not estimates:
-        return lambda _: 0.0 if nil else float("nan")
-    weights, centres, errors, freedoms = np.array([each[1:] for each in estimates]).T
-    total, unit = weights.sum() + nil, errors.min()
-    reach = (abs(centres) + 1000 * errors).max() / unit
-
-    def mass_below(value: float) -> float:
-        return float(weights @ stdtr(freedoms, (value * unit - centres) / errors))
-
-    def quantile(share: float) -> float:
-        wanted, negative = share * total, mass_below(0)
-        if negative <= wanted <= negative + nil:
-            return 0.0
-        wanted -= nil if wanted > negative else 0
-        return float(brentq(lambda value: mass_below(value) - wanted, -reach, reach) * unit)
-
-    return quantile

@@ -43,3 +43,13 @@ def test_a_covariance_matrix_gives_the_same_p_values():
 
 def test_with_nothing_earlier_there_is_nothing_to_fail():
     assert failed_balance(trial(0, by_age=1), pe.Knowledge(randomized="drug")) is None
+
+
+def test_a_small_arm_with_rare_and_skewed_columns_keeps_the_level():
+    rng, names, failed = np.random.default_rng(0), list("abcdef"), 0
+    known = pe.Knowledge([names, ["drug"]], randomized="drug")
+    for _ in range(100):
+        earlier = np.hstack([rng.lognormal(0, 1.5, (100, 3)), rng.random((100, 3)) < 0.03])
+        data = pd.DataFrame(earlier, columns=names).assign(drug=np.arange(100) < 10)
+        failed += failed_balance(data, known) is not None
+    assert failed <= 8

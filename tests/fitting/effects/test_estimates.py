@@ -31,7 +31,7 @@ def test_the_interval_covers_the_true_effect():
 @pytest.mark.parametrize(
     ("question", "message"),
     [
-        (("arm", "Y"), "hold categories"),
+        (("X", "arm"), "hold categories"),
         (("X", "Y", "Q"), "no column 'Q'"),
         (("X", "Y", "X"), "repeat"),
         (("X", "Y", "site"), "missing values"),

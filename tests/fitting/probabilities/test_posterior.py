@@ -222,7 +222,7 @@ class TestWithShortChains:
         some = posterior(data.assign(A=data["A"] > 0), model="copula")
         assert "1 column of categories could be checked only for misfit" in str(some)
         most = posterior((data > 0).assign(A=data["A"]), model="copula")
-        assert "Not checked, for want of measured rows: curvature" in str(most)
+        assert "Not checked, since these need continuous columns: curvature" in str(most)
 
     def test_chains_that_disagree_are_reported_with_the_cure(self, monkeypatch):
         monkeypatch.setattr(target, "STEPS_A_NODE", 5)
