@@ -27,6 +27,10 @@ class Information:
         self._single = 1 / seen.diagonal() - 1
         self._joint = 1 / seen - 1 - self._single - self._single[:, None]
 
+    def as_noise(self) -> Floats:
+        """Return the variance of an error of measurement that would hide as much of each column."""
+        return self._own * self._single
+
     def rows_between(self, first: Floats, second: Floats) -> Floats:
         """Return the effective rows of each residual of the first with each of the second.
 

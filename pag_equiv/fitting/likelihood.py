@@ -22,7 +22,7 @@ from ..errors import InvalidGraphError, Note
 from ..graph.mixed_graph import MixedGraph, bits_of, require_graph
 from ..graph.nodes import Node
 from .deviance import Sample, choose_by_scores, choose_for_graphs, samples_of
-from .factors.drawn import as_structural_model, cautions_on, fit_drawn
+from .factors.drawn import as_structural_model, cautions_on, fit_to
 from .fit_result import Fit as Fit  # pickles up to version 0.3.0 look for it here
 
 
@@ -102,8 +102,7 @@ def fit(
     samples = samples_of(prepared)
     found: Fit
     if as_drawn:
-        estimates = [prepared.estimate(sample.kind) for sample in samples]
-        fits = [fit_drawn(graph, each.correlations, each.codings) for each in estimates]
+        fits = [fit_to(prepared.estimate(sample.kind), graph) for sample in samples]
         at, reason = choose_by_scores(prepared, samples, [each.deviance for each in fits])
         found = fits[at]
         prepared.give(map(Note, cautions_on(found)))

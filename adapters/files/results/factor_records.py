@@ -6,7 +6,7 @@ import numpy as np
 
 from pag_equiv.data.correlations import Correlations
 from pag_equiv.fitting.factors.drawn import DrawnFit, fit_drawn
-from pag_equiv.fitting.factors.equations import Equations
+from pag_equiv.fitting.factors.equations import Equations, Observations
 from pag_equiv.fitting.factors.factor_model import FactorModel
 from pag_equiv.fitting.factors.search import Met
 from pag_equiv.pipeline.stores import Work
@@ -37,6 +37,8 @@ def record_of(work: Work) -> Record:
         "lead": model.lead,
         "dispersion": model.dispersion,
         "why_model": fit.model_reason,
+        "rows": fit.observations.rows,
+        "noise": fit.observations.noise.tolist(),
         "codings": fit._codings,
         "equations": _equations_record(fit.equations),
         "correlations": vars(held)
@@ -59,8 +61,9 @@ def add_to(work: Work, record: Record) -> None:
     correlations = Correlations(**held | arrays | {"nodes": tuple(held["nodes"])})
     codings = tuple((node, tuple(categories)) for node, categories in record["codings"])
     graph = graph_of(record["graph"])
+    observations = Observations(correlations.matrix, record["rows"], np.array(record["noise"]))
     # The saved values are the maximum already, so this takes no step.
-    fit = fit_drawn(graph, correlations, codings, _equations(record["equations"]))
+    fit = fit_drawn(graph, correlations, observations, codings, _equations(record["equations"]))
     work.factors = FactorModel(
         graph, replace(fit, model_reason=record["why_model"]), record["lead"], record["dispersion"]
     )

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import chdtrc, ndtr
 
 from ...data.correlations import Correlations
+from ...data.models import Estimate
 from ...data.rules import Codings
 from ...errors import PagEquivError, listing
 from ...graph.edges import Edge
@@ -19,7 +20,7 @@ from ...text.formatting import TextTable, on_codings, sentences
 from ..fit_result import Fit
 from ..gaussian import Matrix, Part
 from .drafts import Draft
-from .equations import Equations, Likelihood, Solution, flags_of, is_positive_definite
+from .equations import Equations, Likelihood, Observations, Solution, flags_of, is_positive_definite
 
 _TOLERANCE, _MOST_STEPS = 1e-9, 500
 _RANDOM_STARTS = 6
@@ -33,7 +34,8 @@ class DrawnFit(Fit):
 
     equations: Equations
     correlations: Correlations
-    # One row's standard errors, laid out as the equations' values. NaN where not identified.
+    observations: Observations
+    # The standard errors, laid out as the equations' values. NaN where not identified.
     _spreads: Matrix
 
     @cached_property
@@ -54,7 +56,7 @@ class DrawnFit(Fit):
             else:
                 at, unit = (min(a, b), max(a, b)), scales[a] * scales[b]
                 standard = abs(variances[a] * variances[b]) ** -0.5
-            value, spread = self.equations.values[at], self._spreads[at] / self.rows**0.5
+            value, spread = self.equations.values[at], self._spreads[at]
             z = value / spread
             rows.append(
                 (*edge, value * unit, spread * unit, z, 2 * ndtr(-abs(z)), value * standard)
@@ -144,15 +146,22 @@ def starts_for(graph: MixedGraph, correlation: Matrix, count: int) -> Iterator[E
         yield Draft.regressed(arrows, links, sums @ parts @ sums.T, observed).equations()
 
 
+def fit_to(estimate: Estimate, graph: MixedGraph, start: Equations | None = None) -> DrawnFit:
+    return fit_drawn(
+        graph, estimate.correlations, Observations.of(estimate), estimate.codings, start
+    )
+
+
 def fit_drawn(
     graph: MixedGraph,
     correlations: Correlations,
+    observations: Observations,
     codings: Codings = (),
     start: Equations | None = None,
 ) -> DrawnFit:
     """Climb from ``start``, or from several starts, since there may be several maxima."""
     matrix, rows, observed = correlations.matrix, correlations.rows, len(correlations.nodes)
-    likelihood = Likelihood(matrix, rows)
+    likelihood = Likelihood(observations)
     starts = starts_for(graph, matrix, 1 + _RANDOM_STARTS * bool(graph.latent))
     climbs = (
         likelihood.maximised(each, _TOLERANCE, _MOST_STEPS)
@@ -193,7 +202,8 @@ def fit_drawn(
         improper=tuple(names[v] for v in _improper(equations)),
         equations=equations,
         correlations=correlations,
-        _spreads=spreads,
+        observations=observations,
+        _spreads=spreads / observations.rows**0.5,
     )
 
 

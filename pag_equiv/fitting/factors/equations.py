@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dgesv, dposv, dpotrf
 
+from ...data.models import Estimate
 from ...graph.bitsets import Table, members, set_of, transpose
 from ...graph.masks import Masks
 from ..gaussian import Matrix
@@ -115,14 +116,36 @@ def _information(products: Matrix, one: Places, other: Places) -> Matrix:
     return left.take(u, 1) * right.take(v, 1) + left.take(v, 1) * right.take(u, 1)
 
 
-class Likelihood:
-    """Fits equations to one correlation matrix. No error variance goes below its ``floor``."""
+class Observations(NamedTuple):
+    """A ``correlation`` matrix, and how much it says.
 
-    def __init__(self, correlation: Matrix, rows: float, floor: Matrix | None = None) -> None:
-        self.correlation, self.rows, self.observed = correlation, rows, len(correlation)
+    A column with missing values or categories says less than ``rows`` suggests: as much as if it
+    had been measured with an error of the known variance ``noise``. The likelihood adds that error
+    to both the data and the graph, so that each column counts for what it holds.
+    """
+
+    correlation: Matrix
+    rows: float
+    noise: Matrix
+
+    @classmethod
+    def of(cls, estimate: Estimate) -> "Observations":
+        held, information = estimate.correlations, estimate.information
+        if information is None:
+            return cls(held.matrix, held.rows, np.zeros(len(held.nodes)))
+        return cls(held.matrix, information.rows, information.as_noise())
+
+
+class Likelihood:
+    """Fits equations to one table's observations. No error variance goes below its ``floor``."""
+
+    def __init__(self, observations: Observations, floor: Matrix | None = None) -> None:
+        self.correlation, self.rows, noise = observations
+        self.observed = len(noise)
         self.floor = np.full(self.observed, -inf) if floor is None else floor
-        self._identity = np.eye(self.observed)
-        self._saturated = float(np.linalg.slogdet(correlation)[1]) + self.observed
+        self._identity, self._noise = np.eye(self.observed), np.diag(noise)
+        self._noisy = self.correlation + self._noise
+        self._saturated = float(np.linalg.slogdet(self._noisy)[1]) + self.observed
 
     def maximised(
         self, start: Equations, tolerance: float, most_steps: int, give_up: float = inf
@@ -182,13 +205,13 @@ class Likelihood:
         size, observed = len(values), self.observed
         total, half = dgesv(identity - values[:, size:], identity)[2], values[:, :size]
         with_all = total[:observed] @ (half + half.T) @ total.T
-        implied = with_all[:, :observed]
+        implied = with_all[:, :observed] + self._noise
         factor, precision, failed = dposv(implied, self._identity)
         if failed:
             return inf, None
-        misfit = 2 * np.log(factor.diagonal()).sum() + np.vdot(precision, self.correlation)
+        misfit = 2 * np.log(factor.diagonal()).sum() + np.vdot(precision, self._noisy)
         directions = np.concatenate([total[:observed], with_all], axis=1)
-        parts = directions, precision, self.correlation - implied
+        parts = directions, precision, self._noisy - implied
         return self.rows * float(misfit - self._saturated), parts
 
     def expected(self, equations: Equations) -> Matrix:

@@ -28,10 +28,10 @@ from ..search.annealing import usual_moves
 from ..search.refining import PENALTY, best_mag, on_nodes, without
 from ..search.regressions import constraints_of
 from .drafts import LEAST_CHILDREN, Draft
-from .drawn import DrawnFit, fit_drawn, starts_for
-from .equations import Equations
+from .drawn import DrawnFit, fit_to, starts_for
+from .equations import Equations, Observations
 from .factor_model import FactorModel
-from .scoring import Scoring, edge_cost
+from .scoring import Scoring, edge_cost, tolerated
 from .search import RUNS, Met, Run, by_expected_errors, draft_of, have_agreed, in_order
 
 # What each finished run met, by the kind of model.
@@ -159,7 +159,7 @@ def with_factors(
         search = _Search(prepared, sample, request, bits_of(start).masks, progress)
         models.append(search.best(runs.setdefault(sample.kind, []), on_run))
     edge = edge_cost(samples[0].rows, len(prepared.nodes))
-    scores = [model.fit.deviance + edge * len(model.graph.edges) for model in models]
+    scores = [tolerated(m.fit.deviance, m.fit.df)[0] + edge * len(m.graph.edges) for m in models]
     at, reason = choose_by_scores(prepared, samples, scores)
     return replace(models[at], fit=replace(models[at].fit, model_reason=reason)), samples[at].kind
 
@@ -179,10 +179,10 @@ class _Search:
         self._estimate, size = prepared.estimate(sample.kind), len(sample.nodes)
         moves, label = request.effort * usual_moves(size), "Refining" if progress else None
         self._mag = best_mag(sample, start, request.knowledge, PENALTY, moves, request.seed, label)
-        self._signs, correlation = _without_units(sample.correlation)
+        self._signs, observations = _without_units(Observations.of(self._estimate))
         most = size // LEAST_CHILDREN if request.max_factors is None else request.max_factors
         constraints = constraints_of(request.knowledge, sample.nodes)
-        self._scoring = Scoring(correlation, sample.rows, constraints, most)
+        self._scoring = Scoring(observations, constraints, most)
 
     def best(self, runs: list[list[Met]], on_run: Callable[[], None]) -> FactorModel:
         scoring, request = self._scoring, self._request
@@ -204,7 +204,7 @@ class _Search:
                 if fit.converged and not fit.improper and not fit.unidentified:
                     return FactorModel(fit.member, fit, plain - met.score, met.dispersion)
         graph = on_margin(MixedGraph(nodes=self._columns), self._mag, "mixed")
-        fit = fit_drawn(graph, self._estimate.correlations, self._estimate.codings)
+        fit = fit_to(self._estimate, graph)
         return FactorModel(graph, fit, 0.0)
 
     def _starts(self) -> list[Draft]:
@@ -235,17 +235,19 @@ class _Search:
         flip, at = np.outer(signs, signs), np.ix_(order, order)
         slopes, errors = (found.slopes * flip)[at], (found.errors * flip)[at]
         start = Equations.of(slopes, errors, found.arrows[at], found.links[at], observed)
-        return fit_drawn(graph, held, self._estimate.codings, start)
+        return fit_to(self._estimate, graph, start)
 
 
-def _without_units(correlation: Matrix) -> tuple[Matrix, Matrix]:
+def _without_units(observations: Observations) -> tuple[Matrix, Observations]:
     """Return a sign for each column, and correlations that no change of units alters by a bit.
 
     Annealing would else turn the smallest difference into another graph.
     """
+    correlation, rows, noise = observations
     signs = np.where(correlation[0] < 0, -1.0, 1.0)
     decimals = 9 if np.linalg.eigvalsh(correlation)[0] > 1e-6 else 15
-    return signs, (correlation * signs * signs[:, None]).round(decimals) + 0.0
+    rounded = (correlation * signs * signs[:, None]).round(decimals) + 0.0
+    return signs, Observations(rounded, rows, noise.round(6))
 
 
 def _factor_names(factors: int, taken: Sequence[Node]) -> list[Node]:

@@ -29,6 +29,7 @@ from .equations import (
     Equations,
     Flags,
     Likelihood,
+    Observations,
     Places,
     Solution,
     flags_of,
@@ -55,6 +56,15 @@ TESTED_A_NODE = 8
 def edge_cost(rows: float, columns: int) -> float:
     """A priori a node has about one parent, so the odds of an edge fall as the table grows."""
     return log(rows) + 2 * log(max(columns, 10) / 2)
+
+
+def tolerated(deviance: float, df: int, most_dispersion: float = inf) -> tuple[float, float]:
+    """Return what a deviance adds to the score at its best dispersion, and that dispersion."""
+    if 0 < df < deviance:
+        dispersion = min(deviance / df, most_dispersion)
+        if (misfit := deviance / dispersion + df * log(dispersion) + OVERDISPERSED) < deviance:
+            return misfit, dispersion
+    return deviance, 1.0
 
 
 class Additions(NamedTuple):
@@ -131,18 +141,17 @@ class Scoring:
 
     def __init__(
         self,
-        correlation: Matrix,
-        rows: float,
+        observations: Observations,
         constraints: Constraints,
         most_factors: int,
         dispersion: float = 1.0,
     ) -> None:
-        rows /= dispersion
-        self.rows, self.observed, self.dispersion = rows, len(correlation), dispersion
+        self._observations, self.dispersion = observations, dispersion
+        self.rows, self.observed = observations.rows / dispersion, len(observations.correlation)
         self.constraints, self.most_factors = constraints, most_factors
-        floor = LEAST_SHARE / np.linalg.inv(correlation).diagonal()
-        self.likelihood = Likelihood(correlation, rows, floor)
-        self.edge = edge_cost(rows, self.observed)
+        floor = LEAST_SHARE / np.linalg.inv(observations.correlation).diagonal()
+        self.likelihood = Likelihood(observations._replace(rows=self.rows), floor)
+        self.edge = edge_cost(self.rows, self.observed)
         self._is_banned = ~flags_of(constraints.allowed) & ~np.eye(self.observed, dtype=bool)
         self._is_required = flags_of(constraints.required)
         self._unconfounded = members(below(self.observed) & ~constraints.confoundable)
@@ -153,25 +162,20 @@ class Scoring:
         self._costs: dict[int, Matrix] = {}
 
     def at(self, dispersion: float) -> "Scoring":
-        rows, correlation = self.rows * self.dispersion, self.likelihood.correlation
-        return Scoring(correlation, rows, self.constraints, self.most_factors, dispersion)
+        return Scoring(self._observations, self.constraints, self.most_factors, dispersion)
 
     def at_best_dispersion(self, model: Scored) -> tuple[float, float]:
         """Return a graph's least score over all dispersions, and that dispersion."""
-        edges = len(model.places) - self.observed
-        df, deviance = comb(self.observed, 2) - edges, model.solution.deviance * self.dispersion
-        cost = model.score - model.solution.deviance + edges * log(self.dispersion)
-        if 0 < df < deviance:
-            dispersion = min(deviance / df, self.most_dispersion)
-            tolerant = deviance / dispersion + df * log(dispersion) + OVERDISPERSED
-            if tolerant < deviance:
-                return cost + tolerant, dispersion
-        return cost + deviance, 1.0
+        edges, deviance = len(model.places) - self.observed, model.solution.deviance
+        cost = model.score - deviance + edges * log(self.dispersion)
+        df = comb(self.observed, 2) - edges
+        misfit, dispersion = tolerated(deviance * self.dispersion, df, self.most_dispersion)
+        return cost + misfit, dispersion
 
     @property
     def most_dispersion(self) -> float:
         """With any more, the rows would be too few for a fit."""
-        return max(self.rows * self.dispersion / (2 * self.observed), 1.0)
+        return max(self._observations.rows / (2 * self.observed), 1.0)
 
     def costs(self, size: int) -> Matrix:
         """Return what each parameter costs, as ``Equations.values`` lays them out.

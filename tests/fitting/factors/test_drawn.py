@@ -124,3 +124,15 @@ def test_it_takes_the_copula_and_covariates():
 def test_what_is_no_set_of_equations_is_refused(graph, options, cause):
     with pytest.raises(pe.PagEquivError, match=cause):
         fit(G(graph), triad(0.3, 0.3, 0.3), as_drawn=True, **options)
+
+
+def test_a_mostly_empty_column_counts_for_the_rows_that_it_has():
+    graph = G("U --> A; U --> B; U --> C; U --> D; U --> E", latent=["U"])
+    fits = []
+    for seed in range(30):
+        data = simulate_data(graph, 600, seed=seed)
+        table = data.assign(E=data["E"].where(data.index < 90))
+        fits.append(fit(graph, table, as_drawn=True, model="copula"))
+    assert np.mean([each.deviance for each in fits]) == pytest.approx(fits[0].df, rel=0.3)
+    errors = fits[0].coefficients["std_error"]
+    assert errors.iloc[-1] > 1.8 * errors.iloc[:-1].max()

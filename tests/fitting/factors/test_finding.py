@@ -8,7 +8,7 @@ import pytest
 import pag_equiv as pe
 from pag_equiv.fitting import Covariance, find_factors, fit, refine
 from pag_equiv.fitting.factors.drafts import Draft
-from pag_equiv.fitting.factors.equations import Equations
+from pag_equiv.fitting.factors.equations import Equations, Observations
 from pag_equiv.fitting.factors.scoring import Scoring
 from pag_equiv.fitting.factors.search import Met, by_expected_errors
 from pag_equiv.fitting.search.regressions import constraints_of
@@ -146,7 +146,8 @@ def one_factor(size, children):
 def test_the_predicted_gain_of_an_edge_is_near_the_fitted_one():
     columns = tuple("ABCDE")
     table = DATA[list(columns)].assign(B=DATA["B"] + 0.15 * DATA["A"])
-    scoring = Scoring(table.corr().to_numpy(), len(table), constraints_of(None, columns), 1)
+    observations = Observations(table.corr().to_numpy(), len(table), np.zeros(5))
+    scoring = Scoring(observations, constraints_of(None, columns), 1)
     model = scoring.scored(one_factor(5, range(5)), most_steps=50)
     assert model.additions.gains.max() > 8
     for place, gain in zip(model.additions.places, model.additions.gains, strict=True):
@@ -188,3 +189,11 @@ def test_many_small_departures_make_no_edge_and_no_factor():
     assert found.dispersion == pytest.approx(found.fit.deviance / found.fit.df, rel=0.01)
     assert "is an approximation" in str(found)
     assert find_factors(DATA).dispersion == 1
+
+
+def test_a_mostly_empty_column_of_noise_gets_no_edge():
+    for seed in range(3):
+        noise = np.random.default_rng(seed).normal(size=len(DATA))
+        table = DATA.assign(scan=np.where(DATA.index < 60, noise, np.nan))
+        found = find_factors(table)
+        assert (found.graph.neighbors("scan"), len(found.graph.latent)) == (frozenset(), 1)
