@@ -166,7 +166,11 @@ def by_rlcd(data):
     count = len(data.columns)  # the latent nodes follow the columns
     names = [*data.columns, *(f"hidden {at}" for at in range(count, len(marks)))]
     directed = nx.DiGraph(((marks == -1) & (marks.T == 1)).astype(int))
-    order = list(nx.lexicographical_topological_sort(directed, key=lambda at: at < count))
+    # Its arrows may form cycles, whose nodes then go by their numbers.
+    cycles = nx.condensation(directed)
+    groups = {at: sorted(nodes) for at, nodes in cycles.nodes(data="members")}
+    ordered = nx.lexicographical_topological_sort(cycles, key=lambda at: groups[at][-1] < count)
+    order = [node for at in ordered for node in groups[at]]
     pairs = [sorted(pair, key=order.index) for pair in np.argwhere(np.triu(marks)).tolist()]
     edges = [(names[a], "-->", names[b]) for a, b in pairs]
     return MixedGraph(edges, nodes=names, latent=names[count:])
