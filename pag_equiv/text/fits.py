@@ -24,9 +24,9 @@ def with_fits(table: TextTable, fits: Sequence[Goodness | None]) -> TextTable:
     return TextTable((*table.header, "bic", "above_best", "fit_p_value"), rows)
 
 
-def fit_verdict(fit: Goodness) -> str:
+def fit_verdict(fit: Goodness, subject: str = "It") -> str:
     indices = _indices(fit)
-    return f"It {VERDICTS[fit.grade]}{f' ({indices})' if indices else ''}."
+    return f"{subject} {VERDICTS[fit.grade]}{f' ({indices})' if indices else ''}."
 
 
 def _indices(fit: Goodness) -> str:

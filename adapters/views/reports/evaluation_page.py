@@ -59,7 +59,9 @@ def of_evaluation(result: Evaluation, effect: Effect | None, spell: Spell) -> Pa
             factors.headline(result.factors.fit)
             if result.factors
             else spell(evaluations.on_choice(result)),
-            choice and choice.fit and fit_verdict(choice.fit),
+            choice
+            and choice.fit
+            and fit_verdict(choice.fit, "The graph" if result.factors else "It"),
             choice and evaluations.on_stability(choice),
         )
         caution = sentences(

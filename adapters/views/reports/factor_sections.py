@@ -33,11 +33,11 @@ def factor_sections(model: FactorModel, pag: MixedGraph) -> Iterator[Section]:
         wraps=True,
     )
     text = (
-        "Each factor is a dashed node. This is one of several graphs that fit equally well. "
+        "Each factor is a dashed node. Other graphs may fit equally well. "
         f"Without the factors, it is a PAG of {counted(len(pag.edges), 'edge')}."
     )
     yield Section("The graph with its factors", text, partial(draw_graph, graph))
     if (others := words.edge_table(fit, pag)).rows:
-        section = shortened("The other edges", "These are what the loadings leave.", others)
+        section = shortened("The other edges", "These are the edges that are no loadings.", others)
         section.definitions = {"in the PAG": _PAG}
         yield section
