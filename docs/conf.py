@@ -30,6 +30,7 @@ NAVIGATION = {
         "effects",
         "evaluations",
         "fitting",
+        "factors",
         "studies",
         "pictures",
     ],
