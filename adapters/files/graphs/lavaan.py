@@ -5,6 +5,7 @@ in reading, and in writing each that the graph lacks is fixed at 0.
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations, product
 from typing import NamedTuple
@@ -125,10 +126,26 @@ def _free_by_default(formulas: list[Formula]) -> Iterator[tuple[str, str]]:
         yield from (pair for pair in combinations(group, 2) if frozenset(pair) not in stated)
 
 
+def _lone_indicators(formulas: list[Formula]) -> list[Formula]:
+    """lavaan fixes the error of a factor's only indicator at 0, unless its variance is named."""
+    measured = [f for f in formulas if f.operator == MEASURED_BY]
+    counts = Counter(f.left for f in measured)
+    named = {f.left for f in formulas if f.operator == COVARIES and f.left == f.right}
+    return [f for f in measured if counts[f.left] == 1 and f.right not in named]
+
+
 def parse(request: Request) -> list[Draft]:
     draft, formulas = Draft(kind="mixed"), list(_formulas(request.source.text))
     if not formulas:
         raise PagEquivError("The file is empty.")
+    if lone := _lone_indicators(formulas):
+        line, factor, _, indicator, _ = lone[0]
+        raise LineError(
+            line,
+            f"{indicator!r} is the only indicator of {factor!r}, so lavaan takes the two for one "
+            "variable. Use one name for both, or give it an error with "
+            f"'{indicator} ~~ {indicator}'.",
+        )
     for line, left, operator, right, is_zero in formulas:
         draft.add_node(line, left)
         draft.add_node(line, right)
@@ -164,6 +181,7 @@ def render(graph: MixedGraph, style: Style) -> bytes:
     triples += [(a, COVARIES, b) for a, token, b in graph.edges if token == "<->"]
     triples += [(v, COVARIES, v) for v in graph.nodes if not graph.neighbors(v)]
     formulas = [Formula(0, str(a), operator, str(b)) for a, operator, b in triples]
+    formulas += [Formula(0, f.right, COVARIES, f.right) for f in _lone_indicators(formulas)]
     formulas += [Formula(0, a, COVARIES, f"0*{b}") for a, b in _free_by_default(formulas)]
     terms: dict[tuple[str, str], list[str]] = {}
     for formula in formulas:

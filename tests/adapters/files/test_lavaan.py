@@ -55,6 +55,11 @@ def test_what_is_written_reads_back_and_leaves_lavaan_nothing_to_add(seed, tmp_p
             assert read_graph(tmp_path / "model.lav") == graph
 
 
+def test_a_lone_indicator_keeps_its_error(tmp_path):
+    write_graph(G("a --> f --> b", latent=["f"]), tmp_path / "model.lav")
+    assert (tmp_path / "model.lav").read_text() == "f =~ b\nf ~ a\nb ~~ b\n"
+
+
 def test_factors_that_are_independent_stay_so(tmp_path):
     write_graph(G("a <-- f --> b; c <-- g --> d", latent=["f", "g"]), tmp_path / "model.lav")
     assert (tmp_path / "model.lav").read_text() == "f =~ a + b\ng =~ c + d\nf ~~ 0*g\n"
@@ -75,6 +80,7 @@ def test_factors_that_are_independent_stay_so(tmp_path):
         ("y ~~ 0*y", "a fixed variance"),
         ("level: 2", "a block"),
         ("y ~ x z", "no name"),
+        ("f =~ y", "the only indicator"),
     ],
 )
 def test_the_rest_of_the_syntax_is_refused_by_name(read, line, name):
