@@ -7,7 +7,7 @@ from math import nan
 from typing import NamedTuple
 
 from ..data.independence import record_of
-from ..data.independence.named import p_values_under
+from ..data.independence.named import p_values_on, p_values_under
 from ..data.prepared import Prepared
 from ..equivalence.classes import fingerprint
 from ..equivalence.orientation import member
@@ -131,15 +131,22 @@ class Examiner:
         with suppress(PagEquivError):
             self.test(graph)
 
+    def _stated_test(self, name: str) -> NamedTest:
+        if not self._follows_model:
+            return stated_test(self._prepared, name)
+        # As the learner did, it tests what the covariates leave.
+        table, p_value = p_values_on(self._prepared, name)
+        return NamedTest(table.names, p_value)
+
     def _suitable_test(self) -> tuple[str, NamedTest]:
         prepared, name, record = self._prepared, self._stated, record_of(self._stated)
         if self._sample is None:
             name = name or prepared.under(None).default_test()
-            return name, stated_test(prepared, name)
+            return name, self._stated_test(name)
         chosen = prepared.estimate(self._sample.kind)
         gives_way = self._follows_model and record is not None and record.model is not None
         if name is not None and not gives_way:
-            return name, stated_test(prepared, name)
+            return name, self._stated_test(name)
         p_value = p_values_under(chosen, prepared.columns)
         return prepared.default_test(chosen), NamedTest(prepared.columns, p_value)
 

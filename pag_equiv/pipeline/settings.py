@@ -126,8 +126,8 @@ class Settings(Mapping[str, Any]):
         A default that differs from the one that the work began with gives way to it.
         """
         now = self
-        if self.posterior and self.model == AUTO and not (earlier.posterior or earlier.refine):
-            earlier = replace(earlier, model=AUTO)  # no search has used its model yet
+        if self.posterior and self.model == AUTO and not earlier.posterior:
+            earlier = replace(earlier, model=AUTO)  # the saved graphs are only its starts
         elif "model" in unstated and earlier.model is not None:
             now = replace(now, model=earlier.model)
         tests = earlier.arguments.get("test"), self.arguments.get("test")

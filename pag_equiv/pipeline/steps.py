@@ -47,9 +47,13 @@ class Steps:
         """``notes`` are those that arose in preparing the table."""
         work = self.work
         work.forget_machine_failures()
+        old_models = {fit.model for fit in work.evidence.fits.values()}
+        is_older = bool(old_models) and work.evidence.kind is None
         with errors_named(work.settings.source), kept_notes(notes):
             examiner = self._on_all_rows(notes)
-        if work.settings.is_start:
+        if is_older:  # it has had its notes, in the words of its own release
+            notes = Notes(self._on_refitting(old_models))
+        if work.settings.posterior:
             # Where the start's tests and the knowledge differ is of no account.
             notes = [note for note in notes if not isinstance(note, Disagreement)]
         work.add_notes(notes)
@@ -74,6 +78,14 @@ class Steps:
             result = evaluation_of(work, examiner, self.progress)
         self.store.save(work, result.best)
         return replace(result, notes=tuple(work.all_notes))
+
+    def _on_refitting(self, old_models: set[str]) -> Iterator[str]:
+        kind = self.work.evidence.kind
+        if kind is not None and old_models != {self.prepared.estimate(kind).correlations.model}:
+            yield (
+                "The saved fits were under another model than the search took. They were made anew "
+                f"under the {DESCRIPTIONS[kind]}, and earlier notes on them no longer hold."
+            )
 
     def _on_all_rows(self, notes: Notes) -> Examiner:
         work, kinds = self.work, set[str]()

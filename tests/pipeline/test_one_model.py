@@ -180,3 +180,31 @@ def test_a_flag_with_no_effect_gets_a_note(flag, tmp_path, capsys):
     warnings.simplefilter("always")
     assert main(["evaluate", str(tmp_path / "data.csv"), *flag.split()]) == 0
     assert f"The option {flag.split()[0]} has no effect without" in capsys.readouterr().err
+
+
+def test_a_posterior_that_is_added_to_a_refined_folder_takes_its_own_default(tmp_path):
+    bounded = partial(run_fci, depth=3, pds_depth=2)
+    run = partial(evaluate, SKEWED, bounded, refine=True, store=EvaluationFolder(tmp_path))
+    assert run().choice.fit.model == "gaussian"
+    assert_fits_as(run(posterior=True), fit(TRUTH, SKEWED, model="copula"))
+
+
+def test_a_test_without_a_model_checks_what_the_covariates_leave():
+    result = evaluate(
+        SHIFTED.head(300), partial(run_fci, test="gcm"), covariates=["site"], repair=True
+    )
+    assert result.choice.doubts.test == "gcm"
+
+
+def test_an_older_folder_says_that_its_fits_were_made_anew(tmp_path):
+    run = partial(
+        evaluate, SKEWED, run_fci, refine=True, model="auto", store=EvaluationFolder(tmp_path)
+    )
+    begun, path = run(), tmp_path / "findings.json"
+    path.write_text(
+        path.read_text()
+        .replace('"model": "copula"', '"model": "gaussian"')
+        .replace('"kind_of_model": "copula"', '"kind_of_model": null')
+    )
+    *earlier, last = run().notes
+    assert (tuple(earlier), "made anew under the Gaussian copula" in last) == (begun.notes, True)
