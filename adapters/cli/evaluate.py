@@ -89,11 +89,15 @@ def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
 def evaluated(
     data: "Data", source: str, truth: MixedGraph | None, given: Mapping[str, Any]
 ) -> "Evaluation":
+    from pag_equiv.data.correlations import Covariance
+    from pag_equiv.fitting.factors.finding import LEFT_OUT
     from pag_equiv.pipeline import evaluate
 
     from ..causal_learn.fci import run_fci
     from ..files.results.evaluation_folder import EvaluationFolder
 
+    if given.get("drop") and not isinstance(data, Covariance):
+        data.attrs[LEFT_OUT] = given["drop"]
     # The library suits what the user left alone to the rest.
     source_of = click.get_current_context().get_parameter_source
     names = "test", "depth", "pds_depth"

@@ -63,10 +63,11 @@ def fit(
         return 2
     table = reader.data(data)
     reader.note_unused()
-    found = reader.repaired([reader.on_table(graph, table, "graph") for graph in found])
+    found = [reader.on_table(graph, table, "graph") for graph in found]
     if as_drawn:
-        if test is not None:
-            complain("--test was not used: a fit as drawn tests no independence.", "note")
+        for flag, is_given in ("--test", test is not None), ("--repair", given["repair"]):
+            if is_given:
+                complain(f"{flag} was not used: it does not apply to a fit as drawn.", "note")
         options_of_fit: dict[str, Any] = {
             "model": model or "gaussian",
             "covariates": covariates or (),
@@ -79,7 +80,12 @@ def fit(
             echo("\n\n".join(f"{name}: {each}" for name, each in zip(names, drawn, strict=True)))
         return 2 if reader.errors else 0
     ranking = rank_classes(
-        found, table, test=test, model=model, covariates=covariates or (), progress=True
+        reader.repaired(found),
+        table,
+        test=test,
+        model=model,
+        covariates=covariates or (),
+        progress=True,
     )
     if as_json:
         echo_json(ranking_record(ranking, names) | {"errors": reader.error_records()})

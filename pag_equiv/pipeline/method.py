@@ -15,10 +15,10 @@ from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of, require_same_nodes
 from ..errors import PagEquivError
 from ..fitting.factors.factor_model import FactorModel
-from ..fitting.factors.finding import FactorRequest, Runs, with_factors
+from ..fitting.factors.finding import FactorRequest, Runs, names_in, with_factors
 from ..fitting.probabilities.chains import Draws
 from ..fitting.probabilities.posterior import Posterior, Request, weighed
-from ..fitting.search.refining import PENALTY, class_under, refined
+from ..fitting.search.refining import PENALTY, refined
 from ..graph.mixed_graph import MixedGraph, require_graph
 from ..graph.nodes import Node
 from ..knowledge.statements import Knowledge
@@ -121,7 +121,7 @@ class Method:
         if not self.factors:
             return outcome
         model = self.find_factors(prepared, outcome.graph, {}, lambda: None)[0]
-        return outcome._replace(graph=class_under(model.graph, self.knowledge))
+        return outcome._replace(graph=model.pag)
 
     def find_factors(
         self,
@@ -131,7 +131,7 @@ class Method:
         on_run: Callable[[], None],
         progress: bool = False,
     ) -> tuple[FactorModel, str]:
-        taken = list(prepared.data.columns)
+        taken = names_in(prepared.data)
         request = FactorRequest(start, self.knowledge, self.seed, self.effort, taken=taken)
         return with_factors(prepared, request, runs, on_run, progress)
 

@@ -7,7 +7,6 @@ from typing import Any
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of
 from ..fitting.examiner import Evidence, Examiner, Goodness
-from ..fitting.search.refining import class_under
 from ..graph.mixed_graph import MixedGraph
 from ..metrics.deduplication import deduplicate
 from ..metrics.ensembles import Ensemble, stability_of
@@ -74,9 +73,7 @@ def evaluation_of(
             _examine(outcome.graph, work, examiner)
     choice: Choice | None
     if work.factors is not None:
-        choice = _choice(
-            class_under(work.factors.graph, settings.knowledge), FACTORS, False, evidence
-        )
+        choice = _choice(work.factors.pag, FACTORS, False, evidence)
         choice = choice._replace(fit=Goodness.of(work.factors.fit))
     elif posterior is None:
         choice = _chosen(work, median)

@@ -104,6 +104,8 @@ def on_levels(found: Findings) -> str | None:
         return None
     first, groups = found.levels[0], {level.group for level in found.levels if level.is_legal}
     basis = "BIC" if first.fit else "fewest rejected claims"
+    if first.fit and any(level.fit and level.fit.bic < first.fit.bic for level in found.levels):
+        basis = "BIC under a simpler model than the search then chose"
     how = f"Ranked by {basis}," if groups else "With no valid graph to rank,"
     return (
         f"{len(found.levels)} settings gave "
@@ -233,7 +235,7 @@ def edge_table(found: Findings) -> TextTable:
 def graph_tables(found: Findings) -> list[TextTable]:
     """The selected graph. A factor stands in place of the clique that it explains."""
     if found.factors and found.factors.graph.latent:
-        return factors.tables(found.factors.fit, found.best)
+        return factors.tables(found.factors)
     return [edge_table(found)]
 
 
@@ -250,8 +252,7 @@ def verdict(found: Findings) -> list[str]:
             choice.scored and verdicts.on_score(choice.scored, "Its PAG"),
             on_frequencies(found),
         )
-        model = found.factors
-        return [*factors.on_factors(model.fit, model.lead, model.dispersion), *filter(None, checks)]
+        return [*factors.on_factors(found.factors), *filter(None, checks)]
     points = (
         on_choice(found),
         *on_fit(found, choice),

@@ -1,6 +1,6 @@
-"""A graph with factors, in sentences and tables. Each function takes the graph's fit as drawn."""
+"""A graph with factors, in sentences and tables."""
 
-from ..equivalence.classes import to_pag
+from ..fitting.factors.found import Found
 from ..fitting.fit_result import Fit
 from ..fitting.goodness import Goodness
 from ..graph.edges import Edge, format_name
@@ -39,11 +39,10 @@ def factor_table(fit: Fit) -> TextTable:
     return TextTable(("factor", "its columns, with their standardised loadings"), rows)
 
 
-def edge_table(fit: Fit, pag: MixedGraph | None = None) -> TextTable:
-    """The edges that are no loadings. ``pag`` has the marks that the data settle."""
-    graph, rows = fit.member, []
-    pag = pag or to_pag(graph)
-    for edge, value in _standardized(fit).items():
+def edge_table(found: Found) -> TextTable:
+    """The edges that are no loadings."""
+    graph, pag, rows = found.graph, found.pag, []
+    for edge, value in _standardized(found.fit).items():
         if not _is_loading(edge, graph):
             settled = ""
             if graph.latent.isdisjoint((edge.a, edge.b)):
@@ -53,12 +52,14 @@ def edge_table(fit: Fit, pag: MixedGraph | None = None) -> TextTable:
     return TextTable(("other edge" if graph.latent else "edge", "standardised", "in the PAG"), rows)
 
 
-def tables(fit: Fit, pag: MixedGraph | None = None) -> list[TextTable]:
-    return [table for table in (factor_table(fit), edge_table(fit, pag)) if table.rows]
+def tables(found: Found) -> list[TextTable]:
+    return [table for table in (factor_table(found.fit), edge_table(found)) if table.rows]
 
 
-def headline(fit: Fit) -> str:
-    if not (loadings := loadings_of(fit)):
+def headline(found: Found) -> str:
+    if not found.was_searched:
+        return "No factor was looked for: that needs four columns, and a bound of at least one."
+    if not (loadings := loadings_of(found.fit)):
         return "The data call for no factor: no hidden variable behind three or more columns."
     if len(loadings) > 1:
         return f"The search found {len(loadings)} factors: hidden variables behind several columns."
@@ -104,10 +105,14 @@ def on_dispersion(dispersion: float) -> str | None:
     )
 
 
-def on_factors(fit: Fit, lead: float, dispersion: float) -> list[str]:
+def on_factors(found: Found) -> list[str]:
+    fit = found.fit
     points = (
-        sentences(headline(fit), on_lead(lead) if fit.member.latent else None),
-        on_dispersion(dispersion),
+        sentences(headline(found), on_lead(found.lead) if fit.member.latent else None),
+        on_dispersion(found.dispersion),
+        "It obeys the knowledge, which the search took for certain."
+        if found.pag.kind == "restricted"
+        else None,
         on_goodness(Goodness.of(fit), "The graph"),
         sentences(*left_open(fit)),
         fit.model_reason,
@@ -116,7 +121,5 @@ def on_factors(fit: Fit, lead: float, dispersion: float) -> list[str]:
     return list(filter(None, points))
 
 
-def of_factors(fit: Fit, lead: float, dispersion: float) -> str:
-    return paragraphs(
-        *(table.text() for table in tables(fit)), "\n".join(on_factors(fit, lead, dispersion))
-    )
+def of_factors(found: Found) -> str:
+    return paragraphs(*(table.text() for table in tables(found)), "\n".join(on_factors(found)))

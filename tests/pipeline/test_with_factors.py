@@ -60,6 +60,14 @@ def test_it_resumes_by_run_and_is_read_back_whole(tmp_path, monkeypatch):
         run(store=folder, effort=2)
 
 
+def test_knowledge_that_the_tests_contradict_is_reported():
+    with pytest.warns(pe.Note, match="The data and the knowledge disagree"):
+        result = evaluate(
+            DATA, run_fci, factors=True, knowledge=pe.Knowledge(required=[("X", "Y")])
+        )
+    assert result.conflicts
+
+
 def test_factors_and_a_posterior_do_not_go_together():
     with pytest.raises(pe.PagEquivError, match="factors=True or for posterior=True"):
         evaluate(DATA, run_fci, factors=True, posterior=True)
@@ -76,16 +84,16 @@ def test_the_page_has_the_list_and_the_picture_and_names_stay_text(tmp_path):
 
 def test_from_the_command_to_lavaan_and_back_to_a_fit(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    DATA.to_csv("data.csv", index=False)
+    DATA.assign(F1=0).to_csv("data.csv", index=False)
 
     def printed(line):
         assert main(line.split()) == 0
         return capsys.readouterr().out
 
-    found = json.loads(printed("evaluate data.csv --factors --out run --json"))["factors"]
-    assert set(found["loadings"]["F1"]) >= set("ABCDE")
+    found = json.loads(printed("evaluate data.csv --drop F1 --factors --out run --json"))["factors"]
+    assert set(found["loadings"]["Factor1"]) >= set("ABCDE")
     printed("convert run/factors.json -o model.lav")
-    assert Path("model.lav").read_text().startswith("F1 =~ A + B + C + D + E")
+    assert Path("model.lav").read_text().startswith("Factor1 =~ A + B + C + D + E")
     [drawn] = json.loads(printed("fit model.lav data.csv --as-drawn --json"))["graphs"]
     assert drawn["fit"]["deviance"] == pytest.approx(found["fit"]["deviance"], abs=1e-4)
-    assert "standardised" in printed("fit model.lav data.csv --as-drawn")
+    assert "standardised" in printed("fit model.lav data.csv --as-drawn --repair")

@@ -9,6 +9,7 @@ from pag_equiv.fitting.factors.drawn import DrawnFit, fit_drawn
 from pag_equiv.fitting.factors.equations import Equations, Observations
 from pag_equiv.fitting.factors.factor_model import FactorModel
 from pag_equiv.fitting.factors.search import Met
+from pag_equiv.fitting.search.refining import class_under
 from pag_equiv.pipeline.stores import Work
 
 from ..graphs.json_graphs import as_record, graph_of
@@ -36,6 +37,7 @@ def record_of(work: Work) -> Record:
         "graph": as_record(model.graph),
         "lead": model.lead,
         "dispersion": model.dispersion,
+        "was_searched": model.was_searched,
         "why_model": fit.model_reason,
         "rows": fit.observations.rows,
         "noise": fit.observations.noise.tolist(),
@@ -65,7 +67,10 @@ def add_to(work: Work, record: Record) -> None:
     # The saved values are the maximum already, so this takes no step.
     fit = fit_drawn(graph, correlations, observations, codings, _equations(record["equations"]))
     work.factors = FactorModel(
-        graph, replace(fit, model_reason=record["why_model"]), record["lead"], record["dispersion"]
+        graph,
+        replace(fit, model_reason=record["why_model"]),
+        class_under(graph, work.settings.knowledge),
+        *(record[name] for name in ("lead", "dispersion", "was_searched")),
     )
 
 

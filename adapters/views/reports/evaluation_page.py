@@ -56,7 +56,7 @@ def of_evaluation(result: Evaluation, effect: Effect | None, spell: Spell) -> Pa
         )
     else:
         verdict = sentences(
-            factors.headline(result.factors.fit)
+            factors.headline(result.factors)
             if result.factors
             else spell(evaluations.on_choice(result)),
             choice
@@ -74,7 +74,7 @@ def of_evaluation(result: Evaluation, effect: Effect | None, spell: Spell) -> Pa
 
 def _graphs(result: Evaluation, spell: Spell) -> Iterator[Section]:
     if result.factors and result.factors.graph.latent and result.best is not None:
-        yield from factor_sections(result.factors, result.best)
+        yield from factor_sections(result.factors)
         edges = [Section("Its edges as text", tables=[evaluations.edge_table(result)])]
         if len(result.best.edges) > _MOST_EDGES_TO_DRAW:
             text = "It joins all the children of each factor, and has too many edges to draw."
@@ -185,7 +185,11 @@ def _changes(result: Evaluation) -> Iterator[Section]:
         )
         yield Section("What repair changed", text, points=list(map(str, result.repairs)))
     if settings.knowledge:
-        yield from _knowledge_obeyed(result) if result.posterior else [_knowledge(result)]
+        yield from (
+            _knowledge_obeyed(result)
+            if result.posterior or result.factors
+            else [_knowledge(result)]
+        )
     if not result.posterior and result.refinements:
         text = evaluations.on_step("Refining", result.refinements)
         listed = Section("The changes", points=list(map(str, result.refinements)))
@@ -196,7 +200,9 @@ def _knowledge_obeyed(result: Evaluation) -> Iterator[Section]:
     assert result.choice is not None
     settled, conflicts = list(map(str, result.choice.from_knowledge)), result.conflicts
     text = sentences(
-        "Only graphs that obey it were weighed, so the probabilities take it for certain.",
+        "Only graphs that obey it were weighed, so the probabilities take it for certain."
+        if result.posterior
+        else "Only graphs that obey it were searched.",
         f"Within the selected graph's class, it settles marks on {counted(len(settled), 'edge')}."
         if settled
         else None,

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 from pag_equiv.fitting.factors.factor_model import FactorModel
-from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.text import factors as words
 from pag_equiv.text.formatting import counted, sentences
 
@@ -21,8 +20,8 @@ _PAG = (
 )
 
 
-def factor_sections(model: FactorModel, pag: MixedGraph) -> Iterator[Section]:
-    fit, graph = model.fit, model.graph
+def factor_sections(model: FactorModel) -> Iterator[Section]:
+    fit, graph, pag = model.fit, model.graph, model.pag
     yield Section(
         "The factors",
         sentences(
@@ -37,7 +36,7 @@ def factor_sections(model: FactorModel, pag: MixedGraph) -> Iterator[Section]:
         f"Without the factors, it is a PAG of {counted(len(pag.edges), 'edge')}."
     )
     yield Section("The graph with its factors", text, partial(draw_graph, graph))
-    if (others := words.edge_table(fit, pag)).rows:
+    if (others := words.edge_table(model)).rows:
         section = shortened("The other edges", "These are the edges that are no loadings.", others)
         section.definitions = {"in the PAG": _PAG}
         yield section

@@ -1,17 +1,13 @@
 """The result of `find_factors`."""
 
-from dataclasses import dataclass
-
 import pandas as pd
 
-from ...graph.mixed_graph import MixedGraph
 from ...text import factors as words
 from ...text.formatting import html_of
-from ..fit_result import Fit
+from .found import Found
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class FactorModel:
+class FactorModel(Found):
     """
     A graph with factors, as `find_factors` returns it. It prints each factor with its columns.
 
@@ -19,29 +15,29 @@ class FactorModel:
     ----------
     graph : MixedGraph
         The graph, whose latent nodes are the factors, if any. `to_pag`, `score` and `draw_graph`
-        take it. Other graphs fit equally well, so its PAG shows which marks the data settle.
+        take it.
     fit : Fit
         Its fit as drawn, with the coefficients and their standard errors.
+    pag : MixedGraph
+        Its PAG, restricted by any knowledge. It has the marks that all equivalent graphs share.
     lead : float
         How much better it scores than the best graph without a factor that the search found, in
         deviance plus penalty. It is 0 if there is no factor.
     dispersion : float
         1, or more if no sparse graph fits exactly. The search then took the graph as approximate,
         and weighed the evidence as if there were this many times fewer rows.
+    was_searched : bool
+        False if no factor was looked for: ``max_factors`` was 0, or the columns are too few.
 
     Examples
     --------
+    >>> from pag_equiv import MixedGraph
     >>> from pag_equiv.fitting import find_factors
     >>> from pag_equiv.simulation import simulate_data
     >>> truth = MixedGraph.from_text("A <-- U --> B; C <-- U --> D; U --> E", latent=["U"])
     >>> find_factors(simulate_data(truth, 1000, seed=1)).loadings.shape
     (5, 1)
     """
-
-    graph: MixedGraph
-    fit: Fit
-    lead: float
-    dispersion: float = 1.0
 
     @property
     def loadings(self) -> pd.DataFrame:
@@ -56,9 +52,7 @@ class FactorModel:
         return table
 
     def __repr__(self) -> str:
-        return words.of_factors(self.fit, self.lead, self.dispersion)
+        return words.of_factors(self)
 
     def _repr_html_(self) -> str:
-        return html_of(
-            words.on_factors(self.fit, self.lead, self.dispersion), words.tables(self.fit)
-        )
+        return html_of(words.on_factors(self), words.tables(self))

@@ -25,7 +25,7 @@ from ...repairing.nearest import repair
 from ..deviance import Sample, choose_by_scores, samples_of
 from ..gaussian import Matrix
 from ..search.annealing import usual_moves
-from ..search.refining import PENALTY, best_mag, on_nodes, without
+from ..search.refining import PENALTY, best_mag, class_under, on_nodes, without
 from ..search.regressions import constraints_of
 from .drafts import LEAST_CHILDREN, Draft
 from .drawn import DrawnFit, fit_to, starts_for
@@ -36,6 +36,8 @@ from .search import RUNS, Met, Run, by_expected_errors, draft_of, have_agreed, i
 
 # What each finished run met, by the kind of model.
 Runs = dict[str, list[list[Met]]]
+# The key in a table's attrs for the columns that its file has too.
+LEFT_OUT = "left_out"
 # So many graphs are fitted to the end, in search of one that is proper and identified.
 _FINALISTS = 20
 
@@ -135,8 +137,14 @@ def find_factors(
         drop_incomplete=drop_incomplete,
     )
     knowledge = on_nodes(knowledge, prepared.columns, covariates)
-    request = FactorRequest(start, knowledge, seed, effort, max_factors, list(data.columns))
+    request = FactorRequest(start, knowledge, seed, effort, max_factors, names_in(data))
     return with_factors(prepared, request, {}, lambda: None, progress)[0]
+
+
+def names_in(data: pd.DataFrame | Covariance) -> list[Node]:
+    """Return a table's columns, and those that the command line has left out of it."""
+    left_out = data.attrs.get(LEFT_OUT, ()) if isinstance(data, pd.DataFrame) else ()
+    return [*data.columns, *left_out]
 
 
 def with_factors(
@@ -202,10 +210,18 @@ class _Search:
             for met in called_for[:_FINALISTS]:
                 fit = self._fitted(met.equations)
                 if fit.converged and not fit.improper and not fit.unidentified:
-                    return FactorModel(fit.member, fit, plain - met.score, met.dispersion)
+                    return FactorModel(
+                        fit.member,
+                        fit,
+                        class_under(fit.member, request.knowledge),
+                        plain - met.score,
+                        met.dispersion,
+                    )
         graph = on_margin(MixedGraph(nodes=self._columns), self._mag, "mixed")
         fit = fit_to(self._estimate, graph)
-        return FactorModel(graph, fit, 0.0)
+        return FactorModel(
+            graph, fit, class_under(graph, request.knowledge), was_searched=bool(planned)
+        )
 
     def _starts(self) -> list[Draft]:
         scoring, guess = self._scoring, self._request.start

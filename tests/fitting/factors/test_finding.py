@@ -104,6 +104,7 @@ def test_it_obeys_even_false_knowledge(knowledge):
     mag = pe.to_mag(found.graph)
     assert found.graph.latent
     assert obeys(mag, knowledge)
+    assert (found.pag, "obeys the knowledge" in str(found)) == (pe.restrict(mag, knowledge), True)
     for node in knowledge.randomized:
         assert {mag.edge(node, other) for other in mag.neighbors(node)} == {"-->"}
 
@@ -122,7 +123,7 @@ def test_covariates_are_no_factor_and_the_number_of_factors_can_be_bounded():
     table = noise.add(2.0 * (site == "south"), axis=0)
     assert families(find_factors(table, model="gaussian")) == {"ABCDE"}
     assert not find_factors(table.assign(site=site), covariates=["site"]).graph.edges
-    assert not find_factors(table, max_factors=0).graph.latent
+    assert "No factor was looked for" in str(find_factors(table, max_factors=0))
 
 
 @pytest.mark.parametrize(
