@@ -139,6 +139,10 @@ class MisleadingRows(Note):
     """Some rows of a table would give a sure and wrong result."""
 
 
+class RepeatedRows(MisleadingRows):
+    """Many rows are copies of others."""
+
+
 class DependentRows(MisleadingRows):
     """In these ``columns``, worst first, a row is much like the one before it."""
 

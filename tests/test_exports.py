@@ -8,7 +8,7 @@ from tests import interface
 # Each is caught inside the package, or reaches the user as the exported error that it is a kind of.
 INTERNAL_ERRORS = {"GapsError", "LineError", "TimeLimitError", "UndefinedError"}
 INTERNAL_ERRORS |= {"Disagreement", "RowsDropped", "TableError", "TetradCovarianceError"}
-INTERNAL_ERRORS |= {"DependentRows", "MisleadingRows"}
+INTERNAL_ERRORS |= {"DependentRows", "MisleadingRows", "RepeatedRows"}
 # What `evaluate` and its store hand to one another. No user's code sees it.
 BETWEEN_OWN_PARTS = {"Work"}
 

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import fdtrc, ndtri
 
-from ..errors import DependentRows, MisleadingRows, listing
+from ..errors import DependentRows, MisleadingRows, RepeatedRows, listing
 from ..graph.nodes import Node, as_nodes, reading_order
 from .missing_codes import missing_codes
 from .tables import MOST_CODES, CodedTable, Floats, numbers_of
@@ -47,7 +47,8 @@ def notes_on_rows(
     if len(data) < _LEAST_ROWS:
         return
     yield from _notes_on_cells(data, numbers)
-    first = numbers._replace(values=numbers.values[:_MOST_ROWS])
+    values = numbers.values[:_MOST_ROWS]
+    first = numbers._replace(values=np.where(np.isinf(values), np.nan, values))
     levels = first.levels()
     if repeats := _note_on_repeats(data, first, levels):
         yield repeats
@@ -57,7 +58,7 @@ def notes_on_rows(
     scores = _normal_scores(first.values)
     for name in covariates:  # rows may be alike within a covariate's categories
         if name not in numbers.names or data[name].nunique() <= MOST_CODES:
-            groups = pd.factorize(data[name].head(_MOST_ROWS))[0]
+            groups = pd.factorize(data[name].head(_MOST_ROWS).astype(str))[0]
             scores = scores - pd.DataFrame(scores).groupby(groups).transform("mean").to_numpy()
     if numbered := list(_notes_on_numbered_groups(first, scores, levels))[:_MOST_NOTES]:
         yield from numbered
@@ -197,7 +198,7 @@ def _note_on_repeats(
         return None
     if not is_repeated or (repeats := int((counts - 1).sum())) < rows / 20:
         return None
-    return MisleadingRows(
+    return RepeatedRows(
         f"Of {'the first ' if rows < len(data) else ''}{rows:,} rows, {repeats:,} repeat the "
         "values of an earlier row. Repeated rows count as new cases, which makes false edges and "
         "narrow intervals. If they come from a merge or from weights, keep one row for each case. "
@@ -217,9 +218,7 @@ def _may_be_grouped(values: Floats, levels: NDArray[np.intp]) -> bool:
     """A quick way past ordinary tables: no column of labels, and no two that change seldom."""
     if ((levels > MOST_CODES) & (2 * levels <= len(values))).any():
         return True
-    is_high = values > np.nan_to_num(values, posinf=0, neginf=0).sum(axis=0) / np.isfinite(
-        values
-    ).sum(axis=0).clip(1)
+    is_high = values > np.nansum(values, axis=0) / (~np.isnan(values)).sum(axis=0).clip(1)
     shares, changes = is_high.mean(axis=0), (is_high[1:] != is_high[:-1]).mean(axis=0)
     return bool((changes < 0.9 * 2 * shares * (1 - shares)).sum() > 1)
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtrc, ndtr
 
-from ..errors import DependentRows, Note
+from ..errors import DependentRows, Note, RepeatedRows
 from ..graph.masks import Masks
 from ..graph.nodes import Node
 from .deviance import Sample
@@ -20,7 +20,8 @@ from .gaussian import Matrix, implied_covariance, regression_error
 from .goodness import rmsea
 
 CURVATURE, SPREAD, TAILS, MISFIT = "curvature", "uneven spread", "heavy tails", "misfit"
-DEPENDENT = "dependent rows"
+# These two come from the notes on a table, and are listed only if they fail.
+OF_ROWS = DEPENDENT, REPEATED = "dependent rows", "repeated rows"
 SLIGHT, MODERATE, SEVERE = "slight", "moderate", "severe"
 PASSED, FAILED, NOT_CHECKED = "passed", "failed", "not checked"
 
@@ -43,7 +44,7 @@ class Check(NamedTuple):
     ----------
     name : str
         ``"curvature"``, ``"uneven spread"``, ``"heavy tails"`` or ``"misfit"``; or
-        ``"dependent rows"``, which is listed only if it fails.
+        ``"dependent rows"`` or ``"repeated rows"``, which are listed only if they fail.
     verdict : str
         ``"passed"``, ``"failed"``, or ``"not checked"`` where there are no measurements to check.
     columns : tuple
@@ -64,19 +65,24 @@ class Check(NamedTuple):
 
     @property
     def grade(self) -> str | None:
-        """How badly it failed: "slight", "moderate" or "severe". None if it did not fail."""
-        if self.verdict != FAILED:
-            return None
-        if self.size is None:  # dependent rows, or a result that version 0.3.0 stored
+        """How badly it failed: "slight", "moderate" or "severe". None if there is no size."""
+        if self.name in OF_ROWS:
             return SEVERE
+        if self.size is None:  # it did not fail, or version 0.3.0 stored it
+            return None
         moderate, severe = _LIMITS[self.name]
         return SEVERE if self.size >= severe else MODERATE if self.size >= moderate else SLIGHT
 
 
 def check_assumptions(sample: Sample, mag: Masks, notes: Iterable[Note] = ()) -> tuple[Check, ...]:
     """``notes`` are those of the prepared table."""
-    dependent = [Check(DEPENDENT, FAILED, n.columns) for n in notes if isinstance(n, DependentRows)]
-    return *_of_residuals(sample, mag), _misfit(sample, mag), *dependent
+    checks = [*_of_residuals(sample, mag), _misfit(sample, mag)]
+    for note in notes:
+        if isinstance(note, DependentRows):
+            checks.append(Check(DEPENDENT, FAILED, note.columns))
+        elif isinstance(note, RepeatedRows):
+            checks.append(Check(REPEATED, FAILED, ()))
+    return tuple(checks)
 
 
 def _of_residuals(sample: Sample, mag: Masks) -> tuple[Check, ...]:

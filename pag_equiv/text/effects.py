@@ -185,8 +185,10 @@ def _on_possible(inquiry: Inquiry) -> str | None:
     covariates = inquiry.question.covariates
     rows = []
     for given, *values in table.itertuples(index=False):
-        label = "(no effect)" if given is None else set_text({*given, *covariates})
-        rows.append([label, *map(_figure, values)])
+        if given is None:
+            rows.append(["(no effect)", "0", "", ""])
+        else:
+            rows.append([set_text({*given, *covariates}), *map(_figure, values)])
     if (hidden := len(rows) - MOST_POSSIBLE) > 1:
         half = MOST_POSSIBLE // 2
         rows[half:-half] = [[f"({hidden:,} more between: see --json)", "", "", ""]]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from ..data.independence import record_of
-from ..fitting.assumptions import DEPENDENT, FAILED, NOT_CHECKED
+from ..fitting.assumptions import FAILED, NOT_CHECKED, OF_ROWS
 from ..fitting.factors.factor_model import FactorModel
 from ..fitting.probabilities.posterior_result import TOLERATED_ERROR, Effect, Weights
 from ..graph.edges import format_name
@@ -232,10 +232,14 @@ def on_unchecked(weights: Weights) -> str | None:
 
 def _on_checks(weights: Weights) -> str:
     made = [check for check in weights.checks if check.verdict != NOT_CHECKED]
-    faults = [f"{FAULTS[check.name]} ({check.grade})" for check in made if check.verdict == FAILED]
+    faults = [
+        sentences(FAULTS[check.name], check.grade and f"({check.grade})")
+        for check in made
+        if check.verdict == FAILED
+    ]
     return sentences(
         "A search from the learned graph gave a best MAG, whose residuals we checked for "
-        f"{_joined([check.name for check in made if check.name != DEPENDENT])}.",
+        f"{_joined([check.name for check in made if check.name not in OF_ROWS])}.",
         on_unchecked(weights),
         f"We found {_joined(faults)}." if faults else "No check failed.",
         f"We therefore raised the penalised likelihood to the power {weights.power:g}, which "

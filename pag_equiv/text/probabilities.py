@@ -12,6 +12,8 @@ from ..fitting.assumptions import (
     MISFIT,
     MODERATE,
     NOT_CHECKED,
+    OF_ROWS,
+    REPEATED,
     SEVERE,
     SLIGHT,
     SPREAD,
@@ -39,6 +41,7 @@ FAULTS = {
     TAILS: "heavy tails",
     MISFIT: "correlations that the best graph does not explain",
     DEPENDENT: "rows that depend on those before them",
+    REPEATED: "repeated rows",
 }
 _WHAT_TO_TRY = {
     CURVATURE: "transform those columns, or compare with FCI's graph under the test gcm",
@@ -46,6 +49,7 @@ _WHAT_TO_TRY = {
     TAILS: "look for outliers, since a few rows may decide an edge",
     MISFIT: "look for a hidden cause of several of those columns",
     DEPENDENT: "use the changes from row to row, or make their group a covariate",
+    REPEATED: "keep one row for each case",
 }
 _HEADINGS = {SLIGHT: "nearly met", MODERATE: "met only roughly", SEVERE: "NOT met"}
 
@@ -160,19 +164,27 @@ def on_assumptions(weights: Weights) -> str:
         passed = [check.name for check in weights.checks if check.verdict != NOT_CHECKED]
         return sentences(f"Assumptions: the data show no {_either(passed)}.", left)
     grades = list(_HEADINGS)
-    failed.sort(key=lambda check: (-grades.index(check.grade or ""), check.name != DEPENDENT))
+    failed.sort(key=lambda check: (-grades.index(check.grade or SEVERE), check.name not in OF_ROWS))
     worst = failed[0]
-    if worst.name == DEPENDENT:  # the other checks then fail for that reason
+    if worst.name in OF_ROWS:  # the other checks then fail for that reason
         failed = [worst]
-    faults = "; ".join(f"{FAULTS[each.name]} ({columns_of(each)}), {each.grade}" for each in failed)
+    faults = "; ".join(graded(_fault(each), each) for each in failed)
     flattened = "The probabilities were flattened for that"
     flattened += "." if worst.grade == SLIGHT else ", and may still be too sure."
     return sentences(
-        f"Assumptions {_HEADINGS[worst.grade or '']}: the data show {faults}.",
+        f"Assumptions {_HEADINGS[worst.grade or SEVERE]}: the data show {faults}.",
         flattened if weights.power < 1 else None,
         what_to_try(worst),
         left,
     )
+
+
+def _fault(check: Check) -> str:
+    return sentences(FAULTS[check.name], f"({columns_of(check)})" if check.columns else None)
+
+
+def graded(text: str, check: Check) -> str:
+    return f"{text}, {check.grade}" if check.grade else text
 
 
 def what_to_try(check: Check) -> str:

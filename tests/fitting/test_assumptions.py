@@ -84,3 +84,5 @@ def test_rows_that_follow_one_another_are_not_blamed_on_curves(short_chains):
     assert "NOT met: the data show rows that depend on those before them" in text
     assert "curved" not in text
     assert "use the changes from row to row" in text
+    copies = pd.concat([pd.DataFrame({"x": X, "y": E}).head(60)] * 9)
+    assert "NOT met: the data show repeated rows, severe." in str(posterior(copies))

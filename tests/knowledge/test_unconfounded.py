@@ -150,6 +150,7 @@ def test_no_learner_draws_a_bidirected_edge_there(short_chains):
         ("X <-- K <-- L --> Y", True),
         ("X <-- L <-> Y", True),
         ("Y --> L --> X", False),
+        ("A o-> X o-o Y o-> B <-o X", False),
         ("X --> L --> Y", False),
     ],
 )

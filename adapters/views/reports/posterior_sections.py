@@ -5,7 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from pag_equiv.fitting.assumptions import CURVATURE, DEPENDENT, FAILED, MISFIT, SPREAD, TAILS
+from pag_equiv.fitting.assumptions import (
+    CURVATURE,
+    DEPENDENT,
+    FAILED,
+    MISFIT,
+    REPEATED,
+    SPREAD,
+    TAILS,
+)
 from pag_equiv.fitting.probabilities.posterior_result import Effect, Weights, cause_probabilities
 from pag_equiv.graph.edges import format_name, tokens_by_pair
 from pag_equiv.graph.nodes import reading_order
@@ -30,6 +38,7 @@ _SOUGHT = {
     TAILS: "More extreme residuals than normal noise gives.",
     MISFIT: "Correlations that the best graph does not explain.",
     DEPENDENT: "Rows that are like those before them.",
+    REPEATED: "Rows that are copies of others.",
 }
 
 
@@ -115,7 +124,7 @@ def checks_section(weights: Weights, spell: Spell) -> Section:
     rows = [
         (
             check.name,
-            f"FAILED, {check.grade}" if check.verdict == FAILED else check.verdict,
+            words.graded("FAILED", check) if check.verdict == FAILED else check.verdict,
             _SOUGHT[check.name],
             ", ".join(map(format_name, check.columns)),
         )
@@ -128,7 +137,7 @@ def checks_section(weights: Weights, spell: Spell) -> Section:
         "The probabilities assume this model, and no selection or feedback. The checks cover only "
         "the model.",
         on_unchecked(weights),
-        *(spell(words.what_to_try(check)) for check in weights.checks if check.grade),
+        *(spell(words.what_to_try(check)) for check in weights.checks if check.verdict == FAILED),
         spell(words.on_convergence(weights)),
     )
     return Section(

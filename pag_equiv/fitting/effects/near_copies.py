@@ -90,6 +90,6 @@ def on_rival(rival: Rival, row: Row | None) -> str:
         f"The answer rests on {rival.edge}, whose errors correlate at {rival.correlation:.2f}: the "
         "hidden cause would be almost a copy of a measured column. Paths that nearly cancel look "
         f"like that too. The best graph found in which {node} has no hidden confounder is {cost} "
-        f"{'better' if rival.cost < 0 else 'worse'}, and has {edges or 'no edge there'}. By it, "
-        f"{effect}."
+        f"{'better' if rival.cost < 0 else 'worse'} than any found with that edge, and has "
+        f"{edges or 'no edge there'}. By it, {effect}."
     )
