@@ -190,8 +190,8 @@ def _note_on_repeats(
         shuffled, rng = measured.copy(), np.random.default_rng(0)
         for column in shuffled.T:
             column[~np.isnan(column)] = rng.permutation(column[~np.isnan(column)])
-        by_chance = (_counts_of(pd.DataFrame(shuffled).dropna(thresh=2)) > 1).sum()
-        is_repeated = (counts > 1).sum() > 20 * by_chance + 4
+        by_chance = _equal_pairs(_counts_of(pd.DataFrame(shuffled).dropna(thresh=2)))
+        is_repeated = _equal_pairs(counts) > 20 * by_chance + 4
     elif rows == len(data) and (counts := _counts_of(data)).size >= _LEAST_ROWS:
         is_repeated = np.gcd.reduce(counts) > 1 and counts.min() < counts.max()
     else:
@@ -204,6 +204,12 @@ def _note_on_repeats(
         "narrow intervals. If they come from a merge or from weights, keep one row for each case. "
         "If they are stacked imputations, give the table with its missing values instead."
     )
+
+
+def _equal_pairs(counts: NDArray[np.intp]) -> int:
+    """Leave out the few commonest rows, such as one of zeros."""
+    rest = np.sort(counts)[:-4]
+    return int(rest @ (rest - 1)) // 2
 
 
 def _counts_of(rows: pd.DataFrame) -> NDArray[np.intp]:
