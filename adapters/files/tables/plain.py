@@ -131,6 +131,7 @@ def _places_of_text(
     places = {at for at, cells in enumerate(columns) if not all(map(_is_plain, cells))}
     if not places and not as_text:
         return []
+    _require(not any("\n" in cell for cell in rows[0]))  # its line is then that of its end
     # Only a name above numbers is a header whatever follows.
     labels = len(columns) - len(body[0].cells)
     named = dict(enumerate(names or (), labels))

@@ -196,3 +196,11 @@ def test_a_column_of_text_takes_the_quick_way(tmp_path):
     found = plain.read_plain(tmp_path / "table.csv", None, False, "infer", [], None)
     assert found.texts == {0: ["a, b", "c", ""] * 100}
     assert found.values[1].tolist() == list(range(300))
+
+
+@pytest.mark.parametrize("row", [0, 5, 250])
+def test_a_cell_of_two_lines_stays_whole(row, tmp_path):
+    table = pd.DataFrame({"site": ["a", "b", "c"] * 100, "x": range(300)})
+    table.loc[row, "site"] = "far\nwest"
+    table.to_csv(tmp_path / "table.csv", index=False)
+    assert read_data(tmp_path / "table.csv").site.tolist() == table.site.tolist()
