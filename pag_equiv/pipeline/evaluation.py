@@ -30,7 +30,7 @@ from .learners import (
 from .method import Method
 from .resampling import checked_scheme, scheme_for
 from .result import Evaluation
-from .settings import Settings, digest_of, orders_of, versions_in_use
+from .settings import Settings, digest_of, options_to_read, orders_of, versions_in_use
 from .steps import Notes, Steps, errors_named, kept_notes
 from .stores import NoStore, Store, Work
 
@@ -216,7 +216,7 @@ def evaluate(
         gaps={str(name): int(count) for name, count in rows.isna().sum().items() if count},
         dropped_for=dict(rows.attrs.get("dropped_for", {})),
         later_covariates=list(map(list, later_covariates(stated, covariates))),
-        read_with=dict(rows.attrs.get("read_with", {})),
+        read_with=options_to_read(rows),
     )
     _note_idle(settings, resampling is not None, truth is not None, jobs)
     unstated = {"model"} if model is None else set()

@@ -178,6 +178,14 @@ def orders_of(data: pd.DataFrame) -> dict[str, list[str]]:
     }
 
 
+def options_to_read(data: pd.DataFrame) -> dict[str, Any]:
+    """Return the options that a reader has left with the table, and its columns of categories."""
+    options = dict(data.attrs.get("read_with", {}))
+    if categorical := list(map(str, data.select_dtypes("category"))):
+        options["categorical"] = categorical
+    return options
+
+
 def versions_in_use() -> dict[str, str]:
     versions = {"pag-equiv": import_module("pag_equiv").__version__}
     for package in "causal-learn", "numpy":

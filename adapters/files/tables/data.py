@@ -238,7 +238,6 @@ def read_table(
         "encoding": encoding,
         "sheet": sheet,
         "decimal": decimal,
-        "categorical": None if categorical is None else list(as_nodes(categorical)),
         "na_values": [[name, own] for name, own in marks.items() if own] or None,
     }
     read_with = {name: value for name, value in read_with.items() if value is not None}
