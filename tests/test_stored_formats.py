@@ -2,6 +2,7 @@
 
 import pickle
 import shutil
+import warnings
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ import pag_equiv as pe
 from pag_equiv.adapters import EvaluationFolder, read_data, read_evaluation, read_graphs, run_fci
 from pag_equiv.pipeline import evaluate
 from pag_equiv.simulation import random_admg, random_dag, simulate_data
+from tests.fitting.factors.cases import DATA as FACTOR_DATA
 from tests.helpers import G
 
 ROOT = Path(__file__).parents[1]
@@ -79,6 +81,24 @@ def test_an_evaluation_with_a_posterior_resumes(tmp_path):
     )
     assert (longer.resamples, longer.graphs[:2]) == ((1, 2, 3), stored.graphs)
     assert longer.posterior.counts == stored.posterior.counts
+
+
+def test_an_evaluation_with_factors_opens_whole_and_resumes(tmp_path):
+    folder = shutil.copytree(FORMATS / "evaluation-3", tmp_path / "run")
+    stored = read_evaluation(folder)
+    model = stored.factors
+    assert model.graph == read_graphs(folder / "factors.json")[0]
+    assert (model.fit.deviance, model.fit.df) == (pytest.approx(12.224, abs=0.001), 14)
+    assert model.loadings.loc["A", "F1"] == pytest.approx(0.800, abs=0.001)
+    with warnings.catch_warnings(action="ignore", category=pe.Note):  # other versions are noted
+        again = evaluate(
+            FACTOR_DATA.round(3),
+            run_fci,
+            factors=True,
+            knowledge=stored.settings.knowledge,
+            store=EvaluationFolder(folder),
+        )
+    assert (again.best, again.factors.lead) == (stored.best, model.lead)
 
 
 def test_released_seeds_give_the_same_graphs_and_data():
