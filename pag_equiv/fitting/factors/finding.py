@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from ...checks import require_integer
 from ...data.correlations import Covariance
@@ -163,9 +164,11 @@ def with_factors(
     if any(edge.token == "---" for edge in start.edges):  # the search knows no selection
         start = to_mag(repair(empty, request.knowledge))
     models = []
-    for sample in samples:
-        search = _Search(prepared, sample, request, bits_of(start).masks, progress)
-        models.append(search.best(runs.setdefault(sample.kind, []), on_run))
+    # The matrices are small, and threads that wait for one another make the search far slower.
+    with threadpool_limits(1, "blas"):
+        for sample in samples:
+            search = _Search(prepared, sample, request, bits_of(start).masks, progress)
+            models.append(search.best(runs.setdefault(sample.kind, []), on_run))
     edge = edge_cost(samples[0].rows, len(prepared.nodes))
     scores = [tolerated(m.fit.deviance, m.fit.df)[0] + edge * len(m.graph.edges) for m in models]
     at, reason = choose_by_scores(prepared, samples, scores)

@@ -4,13 +4,14 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import pag_equiv as pe
 from pag_equiv.fitting import Covariance, find_factors, fit, refine
 from pag_equiv.fitting.factors.drafts import Draft
 from pag_equiv.fitting.factors.equations import Equations, Observations
 from pag_equiv.fitting.factors.scoring import Scoring
-from pag_equiv.fitting.factors.search import Met, by_expected_errors
+from pag_equiv.fitting.factors.search import Met, Run, by_expected_errors
 from pag_equiv.fitting.search.regressions import constraints_of
 from pag_equiv.simulation import random_dag, simulate_data
 from tests.fitting.factors.cases import DATA, TRUTH, families
@@ -198,3 +199,15 @@ def test_a_mostly_empty_column_of_noise_gets_no_edge():
         table = DATA.assign(scan=np.where(DATA.index < 60, noise, np.nan))
         found = find_factors(table)
         assert (found.graph.neighbors("scan"), len(found.graph.latent)) == (frozenset(), 1)
+
+
+def test_the_search_keeps_to_one_thread_and_gives_the_others_back(monkeypatch):
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    seen = []
+    monkeypatch.setattr(Run, "met", lambda *_: seen.append(threads()) or [])
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        find_factors(DATA)
+        assert (seen[0], threads()) == ({1}, before)
