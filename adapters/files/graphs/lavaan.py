@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from itertools import combinations, product
 from typing import NamedTuple
 
+from pag_equiv.equivalence.kinds import has_token
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
 
@@ -167,7 +168,7 @@ def parse(request: Request) -> list[Draft]:
 
 
 def render(graph: MixedGraph, style: Style) -> bytes:
-    if graph.kind != "mixed" or graph.selection or any(e.token == "---" for e in graph.edges):
+    if graph.kind != "mixed" or graph.selection or has_token(graph, "---"):
         raise PagEquivError(
             "lavaan's syntax holds one graph of --> and <->, with no circle and no selection. "
             "Write a member of the class, as to_mag gives, or use JSON."

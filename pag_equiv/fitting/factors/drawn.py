@@ -12,6 +12,7 @@ from scipy.special import chdtrc, ndtr
 from ...data.correlations import Correlations
 from ...data.models import Estimate
 from ...data.rules import Codings
+from ...equivalence.kinds import has_token
 from ...errors import PagEquivError, listing
 from ...graph.edges import Edge
 from ...graph.mixed_graph import MixedGraph, bits_of
@@ -107,7 +108,7 @@ def cautions_on(fit: Fit) -> Iterator[str]:
 
 def as_structural_model(graph: MixedGraph, covariates: Sequence[Node]) -> MixedGraph:
     """Check that a graph is one set of equations, and return it without the covariates."""
-    if graph.kind != "mixed" or graph.selection or any(e.token == "---" for e in graph.edges):
+    if graph.kind != "mixed" or graph.selection or has_token(graph, "---"):
         raise PagEquivError(
             "A fit as drawn needs one graph of --> and <-> edges, with no circle and no selection. "
             "To fit this graph's equivalence class, leave out as_drawn=."

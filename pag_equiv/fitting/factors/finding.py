@@ -16,6 +16,7 @@ from ...data.covariates import as_covariates
 from ...data.models import require_model
 from ...data.prepared import Prepared
 from ...equivalence.classes import to_mag
+from ...equivalence.kinds import has_token
 from ...equivalence.model import INVALID, model_of
 from ...graph.masks import Masks
 from ...graph.mixed_graph import MixedGraph, bits_of, on_margin, require_graph
@@ -161,7 +162,7 @@ def with_factors(
     """
     samples, empty = samples_of(prepared), MixedGraph(nodes=prepared.columns)
     start = to_mag(repair(request.start or empty, request.knowledge, progress=progress))
-    if any(edge.token == "---" for edge in start.edges):  # the search knows no selection
+    if has_token(start, "---"):  # the search knows no selection
         start = to_mag(repair(empty, request.knowledge))
     models = []
     # The matrices are small, and threads that wait for one another make the search far slower.
