@@ -37,7 +37,7 @@ def _method(learner: Learner, arguments: dict[str, Any], **steps: Any) -> Method
 def _by_method(
     data: pd.DataFrame, learner: Learner, arguments: dict[str, Any], **steps: Any
 ) -> MixedGraph:
-    return _method(learner, arguments, **steps).best_graph(data)
+    return _method(learner, arguments, **steps).graph_of(data)
 
 
 # Saved studies know these by their names and arguments.
@@ -114,8 +114,7 @@ def posterior_from_fci(
 
 
 def _whole_posterior(data: pd.DataFrame, model: str | None = None, **arguments: Any) -> Posterior:
-    method, prepared = _method(run_fci, arguments, posterior=True, model=model).suited_to(data)
-    return method.weigh(prepared, method.run(prepared)[0].graph, {}, lambda: None)[0]
+    return _method(run_fci, arguments, posterior=True, model=model).posterior_of(data)
 
 
 _BY_TESTS: dict[str, Learner] = {

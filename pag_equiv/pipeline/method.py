@@ -54,13 +54,15 @@ class Method:
     effort: int = 1
     penalty: float = PENALTY
 
-    def best_graph(self, data: Data) -> MixedGraph:
-        """Take every step on all rows, and return the graph to report."""
+    def graph_of(self, data: Data) -> MixedGraph:
+        """Take every step but the posterior on all rows."""
         method, prepared = self.suited_to(data)
-        graph = method.whole_outcome(prepared).graph
-        if self.posterior:
-            return method.weigh(prepared, graph, {}, lambda: None)[0].best
-        return graph
+        return method.whole_outcome(prepared).graph
+
+    def posterior_of(self, data: Data) -> Posterior:
+        """Take every step on all rows, for a method with a posterior."""
+        method, prepared = self.suited_to(data)
+        return method.weigh(prepared, method.whole_outcome(prepared).graph, {}, lambda: None)[0]
 
     def prepare(self, data: Data) -> Prepared:
         """A learner that is told to drop incomplete rows has them dropped for every step."""
@@ -84,9 +86,8 @@ class Method:
             has_gaps=prepared.has_gaps,
         )
         prepared = prepared.under(model)
-        if (
-            self.refine or self.factors or self.posterior
-        ):  # fail now, and not after the learner's long run
+        if self.refine or self.factors or self.posterior:
+            # Fail now, and not after the learner's long run.
             try:
                 prepared.candidates()
             except PagEquivError as error:
