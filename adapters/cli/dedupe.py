@@ -29,7 +29,7 @@ def dedupe(files: Sequence[str], as_json: bool, report: str | None, **reading: A
     independence can tell them apart. Each class is listed with its number of graphs and its PAG,
     the largest first. An invalid graph is grouped only with identical ones.
     """
-    reader = Reader(reading)
+    reader = Reader(reading, are_learned=True)
     names, graphs = reader.on_common_nodes(reader.batch(files))
     reader.note_unused()
     graphs = reader.repaired(graphs)

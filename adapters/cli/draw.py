@@ -50,7 +50,7 @@ def draw(
 
     format_of(out)
     require_writable(out)
-    reader = Reader(reading)
+    reader = Reader(reading, are_learned=truth is not None)
     graph = reader.one(file)
     options.require_truth(truth, reading)
     if steps != 1 and not around:

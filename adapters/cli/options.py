@@ -81,7 +81,8 @@ READING: dict[str, dict[str, Any]] = {
     },
     "names": {
         **NAME_LIST,
-        "help": "Variable names, in order, for a matrix or table that has none.",
+        "help": "Variable names, in order, for a matrix or table that has none, or in place of "
+        "causal-learn's X1..Xn.",
     },
     "symmetric": {
         "type": click.Choice(list(SYMMETRIC)),

@@ -48,6 +48,7 @@ class Reader:
     """Keeps the errors of a batch, and which of the shared options some file has used."""
 
     options: Mapping[str, Any]
+    are_learned: bool = False  # the command is about a learner's results
     errors: dict[str, str] = field(default_factory=dict)
     used: set[str] = field(default_factory=set)
 
@@ -57,7 +58,8 @@ class Reader:
         return graphs
 
     def all_in(self, path: str) -> list[MixedGraph]:
-        graphs = self._read(path, _SHARED, kind=self.options["kind"], format=self.options["format"])
+        own = {name: self.options[name] for name in ("kind", "format")}
+        graphs = self._read(path, _SHARED, is_learned=self.are_learned, **own)
         if self.options.get("knowledge") and not self.options["kind"]:
             return [self._with_marks_of_knowledge(graph) for graph in graphs]
         return graphs

@@ -35,7 +35,7 @@ def repair(file: str, effort: int, **given: Any) -> None:
     so the result need not be nearer to the truth; to improve the fit to data, use 'pag-equiv
     refine'.
     """
-    reader = Reader(given)
+    reader = Reader(given, are_learned=True)
     [graph] = reader.marked([reader.one(file)])
     knowledge = reader.knowledge(graph.observed)
     reader.note_unused()

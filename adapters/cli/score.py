@@ -49,7 +49,7 @@ def score(
     precision, recall and F1 of adjacencies and of each type of edge mark. Several learned graphs
     get one row each.
     """
-    reader = Reader(reading)
+    reader = Reader(reading, are_learned=True)
     true_graph = reader.truth(truth)
     graphs = reader.batch(learned)
     if graphs:

@@ -82,6 +82,11 @@ def default_names(count: int) -> list[str]:
     return [f"X{number}" for number in range(1, count + 1)]
 
 
+def may_be_positions(names: Collection[Node]) -> bool:
+    """Say whether these are X1..Xn, which causal-learn calls any columns."""
+    return bool(names) and set(names) == set(default_names(len(names)))
+
+
 class NodeIndex:
     """Positions for the nodes of a graph: observed ones first, each group in canonical order.
 

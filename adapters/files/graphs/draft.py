@@ -1,5 +1,6 @@
 """What a parser finds, before the caller's options are applied."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from pag_equiv.equivalence.kinds import settled
@@ -43,6 +44,13 @@ class Draft:
             self.arcs[a, b] = None
         else:
             self.edges.append((a, token, b))
+
+    def renamed(self, new: Mapping[Node, Node]) -> "Draft":
+        """Return the draft with another name for each of its nodes."""
+        graph = self.graph().relabel(new)
+        nodes, edges = dict.fromkeys(graph.nodes), list(graph.edges)
+        hidden = list(graph.latent), list(graph.selection)
+        return Draft(nodes, [*edges], *hidden, self.kind, self.is_mag)
 
     def graph(
         self, latent: Nodes = (), selection: Nodes = (), kind: str | None = None

@@ -1,12 +1,15 @@
-"""Name the nodes of a file that gives each an identifier, and perhaps a label."""
+"""Name a file's nodes: by their labels, or by the caller's names if they are only numbered."""
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.graph.nodes import Node, default_names, may_be_positions, require_distinct
 
 from ..source import Source
+from .draft import Draft
+from .request import Request
 
 _COUNTER = re.compile(r"-?\d+|(?:(?:n|node_?)\d++(?:::)?)++", re.IGNORECASE)
 
@@ -31,3 +34,28 @@ def names_from(source: Source, labels: Mapping[str, str]) -> dict[str, str]:
             "To keep the identifiers, remove the labels."
         )
     return names
+
+
+def with_given_names(request: Request, drafts: list[Draft]) -> list[Draft]:
+    """Replace causal-learn's X1..Xn, which stand for the columns in order."""
+    names = list(request.names or ())
+    positions: list[Node] = [*default_names(len(names))]
+    fits = [draft.nodes.keys() == set(positions) for draft in drafts]
+    # The same names in another order may be meant for a bare matrix or table of the batch.
+    is_for_others = "names" in request.shared and not request.is_learned and may_be_positions(names)
+    if not any(fits) or names == positions or is_for_others:
+        request.declined["names"] = f"they replace only X1..X{len(names)}, and the file has others"
+        if any(fits):
+            request.declined["names"] = "the file has them already"
+        return drafts
+    require_distinct(names)
+    note_replaced(request, positions, names)
+    new = dict(zip(positions, names, strict=True))
+    return [draft.renamed(new) if fit else draft for draft, fit in zip(drafts, fits, strict=True)]
+
+
+def note_replaced(request: Request, labels: Sequence[Node], names: Sequence[Node]) -> None:
+    request.source.note(
+        f"The file's labels {listing(labels, 5)} were replaced by {listing(names, 5)}, "
+        "in order, as names= asks."
+    )

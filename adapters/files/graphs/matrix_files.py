@@ -28,6 +28,7 @@ from .. import grids
 from ..source import Source
 from .definition import Clue, Format, Style
 from .draft import Draft
+from .labels import note_replaced
 from .lookalikes import refuse_data
 from .matrix_tables import ends_in_numbers, link_grid, links_in_rows, matrix_in_rows
 from .printed_arrays import is_printed, matrix_in
@@ -87,13 +88,11 @@ def _names(request: Request, labels: list[str] | None, count: int) -> Sequence[N
         return checked_names(labels or names, count)
     given = list(map(str, names))
     are_numbers = is_numbering(labels, ("", "X", "V")) and not set(given) & set(labels)
+    are_positions = labels == default_names(count) and set(given) != set(labels)
     is_shared = "names" in request.shared
-    if are_numbers and (len(names) == count or not is_shared):
+    if (are_numbers or are_positions) and (len(names) == count or not is_shared):
         replaced = checked_names(names, count)
-        request.source.note(
-            f"The file's labels {listing(labels, 5)} were replaced by {listing(names, 5)}, "
-            "in order, as names= asks."
-        )
+        note_replaced(request, labels, names)
         return replaced
     if set(given) != set(labels) and not is_shared:
         raise PagEquivError(f"The file has its own names, {listing(labels)}. Leave out names=.")

@@ -18,6 +18,7 @@ from ..source import FilePath, Source
 from .definition import Clue, Format
 from .draft import Draft
 from .edge_strings import note_annotated_names
+from .labels import with_given_names
 from .lookalikes import refuse_lookalike
 from .registry import BY_NAME, recognise
 from .request import Request
@@ -57,7 +58,8 @@ def read_graphs(
         How a matrix encodes edges, as in `from_numpy`. It is never guessed, and is ``"adjacency"``
         unless given.
     names : iterable of str or int, optional
-        The nodes of a matrix that has no labels. By default X1..Xn.
+        The nodes of a matrix that has no labels, which are X1..Xn by default. In any format they
+        replace causal-learn's X1..Xn, in order.
     symmetric : {"undirected", "bidirected"}, optional
         What two opposite arcs mean, in a matrix or a list of arcs without marks.
     latent, selection : node or iterable of nodes, optional
@@ -182,15 +184,20 @@ def _read(
     kind: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    is_learned: bool = False,
 ) -> Reading:
     if format not in (None, *FORMATS):
         raise PagEquivError(f"Cannot read the format {format!r}. Use one of {listing(FORMATS)}.")
     source = Source.open(path, encoding)
     with source.named_errors():
         listed = None if names is None else as_nodes(tuple(names))
-        request = Request(source, format, convention, symmetric, listed, sheet, shared, kind)
+        request = Request(
+            source, format, convention, symmetric, listed, sheet, shared, kind, is_learned
+        )
         found = format_of(request)
         drafts = _parsed(request, found)
+        if listed is not None and "names" not in found.read_options:
+            drafts = with_given_names(request, drafts)
         hidden = as_nodes(latent), as_nodes(selection)
         graphs = [draft.graph(*hidden, kind) for draft in drafts]
     unused = _unused(request, found)
@@ -229,7 +236,7 @@ def _unused(request: Request, format: Format) -> dict[str, str]:
     source = request.source
     reasons = {
         option: f"it does not apply to {format.title}"
-        for option in ("convention", "names", "symmetric")
+        for option in ("convention", "symmetric")
         if getattr(request, option) is not None and option not in format.read_options
     }
     if request.format not in (None, format.name):

@@ -21,6 +21,7 @@ class Request:
     sheet: str | None = None
     shared: Collection[str] = ()  # options that were given for a whole batch of files
     kind: str | None = None
+    is_learned: bool = False  # the file is a learner's result, and no truth
     declined: dict[str, str] = field(default_factory=dict)  # options that did not apply, and why
 
     @cached_property
