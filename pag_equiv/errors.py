@@ -178,6 +178,7 @@ AS_COVARIANCE = (
     "Say how many cases it was computed from: read a file with read_covariance(path, rows=N), or "
     "wrap a DataFrame as Covariance(matrix, rows)."
 )
+NAME_COLUMNS = "give the columns in order as names= to from_causallearn or read_graph"
 MARK_LATENT = " A node without a column must be marked latent, by with_latent()."
 
 

@@ -6,7 +6,14 @@ import io
 import re
 import shlex
 
-from pag_equiv.errors import AS_COVARIANCE, DROP, DROP_INCOMPLETE, MARK_LATENT, for_learner
+from pag_equiv.errors import (
+    AS_COVARIANCE,
+    DROP,
+    DROP_INCOMPLETE,
+    MARK_LATENT,
+    NAME_COLUMNS,
+    for_learner,
+)
 
 # These have a twin for a second file, such as --truth-convention.
 _PER_FILE = ("convention", "symmetric", "names", "kind", "format", "encoding", "sheet")
@@ -27,6 +34,7 @@ _OTHERS = (
 )
 _PHRASES = {
     AS_COVARIANCE: "Say how many cases it was computed from, with --rows N.",
+    NAME_COLUMNS: "give the columns in order with --names",
     DROP: "--drop",
     DROP_INCOMPLETE: "--drop-incomplete",
     # A command marks the node of a dropped column itself, and hands its options to the learner.

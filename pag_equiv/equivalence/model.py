@@ -11,6 +11,7 @@ from ..errors import InvalidGraphError, LimitError, PagEquivError, Problem, list
 from ..graph.masks import Ancestry, Masks
 from ..graph.mixed_graph import MixedGraph, bits_of
 from ..graph.nodes import NodeIndex, reading_order
+from ..graph.spelling import on_positions
 from . import faults
 from .cpdags import extension, implied_arrows, with_arrows
 from .marks import Marks
@@ -102,7 +103,12 @@ def node_mismatch(one: MixedGraph, other: MixedGraph, roles: tuple[str, str]) ->
     mine, theirs = set(one.observed), set(other.observed)
     sides = zip(roles, (mine - theirs, theirs - mine), strict=True)
     parts = [f"only the {role} has {listing(reading_order(own))}" for role, own in sides if own]
-    return f"The observed nodes differ: {'; '.join(parts)}."
+    # Where both count from X1, the one with fewer may have skipped a column.
+    if theirs < mine:
+        doubt = on_positions(theirs, roles[1])
+    else:
+        doubt = on_positions(mine, roles[0])
+    return f"The observed nodes differ: {'; '.join(parts)}.{doubt}"
 
 
 def _invalid(problems: tuple[Problem, ...]) -> Model:

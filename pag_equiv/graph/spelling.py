@@ -5,9 +5,9 @@ import warnings
 from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
 
-from ..errors import Note, PagEquivError, listing
+from ..errors import NAME_COLUMNS, Note, PagEquivError, listing
 from .mixed_graph import MixedGraph
-from .nodes import Node, reading_order
+from .nodes import Node, may_be_positions, reading_order
 
 _MOST_SHOWN = 8
 _MOST_COMPARED = 50
@@ -62,6 +62,16 @@ def near_misses(one: Collection[Node], other: Collection[Node]) -> str:
     if not alike:
         return ""
     return f" These look alike: {_pairs(alike, 'and')}. If they are one, rename one."
+
+
+def on_positions(nodes: Collection[Node], role: str) -> str:
+    """Return a sentence if the nodes are X1..Xn, which then need not be anyone else's X1..Xn."""
+    if len(nodes) < 2 or not may_be_positions(nodes):
+        return ""
+    return (
+        f" In the {role}, X1..X{len(nodes)} may be positions, since causal-learn calls any columns "
+        f"so. If they are, first {NAME_COLUMNS}."
+    )
 
 
 def did_you_mean(unknown: Iterable[Node], known: Iterable[Node]) -> str:

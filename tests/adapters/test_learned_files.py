@@ -40,3 +40,11 @@ def test_columns_in_another_order_rename_the_learned_graph_and_not_the_truth(run
     write_graph(G("X1 --> X3 <-- X2"), "true.txt")
     write_graph(G("X2 o-> X1 <-o X3"), "learned.txt")
     assert json.loads(run("score learned.txt true.txt --names X3,X1,X2 --json").out)["shd"] == 0
+
+
+@pytest.mark.parametrize("command", ["score", "equivalent"])
+def test_a_mismatch_says_that_the_names_may_be_positions(shifted, command):
+    code, _, err = shifted(f"{command} learned.txt true.txt")
+    assert code == 2
+    assert "X1..X5 may be positions" in err
+    assert "--names" in err
