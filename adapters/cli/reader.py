@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
+from pag_equiv.equivalence.kinds import has_token, status_as_class
 from pag_equiv.equivalence.member_search import DEAD_ENDS
 from pag_equiv.equivalence.model import INVALID, class_of, model_of, node_mismatch
 from pag_equiv.errors import Note, PagEquivError, listing
@@ -18,9 +20,10 @@ from pag_equiv.knowledge.statements import Knowledge
 from pag_equiv.metrics.ensembles import made_valid
 from pag_equiv.progress import with_progress
 from pag_equiv.repairing.nearest import changes_between
+from pag_equiv.text.formatting import counted
 from pag_equiv.text.verdicts import on_repair_sizes
 
-from ..files.graphs.reading import only_graph, read_sharing
+from ..files.graphs.reading import Reading, only_graph, read_sharing
 from ..views.flags import with_flags
 from .options import MATRIX, READING, TABLE
 from .output import complain, flags_prefixed
@@ -51,15 +54,18 @@ class Reader:
     are_learned: bool = False  # the command is about a learner's results
     errors: dict[str, str] = field(default_factory=dict)
     used: set[str] = field(default_factory=set)
+    _may_be_pags: list[tuple[str, MixedGraph]] = field(default_factory=list)
 
-    def _read(self, path: str, shared: Collection[str], **own: Any) -> list[MixedGraph]:
-        graphs, used = read_sharing(path, {name: self.options[name] for name in shared}, **own)
-        self.used |= used
-        return graphs
+    def _read(self, path: str, shared: Collection[str], **own: Any) -> Reading:
+        reading = read_sharing(path, {name: self.options[name] for name in shared}, **own)
+        self.used |= reading.used
+        return reading
 
     def all_in(self, path: str) -> list[MixedGraph]:
         own = {name: self.options[name] for name in ("kind", "format")}
-        graphs = self._read(path, _SHARED, is_learned=self.are_learned, **own)
+        reading = self._read(path, _SHARED, is_learned=self.are_learned, **own)
+        graphs = reading.graphs
+        self._may_be_pags += [(path, graph) for graph in compress(graphs, reading.may_be_pags)]
         if self.options.get("knowledge") and not self.options["kind"]:
             return [self._with_marks_of_knowledge(graph) for graph in graphs]
         return graphs
@@ -83,9 +89,9 @@ class Reader:
         shared = ["encoding"] if own["convention"] else ["encoding", "convention", "symmetric"]
         if self.options["names"] and not own["names"]:
             with suppress(PagEquivError):  # they need not fit: a truth may have latent nodes too
-                return only_graph(path, self._read(path, [*shared, "names"], **own))
+                return only_graph(path, self._read(path, [*shared, "names"], **own).graphs)
         with flags_prefixed(prefix):
-            return only_graph(path, self._read(path, shared, **own))
+            return only_graph(path, self._read(path, shared, **own).graphs)
 
     def truth(self, path: str) -> MixedGraph:
         [graph] = self.marked([self.other(path, "truth")])
@@ -214,6 +220,7 @@ class Reader:
 
     def note_unused(self) -> None:
         """Call this once all files are read."""
+        self._note_other_reading()
         for name in () if self.errors else _SHARED:
             if self.options[name] is not None and name not in self.used:
                 complain(f"--{name} was not used: no file needs it.", "note")
@@ -224,6 +231,26 @@ class Reader:
             for name in self._given(options):
                 if name not in self.used:
                     complain(f"{_flag(name)} was not used: {lacking}.", "note")
+
+    def _note_other_reading(self) -> None:
+        """FCI's output may lack circles, and is then often valid only as one graph."""
+        kind = "restricted" if self.options.get("knowledge") else "pag"
+        differing = [
+            (path, graph, status)
+            for path, graph in self._may_be_pags
+            # Where any graph may be given, one without <-> is hardly from FCI.
+            if self.are_learned or (has_token(graph, "<->") and not self.options.get("as_drawn"))
+            if (status := status_as_class(graph, kind))
+        ]
+        if differing:
+            path, graph, status = differing[0]
+            others = f" So it is with {counted(len(differing) - 1, 'more graph')}."
+            complain(
+                f"{path}: It has no circle and states no kind, so it was read as a {graph.kind} "
+                f"graph, which is {model_of(graph).status}. As FCI's output it is {status}."
+                f"{others if differing[1:] else ''} For FCI's output, pass --kind {kind}.",
+                "note",
+            )
 
     def _given(self, options: Mapping[str, Mapping[str, Any]]) -> list[str]:
         defaults = {name: settings.get("default") for name, settings in options.items()}
@@ -257,6 +284,9 @@ class Reader:
             else graph
             for graph in graphs
         ]
+        # A learner's graph has no hidden nodes.
+        hiding = {id(old) for old, new in zip(graphs, marked, strict=True) if old != new}
+        self._may_be_pags = [entry for entry in self._may_be_pags if id(entry[1]) not in hiding]
         if (limit := self.options.get("limit", DEAD_ENDS)) != DEAD_ENDS:
             for graph in marked:
                 model_of(graph, limit)  # the first reading of a graph is kept, with its limit

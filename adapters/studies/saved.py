@@ -131,7 +131,7 @@ class SavedGraphs(CaseLearner):
             raise PagEquivError(f"{self._name} has {listing(names)} for one case. Keep one.")
         columns = {str(column): column for column in data.columns}
         path, shared = self._folder / names[0], {**self._shared, "names": list(columns)}
-        graph = only_graph(path, read_sharing(path, shared, **self._own)[0])
+        graph = only_graph(path, read_sharing(path, shared, **self._own).graphs)
         # An export puts an apostrophe before a name that a spreadsheet would take for a formula.
         columns |= {grids.as_text(name): column for name, column in columns.items()}
         graph = graph.relabel({v: columns[str(v)] for v in graph.nodes if str(v) in columns})

@@ -35,6 +35,7 @@ _OTHERS = (
 _PHRASES = {
     AS_COVARIANCE: "Say how many cases it was computed from, with --rows N.",
     NAME_COLUMNS: "give the columns in order with --names",
+    "give saved_graphs kind='pag'": "pass --saved-kind pag",
     DROP: "--drop",
     DROP_INCOMPLETE: "--drop-incomplete",
     # A command marks the node of a dropped column itself, and hands its options to the learner.

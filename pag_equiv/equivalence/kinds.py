@@ -29,6 +29,14 @@ def settled(
     return graph
 
 
+def status_as_class(graph: MixedGraph, kind: str = "pag") -> str | None:
+    """Return the status that a graph without circles has as FCI's output, if that is another."""
+    if graph.kind in ("pag", "restricted") or graph.latent or graph.selection:
+        return None
+    status = diagnose(graph.with_kind(kind)).status
+    return None if status == diagnose(graph).status else status
+
+
 def has_token(graph: MixedGraph, token: str) -> bool:
     return any(edge.token == token for edge in graph.edges)
 

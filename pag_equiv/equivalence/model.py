@@ -104,10 +104,7 @@ def node_mismatch(one: MixedGraph, other: MixedGraph, roles: tuple[str, str]) ->
     sides = zip(roles, (mine - theirs, theirs - mine), strict=True)
     parts = [f"only the {role} has {listing(reading_order(own))}" for role, own in sides if own]
     # Where both count from X1, the one with fewer may have skipped a column.
-    if theirs < mine:
-        doubt = on_positions(theirs, roles[1])
-    else:
-        doubt = on_positions(mine, roles[0])
+    doubt = on_positions(theirs, roles[1]) if theirs < mine else on_positions(mine, roles[0])
     return f"The observed nodes differ: {'; '.join(parts)}.{doubt}"
 
 

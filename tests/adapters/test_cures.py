@@ -190,6 +190,10 @@ def on_runs():
     yield case(fitting.estimate_effect, grouped, "C", "B", "A")
     study = partial(case, adapters.run_study, samples=30, repeats=1, seed=0)
     yield study(adapters.run_fci)
+    [name] = adapters.export_study("cases", truth=CHAIN, samples=30, repeats=1, seed=0)["case"]
+    Path("saved").mkdir()
+    Path(f"saved/{name}.txt").write_text("A <-> B <-> C; D")
+    yield study(adapters.saved_graphs("saved"), truth=CHAIN)
     yield study({"fci": adapters.run_fci}, nodes=3, name="mine")
     yield study({"ges": adapters.run_ges, "boss": adapters.run_boss}, nodes=3)
     yield study(adapters.run_fci, truth=G("A o-o B"))
@@ -230,7 +234,9 @@ def folder(tmp_path_factory):
 def said(folder):
     """Each error, note and verdict, with the function that gave it."""
     found = []
-    for function, call in [*on_tables(), *on_files(), *on_graphs(), *on_runs()]:
+    with chdir(folder):
+        cases = [*on_tables(), *on_files(), *on_graphs(), *on_runs()]
+    for function, call in cases:
         with chdir(folder), warnings.catch_warnings(record=True) as notes:
             warnings.simplefilter("always")
             try:

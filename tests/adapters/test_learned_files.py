@@ -1,6 +1,7 @@
 """What causal-learn's text leaves unsaid: that X1..Xn are positions, and that it is a PAG."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -48,3 +49,31 @@ def test_a_mismatch_says_that_the_names_may_be_positions(shifted, command):
     assert code == 2
     assert "X1..X5 may be positions" in err
     assert "--names" in err
+
+
+NO_CIRCLES = "Graph Nodes:\nA;B;C\n\nGraph Edges:\n1. A <-> B\n2. B <-> C\n"
+
+
+@pytest.mark.parametrize(
+    "command", ["score {} collider.edges", "check {}", "dedupe {} {} {}", "repair {}"]
+)
+@pytest.mark.parametrize(
+    ("content", "options"), [(NO_CIRCLES, ""), ("0 1 0\n1 0 1\n0 1 0", "--convention causal-learn")]
+)
+def test_two_readings_that_differ_get_one_note(run, command, content, options):
+    Path("fci.txt").write_text(content)
+    Path("collider.edges").write_text("A --> B <-- C")
+    line = f"{command.replace('{}', 'fci.txt')} {options} {'--names A,B,C' * bool(options)}"
+    assert run(line).err.count("it is invalid. ") == run(line).err.count("--kind pag") == 1
+    assert "note" not in run(f"{line} --kind pag").err + run(f"{line} --kind mixed").err
+
+
+def test_no_note_where_the_readings_agree_or_the_file_cannot_be_a_pag(run):
+    Path("empty.txt").write_text("Graph Nodes:\nA;B;C\n\nGraph Edges:\n")
+    Path("dag.csv").write_text(",A,B,C\nA,0,1,0\nB,0,0,0\nC,0,1,0")
+    Path("dag.dot").write_text("digraph { A -> B; C -> B }")
+    Path("dag.bn").write_text("[A][C][B|A:C]")
+    write_graph(G("A <-> B <-> C"), "mag.json")
+    assert run("dedupe empty.txt dag.csv dag.dot dag.bn mag.json").err == ""
+    assert run("dedupe truth.txt right.txt --latent U").err == ""
+    assert run("check truth.txt").err == ""

@@ -31,7 +31,7 @@ def _is_model_string(request: Request) -> bool:
 
 
 def parse(request: Request) -> list[Draft]:
-    text, draft = request.source.text, Draft()
+    text, draft = request.source.text, Draft(holds_circles=False)
     at, end = _span(text)
     line, families = text.count("\n", 0, at) + 1, []
     while at < end:

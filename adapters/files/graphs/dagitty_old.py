@@ -64,7 +64,7 @@ def roles_in(request: Request) -> dict[str, set[str]]:
 
 
 def parse(request: Request) -> list[Draft]:
-    (nodes, edges), draft = _blocks(request.source.text), Draft()
+    (nodes, edges), draft = _blocks(request.source.text), Draft(holds_circles=False)
     if not nodes:
         raise PagEquivError("The file is empty.")
     for line, words in nodes:

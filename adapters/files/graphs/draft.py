@@ -18,6 +18,7 @@ class Draft:
     selection: list[Node] = field(default_factory=list)
     kind: str | None = None
     is_mag: bool = False  # the file says so, which no kind can hold
+    holds_circles: bool = True  # its format or convention could
     seldom: list[tuple[Node, str, Node]] = field(default_factory=list)  # rare in a bootstrap
     arcs: dict[tuple[Node, Node], None] = field(default_factory=dict)  # edges given without marks
     ambiguous: list[tuple[str, ...]] = field(default_factory=list)  # Tetrad's undecided triples
@@ -45,12 +46,17 @@ class Draft:
         else:
             self.edges.append((a, token, b))
 
+    @property
+    def may_be_pag(self) -> bool:
+        """Whether it states no kind, and comes from a form that could have held a circle."""
+        return self.kind is None and self.holds_circles and not self.arcs
+
     def renamed(self, new: Mapping[Node, Node]) -> "Draft":
         """Return the draft with another name for each of its nodes."""
         graph = self.graph().relabel(new)
         nodes, edges = dict.fromkeys(graph.nodes), list(graph.edges)
         hidden = list(graph.latent), list(graph.selection)
-        return Draft(nodes, [*edges], *hidden, self.kind, self.is_mag)
+        return Draft(nodes, [*edges], *hidden, self.kind, self.is_mag, self.may_be_pag)
 
     def graph(
         self, latent: Nodes = (), selection: Nodes = (), kind: str | None = None

@@ -48,7 +48,8 @@ def parse(request: Request) -> list[Draft]:
     edges = decode(matrix, names, convention, request.symmetric)
     if doubt := flattening(matrix, convention, request.symmetric):
         request.source.note(doubt)
-    return [Draft(dict.fromkeys(names), edges, kind=implied_kind(convention))]
+    kind, holds_circles = implied_kind(convention), convention in ("causal-learn", "pcalg-pag")
+    return [Draft(dict.fromkeys(names), edges, kind=kind, holds_circles=holds_circles)]
 
 
 def _from_links(request: Request, links: NDArray[Any], labels: list[str] | None) -> Draft:

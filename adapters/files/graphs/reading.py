@@ -30,6 +30,7 @@ SAYS_MAG = "mag"
 class Reading(NamedTuple):
     graphs: list[MixedGraph]
     used: frozenset[str]  # the shared options that applied to this file; SAYS_MAG if it says so
+    may_be_pags: list[bool]  # for each graph: only the lack of a circle has decided its kind
 
 
 def read_graphs(
@@ -65,7 +66,8 @@ def read_graphs(
     latent, selection : node or iterable of nodes, optional
         Nodes to give these roles, besides those that the file marks.
     kind : {"mixed", "pag", "cpdag", "restricted"}, optional
-        As in `MixedGraph`. It replaces the kind that the file states or implies.
+        As in `MixedGraph`. It replaces the kind that the file states or implies. Pass ``"pag"``
+        for FCI's output: without a circle it is read as one graph, and may pass as valid.
     encoding : str, optional
         The text's encoding, if it cannot be recognised.
     sheet : str, optional
@@ -93,7 +95,7 @@ def read_graphs(
     >>> [str(graph) for graph in read_graphs("two.json")]
     ['A --> B', 'A <-> B']
     """
-    graphs, used = _read(
+    graphs, used, _ = _read(
         path, (), format, convention, names, symmetric, latent, selection, kind, encoding, sheet
     )
     if SAYS_MAG in used and any(map(_may_hide_confounders, graphs)):
@@ -208,7 +210,8 @@ def _read(
     if found.name not in ("json", "jsonl"):  # these hold names exactly as we were given them
         note_annotated_names(source, drafts)
     stated = {SAYS_MAG for draft in drafts if draft.is_mag}
-    return Reading(graphs, frozenset(shared) - unused.keys() | stated)
+    may_be_pags = [kind is None and draft.may_be_pag for draft in drafts]
+    return Reading(graphs, frozenset(shared) - unused.keys() | stated, may_be_pags)
 
 
 def format_of(request: Request) -> Format:

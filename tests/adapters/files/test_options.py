@@ -71,19 +71,19 @@ def test_replacing_numbered_labels_gets_a_note(read):
 def test_shared_options_go_quietly_to_the_files_that_need_them(tmp_path, content, expected, used):
     (tmp_path / "g").write_text(content)
     shared = {"convention": "lingam", "names": ["P", "Q"], "sheet": "s", "symmetric": None}
-    assert read_sharing(tmp_path / "g", shared) == ([G(expected)], used)
+    assert read_sharing(tmp_path / "g", shared)[:2] == ([G(expected)], used)
 
 
 def test_a_files_own_option_comes_before_a_shared_one(tmp_path):
     (tmp_path / "g").write_text(LABELLED)
     found = read_sharing(tmp_path / "g", {"convention": "lingam"}, convention="adjacency")
-    assert found == ([G("A --> B")], set())
+    assert found[:2] == ([G("A --> B")], set())
 
 
 def test_shared_names_do_not_replace_numbered_labels_quietly(tmp_path):
     (tmp_path / "g").write_text(NUMBERED)
     with pytest.warns(FileNote, match="were replaced"):
-        assert read_sharing(tmp_path / "g", {"names": "AB"}) == ([G("A --> B")], {"names"})
+        assert read_sharing(tmp_path / "g", {"names": "AB"})[:2] == ([G("A --> B")], {"names"})
 
 
 @pytest.mark.parametrize(
