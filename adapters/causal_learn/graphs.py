@@ -4,20 +4,23 @@ Only ``.graph`` and ``.nodes`` are read or written: causal-learn's edge methods 
 edges without a word, and its cache of ancestors can be wrong.
 """
 
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from typing import Any
 
 from causallearn.graph.Dag import Dag
+from causallearn.graph.Edge import Edge
 from causallearn.graph.GeneralGraph import GeneralGraph
 from causallearn.graph.GraphNode import GraphNode
 from causallearn.graph.NodeType import NodeType
 
 from pag_equiv.equivalence.kinds import kind_to_state
-from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.errors import Note, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
 from pag_equiv.graph.nodes import Node, default_names, require_distinct
 from pag_equiv.graph.relatives import ancestors
 
+from ..files.graphs.dagitty import OUR_EDGE
 from ..matrices.arrays import checked_names, from_numpy
 from ..matrices.conventions import encode
 
@@ -25,12 +28,38 @@ from ..matrices.conventions import encode
 _NOTE = "pag_equiv"
 
 
+def _is_pair(result: Any) -> bool:
+    return isinstance(result, tuple) and len(result) == 2 and isinstance(result[0], GeneralGraph)
+
+
+def _names_in(result: Any) -> list[Node] | None:
+    """FCI pairs its graph with a list of edges. Pipelines pair it with the columns' names."""
+    if not _is_pair(result) or isinstance(result[1], str | Mapping | Set):
+        return None
+    listed = list(result[1]) if isinstance(result[1], Collection) else []
+    is_one_each = len(listed) == len(result[0].nodes) and all(
+        isinstance(name, str) and not OUR_EDGE.search(name) for name in listed
+    )
+    return listed if is_one_each else None
+
+
+def _note_unread(result: Any) -> None:
+    rest = result[1] if _is_pair(result) else None
+    if rest is not None and not (isinstance(rest, list) and all(isinstance(e, Edge) for e in rest)):
+        warnings.warn(
+            "The second item of the pair is not FCI's list of edges, and was not used. If it names "
+            "the columns, pass them in order as names=.",
+            Note,
+            stacklevel=3,
+        )
+
+
 def _unwrapped(result: Any) -> tuple[Any, str | None]:
     """Return the graph inside a search's result, and the kind that the search implies."""
     if isinstance(result, GeneralGraph) and result.attributes.get(_NOTE) == "restricted":
         return result, "restricted"
-    if isinstance(result, tuple) and len(result) == 2 and isinstance(result[0], GeneralGraph):
-        return result[0], "pag"
+    if _is_pair(result):
+        return _unwrapped(result[0]) if _names_in(result) else (result[0], "pag")
     inner = result.get("G") if isinstance(result, dict) else getattr(result, "G", None)
     if isinstance(inner, GeneralGraph):
         return inner, "cpdag"
@@ -66,8 +95,8 @@ def from_causallearn(
     Parameters
     ----------
     result : object
-        All that ``fci``, ``pc`` or ``ges`` returned, or a ``GeneralGraph`` or a ``Dag``. Nodes of
-        the type ``LATENT`` are latent.
+        All that ``fci``, ``pc`` or ``ges`` returned, or a ``GeneralGraph`` or a ``Dag``, alone
+        or in a pair with its names. Nodes of the type ``LATENT`` are latent.
     names : iterable of str or int, optional
         The data's columns in order, to replace X1..Xn.
     kind : {"mixed", "pag", "cpdag", "restricted"}, optional
@@ -95,6 +124,8 @@ def from_causallearn(
     A o-> B; C o-> B
     """
     graph, implied = _unwrapped(result)
+    if names is None and (names := _names_in(result)) is None:
+        _note_unread(result)
     own = [node.attributes.get(_NOTE, node.get_name()) for node in graph.nodes]
     nodes = own if names is None else _renamed(own, names)
     types = (node.get_node_type() for node in graph.nodes)

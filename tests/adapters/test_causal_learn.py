@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import warnings
 from itertools import permutations
 
 import numpy as np
@@ -169,3 +170,13 @@ def test_a_test_that_the_user_registered():
     register_ci_test("users_own", FisherZ)
     data = simulate_data(DAG, 500, seed=1)
     assert run_fci(data, test="users_own") == run_fci(data)
+
+
+def test_names_that_are_paired_with_a_graph_are_used_or_noted():
+    graph, names = to_causallearn(G("X1 o-> X2 <-o X3")), ["rest", "pulse", "speed"]
+    assert from_causallearn((graph, names)) == G("rest o-> pulse <-o speed")
+    assert from_causallearn((to_causallearn(G("X1 --> X2; X3")), names)).kind == "mixed"
+    with pytest.warns(pe.Note, match="names="):
+        assert from_causallearn((graph, names[:2])).nodes == ("X1", "X2", "X3")
+    with warnings.catch_warnings(action="error"):
+        assert from_causallearn((graph, graph.get_graph_edges())).kind == "pag"

@@ -164,6 +164,7 @@ def on_graphs():
     yield case(adapters.from_networkx, nx.DiGraph(["ab", "ba"]))
     yield case(adapters.from_networkx, adapters.to_networkx(CHAIN), symmetric="undirected")
     yield case(adapters.from_causallearn, adapters.to_causallearn(CHAIN), names=list("BCDE"))
+    yield case(adapters.from_causallearn, (adapters.to_causallearn(CHAIN), "ABCD"))
     yield case(adapters.from_tigramite, [["", "o-o", "-->"], ["o-o", "", ""], ["<--", "", ""]])
     patterns = BackgroundKnowledge().add_forbidden_by_pattern("A", "B")
     yield case(adapters.knowledge_from_causallearn, patterns)
