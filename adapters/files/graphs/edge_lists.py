@@ -26,6 +26,10 @@ def _has_header(request: Request) -> bool:
     return bool(_DIRECTIVE.search(request.text)) or edge_tables.has_header(request.rows)
 
 
+def _is_column(request: Request) -> bool:
+    return edge_strings.in_numbered_rows(request.rows) is not None
+
+
 def _has_edges(request: Request) -> bool:
     unquoted = without_quoted(request.text)
     return bool(OUR_EDGE.search(unquoted)) or edge_tables.lacks_numbers(request.rows)
@@ -47,16 +51,20 @@ def _is_table(request: Request) -> bool:
 
 
 def parse(request: Request) -> list[Draft]:
-    if _is_table(request):
-        draft = edge_tables.parse(request.source, request.rows, request.format == "edges")
+    source = request.source
+    if not _has_header(request) and (column := edge_strings.in_numbered_rows(request.rows)):
+        titles, lines = column
+        source.note_titles(titles)
+        draft = _parse_notation(source, "\n".join(line for _, line in lines), lines)
+    elif _is_table(request):
+        draft = edge_tables.parse(source, request.rows, request.format == "edges")
     else:
-        draft = _parse_notation(request.source)
+        draft = _parse_notation(source, source.text, edge_strings.lines_of(source.text))
     return note_seldom(request.source, settle_arcs(request, [draft]))
 
 
-def _parse_notation(source: Source) -> Draft:
+def _parse_notation(source: Source, text: str, written: edge_strings.Lines) -> Draft:
     draft, lines = Draft(), []
-    written = edge_strings.lines_of(source.text)
     bare = edge_strings.without_annotations(source, written)
     for (number, line), (_, whole) in zip(bare, written, strict=True):
         directive = _DIRECTIVE.match(line)
@@ -74,7 +82,7 @@ def _parse_notation(source: Source) -> Draft:
     titles: list[tuple[int, str]] = []
     for number, line, chains in lines:
         is_prose = chains == [[line]] and " " in line and mentions[line] == 1
-        if not is_prose or source.text.count(line) > 1:
+        if not is_prose or text.count(line) > 1:
             _add_line(draft, number, line, chains)
         elif draft.nodes or len(titles) == _MAX_TITLES:
             raise LineError(
@@ -83,7 +91,7 @@ def _parse_notation(source: Source) -> Draft:
         else:
             titles.append((number, line))
     source.note_titles(titles)
-    quoted = set(re.findall(r'"(?:[^"\\\n]|\\.)*+"', source.text))
+    quoted = set(re.findall(r'"(?:[^"\\\n]|\\.)*+"', text))
     last = {chain[-1] for *_, chains in lines for chain in chains} - {a for a, *_ in draft.edges}
     draft.last_names = {name for name in last if format_name(name) not in quoted}
     return draft
@@ -126,7 +134,11 @@ def render(graph: MixedGraph, style: Style) -> bytes:
 FORMAT = Format(
     name="edges",
     title="a list of edges",
-    clues={Clue.KEY: _is_printed_list, Clue.HEADER: _has_header, Clue.EDGES: _has_edges},
+    clues={
+        Clue.KEY: _is_printed_list,
+        Clue.HEADER: lambda request: _has_header(request) or _is_column(request),
+        Clue.EDGES: _has_edges,
+    },
     parse=parse,
     read_options=("symmetric",),
     render=render,

@@ -4,10 +4,12 @@ Such a list declares no nodes, so only its form can tell an annotation from the 
 """
 
 import re
+from itertools import takewhile
 
 from pag_equiv.errors import listing
 from pag_equiv.graph.notation import SHARES, SURE_ANNOTATION, looks_annotated
 
+from ..cells import Row
 from ..source import Source
 from .dagitty import OUR_EDGE
 from .draft import Draft
@@ -18,20 +20,41 @@ _PROPERTIES = re.compile(r"(?:\s(?:dd|pd|nl|pl)){1,4};?$")
 _QUOTED = re.compile(r"""(["']).+\1""")
 _STRING = r"""u?(?:'([^'\\\n]*+)'|"([^"\\\n]*+)")"""
 _LIST = re.compile(rf"\s*+\[(?:\s*+{_STRING}\s*+,?)++\s*+\]\s*+")
+# As R prints a vector, or writes one without row names.
+_VECTOR = re.compile(r"""\s*+(?:"x"\n)?(?:(?:\[\d++\]\s*+)?"[^"\\\n]*+"\s*+)++""")
 _NUMBER = re.compile(r"(\d{1,9})\.\s+")
 
 
 def is_printed_list(text: str) -> bool:
-    if not _LIST.fullmatch(text):
+    if not _LIST.fullmatch(text) and not _VECTOR.fullmatch(text):
         return False
-    return all(OUR_EDGE.search(single or double) for single, double in re.findall(_STRING, text))
+    return all(OUR_EDGE.search(string) for _, string in _strings(text))
+
+
+def _strings(text: str) -> Lines:
+    lines = enumerate(text.split("\n"), 1)
+    found = [(at, a or b) for at, line in lines for a, b in re.findall(_STRING, line)]
+    return found[1:] if text.lstrip().startswith('"x"\n') else found
+
+
+def in_numbered_rows(rows: list[Row]) -> tuple[Lines, Lines] | None:
+    """Return the titles and the edges, if R or pandas has saved these as a column."""
+    filled = [Row(line, list(filter(None, cells))) for line, cells in rows if any(cells)]
+    above = list(takewhile(lambda row: not any(map(OUR_EDGE.search, row.cells)), filled))
+    body = filled[len(above) :]
+    if not body or not all(
+        len(cells) == 2 and cells[0].isdecimal() and OUR_EDGE.search(cells[1]) for _, cells in body
+    ):
+        return None
+    titles = [(line, " ".join(cells)) for line, cells in above[:-1]]
+    return titles, [(line, cells[1]) for line, cells in body]
 
 
 def lines_of(text: str) -> Lines:
     """Return the lines, or a printed list's strings, without Tetrad's running numbers."""
     lines = list(enumerate(map(str.strip, text.split("\n")), 1))
     if is_printed_list(text):
-        lines = [(at, a or b) for at, line in lines for a, b in re.findall(_STRING, line)]
+        lines = _strings(text)
     edges = [line for _, line in lines if OUR_EDGE.search(line) and not line.startswith("#")]
     numbers = [int(found[1]) if (found := _NUMBER.match(line)) else None for line in edges]
     if len(edges) < 2 or numbers != list(range(1, len(edges) + 1)):

@@ -78,3 +78,19 @@ def test_what_cannot_be_cut_off_is_kept_with_a_note(read, text, name, note):
     with pytest.warns(FileNote, match=note) as notes:
         assert name in read(text).nodes
     assert len(notes) == 1
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [
+        ' [1] "rain o-> flood" "tide o-> flood"\n [3] "flood --> damage"\n',
+        '"","x"\n"1","rain o-> flood"\n"2","tide o-> flood"\n"3","flood --> damage"\n',
+        '"x"\n"1" "rain o-> flood"\n"2" "tide o-> flood"\n"3" "flood --> damage"\n',
+        '"x"\n"rain o-> flood"\n"tide o-> flood"\n"flood --> damage dd nl"\n',
+        ",0\n0,rain o-> flood\n1,tide o-> flood\n2,flood --> damage\n",
+    ],
+    ids=["print", "write.csv", "write.table", "no row names", "pandas"],
+)
+def test_a_vector_of_edges_as_r_and_pandas_save_it(read, text):
+    assert read(text) == G("rain o-> flood <-o tide; flood --> damage")
