@@ -9,6 +9,7 @@ from .request import Request
 from .xml_trees import root_tag
 
 _KNOWLEDGE = re.compile(r'(?:\s|(?://|#)[^\n]*+)*+"?/knowledge"?[ \t,;]*+$', re.I | re.MULTILINE)
+_LATER_BLOCK = re.compile(r"^ *+\[,(?!1\])\d++\]", re.MULTILINE)
 _TIGRAMITE = re.compile(r"time.lag.of.i\b.{1,9}link.type", re.IGNORECASE)
 
 
@@ -23,6 +24,8 @@ def refuse_lookalike(request: Request) -> None:
             "This is tigramite's table of links, whose time lags a graph here cannot hold. Name a "
             "node for each variable and lag, and list the edges under the header from,to,type."
         )
+    if _LATER_BLOCK.search(text):
+        raise PagEquivError("R has printed this matrix in several blocks. Save it with write.csv.")
     if _is_covariance(text):
         raise PagEquivError(
             "This is a Tetrad covariance file, and not a graph. Give the graph that was learned "

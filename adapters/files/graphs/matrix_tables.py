@@ -35,11 +35,22 @@ class _Layout(NamedTuple):
 
 
 def matrix_in_rows(request: Request) -> tuple[Matrix, list[str] | None]:
-    layout = _layout(grids.without_titles(request.source, request.rows), request.names)
+    rows = grids.without_titles(request.source, request.rows)
+    layout = _without_places(_layout(rows, request.names))
     body, labels = layout.body, layout.columns or layout.rows
     if layout.columns and layout.rows:
         body = [body[at] for at in row_order(layout.rows, layout.columns)]
     return _values(request.source, body, request.convention), labels
+
+
+def _without_places(layout: _Layout) -> _Layout:
+    """Where a matrix has no names, R prints [,1] above a column and [1,] beside a row."""
+    places = range(1, len(layout.body) + 1)
+    if layout.columns == [f"[,{at}]" for at in places]:
+        layout = layout._replace(columns=None)
+    if layout.rows == [f"[{at},]" for at in places]:
+        layout = layout._replace(rows=None)
+    return layout
 
 
 def link_grid(rows: list[Row]) -> _Layout | None:

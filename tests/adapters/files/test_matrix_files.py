@@ -165,3 +165,24 @@ def test_what_is_wrong_or_in_doubt_is_refused(read, text, options, message):
 def test_symmetric_on_codes_for_marks_gets_a_note(read):
     with pytest.warns(FileNote, match="codes for marks.*convention='pcalg-pag'"):
         read("0 2\n3 0", symmetric="undirected")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("top", "side", "names"),
+    [
+        ("[,1] [,2] [,3]", "[1,] [2,] [3,]", "X1 X2 X3"),
+        ("a b c", "[1,] [2,] [3,]", "a b c"),
+        ("[,1] [,2] [,3]", "a b c", "a b c"),
+    ],
+)
+def test_a_matrix_as_r_prints_it(read, top, side, names):
+    rows = map("{} {}".format, side.split(), ["0 2 0", "1 0 1", "0 2 0"])
+    text = "\n".join([f"     {top}", *rows])
+    assert read(text, convention="pcalg-pag") == G("{} o-> {} <-o {}".format(*names.split()))
+
+
+def test_a_matrix_that_r_printed_in_blocks_is_named(read):
+    text = "  [,1] [,2]\n[1,] 0 1\n[2,] 0 0\n[3,] 0 1\n  [,3]\n[1,] 0\n[2,] 0\n[3,] 0\n"
+    with pytest.raises(pe.PagEquivError, match=r"R has printed .* write\.csv"):
+        read(text)
