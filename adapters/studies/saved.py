@@ -4,12 +4,14 @@ import math
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from pag_equiv.equivalence.kinds import status_as_class
 from pag_equiv.errors import Note, PagEquivError, listing
 from pag_equiv.simulation.cases import Case, Cases
 from pag_equiv.simulation.entrants import CaseLearner, Drawn, Outcome, on_all_columns
@@ -118,6 +120,26 @@ class SavedGraphs(CaseLearner):
                 Note,
                 stacklevel=4,
             )
+        self._note_other_reading(own)
+
+    def _note_other_reading(self, cases: Collection[str]) -> None:
+        """A run gives no notes, so look beforehand for FCI's output that would pass as valid."""
+        for name in (names[0] for case, names in self._files.items() if case in cases):
+            try:
+                with warnings.catch_warnings(action="ignore", category=Note):
+                    reading = read_sharing(self._folder / name, self._shared, **self._own)
+            except PagEquivError:
+                continue  # its run will fail, and say why
+            for graph in compress(reading.graphs, reading.may_be_pags):
+                if status := status_as_class(graph):
+                    warnings.warn(
+                        f"{self._name}: {name} has no circle and states no kind, so it was read as "
+                        f"one graph. As FCI's output it is {status}. For FCI's output, give "
+                        "saved_graphs kind='pag'.",
+                        Note,
+                        stacklevel=5,
+                    )
+                    return
 
     def is_stale(self, case: Case, has_failed: bool) -> bool:
         return has_failed or case.name in self._files
