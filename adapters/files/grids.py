@@ -165,8 +165,7 @@ def split_titles(rows: list[Row]) -> tuple[list[Row], list[Row]]:
 def without_titles(source: Source, rows: list[Row]) -> list[Row]:
     check_quotes(source, rows)
     titles, table = split_titles(rows)
-    for line, cells in titles:
-        source.note_title(line, " ".join(filter(None, cells)))
+    source.note_titles([(line, " ".join(filter(None, cells))) for line, cells in titles])
     return table
 
 

@@ -7,7 +7,7 @@ import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -26,6 +26,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w-]+)""")
+_CONTROLS = re.compile(rb"[\x01-\x06]")  # no code page has them in its text
+_NOT_TEXT = "This is not a text file. Save it as text, .xlsx or .npy."
 _LFS_POINTER = re.compile(rb"(?:\xef\xbb\xbf)?version https://(?:git-lfs|hawser)\S+/spec/v\d+\s")
 
 
@@ -64,6 +66,7 @@ class Source:
     name: str
     content: bytes
     encoding: str | None = None
+    _held: list[list[Warning | str]] = field(default_factory=list, compare=False, repr=False)
 
     @classmethod
     def open(cls, path: FilePath, encoding: str | None = None) -> "Source":
@@ -87,6 +90,8 @@ class Source:
 
     @contextmanager
     def named_errors(self) -> Iterator[None]:
+        """Name the file in an error. Its notes wait, since a file that is refused needs none."""
+        self._held.append([])
         with within_memory(self.name):
             try:
                 yield
@@ -96,9 +101,19 @@ class Source:
                 if isinstance(error, LineError):  # its sentence is whole now
                     raise PagEquivError(*error.args) from None
                 raise error from None
+            finally:
+                notes = self._held.pop()
+        for note in notes:
+            self.warn(note)
+
+    def warn(self, note: Warning | str) -> None:
+        if self._held:
+            self._held[-1].append(note)
+        else:
+            warnings.warn(note, stacklevel=3)
 
     def note(self, message: str) -> None:
-        warnings.warn(f"{self.name}: {message}", FileNote, stacklevel=2)
+        self.warn(FileNote(f"{self.name}: {message}"))
 
     def note_title(self, line: int, text: str, cure: str = "") -> None:
         self.note(f"Line {line} was read as a title: {text[:60]!r}. {cure}".rstrip())
@@ -119,7 +134,7 @@ class Source:
         """The text, with line feeds for every kind of line end."""
         text = self._decoded().lstrip("\ufeff").rstrip("\x1a")
         if "\0" in text:
-            raise PagEquivError("This is not a text file. Save it as text, .xlsx or .npy.")
+            raise PagEquivError(_NOT_TEXT)
         return text.replace("\r\n", "\n").replace("\r", "\n")
 
     @cached_property
@@ -160,6 +175,8 @@ class Source:
                     f"{code_pages.offer(self.content)}"
                 )
             return text
+        if not (self._marked or self.encoding) and _CONTROLS.search(self.content, 0, 10_000):
+            raise PagEquivError(_NOT_TEXT)
         if encoding:
             raise LineError(line, f"The text is not valid {encoding}. Save it again as UTF-8.")
         declared = _XML_ENCODING.match(self.content)

@@ -1,6 +1,7 @@
 """Files that are given as graphs by mistake, each refused by its own name."""
 
 import re
+from collections import Counter
 
 from pag_equiv.errors import PagEquivError
 
@@ -47,6 +48,19 @@ def _is_covariance(text: str) -> bool:
     if len(rows) < 4 or [len(rows[at]) for at in (0, 2, 3)] != [1, 1, 2] or len(rows[1]) < 2:
         return False
     return rows[0][0].isdecimal() and all(map(is_numeral, rows[2] + rows[3]))
+
+
+def refuse_prose(request: Request) -> None:
+    """Call this on a file that shows no format's clue, and is no matrix either."""
+    rows = [[cell for cell in row.cells if cell] for row in request.rows[:200] if any(row.cells)]
+    cells = [cell for row in rows for cell in row]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    is_table = 2 * max(widths.values(), default=0) > len(rows)
+    if len(rows) > 3 and not is_table and 4 * sum(map(is_numeral, cells)) < len(cells):
+        raise PagEquivError(
+            "This text is in no known format for graphs. Export the graph as Tetrad's text, DOT, "
+            "GraphML, a matrix, or a table with the header from,to."
+        ) from None
 
 
 def refuse_data(height: int, width: int, may_list_edges: bool = False) -> None:

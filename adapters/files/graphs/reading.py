@@ -14,12 +14,13 @@ from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes
 
 from .. import grids
+from ..signatures import refuse_foreign
 from ..source import FilePath, Source
 from .definition import Clue, Format
 from .draft import Draft
 from .edge_strings import note_annotated_names
 from .labels import with_given_names
-from .lookalikes import refuse_lookalike
+from .lookalikes import refuse_lookalike, refuse_prose
 from .registry import BY_NAME, recognise
 from .request import Request
 
@@ -217,6 +218,8 @@ def _read(
 def format_of(request: Request) -> Format:
     """A binary file is read as what it is, whichever format the caller names."""
     found = recognise(request, Clue.BYTES)
+    if found is None:
+        refuse_foreign(request.source.content, is_graph=True)
     if found is None and not recognise(request, Clue.KEY):
         refuse_lookalike(request)
     return found or BY_NAME.get(str(request.format)) or recognise(request) or BY_NAME["matrix"]
@@ -229,6 +232,8 @@ def _parsed(request: Request, format: Format) -> list[Draft]:
         likely = None
         with suppress(PagEquivError):
             likely = recognise(request, Clue.LINES)
+        if request.format is None and not recognise(request):
+            refuse_prose(request)
         if likely is None or likely is format:
             raise
     raise PagEquivError(f"This is {likely.title}, and not {format.title}. Leave out format=.")

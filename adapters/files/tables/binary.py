@@ -1,7 +1,6 @@
-"""Data in .npy files, and the names of binary formats that are not read."""
+"""Data in .npy files."""
 
 import io
-import re
 from typing import Any
 
 import numpy as np
@@ -12,23 +11,6 @@ from pag_equiv.errors import PagEquivError
 
 from ..cells import require_cells
 from ..source import Source
-
-_OTHER_FORMATS = {
-    rb"PK\x03\x04.{26}[^\0/]{1,200}\.npy": "a .npz archive",
-    rb"PAR1\x15": "a Parquet file",
-    rb"ARROW1\0": "a Feather file",
-    rb"\x89HDF": "an HDF5 file",
-    rb"\$FL[23]@": "an SPSS file",
-    rb"<stata_dta>": "a Stata file",
-    rb"\x1f\x8b": "compressed with gzip, as R's .rds and .RData are",
-    rb"\x80[\x02-\x05]": "a pickle, which could run code",
-}
-
-
-def refuse_other_formats(source: Source) -> None:
-    for start, name in _OTHER_FORMATS.items():
-        if re.match(start, source.content, re.DOTALL):
-            raise PagEquivError(f"This is {name}. Save the table as .csv, .xlsx or .npy.")
 
 
 def is_npy(source: Source) -> bool:

@@ -11,6 +11,7 @@ from pag_equiv.graph.nodes import Node, Nodes
 
 from ...matrices.arrays import checked_names
 from .. import grids
+from ..signatures import refuse_foreign
 from ..source import FilePath, Source
 from . import binary
 from .data import chosen_columns, note_unused, require_decimal_mark, used_for_reading
@@ -128,7 +129,7 @@ def read_matrix(
 
 
 def _printed(source: Source, sheet: str | None, decimal: str | None) -> Printed:
-    binary.refuse_other_formats(source)
+    refuse_foreign(source.content, is_graph=False)
     if binary.is_npy(source):
         names, array, _ = binary.read_npy(source)
         if array.shape[0] != array.shape[1] or any(d.kind != "f" for d in array.dtypes):

@@ -1,6 +1,5 @@
 """Tables of data, with the same tolerance as graph files."""
 
-import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from numbers import Real
 from typing import Any
@@ -18,6 +17,7 @@ from pag_equiv.graph.spelling import require_columns
 
 from ...matrices.arrays import checked_names
 from .. import grids
+from ..signatures import refuse_foreign
 from ..source import FilePath, Source
 from . import binary
 from .columns import Cells, decimal_of, holds_booleans, in_order, numbers_among, typed_columns
@@ -163,8 +163,10 @@ def read_table(
         plain = read_plain(path, encoding, names is not None, header, marks[None], mark, as_text)
     source = plain.source if plain else Source.open(path, encoding)
     with source.named_errors():
-        binary.refuse_other_formats(source)
+        refuse_foreign(source.content, is_graph=False)
         if plain:
+            for held in plain.notes:
+                source.warn(held)
             own_names, width = plain.names, len(plain.values)
         elif binary.is_npy(source):
             own_names, array, are_boolean = binary.read_npy(source)
@@ -223,7 +225,7 @@ def read_table(
             raise PagEquivError("No column is left. Keep some with columns=.")
         numbers = numbers_of(data)
         for note in notes_on_missing_codes(numbers):
-            warnings.warn(note, stacklevel=2)
+            source.warn(note)
         if line_of and (cells := wild_cells(numbers)[:_MOST_LINES]):
             data.attrs[LINES] = [
                 [numbers.names[cell.column], float(numbers.values[cell]), line_of(cell.row)]

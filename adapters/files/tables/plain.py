@@ -25,6 +25,7 @@ from ...matrices.arrays import is_numbering
 from .. import grids
 from ..cells import Row
 from ..numerals import decimal_mark
+from ..signatures import refuse_foreign
 from ..source import FilePath, Source, within_memory
 from . import binary
 from .columns import Cells, is_word
@@ -56,6 +57,7 @@ class PlainTable(NamedTuple):
     texts: dict[int, list[str]]
     decimal: str
     line_of: Callable[[int], int]
+    notes: list[Warning | str]
 
 
 class _Dialect(NamedTuple):
@@ -100,10 +102,9 @@ def read_plain(
         values, texts = _without_labels(values, texts, body)
         if header == "infer":
             _require_no_counts(values, body)
-        for note in notes:
-            warnings.warn(note.message, stacklevel=2)
+        held = [note.message for note in notes]
         lines_of_rows = cache(partial(_lines_of_rows, file, body[0].line, delimiter))
-        return PlainTable(head, names, values, texts, mark, lambda row: lines_of_rows()[row])
+        return PlainTable(head, names, values, texts, mark, lambda row: lines_of_rows()[row], held)
     return None
 
 
@@ -153,7 +154,7 @@ def _require(condition: object) -> None:
 
 def _is_text(head: Source, lines: list[bytes]) -> bool:
     """The lines must be the same as bytes and as text."""
-    binary.refuse_other_formats(head)
+    refuse_foreign(head.content, is_graph=False)
     if binary.is_npy(head) or grids.is_workbook(head) or b"\0" in head.content:
         return False
     return all(line.endswith(b"\n") for line in lines) and head.text.count("\n") == len(lines)

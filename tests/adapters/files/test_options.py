@@ -111,5 +111,5 @@ def test_names_that_differ_only_in_case_or_spacing_get_a_note(read, text, names)
 def test_symmetric_says_why_it_leaves_a_stated_cycle(tmp_path, text):
     (tmp_path / "g").write_text(text)
     with pytest.warns(FileNote, match="marks the file states.*write it as <->") as notes:
-        [graph], _ = read_sharing(tmp_path / "g", {"symmetric": "bidirected"})
+        [graph] = read_sharing(tmp_path / "g", {"symmetric": "bidirected"}).graphs
     assert (graph, len(notes)) == (G("b --> a --> b --> c"), 1)
