@@ -8,17 +8,19 @@ import re
 import unicodedata
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from pag_equiv.errors import LimitError, PagEquivError, listing
 from pag_equiv.simulation.networks import Network, ProbabilityTable, Regression
 
-from .bif import read_bif, starts_as_bif
+from .bif import read_bif
+from .signatures import GZIP, is_network
 from .source import FilePath, LineError, Source
 
 MAX_NETWORK_BYTES = 50_000_000
-_GZIP, _INTERCEPT = b"\x1f\x8b", "(Intercept)"
+_INTERCEPT = "(Intercept)"
 
 
 def read_network(path: FilePath, *, encoding: str | None = None) -> Network:
@@ -54,27 +56,26 @@ def read_network(path: FilePath, *, encoding: str | None = None) -> Network:
     """
     source = Source.open(path, encoding)
     with source.named_errors():
-        text = _unpacked(source).text
-        if text.lstrip().startswith("<"):
-            raise PagEquivError("This is XML, such as XMLBIF. Save the network as plain BIF.")
-        distributions, lines = _read_json(text) if text.lstrip()[:1] == "{" else read_bif(text)
-        _require_acyclic(distributions, lines)
-        return Network(distributions)
+        return network_in(source)
+
+
+def network_in(source: Source) -> Network:
+    text = _unpacked(source).text
+    if text.lstrip().startswith("<"):
+        raise PagEquivError("This is XML, such as XMLBIF. Save the network as plain BIF.")
+    distributions, lines = _read_json(text) if text.lstrip()[:1] == "{" else read_bif(text)
+    _require_acyclic(distributions, lines)
+    return Network(distributions)
 
 
 def holds_network(path: FilePath) -> bool:
     """Tell a network from a plain graph file, for a command that takes either."""
-    source = Source.open(path)
-    if source.content.startswith(_GZIP) or str(path).lower().endswith(".bif"):
-        return True
-    # The words that matter are ASCII, and dropping the zeros reads UTF-16 too.
-    text = source.content.replace(b"\0", b"").decode("ascii", errors="ignore")
-    return starts_as_bif(text) or bool(re.match(r'\s*\{.*"cpds"\s*:', text, re.S))
+    return str(path).lower().endswith(".bif") or is_network(Source.open(path).content)
 
 
 def _unpacked(source: Source) -> Source:
     content = source.content
-    if content.startswith(_GZIP):
+    if content.startswith(GZIP):
         try:
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_NETWORK_BYTES + 1)
         except (OSError, EOFError, zlib.error):
@@ -83,7 +84,7 @@ def _unpacked(source: Source) -> Source:
         raise LimitError(
             f"Its text passes the limit of {MAX_NETWORK_BYTES:,} bytes. Use a smaller network."
         )
-    return Source(source.name, content, source.encoding)
+    return source if content is source.content else replace(source, content=content)
 
 
 def _require_acyclic(

@@ -110,12 +110,6 @@ class _Block(NamedTuple):
 States = dict[str, tuple[str, ...]]
 
 
-def starts_as_bif(text: str) -> bool:
-    gap = _GAP.match(text)
-    assert gap is not None
-    return bool(re.match(r"(?i)(?:network|variable)\b[^{;>]*\{", text[gap.end() :][:500]))
-
-
 def read_bif(text: str) -> tuple[dict[str, ProbabilityTable], dict[str, int]]:
     """Return each variable's table, and the line on which that starts."""
     states, declared_at, blocks = _parse(_Scanner(text))

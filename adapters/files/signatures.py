@@ -1,4 +1,4 @@
-"""Binary files that are not read, each known by its first bytes and refused by its name."""
+"""Files that are known by their first bytes. Those that are not read are refused by name."""
 
 import re
 import zlib
@@ -55,6 +55,14 @@ _FORMATS = [
 ]
 # Up to release 115, a version, a byte order and a file type.
 _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0")
+_BIF = re.compile(r"(?is)(?:[\s,|]++|//[^\n]*+|/\*.*?\*/)*+(?:network|variable)\b[^{;>]{0,500}\{")
+_GAUSSIAN = re.compile(r'(?s)\s*+\{.*"cpds"\s*:')
+
+
+def is_network(content: bytes) -> bool:
+    # The words that matter are ASCII, and dropping the zeros reads UTF-16 too.
+    text = unzipped_start(content).replace(b"\0", b"").decode("ascii", errors="ignore")
+    return bool(_BIF.match(text) or _GAUSSIAN.match(text))
 
 
 def is_stata(content: bytes) -> bool:

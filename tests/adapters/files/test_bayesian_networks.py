@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pag_equiv as pe
-from pag_equiv.adapters import read_network
+from pag_equiv.adapters import read_graph, read_network
 from pag_equiv.adapters.files import bayesian_networks
 from pag_equiv.adapters.files.bayesian_networks import holds_network
 from tests.helpers import G
@@ -163,3 +163,10 @@ def test_a_network_is_told_from_a_graph_by_its_content(tmp_path):
     for text, is_network in texts.items():
         (tmp_path / "file.txt").write_text(text)
         assert holds_network(tmp_path / "file.txt") == is_network
+
+
+@pytest.mark.parametrize("content", [BIF.encode(), gzip.compress(BIF.encode())], ids=["bif", "gz"])
+def test_a_network_is_a_graph_file_too(tmp_path, content):
+    (tmp_path / "file").write_bytes(content)
+    assert read_graph(tmp_path / "file") == read_network(tmp_path / "file").graph
+    assert read_graph(tmp_path / "file").edges
