@@ -144,6 +144,7 @@ def on_files():
     yield read("data.csv", drop=list("ABCD"))
     yield read("array.npy", encoding="utf-8", sheet="one", decimal=".", header=0)
     yield read("sheets.xlsx")
+    yield read("table.dta", header=0)
     for name in "both.dot", "both.csv", "marks.csv", "blanks.csv", "mag.dagitty":
         yield graph(name)
     yield graph("knowledge.txt")
@@ -224,6 +225,7 @@ def folder(tmp_path_factory):
         (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
     for name, table in TABLES.items():
         table.to_csv(folder / f"{name}.table.csv", index=False)
+    DATA.to_stata(folder / "table.dta")
     np.save(folder / "array.npy", DATA)
     with pd.ExcelWriter(folder / "sheets.xlsx") as book:
         for name in "one", "two":

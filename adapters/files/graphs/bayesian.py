@@ -1,6 +1,5 @@
 """The graph of a Bayesian network: BIF, or pgmpy's JSON, either perhaps compressed with gzip."""
 
-
 from ..signatures import is_network
 from .definition import Clue, Format
 from .draft import Draft

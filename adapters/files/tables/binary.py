@@ -1,4 +1,4 @@
-"""Data in .npy files."""
+"""Data in .npy arrays and in Stata's .dta files."""
 
 import io
 from typing import Any
@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pag_equiv.errors import PagEquivError
+from pag_equiv.errors import PagEquivError, listing
 
-from ..cells import require_cells
+from ..cells import Row, clean, require_cells
 from ..source import Source
 
 
@@ -48,3 +48,36 @@ def _column(values: NDArray[Any]) -> Any:
     if values.dtype.kind == "U":
         return pd.Categorical([text or None for text in values.tolist()])
     return values.astype(float)
+
+
+def read_stata(source: Source) -> tuple[list[str], list[Row]]:
+    """Return the names, and the cells as Stata exports them. A row's line is its number."""
+    codes, labelled = _stata_table(source, False), _stata_table(source, True)
+    require_cells(codes.size)
+    if codes.empty:
+        raise PagEquivError("The file has no data.")
+    columns, in_part = [], []
+    for name, column in labelled.items():
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            are_words = [isinstance(value, str) for value in column.cat.categories]
+            if not all(are_words):  # such as a scale with words at its ends, or 99 for "refused"
+                column = codes[name]
+                in_part += [name] if any(are_words) else []
+        columns.append(["" if pd.isna(value) else clean(str(value)) for value in column.array])
+    if in_part:
+        source.note(
+            f"Only some values of {listing(in_part)} have labels, so their numbers were read. "
+            "Check whether a labelled one means that the value is missing."
+        )
+    rows = enumerate(zip(*columns, strict=True), 1)
+    return list(map(str, codes.columns)), [Row(line, list(cells)) for line, cells in rows]
+
+
+def _stata_table(source: Source, with_labels: bool) -> pd.DataFrame:
+    try:
+        return pd.read_stata(io.BytesIO(source.content), convert_categoricals=with_labels)
+    except Exception as error:  # a damaged header fails in many ways, MemoryError among them
+        reason = " ".join(str(error).split())[:100]
+        raise PagEquivError(
+            f"Cannot read this file of Stata ({reason}). Save it as CSV with 'export delimited'."
+        ) from None

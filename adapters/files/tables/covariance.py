@@ -11,7 +11,7 @@ from pag_equiv.graph.nodes import Node, Nodes
 
 from ...matrices.arrays import checked_names
 from .. import grids
-from ..signatures import refuse_foreign
+from ..signatures import is_stata, refuse_foreign
 from ..source import FilePath, Source
 from . import binary
 from .data import chosen_columns, note_unused, require_decimal_mark, used_for_reading
@@ -130,6 +130,10 @@ def read_matrix(
 
 def _printed(source: Source, sheet: str | None, decimal: str | None) -> Printed:
     refuse_foreign(source.content, is_graph=False)
+    if is_stata(source.content):
+        raise PagEquivError(
+            "A file of Stata is read as a table of cases, without a number of rows."
+        )
     if binary.is_npy(source):
         names, array, _ = binary.read_npy(source)
         if array.shape[0] != array.shape[1] or any(d.kind != "f" for d in array.dtypes):

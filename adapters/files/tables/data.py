@@ -17,7 +17,7 @@ from pag_equiv.graph.spelling import require_columns
 
 from ...matrices.arrays import checked_names
 from .. import grids
-from ..signatures import refuse_foreign
+from ..signatures import is_stata, refuse_foreign
 from ..source import FilePath, Source
 from . import binary
 from .columns import Cells, decimal_of, holds_booleans, in_order, numbers_among, typed_columns
@@ -54,7 +54,7 @@ def read_data(
     Parameters
     ----------
     path : str or path-like
-        Delimited text, an .xlsx workbook or a .npy array.
+        Delimited text, an .xlsx workbook, a .npy array or Stata's .dta.
     names : iterable of str, optional
         Names for the columns, in order. By default they are the header's, or else X1, X2, ...
     encoding : str, optional
@@ -176,6 +176,11 @@ def read_table(
                 source.note("The option decimal= was not used: an array has no decimal marks.")
             if header != "infer":
                 source.note("The option header= was not used: an array has no row of names.")
+        elif is_stata(source.content):
+            own_names, body = binary.read_stata(source)
+            width = len(own_names)
+            if header != "infer":
+                source.note("The option header= was not used: the file states its own names.")
         else:
             own_names, body = split_table(source, sheet, names is not None, header, marks[None])
             width = len(body[0].cells)

@@ -265,3 +265,28 @@ def test_booleans_are_floats_and_are_listed(read, tmp_path):
     assert read("A,B\n1,0").attrs == {}
     np.save(tmp_path / "d.npy", np.eye(2, dtype=bool))
     assert read_data(tmp_path / "d.npy", drop="X1").attrs == {"booleans": ["X2"]}
+
+
+@pytest.mark.parametrize("version", [114, 117, 118])
+def test_stata_gives_what_its_csv_would(tmp_path, version):
+    table = pd.DataFrame(
+        {
+            "dose": np.array([0.1, np.nan, 2.5, 1.234], "float32"),
+            "visits": [1, 2, 3, 5],
+            "arm": pd.Categorical(["usual", "diet", None, "diet"]),
+            "site": ["north", "south", "north", "south"],
+        }
+    )
+    table.to_stata(tmp_path / "t.dta", write_index=False, version=version)
+    table.to_csv(tmp_path / "t.csv", index=False)
+    pd.testing.assert_frame_equal(read_data(tmp_path / "t.dta"), read_data(tmp_path / "t.csv"))
+
+
+def test_stata_with_some_labels_or_cut_short(tmp_path):
+    path, labels = tmp_path / "t.dta", {"pain": {1: "none", 5: "worst"}}
+    pd.DataFrame({"pain": [1, 2, 5, 3]}).to_stata(path, write_index=False, value_labels=labels)
+    with pytest.warns(FileNote, match="Only some values of 'pain' have labels"):
+        assert read_data(path)["pain"].tolist() == [1, 2, 5, 3]
+    path.write_bytes(path.read_bytes()[:150])
+    with pytest.raises(pe.PagEquivError, match="Cannot read this file of Stata"):
+        read_data(path)
