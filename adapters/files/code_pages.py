@@ -53,8 +53,8 @@ def _is_odd(word: str, encoding: str) -> bool:
         is_rare = any(len(code) < 2 or code[0] not in _DOUBLE_BYTE[encoding] for code in codes)
         return is_split or is_rare or bool(re.search(r"[a-z][^\x00-\x7f][a-z]", word))
     if len(word) > 1 and not all(map(str.isalpha, foreign)):
-        return not (word[:-1].isascii() and word[-1] in "²³°£€") and word[0] not in "°£€"
-    scripts = {unicodedata.name(character, "?").split()[0] for character in word}
+        return not (word[:-1].isascii() and word[-1] in "²³°£€") and word[0] not in "°£€¿¡"
+    scripts = {unicodedata.name(character, "?").split()[0] for character in word.rstrip("ºª")}
     is_all_accents = scripts == {"LATIN"} and len(word) > 2 and len(foreign) > 0.75 * len(word)
     has_inner_capital = any(a.islower() and b.isupper() for a, b in pairwise(word))
     has_inner_final = bool(re.search("[ςךםןףץ].", word))  # these letters only end a word
@@ -83,14 +83,17 @@ def _likely(content: bytes) -> dict[str, float]:
 
 
 def offer(content: bytes) -> str:
-    """List the likeliest code pages, each with the text that it would give."""
+    """List the likeliest code pages and Windows-1252, each with the text that it would give."""
     shares, readings = _likely(content), dict[str, str]()
     for encoding, share in shares.items():
         if share <= min(shares.values()) + 0.5:
             readings.setdefault(_lines(content).decode(encoding), encoding)
+    offered = list(islice(readings.values(), _MAX_OFFERS))
+    if "cp1252" in shares and "cp1252" not in offered:  # the commonest, however odd it looks
+        offered.append("cp1252")
     return " ".join(
         f"With encoding={encoding!r} it reads {sample(content, encoding)!r}."
-        for encoding in islice(readings.values(), _MAX_OFFERS)
+        for encoding in offered
     )
 
 

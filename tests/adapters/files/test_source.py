@@ -64,3 +64,10 @@ def test_a_git_lfs_pointer_is_named(tmp_path, reader):
     path.write_text(f"version https://git-lfs.github.com/spec/v1\noid sha256:{'0' * 64}\nsize 9\n")
     with pytest.raises(pe.PagEquivError, match=r"Git LFS pointer.*git lfs pull"):
         getattr(adapters, f"read_{reader}")(tmp_path if reader == "evaluation" else path)
+
+
+def test_the_commonest_code_page_is_offered_whenever_it_decodes(read):
+    with pytest.raises(pe.PagEquivError, match=r"page\. With encoding='cp1252' it reads 'niño,¿"):
+        read("niño,¿sano?,nº\n0,1,0\n".encode("cp1252"))
+    with pytest.raises(pe.PagEquivError, match=r"'cp1251'.*'cp1252'"):
+        read("возраст,вес\n0,1\n".encode("cp1251"))
