@@ -41,7 +41,7 @@ def read_covariance(
     path : str or path-like
         Delimited text, an .xlsx workbook or a .npy array.
     rows : int, optional
-        The number of cases that the matrix was computed from. Only Tetrad's format states it.
+        The number of cases that the matrix was computed from. Tetrad, Stata, SPSS and SAS state it.
     names : iterable of str, optional
         Names for the variables, in order. By default they are the file's, or else X1, X2, ...
     columns : str or iterable of str, optional

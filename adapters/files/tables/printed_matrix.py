@@ -6,11 +6,13 @@ counts only if every row and every name fits it.
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from pag_equiv.checks import MATRIX_MARGIN
 from pag_equiv.data.tables import Floats
 from pag_equiv.errors import PagEquivError, listing
 
@@ -18,6 +20,7 @@ from ...matrices.arrays import is_numbering
 from ..cells import Row
 from ..numerals import decimal_mark, value_of
 from ..source import LineError
+from .printed_dialects import in_plain_form
 
 _DASH = re.compile("[-\u2010-\u2015\u2212]{1,3}|[.*]")
 _RULE = re.compile(r"(?=.{4})(?:[:|+ ]*+[-=_]{3,}+)++[:|+ ]*")
@@ -30,7 +33,10 @@ _ON_DIAGONAL = re.compile(
     r"(?i)(?:standard deviations?|\bSDs?\b)[^.;]{0,40}diagonal"
     r"|diagonal[^.;,]{0,40}(?:standard deviation|\bSDs?\b)"
 )
+_STATISTIC = re.compile(r"(?=.*[\d±])[\W\d]+")
 _CORNERS = re.compile(r"(?i)(?:var|variable|measure|item|scale|name|index|term|rowname)s?\.?")
+# SPSS prints a p-value and a count beneath each correlation.
+_ROWS_A_VARIABLE = 3
 _AS_VARIANCES = (
     "The diagonal was read as variances. If these are correlations, and it holds reliabilities or "
     "standard deviations, or was left out, put 1 there."
@@ -38,7 +44,7 @@ _AS_VARIANCES = (
 
 
 class Printed(NamedTuple):
-    """``values`` is square, with NaN where the print is blank. ``rows`` is Tetrad's count."""
+    """``values`` is square, with NaN where the print is blank. ``rows`` is a stated count."""
 
     names: list[str] | None
     values: Floats
@@ -80,13 +86,16 @@ def is_entry(cell: str) -> bool:
 
 def matrix_in(rows: list[Row], decimal: str | None) -> Printed:
     """Return the matrix, or raise an error that names the line which does not fit."""
-    lines, notes = _without_prose(every := [_line(row) for row in rows if any(row.cells)])
+    notes: list[str] = []
+    rows, stated = in_plain_form(rows, notes)
+    lines = _without_prose(every := list(map(_line, rows)), notes)
     prose = " ".join(
         " ".join(line.cells) for line in every if line not in lines or not line.entries
     )
     count = _stated_count(lines)
     lines = lines[count is not None :]
-    above, header, body = _split(lines)
+    above, header, body = _split(_with_names_like_na(lines))
+    _refuse_numbers_in_labels(header, body)
     notes += [f"Line {line.number} was read as a title: {line.label[:60]!r}." for line in above]
     entries = [(line.number, bare(cell)) for line in body for cell in line.entries]
     if (mark := decimal or decimal_mark(cell for _, cell in entries)) is None:
@@ -110,7 +119,7 @@ def matrix_in(rows: list[Row], decimal: str | None) -> Printed:
                 summaries[name] = [summaries[name][side.index(each)] for each in names]
         values = _scaled(values, summaries, mark, notes)
     values = _with_stated_diagonal(values, prose, notes)
-    return Printed(names, values, count, notes)
+    return Printed(names, values, count or stated, notes)
 
 
 def _line(row: Row) -> _Line:
@@ -119,10 +128,9 @@ def _line(row: Row) -> _Line:
     return _Line(row.line, cells[:start], cells[start:])
 
 
-def _without_prose(lines: list[_Line]) -> tuple[list[_Line], list[str]]:
+def _without_prose(lines: list[_Line], notes: list[str]) -> list[_Line]:
     """Drop comments and rules, and the titles and footnotes that may end in a number."""
     kept: list[_Line] = []
-    notes = []
     for line in lines:
         text = " ".join(line.cells)
         has_begun = any(earlier.entries for earlier in kept)
@@ -137,7 +145,7 @@ def _without_prose(lines: list[_Line]) -> tuple[list[_Line], list[str]]:
             notes.append(f"Line {line.number} was read as a title: {text[:60]!r}.")
         else:
             kept.append(line)
-    return kept, notes
+    return kept
 
 
 def _stated_count(lines: list[_Line]) -> int | None:
@@ -145,11 +153,45 @@ def _stated_count(lines: list[_Line]) -> int | None:
     for at, line in enumerate(lines[:-2]):
         if line.entries:
             is_alone = len(line.cells) == 1 and line.entries[0].isdecimal()
-            if is_alone and int(line.entries[0]) > 1 and not lines[at + 1].entries:
+            if is_alone and int(line.entries[0]) > 1 and _has_only_words(lines[at + 1]):
                 lines.insert(0, lines.pop(at))
                 return int(line.entries[0])
             break
     return None
+
+
+def _has_only_words(line: _Line) -> bool:
+    return all(map(str.isalpha, line.entries))
+
+
+def _with_names_like_na(lines: list[_Line]) -> list[_Line]:
+    """A variable may be called NA, as negative affect is. It is one if the header has it."""
+    start = next((at for at, line in enumerate(lines) if not _has_only_words(line)), 0)
+    if not start or len(names := lines[start - 1].cells) < len(lines) - start - MATRIX_MARGIN:
+        return lines
+    first = lines[start]
+    if len(set(names)) < max(len(names), 2) or (first.words and first.label not in names):
+        return lines
+    body = [
+        _Line(number, entries[:1], entries[1:])
+        if not words and entries[0].isalpha() and entries[0] in names
+        else _Line(number, words, entries)
+        for number, words, entries in lines[start:]
+    ]
+    return [*lines[: start - 1], _Line(lines[start - 1].number, names, []), *body]
+
+
+def _refuse_numbers_in_labels(header: _Line | None, body: list[_Line]) -> None:
+    """A column such as "12 (40%)" is no entry, and would join the names."""
+    top = " ".join(header.cells) if header else ""
+    own = [line for line in body if line.words[1:] and line.label not in top]
+    joined = [line for line in own if _STATISTIC.fullmatch(line.words[-1])]
+    if 2 * len(joined) > len(body):
+        raise LineError(
+            joined[0].number,
+            f"{joined[0].words[-1]!r} stands between the name and the matrix. Remove that column, "
+            "or give means and standard deviations in columns named M and SD.",
+        )
 
 
 def _split(lines: list[_Line]) -> tuple[list[_Line], _Line | None, list[_Line]]:
@@ -225,7 +267,9 @@ def _named_square(
         numbers = [cell.strip("().") for cell in header.entries]
         top = numbers if len(numbers) == len(body) and not any(row.words for row in body) else []
     elif top and _CORNERS.fullmatch(top[0]) and top[0] != body[0].label:
-        top = top[1:]
+        # Without labels there is no corner, and a variable may be called Index.
+        has_corner = len(top) != len(body) or any(line.words for line in body)
+        top = top[1:] if has_corner else top
     side = [line.label for line in body]
     entries = [line.entries for line in body]
     lengths = list(map(len, entries))
@@ -283,10 +327,15 @@ def _lacks_a_row(top: list[str], side: list[str], entries: list[list[str]], deci
 def _square(entries: list[list[str]], body: list[_Line]) -> list[list[str]]:
     """Pad the rows of a triangle, and of a matrix whose diagonal is blank."""
     size, lengths = len(entries), list(map(len, entries))
+    cure = "A table of cases is read without a number of rows."
+    if size <= _ROWS_A_VARIABLE * (max(lengths) + 1):
+        labels = Counter(line.label for line in body)
+        odd = [line.number for line in body if labels[line.label] > 1 and len(labels) > 1]
+        where = f", as perhaps on the lines {listing(odd, 6)}" if odd else ""
+        cure = f"Remove any rows of counts, p-values or other statistics{where}. {cure}"
     no_matrix = PagEquivError(
         f"This is no covariance or correlation matrix: it has {size:,} rows of up to "
-        f"{max(lengths):,} numbers, and is neither a square nor a triangle. A table of cases "
-        "is read without a number of rows."
+        f"{max(lengths):,} numbers, and is neither a square nor a triangle. {cure}"
     )
     if not 2 <= size <= 2 * max(lengths):
         raise no_matrix

@@ -170,3 +170,74 @@ def test_standard_deviations_stay_with_their_rows(tmp_path):
     with pytest.warns(pe.Note, match="turned into covariances"):
         matrix = read_covariance(tmp_path / "m.csv", rows=100).matrix
     assert matrix.to_numpy().diagonal() == pytest.approx([1, 4, 900])
+
+
+SCALE = np.outer([3, 5, 2], [3, 5, 2])
+
+
+@pytest.mark.parametrize(
+    ("text", "scale", "rows"),
+    [
+        (
+            ". corr a b c\n(obs=1,250)\n\n  | a b c\n----+------\na | 1\nb | .5 1\nc | -.2 .3 1",
+            1,
+            1250,
+        ),
+        (
+            "Variable,M (SD),1,2,3\n1. a,9 (3.0),-,,\n2. b,7.5 (5),.5**,-,\n3. c,1 (2),-.2,.3,-",
+            SCALE,
+            None,
+        ),
+        (
+            "Variable;Mean ± SD;1;2\n1. a;9 ± 3;;\n2. b;7,5 ± 5;,5;\n3. c;1 ± 2;-,2;,3",
+            SCALE,
+            None,
+        ),
+        (
+            "ROWTYPE_,VARNAME_,a,b,c\nMEAN,,9,7,1\nSTDDEV,,3,5,2\nN,,250,250,250\n"
+            "CORR,a,1,.5,-.2\nCORR,b,.5,1,.3\nCORR,c,-.2,.3,1",
+            SCALE,
+            250,
+        ),
+        (
+            "Variable M SD 1 2\n1. a 9 3\n\n2. b 7 5 .50**\n [.40, .59]\n\n"
+            "3. c 1 2 -.20** .30\n [-.41, -.18] [.12, .35]",
+            SCALE,
+            None,
+        ),
+    ],
+    ids=["Stata", "M (SD)", "plus or minus", "SPSS", "intervals"],
+)
+def test_what_programs_and_papers_add_to_a_matrix(read, text, scale, rows):
+    found = read(text, rows=None if rows else 120)
+    assert (list(found.matrix.columns), found.rows) == (ABC, rows or 120)
+    assert found.matrix.to_numpy() == pytest.approx(SMALL * scale)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "500\nIndex\tPrice\tNA\n1\n.5\t1\n-.2\t.3\t1",
+        "Index Price NA\n1\n.5 1\n-.2 .3 1",
+        ",Index,Price,NA\nIndex,1\nPrice,.5,1\nNA,-.2,.3,1",
+    ],
+)
+def test_variables_may_be_called_index_and_na(read, text):
+    matrix = read(text, rows=500).matrix
+    assert list(matrix.columns) == ["Index", "Price", "NA"]
+    assert matrix.to_numpy() == pytest.approx(SMALL)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Variable,n (%),1,2\na,9 (30%),1\nb,7 (25%),.5,1", r"line 2: '9 \(30%\)' stands between"),
+        (
+            "a b c\na 1\n\nb .5 1\n(.01)\nc -.2 .3 1\n(.2) (.04)",
+            "Remove any rows of counts, p-values .* lines 5, 7",
+        ),
+    ],
+)
+def test_other_statistics_in_a_matrix_are_named(read, text, message):
+    with pytest.raises(pe.PagEquivError, match=message):
+        read(text)
