@@ -9,7 +9,7 @@ from ..classes.members import why_selection
 from ..equivalence.model import INVALID, model_of
 from ..errors import PagEquivError
 from ..graph.edges import format_name
-from ..graph.mixed_graph import MixedGraph, require_graphs
+from ..graph.mixed_graph import Graphs, MixedGraph, require_graphs
 from ..graph.nodes import Node, Nodes, as_nodes, reading_order
 from ..knowledge.restriction import ConflictError
 from ..knowledge.statements import Knowledge
@@ -81,7 +81,7 @@ def set_text(nodes: Iterable[Node]) -> str:
 
 
 def tally_adjustments(
-    graphs: Iterable[MixedGraph],
+    graphs: Graphs,
     x: Nodes,
     y: Nodes,
     given: Nodes | None = None,
@@ -95,8 +95,8 @@ def tally_adjustments(
 
     Parameters
     ----------
-    graphs : iterable of MixedGraph
-        The graphs, valid or not.
+    graphs : iterable of MixedGraph, or dict
+        The graphs, valid or not, or a mapping from a label to each.
     x, y : node or collection of nodes
         The exposure and the outcome.
     given : node or collection of nodes, optional

@@ -427,8 +427,20 @@ def require_graph(graph: object) -> None:
         raise building.foreign(graph, "a MixedGraph")
 
 
-def require_graphs(graphs: Iterable[MixedGraph]) -> Iterable[MixedGraph]:
-    """Refuse a single object where many graphs are expected."""
+Graphs = Iterable[MixedGraph] | Mapping[Any, MixedGraph]
+
+
+def labels_of(graphs: Graphs) -> list[Any] | None:
+    """Return a mapping's labels. One whose keys are graphs, as a Counter's are, has none."""
+    if isinstance(graphs, Mapping) and not isinstance(next(iter(graphs), None), MixedGraph):
+        return list(graphs)
+    return None
+
+
+def require_graphs(graphs: Graphs) -> Iterable[MixedGraph]:
+    """Refuse a single object where many graphs are expected. A mapping gives its values."""
+    if isinstance(graphs, Mapping) and labels_of(graphs) is not None:
+        return graphs.values()
     if isinstance(graphs, MixedGraph):
         raise TypeError("Expected several graphs, not one. Put it in a list.")
     if isinstance(graphs, str) or not isinstance(graphs, Iterable):

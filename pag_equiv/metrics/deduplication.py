@@ -1,14 +1,19 @@
 """Group graphs by Markov equivalence class."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..equivalence.classes import to_pag
 from ..equivalence.model import INVALID, model_of, require_same_nodes
 from ..equivalence.numbering import Numbering
 from ..errors import Problem
-from ..graph.mixed_graph import MixedGraph, require_graphs
+from ..graph.mixed_graph import Graphs, MixedGraph, labels_of, require_graphs
 from ..text.formatting import TextTable
+from .piles import index_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -23,6 +28,10 @@ class GraphClass:
         Their share of the input.
     first : MixedGraph
         The first of them, as it was given.
+    labels : tuple, optional
+        Their labels, if they were given as a mapping.
+    statuses : tuple of str, optional
+        The status of each, since a class holds both valid and incomplete graphs.
 
     Examples
     --------
@@ -36,6 +45,8 @@ class GraphClass:
     indices: tuple[int, ...]
     frequency: float
     first: MixedGraph
+    labels: tuple[Any, ...] = ()
+    statuses: tuple[str, ...] = ()
 
     @property
     def count(self) -> int:
@@ -85,6 +96,34 @@ class Classes(list[GraphClass]):
     [2, 1]
     """
 
+    def to_frame(self) -> "pd.DataFrame":
+        """List the class of each graph.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each graph, in the order given, and indexed by its label or its position.
+            Tuples as labels give a MultiIndex. ``class`` is the number of its group in this list,
+            from 1, and ``status`` is ``"valid"``, ``"incomplete"`` or ``"invalid"``.
+
+        Examples
+        --------
+        >>> runs = {"low": "A; B", "middle": "A o-o B", "high": "A --> B"}
+        >>> deduplicate({k: MixedGraph.from_text(text) for k, text in runs.items()}).to_frame()
+                class status
+        low         2  valid
+        middle      1  valid
+        high        1  valid
+        """
+        import pandas as pd
+
+        rows = memberships(self)
+        return pd.DataFrame(
+            [(row.number, row.status) for row in rows],
+            index=index_of([row.label for row in rows]),
+            columns=["class", "status"],
+        )
+
     def _table(self) -> TextTable:
         rows = [
             (number, group.count, group.frequency, group.valid, str(group.pag))
@@ -99,16 +138,34 @@ class Classes(list[GraphClass]):
         return self._table().html()
 
 
-def deduplicate(graphs: Iterable[MixedGraph]) -> Classes:
+class Membership(NamedTuple):
+    position: int
+    label: Any
+    number: int
+    status: str
+
+
+def memberships(classes: Sequence[GraphClass]) -> list[Membership]:
+    """Return the class of each graph, in the order in which they were given."""
+    rows = []
+    for number, group in enumerate(classes, 1):
+        labels = group.labels or group.indices
+        statuses = group.statuses or [model_of(group.first).status] * group.count  # an old pickle
+        for position, label, status in zip(group.indices, labels, statuses, strict=True):
+            rows.append(Membership(position, label, number, status))
+    return sorted(rows, key=lambda row: row.position)
+
+
+def deduplicate(graphs: Graphs) -> Classes:
     """Group graphs by Markov equivalence class.
 
     An invalid graph is grouped only with identical ones.
 
     Parameters
     ----------
-    graphs : iterable of MixedGraph
-        Graphs of any kind over the same observed nodes. They are read once and one is kept for each
-        class, so a generator may be of any length.
+    graphs : iterable of MixedGraph, or dict
+        Graphs of any kind over the same observed nodes, or a mapping from a label to each. They are
+        read once and one is kept for each class, so a generator may be of any length.
 
     Returns
     -------
@@ -132,11 +189,15 @@ def deduplicate(graphs: Iterable[MixedGraph]) -> Classes:
         1      2      0.667  yes    A o-o B; B o-o C
         2      1      0.333  yes    A o-> B; C o-> B
     """
+    return grouped(require_graphs(graphs), labels_of(graphs))
+
+
+def grouped(graphs: Iterable[MixedGraph], labels: Sequence[Any] | None) -> Classes:
     groups: list[tuple[MixedGraph, list[int]]] = []
     classes = Numbering()
     invalid: dict[MixedGraph, int] = {}
-    total = 0
-    for position, graph in enumerate(require_graphs(graphs)):
+    statuses = []
+    for position, graph in enumerate(graphs):
         if groups:
             require_same_nodes(groups[0][0], graph, ("first graph", f"graph at index {position}"))
         model = model_of(graph)
@@ -147,6 +208,15 @@ def deduplicate(graphs: Iterable[MixedGraph]) -> Classes:
         if number == len(groups):
             groups.append((graph, []))
         groups[number][1].append(position)
-        total += 1
+        statuses.append(model.status)
     groups.sort(key=lambda group: -len(group[1]))
-    return Classes(GraphClass(tuple(at), len(at) / total, graph) for graph, at in groups)
+    return Classes(
+        GraphClass(
+            tuple(positions),
+            len(positions) / len(statuses),
+            graph,
+            tuple(labels[at] for at in positions) if labels else (),
+            tuple(statuses[at] for at in positions),
+        )
+        for graph, positions in groups
+    )

@@ -1,21 +1,21 @@
 """What many learned graphs agree on, and how firmly they stand behind each edge of one."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..equivalence.validity import diagnose
 from ..errors import PagEquivError
 from ..graph.edges import CIRCLE, marks_of, token_of, tokens_by_pair
-from ..graph.mixed_graph import MixedGraph, bits_of, require_graphs
+from ..graph.mixed_graph import Graphs, MixedGraph, bits_of, labels_of, require_graphs
 from ..graph.nodes import Node
 from ..knowledge.restriction import require_knowledge
 from ..knowledge.statements import Knowledge
 from ..repairing.cost import VoteCost
 from ..repairing.nearest import as_compared, nearest_valid, obeying, repair
 from .confusion import ordered_pairs
-from .deduplication import GraphClass, deduplicate
+from .deduplication import GraphClass, grouped
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,8 +36,9 @@ class Ensemble:
 
     Parameters
     ----------
-    graphs : iterable of MixedGraph
-        The graphs, such as those learned from resamples of a table.
+    graphs : iterable of MixedGraph, or dict
+        The graphs, such as those learned from resamples of a table, or a mapping from a label to
+        each.
     knowledge : Knowledge, optional
         Background knowledge that `median` must obey.
     progress : bool, default False
@@ -70,7 +71,7 @@ class Ensemble:
 
     def __init__(
         self,
-        graphs: Iterable[MixedGraph],
+        graphs: Graphs,
         knowledge: Knowledge | None = None,
         *,
         progress: bool = False,
@@ -87,7 +88,7 @@ class Ensemble:
                     self._vote(as_compared(graph), 1)
                     voted.add(position)
 
-        self.classes = deduplicate(voting())
+        self.classes = grouped(voting(), labels_of(graphs))
         if not self.classes:
             raise PagEquivError("An ensemble needs at least one graph.")
         if knowledge is not None:

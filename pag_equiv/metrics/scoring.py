@@ -1,19 +1,21 @@
 """Score a learned graph against the PAG of the truth, since data cannot identify more."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from itertools import count
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..equivalence.model import class_of
 from ..errors import PagEquivError, UndefinedError
-from ..graph.mixed_graph import MixedGraph, require_graphs
+from ..graph.mixed_graph import Graphs, MixedGraph, labels_of, require_graphs
 from ..knowledge.statements import Knowledge
 from ..progress import with_progress
 from ..text.formatting import TextTable, cell
 from .confusion import Counts
 from .measures import MEASURES, RATIOS, measure_names
 from .pairing import EdgeComparison, Pairing
+from .piles import index_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -216,7 +218,7 @@ def compare_edges(
 
 
 def score_many(
-    graphs: Iterable[MixedGraph] | Mapping[Any, MixedGraph],
+    graphs: Graphs,
     truth: MixedGraph,
     *,
     extended: bool = False,
@@ -244,7 +246,7 @@ def score_many(
     -------
     pandas.DataFrame
         A row for each graph, labelled by its position or key, and a column for each measure of
-        `score`.
+        `score`. Tuples as labels give a MultiIndex.
 
     Raises
     ------
@@ -264,7 +266,7 @@ def score_many(
     import pandas as pd
 
     class_of(truth, "true graph")
-    labelled = graphs.items() if isinstance(graphs, Mapping) else enumerate(require_graphs(graphs))
+    labelled = zip(labels_of(graphs) or count(), require_graphs(graphs), strict=False)
     labels, rows = [], []
     for label, graph in with_progress(labelled, "Scores" if progress else None):
         try:
@@ -272,4 +274,4 @@ def score_many(
         except PagEquivError as error:
             raise PagEquivError(f"Graph {label!r}: {error}") from error
         labels.append(label)
-    return pd.DataFrame(rows, index=labels, columns=measure_names(extended))
+    return pd.DataFrame(rows, index=index_of(labels), columns=measure_names(extended))
