@@ -28,6 +28,14 @@ def test_pickled_results():
     assert stored["diagnosis"].status == "invalid"
 
 
+def test_labelled_graphs():
+    assert read_graphs(FORMATS / "graphs-2.json") == {
+        (0.05, "all", 1): G("A o-> B <-o C"),
+        "truth": G("A <-- U --> B", latent="U"),
+        None: G("A; B"),
+    }
+
+
 def test_an_evaluation_opens_whole():
     result = read_evaluation(FORMATS / "evaluation-1")
     assert result.best == G("A o-> B; C --> E; D o-> C", kind="restricted")

@@ -1,7 +1,8 @@
 """What a parser finds, before the caller's options are applied."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from pag_equiv.equivalence.kinds import settled
 from pag_equiv.graph.mixed_graph import MixedGraph
@@ -23,6 +24,7 @@ class Draft:
     arcs: dict[tuple[Node, Node], None] = field(default_factory=dict)  # edges given without marks
     ambiguous: list[tuple[str, ...]] = field(default_factory=list)  # Tetrad's undecided triples
     last_names: set[str] = field(default_factory=set)  # unquoted, and never before an edge
+    label: tuple[Any, ...] = ()  # the graph's label, if it has one, since None may be a label
 
     def add_node(self, line: int, name: str) -> None:
         if not name:
@@ -54,9 +56,15 @@ class Draft:
     def renamed(self, new: Mapping[Node, Node]) -> "Draft":
         """Return the draft with another name for each of its nodes."""
         graph = self.graph().relabel(new)
-        nodes, edges = dict.fromkeys(graph.nodes), list(graph.edges)
-        hidden = list(graph.latent), list(graph.selection)
-        return Draft(nodes, [*edges], *hidden, self.kind, self.is_mag, self.may_be_pag)
+        return replace(
+            self,
+            nodes=dict.fromkeys(graph.nodes),
+            edges=[*graph.edges],
+            arcs={},
+            latent=list(graph.latent),
+            selection=list(graph.selection),
+            holds_circles=self.may_be_pag,
+        )
 
     def graph(
         self, latent: Nodes = (), selection: Nodes = (), kind: str | None = None

@@ -1,9 +1,13 @@
 """Our own JSON: versioned and lossless, for one graph or many."""
 
 import json
+import math
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
+
+import numpy as np
 
 from pag_equiv.errors import LimitError, PagEquivError, listing
 from pag_equiv.graph.mixed_graph import MixedGraph
@@ -14,7 +18,9 @@ from .definition import Clue, Format
 from .draft import Draft
 from .request import Request
 
-MARK, VERSION = "pag-equiv", 1
+MARK = "pag-equiv"
+# Only a file with labels has the later version, so that earlier releases read all others.
+PLAIN, LABELLED = 1, 2
 _OPENING = re.compile(r'\s*(?:\[\s*[\[{]|\{\s*(?:"[^"\n]*"\s*:|\}\s*\Z))')
 _MARKED = re.compile(rf'"format"\s*:\s*"{MARK}"')
 _LISTS = ("nodes", "latent", "selection", "edges")
@@ -35,9 +41,40 @@ def graph_of(record: Any) -> MixedGraph:
     return draft_of(record).graph()
 
 
-def render(graphs: Iterable[MixedGraph]) -> str:
-    records = ",\n".join(json.dumps(as_record(graph)) for graph in graphs)
-    return f'{{"format": "{MARK}", "version": {VERSION}, "graphs": [\n{records}\n]}}\n'
+def render(graphs: Iterable[MixedGraph], labels: Sequence[Any] | None = None) -> str:
+    records = list(map(as_record, graphs))
+    if labels is not None:
+        pairs = zip(labels, records, strict=True)
+        records = [{"label": _written(label), **record} for label, record in pairs]
+    lines, version = ",\n".join(map(json.dumps, records)), PLAIN if labels is None else LABELLED
+    return f'{{"format": "{MARK}", "version": {version}, "graphs": [\n{lines}\n]}}\n'
+
+
+def _written(label: object) -> object:
+    """Refuse a label that would come back as another."""
+    if isinstance(label, tuple):
+        return list(map(_written, label))
+    plain = label.item() if isinstance(label, np.number | np.bool_) else label
+    is_finite = isinstance(plain, float) and math.isfinite(plain)
+    if plain is None or isinstance(plain, str | int) or is_finite:
+        return plain
+    raise PagEquivError(
+        f"The label {label!r} cannot be saved. Use text, finite numbers, None or tuples of these."
+    )
+
+
+def _label_in(written: object) -> object:
+    if isinstance(written, dict):
+        raise PagEquivError("A label must be text, a number, null or a list of these.")
+    return tuple(map(_label_in, written)) if isinstance(written, list) else written
+
+
+def _labelled(record: Any) -> Draft:
+    if not isinstance(record, dict) or "label" not in record:
+        raise PagEquivError(f'In version {LABELLED}, each graph must be an object with a "label".')
+    draft = draft_of({key: value for key, value in record.items() if key != "label"})
+    draft.label = (_label_in(record["label"]),)
+    return draft
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -68,14 +105,19 @@ def parse(request: Request) -> list[Draft]:
             f'This JSON is not a graph file: it lacks our "format": "{MARK}", and '
             'Tetrad\'s "edgesSet". Export the graph as GraphML, or as a table of from and to.'
         )
-    if (version := document.get("version")) != VERSION:
+    if (version := document.get("version")) not in (PLAIN, LABELLED):
         raise PagEquivError(
-            f"The file has format version {version!r}, and this release reads {VERSION}. "
+            f"The file has format version {version!r}, and this release reads up to {LABELLED}. "
             "If it is newer, upgrade pag-equiv."
         )
     if not isinstance(document.get("graphs"), list):
         raise PagEquivError('"graphs" must be a list.')
-    return [draft_of(record) for record in document["graphs"]]
+    if version == PLAIN:
+        return [draft_of(record) for record in document["graphs"]]
+    drafts = [_labelled(record) for record in document["graphs"]]
+    if repeated := [own[0] for own, n in Counter(d.label for d in drafts).items() if n > 1]:
+        raise PagEquivError(f"Labels repeat: {listing(repeated)}. Give each graph its own.")
+    return drafts
 
 
 def draft_of(record: Any) -> Draft:

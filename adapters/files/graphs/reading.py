@@ -10,7 +10,7 @@ from pag_equiv.classes.visibility import visible_edges
 from pag_equiv.equivalence.kinds import has_token
 from pag_equiv.equivalence.validity import is_mag
 from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.graph.mixed_graph import MixedGraph
+from pag_equiv.graph.mixed_graph import MixedGraph, require_graphs
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes
 
 from .. import grids
@@ -32,6 +32,7 @@ class Reading(NamedTuple):
     graphs: list[MixedGraph]
     used: frozenset[str]  # the shared options that applied to this file; SAYS_MAG if it says so
     may_be_pags: list[bool]  # for each graph: only the lack of a circle has decided its kind
+    labels: list[Any]  # one for each graph, or none
 
 
 def read_graphs(
@@ -46,7 +47,7 @@ def read_graphs(
     kind: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
-) -> list[MixedGraph]:
+) -> list[MixedGraph] | dict[Any, MixedGraph]:
     """Read every graph in a file.
 
     Parameters
@@ -76,8 +77,9 @@ def read_graphs(
 
     Returns
     -------
-    list of MixedGraph
-        The graphs, in the order of the file.
+    list of MixedGraph, or dict
+        The graphs, in the order of the file. If `write_graphs` was given a mapping of labels to
+        graphs, it is that mapping.
 
     Raises
     ------
@@ -96,7 +98,7 @@ def read_graphs(
     >>> [str(graph) for graph in read_graphs("two.json")]
     ['A --> B', 'A <-> B']
     """
-    graphs, used, _ = _read(
+    graphs, used, _, labels = _read(
         path, (), format, convention, names, symmetric, latent, selection, kind, encoding, sheet
     )
     if SAYS_MAG in used and any(map(_may_hide_confounders, graphs)):
@@ -104,7 +106,7 @@ def read_graphs(
             "It says mag, so a --> may hide a confounder, and the graph does not record that. For "
             "this MAG's own effects, give find_adjustment as_drawn='mag', and never as_drawn=True."
         )
-    return graphs
+    return dict(zip(labels, graphs, strict=True)) if labels else graphs
 
 
 def _may_hide_confounders(graph: MixedGraph) -> bool:
@@ -155,7 +157,8 @@ def read_graph(
     >>> read_graph("model.dagitty", latent="U")
     MixedGraph.from_text('U --> A; U --> B', latent=['U'])
     """
-    return only_graph(path, read_graphs(path, format=format, convention=convention, **options))
+    graphs = read_graphs(path, format=format, convention=convention, **options)
+    return only_graph(path, list(require_graphs(graphs)))
 
 
 def only_graph(path: FilePath, graphs: Sequence[MixedGraph]) -> MixedGraph:
@@ -212,7 +215,8 @@ def _read(
         note_annotated_names(source, drafts)
     stated = {SAYS_MAG for draft in drafts if draft.is_mag}
     may_be_pags = [kind is None and draft.may_be_pag for draft in drafts]
-    return Reading(graphs, frozenset(shared) - unused.keys() | stated, may_be_pags)
+    labels = [label for draft in drafts for label in draft.label]
+    return Reading(graphs, frozenset(shared) - unused.keys() | stated, may_be_pags, labels)
 
 
 def format_of(request: Request) -> Format:

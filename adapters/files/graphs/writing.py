@@ -1,11 +1,10 @@
 """Write graph files. A format that cannot hold a graph is refused, and nothing is written."""
 
 import warnings
-from collections.abc import Iterable
 from pathlib import Path
 
 from pag_equiv.errors import PagEquivError, listing
-from pag_equiv.graph.mixed_graph import MixedGraph, require_graph, require_graphs
+from pag_equiv.graph.mixed_graph import Graphs, MixedGraph, labels_of, require_graph, require_graphs
 from pag_equiv.graph.nodes import require_distinct
 
 from ..source import FileNote, FilePath, Source
@@ -75,13 +74,14 @@ def format_for(path: FilePath) -> str:
     )
 
 
-def write_graphs(graphs: Iterable[MixedGraph], path: FilePath) -> None:
+def write_graphs(graphs: Graphs, path: FilePath) -> None:
     """Write any number of graphs to one JSON file.
 
     Parameters
     ----------
-    graphs : iterable of MixedGraph
-        The graphs. They may differ in their nodes.
+    graphs : iterable of MixedGraph, or dict
+        The graphs, which may differ in their nodes, or a mapping from a label to each. A label is
+        text, a number, None or a tuple of these.
     path : str or path-like
         The file, which is replaced whole or not at all.
 
@@ -91,11 +91,14 @@ def write_graphs(graphs: Iterable[MixedGraph], path: FilePath) -> None:
     >>> write_graphs(map(MixedGraph.from_text, ["A --> B", "A <-> B"]), "two.json")
     >>> len(read_graphs("two.json"))
     2
+    >>> write_graphs({("fci", 0.05): MixedGraph.from_text("A o-o B")}, "runs.json")
+    >>> read_graphs("runs.json")
+    {('fci', 0.05): MixedGraph.from_text('A o-o B')}
     """
     listed = list(require_graphs(graphs))
     for graph in listed:
         require_graph(graph)
-    write_whole(path, json_graphs.render(listed).encode())
+    write_whole(path, json_graphs.render(listed, labels_of(graphs)).encode())
 
 
 def render(

@@ -121,7 +121,7 @@ def test_options_add_to_what_the_file_marks(read):
         ("start,end\nA,B", "line 1: .*header or an edge"),
         ("from,to,type\nA,B,maybe", "line 2: Unknown edge type 'maybe'"),
         ("from,to\nA,B\nC", "line 3: This row has 1 cells"),
-        ('{"format": "pag-equiv", "version": 2}', "version 2"),
+        ('{"format": "pag-equiv", "version": 3}', "version 3"),
         ('{"nodes": []}', "not a graph file"),
         (" \n", "empty"),
     ],
