@@ -179,6 +179,8 @@ AS_COVARIANCE = (
     "wrap a DataFrame as Covariance(matrix, rows)."
 )
 NAME_COLUMNS = "give the columns in order as names= to from_causallearn or read_graph"
+USE_COMMON = "give common=True to deduplicate(), Ensemble(), distances() or compare_edges()"
+HIDE_MISSING = "give hide_missing=True to score() or score_many()"
 MARK_LATENT = " A node without a column must be marked latent, by with_latent()."
 
 

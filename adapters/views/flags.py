@@ -10,8 +10,10 @@ from pag_equiv.errors import (
     AS_COVARIANCE,
     DROP,
     DROP_INCOMPLETE,
+    HIDE_MISSING,
     MARK_LATENT,
     NAME_COLUMNS,
+    USE_COMMON,
     for_learner,
 )
 
@@ -36,6 +38,8 @@ _PHRASES = {
     AS_COVARIANCE: "Say how many cases it was computed from, with --rows N.",
     NAME_COLUMNS: "give the columns in order with --names",
     "give saved_graphs kind='pag'": "pass --saved-kind pag",
+    USE_COMMON: "pass --common",
+    HIDE_MISSING: "pass --hide-missing",
     DROP: "--drop",
     DROP_INCOMPLETE: "--drop-incomplete",
     # A command marks the node of a dropped column itself, and hands its options to the learner.

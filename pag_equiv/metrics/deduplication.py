@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..equivalence.classes import to_pag
-from ..equivalence.model import INVALID, model_of, require_same_nodes
+from ..equivalence.model import INVALID, model_of
 from ..equivalence.numbering import Numbering
 from ..errors import Problem
 from ..graph.mixed_graph import Graphs, MixedGraph, labels_of, require_graphs
 from ..text.formatting import TextTable
-from .piles import index_of
+from .piles import common_nodes, index_of, margin_of, node_sets, on_same_nodes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +27,7 @@ class GraphClass:
     frequency : float
         Their share of the input.
     first : MixedGraph
-        The first of them, as it was given.
+        The first of them, as it was given, but for the nodes that ``common`` has made latent.
     labels : tuple, optional
         Their labels, if they were given as a mapping.
     statuses : tuple of str, optional
@@ -156,7 +156,7 @@ def memberships(classes: Sequence[GraphClass]) -> list[Membership]:
     return sorted(rows, key=lambda row: row.position)
 
 
-def deduplicate(graphs: Graphs) -> Classes:
+def deduplicate(graphs: Graphs, *, common: bool = False) -> Classes:
     """Group graphs by Markov equivalence class.
 
     An invalid graph is grouped only with identical ones.
@@ -166,6 +166,9 @@ def deduplicate(graphs: Graphs) -> Classes:
     graphs : iterable of MixedGraph, or dict
         Graphs of any kind over the same observed nodes, or a mapping from a label to each. They are
         read once and one is kept for each class, so a generator may be of any length.
+    common : bool, default False
+        Compare the graphs on the nodes that all have: each one's others become latent. An invalid
+        graph has no margin, and keeps its nodes. All the graphs are then held in memory.
 
     Returns
     -------
@@ -175,7 +178,7 @@ def deduplicate(graphs: Graphs) -> Classes:
     Raises
     ------
     PagEquivError
-        If the graphs differ in their observed nodes.
+        If the graphs differ in their observed nodes, or with ``common`` share none.
 
     References
     ----------
@@ -189,17 +192,21 @@ def deduplicate(graphs: Graphs) -> Classes:
         1      2      0.667  yes    A o-o B; B o-o C
         2      1      0.333  yes    A o-> B; C o-> B
     """
-    return grouped(require_graphs(graphs), labels_of(graphs))
+    labels = labels_of(graphs)
+    if not common:
+        return grouped(on_same_nodes(require_graphs(graphs), labels), labels)
+    listed = list(require_graphs(graphs))
+    nodes = common_nodes(node_sets(listed))
+    return grouped((margin_of(graph, nodes) for graph in listed), labels)
 
 
 def grouped(graphs: Iterable[MixedGraph], labels: Sequence[Any] | None) -> Classes:
+    """The valid graphs must have the same observed nodes."""
     groups: list[tuple[MixedGraph, list[int]]] = []
     classes = Numbering()
     invalid: dict[MixedGraph, int] = {}
     statuses = []
     for position, graph in enumerate(graphs):
-        if groups:
-            require_same_nodes(groups[0][0], graph, ("first graph", f"graph at index {position}"))
         model = model_of(graph)
         if model.status == INVALID:
             number = invalid.setdefault(graph, len(groups))

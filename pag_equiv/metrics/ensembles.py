@@ -1,7 +1,7 @@
 """What many learned graphs agree on, and how firmly they stand behind each edge of one."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,26 +9,53 @@ from ..equivalence.validity import diagnose
 from ..errors import PagEquivError
 from ..graph.edges import CIRCLE, marks_of, token_of, tokens_by_pair
 from ..graph.mixed_graph import Graphs, MixedGraph, bits_of, labels_of, require_graphs
-from ..graph.nodes import Node
+from ..graph.nodes import Node, reading_order
 from ..knowledge.restriction import require_knowledge
 from ..knowledge.statements import Knowledge
 from ..repairing.cost import VoteCost
 from ..repairing.nearest import as_compared, nearest_valid, obeying, repair
 from .confusion import ordered_pairs
 from .deduplication import GraphClass, grouped
+from .piles import NodeSets, common_nodes, margin_of, marks_among, node_sets, on_same_nodes
 
 if TYPE_CHECKING:
     import pandas as pd
 
 OrderedPair = tuple[Node, Node]
+Votes = dict[OrderedPair, Counter[str]]
 
 
 # An edge, or its absence, is in doubt if fewer of the graphs agree.
 FIRM = 0.8
 
 
+def _vote(votes: Votes, graph: MixedGraph, count: int) -> None:
+    for pair, token in tokens_by_pair(graph.edges).items():
+        votes[pair][token] += count
+
+
+class _Whole(NamedTuple):
+    """What graphs on different nodes say, each on all of its own."""
+
+    sets: NodeSets
+    common: frozenset[Node]
+    votes: Votes
+
+    @classmethod
+    def of(cls, graphs: Sequence[MixedGraph]) -> "_Whole":
+        sets = node_sets(graphs)
+        whole = cls(sets, common_nodes(sets), defaultdict(Counter))
+        for graph, count in Counter(graphs).items():
+            observed = set(graph.observed)
+            _vote(whole.votes, marks_among(as_compared(graph), observed), count)
+        return whole
+
+    def having(self, a: Node, b: Node) -> int:
+        return sum(count for nodes, count in self.sets.items() if a in nodes and b in nodes)
+
+
 class Ensemble:
-    """A summary of what many graphs over the same nodes agree on.
+    """A summary of what many graphs agree on.
 
     A valid graph votes with the PAG of its class, and an invalid one with its edges as they stand.
     A restricted graph keeps its further marks. SHD, below, is the structural Hamming distance: the
@@ -41,6 +68,10 @@ class Ensemble:
         each.
     knowledge : Knowledge, optional
         Background knowledge that `median` must obey.
+    common : bool, default False
+        Allow graphs on different nodes. The classes, the consensus and the median are then those of
+        their margins on the nodes that all have, and an invalid graph with further nodes has no
+        vote in the last two. `edge_frequencies` counts each graph on all of its own nodes.
     progress : bool, default False
         Show a progress bar during the search for `median`.
 
@@ -54,8 +85,8 @@ class Ensemble:
     Raises
     ------
     PagEquivError
-        If there is no graph, the graphs differ in their observed nodes, or the knowledge names
-        other nodes.
+        If there is no graph, the graphs differ in their observed nodes without ``common``, or the
+        knowledge names other nodes.
 
     Examples
     --------
@@ -68,40 +99,64 @@ class Ensemble:
     # For ensembles that were pickled without these.
     knowledge: Knowledge | None = None
     _progress = _restricted = False
+    _whole: _Whole | None = None
 
     def __init__(
         self,
         graphs: Graphs,
         knowledge: Knowledge | None = None,
         *,
+        common: bool = False,
         progress: bool = False,
     ) -> None:
         self.knowledge, self._progress = knowledge, progress
-        self._votes: dict[OrderedPair, Counter[str]] = defaultdict(Counter)
+        self._votes: Votes = defaultdict(Counter)
+        labels, given = labels_of(graphs), require_graphs(graphs)
+        if common:
+            listed = list(given)
+            whole = self._whole = _Whole.of(listed)
+            given = (margin_of(graph, whole.common) for graph in listed)
+        else:
+            given = on_same_nodes(given, labels)
         # The restricted graphs of one class may differ in their marks, so each votes for itself.
         voted: set[int] = set()
 
         def voting() -> Iterator[MixedGraph]:
-            for position, graph in enumerate(require_graphs(graphs)):
+            for position, graph in enumerate(given):
                 yield graph
-                if graph.kind == "restricted":
-                    self._vote(as_compared(graph), 1)
+                if graph.kind == "restricted" and self._has_vote(graph):
+                    _vote(self._votes, as_compared(graph), 1)
                     voted.add(position)
 
-        self.classes = grouped(voting(), labels_of(graphs))
+        self.classes = grouped(voting(), labels)
         if not self.classes:
             raise PagEquivError("An ensemble needs at least one graph.")
         if knowledge is not None:
-            require_knowledge(knowledge, self.classes[0].first)
+            require_knowledge(knowledge, self._first)
         self.size = sum(group.count for group in self.classes)
         self._restricted = bool(voted)
-        for group in self.classes:
+        for group in self._voting:
             if count := len(set(group.indices) - voted):
-                self._vote(group.pag, count)
+                _vote(self._votes, group.pag, count)
 
-    def _vote(self, graph: MixedGraph, count: int) -> None:
-        for pair, token in tokens_by_pair(graph.edges).items():
-            self._votes[pair][token] += count
+    def _has_vote(self, graph: MixedGraph) -> bool:
+        """An invalid graph on further nodes says nothing about the common ones alone."""
+        return self._whole is None or self._whole.common == set(graph.observed)
+
+    @property
+    def _voting(self) -> list[GraphClass]:
+        return [group for group in self.classes if self._has_vote(group.first)]
+
+    @property
+    def _voters(self) -> int:
+        return sum(group.count for group in self._voting)
+
+    @property
+    def _first(self) -> MixedGraph:
+        """A graph whose observed nodes are those of the consensus."""
+        if self._whole is None or self._voting:
+            return self._voting[0].first
+        return MixedGraph(nodes=reading_order(self._whole.common))
 
     def edge_frequencies(self) -> "pd.DataFrame":
         """Count how often each type of edge joins each pair of nodes.
@@ -110,7 +165,8 @@ class Ensemble:
         -------
         pandas.DataFrame
             The columns ``a``, ``b``, ``edge``, ``count`` and ``frequency``, with a row for each
-            type of edge that some graph has from ``a`` to ``b``.
+            type of edge that some graph has from ``a`` to ``b``. With ``common``, the frequency is
+            among the graphs that have both nodes, and the column ``graphs`` counts those.
 
         Examples
         --------
@@ -120,12 +176,14 @@ class Ensemble:
         """
         import pandas as pd
 
-        rows = [
-            (a, b, token, count, count / self.size)
-            for a, b in ordered_pairs(map(frozenset, self._votes))
-            for token, count in sorted(self._votes[a, b].items(), key=lambda v: (-v[1], v[0]))
-        ]
-        return pd.DataFrame(rows, columns=["a", "b", "edge", "count", "frequency"])
+        votes = self._votes if self._whole is None else self._whole.votes
+        rows = []
+        for a, b in ordered_pairs(map(frozenset, votes)):
+            size = self.size if self._whole is None else self._whole.having(a, b)
+            for token, count in sorted(votes[a, b].items(), key=lambda v: (-v[1], v[0])):
+                rows.append((a, b, token, count, count / size, size))
+        frame = pd.DataFrame(rows, columns=["a", "b", "edge", "count", "frequency", "graphs"])
+        return frame.drop(columns="graphs") if self._whole is None else frame
 
     @cached_property
     def consensus(self) -> MixedGraph:
@@ -134,12 +192,13 @@ class Ensemble:
         A tie goes to the weaker claim: no edge, or a circle. The result is often no valid PAG.
         Its kind is ``"restricted"`` if that of any graph is.
         """
+        voters = self._voters
         edges = [
             (a, token_of(_majority(votes, 0), _majority(votes, 1)), b)
             for (a, b), votes in self._votes.items()
-            if 2 * votes.total() > self.size
+            if 2 * votes.total() > voters
         ]
-        first = self.classes[0].pag
+        first = self._first
         nodes = dict.fromkeys([*first.observed, *(node for a, _, b in edges for node in (a, b))])
         return MixedGraph(edges, nodes=nodes, kind="restricted" if self._restricted else "pag")
 
@@ -155,13 +214,14 @@ class Ensemble:
         A tie goes to the class that comes first in ``classes``. If that class's first graph is
         restricted, the distance is from its marks.
         """
+        voters = self._voters
 
         def extra_distance(group: GraphClass) -> int:
             # Against an empty graph, each edge costs the graphs that lack it or differ on it,
             # and saves those that have any edge there.
             tokens = tokens_by_pair(as_compared(group.first).edges)
             votes = ((self._votes[pair], token) for pair, token in tokens.items())
-            return sum(self.size - seen[token] - seen.total() for seen, token in votes)
+            return sum(voters - seen[token] - seen.total() for seen, token in votes)
 
         return min(
             (group for group in self.classes if group.valid), key=extra_distance, default=None
@@ -174,14 +234,14 @@ class Ensemble:
         It comes from a search, which does no worse than `central` or the repaired consensus. It is
         restricted if the graphs are, or if there is knowledge for it to obey.
         """
-        first, label = self.classes[0].first, "Median" if self._progress else None
+        first, label = self._first, "Median" if self._progress else None
         kept = set(first.observed)
         edges = [edge for edge in self.consensus.edges if kept.issuperset((edge.a, edge.b))]
         consensus = MixedGraph(edges, nodes=first.observed, kind=self.consensus.kind)
         known = [repair(consensus, self.knowledge, progress=self._progress)]
         if self.central:
             known.append(self.central.first)
-        tally = VoteCost(bits_of(first).index, self._votes, self.size)
+        tally = VoteCost(bits_of(first).index, self._votes, self._voters)
         return nearest_valid(
             first, tally, self.knowledge, restricted=self._restricted, known=known, label=label
         )
@@ -198,7 +258,7 @@ def chances_in(ensemble: Ensemble) -> dict[OrderedPair, dict[str, float]]:
     # Only an invalid CPDAG votes with "---" for "not oriented".
     open_votes = Counter(
         pair
-        for group in ensemble.classes
+        for group in ensemble._voting
         if group.pag.kind == "cpdag"
         for pair, token in tokens_by_pair(group.pag.edges).items()
         if token == "---"
@@ -208,7 +268,7 @@ def chances_in(ensemble: Ensemble) -> dict[OrderedPair, dict[str, float]]:
     for pair, votes in ensemble._votes.items():
         moved = open_votes[pair]
         counts = votes + Counter({"o-o": moved}) - Counter({"---": moved})
-        chances[pair] = {token: count / ensemble.size for token, count in counts.items()}
+        chances[pair] = {token: count / ensemble._voters for token, count in counts.items()}
     return chances
 
 
@@ -249,7 +309,7 @@ def stability_of(graph: MixedGraph, ensemble: Ensemble) -> tuple[Stability, ...]
     """Return each pair with an edge in any of the graphs, least agreed first."""
     own = tokens_by_pair(graph.edges)
     votes: dict[tuple[Node, Node], dict[str, int]] = defaultdict(dict, {pair: {} for pair in own})
-    for a, b, token, count, _ in ensemble.edge_frequencies().itertuples(index=False):
+    for a, b, token, count, *_ in ensemble.edge_frequencies().itertuples(index=False):
         votes[a, b][token] = count
     rows = []
     for (a, b), counts in votes.items():

@@ -177,6 +177,8 @@ def on_graphs():
     yield case(pe.diagnose, G(FILES["hard.edges"], kind="restricted"), limit=0)
     for graph in G("A --> B --> C", kind="pag"), G("A --> B --- C"), G("A o-> B o-o C"):
         yield case(pe.markov_equivalent, graph, graph)
+    yield case(pe.deduplicate, [CHAIN, G("A --> B")])
+    yield case(pe.score, G("A o-o B"), CHAIN)
     yield case(pe.score, G("X1 o-o X2"), G("X1 --> X2 --> X3"))
     yield case(pe.find_adjustment, CHAIN, "A", "B")
     yield case(pe.find_adjustment, G("A o-o B"), "A", "B", as_drawn="mag")

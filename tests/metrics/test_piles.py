@@ -1,11 +1,13 @@
 """Labelled graphs, graphs on different nodes, and any two graphs."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import pandas as pd
+import pytest
 
 import pag_equiv as pe
-from tests.helpers import G
+from tests.helpers import G, random_graphs
+from tests.reference.definitions import independences
 
 RUNS = {
     (0.01, "a"): G("A o-o B o-o C"),
@@ -49,3 +51,62 @@ def test_each_graph_of_a_class_has_its_own_status():
 
 def test_the_keys_of_a_counter_are_still_its_graphs():
     assert pe.deduplicate(Counter(RUNS.values())) == pe.deduplicate(RUNS.values())
+
+
+MIXED = {
+    "chain": G("A o-o B o-o C"),
+    "ends": G("A o-o C"),
+    "collider": G("A o-> B <-o C"),
+    "illegal": G("A o-> B o-o C"),
+    "with D": G("A o-o C; D"),
+}
+
+
+@pytest.mark.parametrize("function", [pe.deduplicate, pe.Ensemble])
+def test_a_mixed_pile_gets_one_error_that_counts_the_sets(function):
+    counts = "3 different sets of nodes: 3 graphs on 3 nodes, 1 graph on 2 nodes, 1 graph on 3"
+    with pytest.raises(pe.PagEquivError, match=f"{counts}.*graph 'chain' has 'B'.*common=True"):
+        function(MIXED)
+    with pytest.raises(pe.PagEquivError, match=counts):
+        function(iter(MIXED.values()))
+    with pytest.raises(pe.PagEquivError, match="No node is in all"):
+        function([G("A; B"), G("C; D")], common=True)
+
+
+def test_common_nodes_give_margins_and_leave_an_invalid_graph_apart():
+    classes = pe.deduplicate(MIXED, common=True)
+    assert [(group.labels, group.pag) for group in classes] == [
+        (("chain", "ends", "with D"), G("A o-o C")),
+        (("collider",), G("A; C", kind="pag")),
+        (("illegal",), MIXED["illegal"]),
+    ]
+
+
+def test_classes_of_margins_are_those_of_the_independences_among_the_common_nodes():
+    graphs = list(random_graphs(3, 40, [4, 5, 6], hidden=False))
+    given = [pe.to_pag(graph) if at % 2 else graph for at, graph in enumerate(graphs)]
+    expected = defaultdict(list)
+    for at, graph in enumerate(graphs):
+        expected[independences(graph.with_latent(set(graph.nodes) - set("ABCD")))].append(at)
+    found = [list(group.indices) for group in pe.deduplicate(given, common=True)]
+    assert sorted(found) == sorted(expected.values())
+    assert 3 < len(found) < 40
+
+
+def test_an_edge_s_frequency_is_among_the_graphs_that_have_both_nodes():
+    ensemble = pe.Ensemble(MIXED, common=True)
+    rows = ensemble.edge_frequencies().set_index(["a", "b", "edge"])
+    assert rows.loc["A", "B", "o->"].tolist() == [2, 2 / 3, 3]
+    assert rows.loc["A", "C", "o-o"].tolist() == [2, 2 / 5, 5]
+    assert ensemble.consensus == ensemble.median == ensemble.central.pag == G("A o-o C")
+
+
+def test_an_invalid_graph_on_further_nodes_has_no_vote():
+    illegal = [G("A o-> B o-o C"), G("A o-> D o-o C")]
+    assert pe.Ensemble([G("A o-o C"), *illegal], common=True).consensus == G("A o-o C")
+    assert pe.Ensemble(illegal, common=True).median == G("A; C", kind="pag")
+
+
+def test_hiding_by_names_that_may_be_positions_gets_a_note():
+    with pytest.warns(pe.Note, match=r"X1\.\.X2 may be positions"):
+        pe.deduplicate([G("X1 o-o X2; X3"), G("X1 o-o X2")], common=True)
