@@ -264,11 +264,11 @@ def chances_in(ensemble: Ensemble) -> dict[OrderedPair, dict[str, float]]:
         if token == "---"
         for _ in range(group.count)
     )
-    chances = {}
+    chances, voters = {}, ensemble._voters
     for pair, votes in ensemble._votes.items():
         moved = open_votes[pair]
         counts = votes + Counter({"o-o": moved}) - Counter({"---": moved})
-        chances[pair] = {token: count / ensemble._voters for token, count in counts.items()}
+        chances[pair] = {token: count / voters for token, count in counts.items()}
     return chances
 
 

@@ -5,15 +5,15 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..equivalence.classes import markov_equivalent, to_pag
-from ..equivalence.model import INVALID, class_of, model_of, node_mismatch
+from ..equivalence.model import INVALID, class_of, model_of
 from ..equivalence.witness import Witness, find_witness
-from ..errors import PagEquivError
+from ..errors import HIDE_MISSING, PagEquivError
 from ..graph.edges import tokens_from
 from ..graph.mixed_graph import MixedGraph, require_graph
 from ..graph.nodes import Node
-from ..graph.spelling import near_misses
-from ..knowledge.restriction import ConflictError, restrict
-from ..knowledge.statements import Knowledge
+from ..knowledge.restriction import ConflictError, require_knowledge, restrict
+from ..knowledge.statements import Knowledge, among
+from ..text.formatting import sentences
 from .confusion import (
     Chance,
     Counts,
@@ -26,6 +26,7 @@ from .confusion import (
     true_marks,
     with_open_marks,
 )
+from .piles import NodeSets, hiding_all_but, note_positions, on_mismatch, on_node_sets
 
 NO_ERROR, MISSING, EXTRA, WRONG_MARKS = "none", "missing", "extra", "wrong marks"
 
@@ -48,7 +49,14 @@ class Pairing:
         progress: bool = False,
         *,
         knowledge: Knowledge | None = None,
+        hide_missing: bool = False,
     ) -> None:
+        if hide_missing and lacks_nodes(learned, truth):
+            note_positions(learned.observed, "learned graph")
+            if knowledge is not None:
+                require_knowledge(knowledge, truth)
+                knowledge = among(knowledge, learned.observed)
+            truth = hiding_all_but(truth, set(learned.observed))
         self.learned, self.truth, self.progress = learned, truth, progress
         self.knowledge = knowledge
         self.marked, self.true_pag = _compared_graphs(learned, truth)
@@ -92,20 +100,46 @@ class Pairing:
         return chance_baseline(self.counts["adjacency"], len(self.true_pag.nodes))
 
 
+def lacks_nodes(learned: MixedGraph, truth: MixedGraph) -> bool:
+    """Say whether the learned graph is on a part of the truth's observed nodes."""
+    require_graph(learned)
+    require_graph(truth)
+    return set(learned.observed) < set(truth.observed)
+
+
+def fits(learned: MixedGraph, truth: MixedGraph, hide_missing: bool) -> bool:
+    is_part = lacks_nodes(learned, truth)
+    return hide_missing if is_part else set(learned.observed) == set(truth.observed)
+
+
+def on_other_nodes(learned: MixedGraph, truth: MixedGraph) -> str:
+    cure = (
+        "If the true graph's extra nodes were not measured, mark them latent"
+        if set(truth.observed) - set(learned.observed)
+        else "Add the missing nodes to the true graph"
+    )
+    return (
+        f"{on_mismatch(learned, truth, ('learned graph', 'true graph'))} {cure}. Nodes are "
+        "matched by name, so give the learned graph the names of the data's columns."
+    )
+
+
+def on_misfit(learned: MixedGraph, truth: MixedGraph, sets: NodeSets) -> str:
+    """One message for a pile with these ``sets`` of nodes, of which this graph is the first misfit."""
+    return sentences(
+        on_other_nodes(learned, truth),
+        on_node_sets(sets) if len(sets) > 1 else None,
+        f"To score each graph against the truth's margin on its own nodes, {HIDE_MISSING}."
+        if lacks_nodes(learned, truth)
+        else None,
+    )
+
+
 def _compared_graphs(learned: MixedGraph, truth: MixedGraph) -> tuple[MixedGraph, MixedGraph]:
     require_graph(learned)
     class_of(truth, "true graph")
     if set(learned.observed) != set(truth.observed):
-        cure = (
-            "If the true graph's extra nodes were not measured, mark them latent"
-            if set(truth.observed) - set(learned.observed)
-            else "Add the missing nodes to the true graph"
-        )
-        raise PagEquivError(
-            f"{node_mismatch(learned, truth, ('learned graph', 'true graph'))}"
-            f"{near_misses(learned.observed, truth.observed)} {cure}. Nodes are "
-            "matched by name, so give the learned graph the names of the data's columns."
-        )
+        raise PagEquivError(on_other_nodes(learned, truth))
     hides = learned.latent or learned.selection
     if model_of(learned).status != INVALID:
         return to_pag(learned) if learned.kind != "pag" or hides else learned, to_pag(truth)

@@ -1,8 +1,8 @@
 """Score a learned graph against the PAG of the truth, since data cannot identify more."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
-from itertools import count
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,8 +14,8 @@ from ..progress import with_progress
 from ..text.formatting import TextTable, cell
 from .confusion import Counts
 from .measures import MEASURES, RATIOS, measure_names
-from .pairing import EdgeComparison, Pairing
-from .piles import index_of
+from .pairing import EdgeComparison, Pairing, fits, on_misfit
+from .piles import NodeSets, index_of, node_sets
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,6 +97,7 @@ def score(
     extended: bool = False,
     *,
     knowledge: Knowledge | None = None,
+    hide_missing: bool = False,
     progress: bool = False,
 ) -> Score:
     """Measure how close a learned graph is to the PAG of the true graph.
@@ -117,6 +118,9 @@ def score(
         ancestry, and what chance would score.
     knowledge : Knowledge, optional
         Compare marks with those of ``restrict(truth, knowledge)``, in place of the truth's PAG.
+    hide_missing : bool, default False
+        Count the truth's nodes that a learned graph lacks as latent, for that graph. Statements of
+        the knowledge about them are left out.
     progress : bool, default False
         Show a progress bar while the extended measures take long.
 
@@ -141,7 +145,10 @@ def score(
     >>> result["equivalent"], result["shd"], result["adjacency_f1"]
     (False, 2, 1.0)
     """
-    return measured(Pairing(learned, truth, progress, knowledge=knowledge), extended)
+    class_of(truth, "true graph")
+    if not fits(learned, truth, hide_missing):
+        raise PagEquivError(on_misfit(learned, truth, Counter()))
+    return scored(learned, truth, extended, progress, knowledge, hide_missing).score
 
 
 def measured(pair: Pairing, extended: bool) -> Score:
@@ -167,8 +174,9 @@ def scored(
     extended: bool,
     progress: bool,
     knowledge: Knowledge | None = None,
+    hide_missing: bool = False,
 ) -> Scored:
-    pair = Pairing(learned, truth, progress, knowledge=knowledge)
+    pair = Pairing(learned, truth, progress, knowledge=knowledge, hide_missing=hide_missing)
     return Scored(pair, measured(pair, extended))
 
 
@@ -223,6 +231,7 @@ def score_many(
     *,
     extended: bool = False,
     knowledge: Knowledge | None = None,
+    hide_missing: bool = False,
     progress: bool = False,
 ) -> "pd.DataFrame":
     """Score several learned graphs against one true graph.
@@ -239,6 +248,9 @@ def score_many(
         ancestry, and what chance would score.
     knowledge : Knowledge, optional
         Compare marks with those of ``restrict(truth, knowledge)``, in place of the truth's PAG.
+    hide_missing : bool, default False
+        Count the truth's nodes that a learned graph lacks as latent, for that graph. Statements of
+        the knowledge about them are left out.
     progress : bool, default False
         Show a progress bar.
 
@@ -266,12 +278,16 @@ def score_many(
     import pandas as pd
 
     class_of(truth, "true graph")
-    labelled = zip(labels_of(graphs) or count(), require_graphs(graphs), strict=False)
+    given, rest = labels_of(graphs), iter(require_graphs(graphs))
     labels, rows = [], []
-    for label, graph in with_progress(labelled, "Scores" if progress else None):
+    sets: NodeSets = Counter()
+    for at, graph in with_progress(enumerate(rest), "Scores" if progress else None):
+        labels.append(given[at] if given else at)
+        sets += node_sets([graph])
         try:
-            rows.append(dict(score(graph, truth, extended=extended, knowledge=knowledge)))
+            if not fits(graph, truth, hide_missing):
+                raise PagEquivError(on_misfit(graph, truth, sets + node_sets(rest)))
+            rows.append(dict(scored(graph, truth, extended, False, knowledge, hide_missing).score))
         except PagEquivError as error:
-            raise PagEquivError(f"Graph {label!r}: {error}") from error
-        labels.append(label)
+            raise PagEquivError(f"Graph {labels[-1]!r}: {error}") from error
     return pd.DataFrame(rows, index=index_of(labels), columns=measure_names(extended))

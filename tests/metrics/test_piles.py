@@ -110,3 +110,30 @@ def test_an_invalid_graph_on_further_nodes_has_no_vote():
 def test_hiding_by_names_that_may_be_positions_gets_a_note():
     with pytest.warns(pe.Note, match=r"X1\.\.X2 may be positions"):
         pe.deduplicate([G("X1 o-o X2; X3"), G("X1 o-o X2")], common=True)
+
+
+def test_each_graph_is_scored_against_its_own_margin_of_the_truth():
+    truth = G("A --> B <-- U --> C <-- D; C --> E", latent="U")
+    runs = {
+        "all": G("A o-> B <-> C <-o D; C --> E"),
+        "no C": G("A o-> B <-> E <-o D"),
+        "two": G("A o-o D"),
+    }
+    scores = pe.score_many(runs, truth, hide_missing=True)
+    assert scores["shd"].to_dict() == {"all": 0, "no C": 0, "two": 1}
+    assert pe.score(runs["no C"], truth, hide_missing=True)["equivalent"]
+    with pytest.raises(pe.PagEquivError, match=r"'no C'.*3 different sets.*hide_missing=True"):
+        pe.score_many(runs, truth)
+    with pytest.raises(pe.PagEquivError, match="only the learned graph has 'Z'"):
+        pe.score(G("A o-o Z"), truth, hide_missing=True)
+
+
+def test_knowledge_about_a_missing_node_is_left_out():
+    truth, knowledge = G("A --> B --> C"), pe.Knowledge(required=[("B", "C")], randomized="A")
+    learned = G("A --> C", kind="restricted")
+    assert pe.score(learned, truth, knowledge=knowledge, hide_missing=True)["shd"] == 0
+
+
+def test_hiding_the_truth_s_last_node_gets_a_note_on_positions():
+    with pytest.warns(pe.Note, match=r"X1\.\.X2 may be positions"):
+        pe.score(G("X1 o-o X2"), G("X1 --> X2 --> X3"), hide_missing=True)
