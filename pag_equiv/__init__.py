@@ -22,6 +22,7 @@ from .knowledge.restriction import ConflictError, restrict
 from .knowledge.statements import Knowledge
 from .metrics.confusion import Counts
 from .metrics.deduplication import Classes, GraphClass, deduplicate
+from .metrics.differences import distances
 from .metrics.ensembles import Ensemble
 from .metrics.scoring import Score, compare_edges, score, score_many
 from .old_homes import keep_old_pickles_opening
@@ -62,6 +63,7 @@ __all__ = [
     "deduplicate",
     "descendants",
     "diagnose",
+    "distances",
     "districts",
     "find_adjustment",
     "find_separator",

@@ -39,6 +39,16 @@ class EdgeComparison(NamedTuple):
     error: str
 
 
+def edges_side_by_side(learned: MixedGraph, truth: MixedGraph) -> list[EdgeComparison]:
+    sides = edges_by_pair(learned), edges_by_pair(truth)
+    rows = []
+    for a, b in ordered_pairs(sides[0].keys() | sides[1].keys()):
+        found, true = (tokens_from(a, side.get(frozenset((a, b)), ())) for side in sides)
+        fault = MISSING if not found else WRONG_MARKS if true else EXTRA
+        rows.append(EdgeComparison(a, b, found, true, NO_ERROR if found == true else fault))
+    return rows
+
+
 class Pairing:
     """``marked`` and ``true_pag`` are the two graphs whose marks are compared."""
 
@@ -75,13 +85,7 @@ class Pairing:
 
     @cached_property
     def edges(self) -> list[EdgeComparison]:
-        sides = edges_by_pair(self.marked), edges_by_pair(self.true_pag)
-        rows = []
-        for a, b in ordered_pairs(sides[0].keys() | sides[1].keys()):
-            found, true = (tokens_from(a, side.get(frozenset((a, b)), ())) for side in sides)
-            fault = MISSING if not found else WRONG_MARKS if true else EXTRA
-            rows.append(EdgeComparison(a, b, found, true, NO_ERROR if found == true else fault))
-        return rows
+        return edges_side_by_side(self.marked, self.true_pag)
 
     @cached_property
     def shared_counts(self) -> dict[str, Counts]:

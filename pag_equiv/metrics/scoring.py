@@ -13,9 +13,10 @@ from ..knowledge.statements import Knowledge
 from ..progress import with_progress
 from ..text.formatting import TextTable, cell
 from .confusion import Counts
+from .differences import Difference
 from .measures import MEASURES, RATIOS, measure_names
 from .pairing import EdgeComparison, Pairing, fits, on_misfit
-from .piles import NodeSets, index_of, node_sets
+from .piles import NodeSets, common_nodes, hiding_all_but, index_of, node_sets
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -181,11 +182,16 @@ def scored(
 
 
 def compare_edges(
-    learned: MixedGraph, truth: MixedGraph, *, knowledge: Knowledge | None = None
+    learned: MixedGraph,
+    truth: MixedGraph,
+    *,
+    knowledge: Knowledge | None = None,
+    as_drawn: bool = False,
+    common: bool = False,
 ) -> "pd.DataFrame":
     """List the edges of a learned graph beside those of the true graph's PAG.
 
-    The two graphs are those that `score` compares.
+    The two graphs are those that `score` compares. With ``as_drawn`` they are any two graphs.
 
     Parameters
     ----------
@@ -196,6 +202,11 @@ def compare_edges(
         the learned graph.
     knowledge : Knowledge, optional
         Compare marks with those of ``restrict(truth, knowledge)``, in place of the truth's PAG.
+    as_drawn : bool, default False
+        Compare the marks as they stand, so that either graph may be invalid. Only if the graphs
+        differ in their nodes is a valid one turned into the PAG of those that both observe.
+    common : bool, default False
+        Count the nodes that only one graph has as latent.
 
     Returns
     -------
@@ -207,7 +218,7 @@ def compare_edges(
     Raises
     ------
     InvalidGraphError
-        If the truth is invalid.
+        If the truth is invalid, without ``as_drawn``.
     PagEquivError
         If the observed nodes differ, or the truth contradicts the knowledge.
 
@@ -220,9 +231,24 @@ def compare_edges(
     """
     import pandas as pd
 
-    return pd.DataFrame(
-        Pairing(learned, truth, knowledge=knowledge).edges, columns=list(EdgeComparison._fields)
-    )
+    edges = compared(learned, truth, knowledge, as_drawn, common).edges
+    return pd.DataFrame(edges, columns=list(EdgeComparison._fields))
+
+
+def compared(
+    learned: MixedGraph,
+    truth: MixedGraph,
+    knowledge: Knowledge | None,
+    as_drawn: bool,
+    common: bool,
+) -> Pairing | Difference:
+    if as_drawn and knowledge is not None:
+        raise PagEquivError("Marks are compared as drawn, or by the knowledge. Give only one.")
+    if as_drawn:
+        return Difference(learned, truth, common)
+    if common:
+        learned = hiding_all_but(learned, common_nodes(node_sets([learned, truth])))
+    return Pairing(learned, truth, knowledge=knowledge, hide_missing=common)
 
 
 def score_many(

@@ -1,13 +1,16 @@
 """Labelled graphs, graphs on different nodes, and any two graphs."""
 
+import random
 from collections import Counter, defaultdict
 
 import pandas as pd
 import pytest
 
 import pag_equiv as pe
+from pag_equiv.metrics import differences
 from tests.helpers import G, random_graphs
 from tests.reference.definitions import independences
+from tests.reference.distances import shd
 
 RUNS = {
     (0.01, "a"): G("A o-o B o-o C"),
@@ -137,3 +140,49 @@ def test_knowledge_about_a_missing_node_is_left_out():
 def test_hiding_the_truth_s_last_node_gets_a_note_on_positions():
     with pytest.warns(pe.Note, match=r"X1\.\.X2 may be positions"):
         pe.score(G("X1 o-o X2"), G("X1 --> X2 --> X3"), hide_missing=True)
+
+
+def test_two_invalid_graphs_are_compared_as_drawn():
+    one, other = G("A o-> B o-o C o-o D"), G("A o-o B <-o C; A o-o D")
+    assert pe.compare_edges(one, other, as_drawn=True).to_numpy().tolist() == [
+        ["A", "B", "o->", "o-o", "wrong marks"],
+        ["A", "D", "", "o-o", "missing"],
+        ["B", "C", "o-o", "<-o", "wrong marks"],
+        ["C", "D", "o-o", "", "extra"],
+    ]
+    assert pe.compare_edges(G("A --> B"), G("A <-- B"), as_drawn=True)["true"][0] == "<--"
+
+
+@pytest.mark.parametrize("as_drawn", [False, True])
+def test_two_graphs_are_compared_on_their_common_nodes(as_drawn):
+    one, other = G("A o-o B o-o C"), G("A --> D --> C")
+    edges = pe.compare_edges(one, other, as_drawn=as_drawn, common=True)
+    assert edges.to_numpy().tolist() == [["A", "C", "o-o", "o-o", "none"]]
+    with pytest.raises(pe.PagEquivError, match="nodes differ"):
+        pe.compare_edges(one, other, as_drawn=as_drawn)
+
+
+@pytest.mark.parametrize("cells", [10**7, 500])
+def test_distances_are_those_of_the_definition(monkeypatch, cells):
+    monkeypatch.setattr(differences, "_CELLS_AT_ONCE", cells)
+    rng, graphs, marks = random.Random(0), [], []
+    for graph in random_graphs(5, 20, [5], hidden=False):
+        pag = pe.to_pag(graph)
+        edges = [(a, rng.choice([token, "<-o"]), b) for a, token, b in pag.edges]
+        changed = pe.MixedGraph(edges, nodes=pag.nodes, kind="pag")
+        is_invalid = pe.diagnose(changed).status == "invalid"
+        graphs += [graph, pag, changed]
+        marks += [pag, pag, changed if is_invalid else pe.to_pag(changed)]
+    expected = [[shd(one, other) for other in marks] for one in marks]
+    assert pe.distances(graphs).to_numpy().tolist() == expected
+    assert sum(pe.diagnose(graph).status == "invalid" for graph in graphs) > 5
+
+
+def test_distances_keep_labels_and_take_common_nodes():
+    found = pe.distances(RUNS)
+    assert list(found.index) == list(found.columns) == list(RUNS)
+    assert found.loc[(0.01, "a"), (0.05, "b")] == 2
+    with pytest.warns(pe.Note, match="invalid graph has no margin"):
+        assert pe.distances(MIXED, common=True)["chain"].tolist() == [0, 0, 1, 1, 0]
+    assert pe.distances([]).shape == (0, 0)
+    assert pe.distances([G("A --> B --- C", kind="cpdag"), G("A --> B o-o C")])[0][1] == 0
