@@ -20,6 +20,7 @@ from .files.results.study_results import study_graphs as study_graphs
 from .files.source import FileNote as FileNote
 from .files.tables.covariance import read_covariance as read_covariance
 from .files.tables.data import read_data as read_data
+from .files.tables.writing import write_table as write_table
 from .matrices.arrays import from_numpy as from_numpy
 from .matrices.arrays import to_numpy as to_numpy
 from .matrices.frames import from_pandas as from_pandas

@@ -129,7 +129,7 @@ def on_other_nodes(learned: MixedGraph, truth: MixedGraph) -> str:
 
 
 def on_misfit(learned: MixedGraph, truth: MixedGraph, sets: NodeSets) -> str:
-    """One message for a pile with these ``sets`` of nodes, of which this graph is the first misfit."""
+    """One message for a pile on these ``sets`` of nodes, whose first misfit this graph is."""
     return sentences(
         on_other_nodes(learned, truth),
         on_node_sets(sets) if len(sets) > 1 else None,

@@ -16,7 +16,7 @@ from .evaluation_page import of_evaluation
 from .graph_pages import of_classes
 from .page import Page, write_page
 from .study_page import of_study
-from .study_table import is_table, write_table
+from .study_table import is_table, write_summary
 
 Result = Evaluation | Ensemble | pd.DataFrame
 
@@ -66,7 +66,7 @@ def write_report(
     >>> write_report(evaluate(data, run_fci, posterior=True), "report.html", effect=("X", "Y"))
     """
     if isinstance(result, pd.DataFrame) and is_table(path) and effect is None:
-        write_table(result, path, measures, statistic)
+        write_summary(result, path, measures, statistic)
     elif measures is not None or statistic is not None:
         raise PagEquivError(
             "Measures and a statistic are chosen only for a study's table. Name a file that ends "

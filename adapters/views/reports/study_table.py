@@ -37,7 +37,7 @@ def is_table(path: FilePath) -> bool:
     return Path(path).suffix.lower() in SUFFIXES
 
 
-def write_table(
+def write_summary(
     results: pd.DataFrame, path: FilePath, measures: Sequence[str] | None, statistic: str | None
 ) -> None:
     if statistic not in (None, *_STATISTICS):
