@@ -58,7 +58,7 @@ def fit(
     from ..views.data_records import drawn_record, ranking_record
 
     reader = Reader(given)
-    names, found = reader.on_common_nodes(reader.batch(graphs))
+    names, found = reader.on_usual_nodes(reader.batch(graphs))
     if not found:
         return 2
     table = reader.data(data)

@@ -1,17 +1,21 @@
 """Options that several commands share."""
 
 import csv
+import os
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import click
 
 from pag_equiv.data.independence.catalog import RECORDS, TESTS
 from pag_equiv.equivalence.member_search import DEAD_ENDS
+from pag_equiv.errors import PagEquivError
 from pag_equiv.graph.building import KINDS
 
-from ..files.graphs.reading import FORMATS
+from ..files.graphs.reading import FORMATS, read_graphs
+from ..files.tables.writing import table_suffix
 from ..files.target import require_writable
 from ..matrices.conventions import CONVENTIONS, SYMMETRIC
 from .output import complain
@@ -69,6 +73,28 @@ def report_path(_context: click.Context, _option: click.Parameter, path: str | N
             raise click.BadParameter(f"{path!r} must end in .html.")
         require_writable(path)
     return path
+
+
+def _table_path(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+    if path is not None:
+        table_suffix(path)
+        # A forgotten value would otherwise overwrite the input file that follows.
+        if _holds_graphs(path):
+            raise click.BadParameter(f"{path!r} holds a graph. Give the table another name.")
+        require_writable(path)
+    return path
+
+
+def _holds_graphs(path: str) -> bool:
+    for convention in CONVENTIONS if os.path.isfile(path) else ():
+        with suppress(PagEquivError), warnings.catch_warnings(action="ignore"):
+            return bool(read_graphs(path, convention=convention, symmetric="undirected"))
+    return False
+
+
+def table_out(*flags: str, holding: str) -> Callable[[Command], Command]:
+    text = f"Also write {holding}, as a .csv, .tsv or .xlsx file."
+    return click.option(*flags, metavar="OUT.csv", callback=_table_path, help=text)
 
 
 NAME_LIST: dict[str, Any] = {"multiple": True, "callback": _names, "metavar": "A,B"}
@@ -166,6 +192,11 @@ repair = click.option(
     "--repair",
     is_flag=True,
     help="Replace each invalid graph by the nearest valid one that a search finds.",
+)
+common = click.option(
+    "--common",
+    is_flag=True,
+    help="Compare graphs on the nodes that all have, by counting the others as latent.",
 )
 limit = click.option(
     "--limit",

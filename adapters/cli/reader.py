@@ -1,29 +1,37 @@
 """Read a command's files as its options direct."""
 
+import os
 import warnings
-from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from pag_equiv.equivalence.kinds import has_token, status_as_class
 from pag_equiv.equivalence.member_search import DEAD_ENDS
-from pag_equiv.equivalence.model import INVALID, class_of, model_of, node_mismatch
+from pag_equiv.equivalence.model import INVALID, class_of, model_of
 from pag_equiv.errors import Note, PagEquivError, listing
 from pag_equiv.graph.cyclic import acyclify
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.graph.nodes import Node
-from pag_equiv.graph.spelling import matched_in_case, near_misses
-from pag_equiv.knowledge.statements import Knowledge
+from pag_equiv.graph.spelling import matched_in_case
+from pag_equiv.knowledge.statements import Knowledge, among
 from pag_equiv.metrics.ensembles import made_valid
+from pag_equiv.metrics.piles import (
+    cure_by_common,
+    label_levels,
+    label_text,
+    node_sets,
+    on_mismatch,
+    on_node_sets,
+)
 from pag_equiv.progress import with_progress
 from pag_equiv.repairing.nearest import changes_between
-from pag_equiv.text.formatting import counted
+from pag_equiv.text.formatting import counted, sentences
 from pag_equiv.text.verdicts import on_repair_sizes
 
-from ..files.graphs.reading import Reading, only_graph, read_sharing
+from ..files.graphs.reading import only_graph, read_sharing
+from ..files.tables.writing import label_headings
 from ..views.flags import with_flags
 from .options import MATRIX, READING, TABLE
 from .output import complain, flags_prefixed
@@ -33,6 +41,7 @@ if TYPE_CHECKING:
 
     from pag_equiv.data.correlations import Covariance
 
+Named = tuple[str, MixedGraph]
 # These go to every file that needs them.
 _SHARED = ("convention", "names", "symmetric", "encoding", "sheet")
 
@@ -46,6 +55,15 @@ def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
+def _only(path: str, found: Sequence[Named]) -> MixedGraph:
+    if found[1:]:
+        raise PagEquivError(
+            f"{path}: The file holds {len(found)} graphs, where one is needed. Pick one, as in "
+            f"{found[0][0]!r}."
+        )
+    return only_graph(path, [graph for _, graph in found])
+
+
 @dataclass
 class Reader:
     """Keeps the errors of a batch, and which of the shared options some file has used."""
@@ -54,21 +72,44 @@ class Reader:
     are_learned: bool = False  # the command is about a learner's results
     errors: dict[str, str] = field(default_factory=dict)
     used: set[str] = field(default_factory=set)
-    _may_be_pags: list[tuple[str, MixedGraph]] = field(default_factory=list)
+    labels: dict[str, Any] = field(default_factory=dict)  # by a graph's name, if it has a label
+    _may_be_pags: list[Named] = field(default_factory=list)
 
-    def _read(self, path: str, shared: Collection[str], **own: Any) -> Reading:
-        reading = read_sharing(path, {name: self.options[name] for name in shared}, **own)
+    def _named(self, path: str, shared: Collection[str], **own: Any) -> list[Named]:
+        """Return a file's graphs, or the one that the path picks, as in ``runs.json[0.05,all]``."""
+        file, bracket, _ = path.partition("[")
+        is_pick = bracket and not os.path.lexists(path) and os.path.isfile(file)
+        offered = {name: self.options[name] for name in shared}
+        reading = read_sharing(file if is_pick else path, offered, **own)
         self.used |= reading.used
-        return reading
+        found = []
+        for at, (graph, may_be_pag) in enumerate(
+            zip(reading.graphs, reading.may_be_pags, strict=True)
+        ):
+            name = file if is_pick else path
+            if reading.labels:
+                name += f"[{label_text(reading.labels[at])}]"
+                self.labels[name] = reading.labels[at]
+            elif is_pick or reading.graphs[1:]:
+                name += f"[{at}]"
+            found.append((name, graph, may_be_pag))
+        if is_pick:
+            names = [name for name, *_ in found]
+            if not (found := [entry for entry in found if entry[0] == path]):
+                raise PagEquivError(f"{path}: There is no such graph, but {listing(names, 5)}.")
+        if "is_learned" in own:
+            self._may_be_pags += [(name, graph) for name, graph, may_be_pag in found if may_be_pag]
+        return [(name, graph) for name, graph, _ in found]
+
+    def _named_in(self, path: str) -> list[Named]:
+        own = {name: self.options[name] for name in ("kind", "format")}
+        found = self._named(path, _SHARED, is_learned=self.are_learned, **own)
+        if self.options.get("knowledge") and not self.options["kind"]:
+            return [(name, self._with_marks_of_knowledge(graph)) for name, graph in found]
+        return found
 
     def all_in(self, path: str) -> list[MixedGraph]:
-        own = {name: self.options[name] for name in ("kind", "format")}
-        reading = self._read(path, _SHARED, is_learned=self.are_learned, **own)
-        graphs = reading.graphs
-        self._may_be_pags += [(path, graph) for graph in compress(graphs, reading.may_be_pags)]
-        if self.options.get("knowledge") and not self.options["kind"]:
-            return [self._with_marks_of_knowledge(graph) for graph in graphs]
-        return graphs
+        return [graph for _, graph in self._named_in(path)]
 
     def _with_marks_of_knowledge(self, graph: MixedGraph) -> MixedGraph:
         """Few formats can say that a PAG's extra marks come from knowledge, but the user has."""
@@ -81,7 +122,7 @@ class Reader:
         return restricted
 
     def one(self, path: str) -> MixedGraph:
-        return only_graph(path, self.all_in(path))
+        return _only(path, self._named_in(path))
 
     def other(self, path: str, prefix: str) -> MixedGraph:
         """Read the file that has its own options. Those on coding default to the common ones."""
@@ -89,9 +130,9 @@ class Reader:
         shared = ["encoding"] if own["convention"] else ["encoding", "convention", "symmetric"]
         if self.options["names"] and not own["names"]:
             with suppress(PagEquivError):  # they need not fit: a truth may have latent nodes too
-                return only_graph(path, self._read(path, [*shared, "names"], **own).graphs)
+                return _only(path, self._named(path, [*shared, "names"], **own))
         with flags_prefixed(prefix):
-            return only_graph(path, self._read(path, shared, **own).graphs)
+            return _only(path, self._named(path, shared, **own))
 
     def truth(self, path: str) -> MixedGraph:
         [graph] = self.marked([self.other(path, "truth")])
@@ -99,20 +140,18 @@ class Reader:
             class_of(graph, f"true graph in {path}")
         return graph
 
-    def batch(self, paths: Sequence[str]) -> list[tuple[str, MixedGraph]]:
+    def batch(self, paths: Sequence[str]) -> list[Named]:
         """Return each graph with a name for it. A bad file is reported, and the rest go on."""
         found = []
         for path in paths:
             try:
-                graphs = self.all_in(path)
+                named = self._named_in(path)
             except PagEquivError as error:
                 self.fail(path, str(error))
                 continue
-            if not graphs:
+            if not named:
                 self.fail(path, f"{path}: The file holds no graph.")
-            found += [
-                (path if len(graphs) == 1 else f"{path}[{at}]", g) for at, g in enumerate(graphs)
-            ]
+            found += named
         return found
 
     def data(self, path: str) -> "pd.DataFrame | Covariance":
@@ -173,28 +212,50 @@ class Reader:
             graph = graph.with_latent([*graph.latent, *left_out])
         return matched_in_case(graph, list(data.columns), role)
 
-    def on_common_nodes(
-        self, found: list[tuple[str, MixedGraph]]
-    ) -> tuple[list[str], list[MixedGraph]]:
-        """Keep the graphs over the commonest set of nodes, and report the others as bad files."""
+    def on_usual_nodes(self, found: list[Named]) -> tuple[list[str], list[MixedGraph]]:
+        """Keep the graphs over the commonest set of nodes, and give the others one error."""
         marked = self.marked([graph for _, graph in found])
-        sizes = Counter(frozenset(graph.observed) for graph in marked)
-        usual = max(
-            marked, key=lambda graph: sizes[frozenset(graph.observed)], default=MixedGraph()
-        )
-        names, graphs = [], []
+        sets = node_sets(marked)
+        usual = max(marked, key=lambda graph: sets[frozenset(graph.observed)], default=MixedGraph())
+        names, graphs, others = [], [], []
         for (name, _), graph in zip(found, marked, strict=True):
             if set(graph.observed) == set(usual.observed):
                 names.append(name)
                 graphs.append(graph)
             else:
-                mismatch = node_mismatch(graph, usual, ("file", "rest of the batch"))
-                self.fail(
-                    name,
-                    f"{name}: {mismatch}{near_misses(graph.observed, usual.observed)} Rename its "
-                    "nodes, or use --latent.",
-                )
+                others.append((name, graph))
+        if others:
+            cure = "Rename its nodes, or use --latent."
+            self.leave_out(
+                others,
+                lambda graph: sentences(
+                    on_mismatch(graph, usual, ("file", "rest of the batch")),
+                    on_node_sets(sets),
+                    cure_by_common(sets) if "common" in self.options else cure,
+                ),
+            )
         return names, graphs
+
+    def leave_out(self, misfits: Sequence[Named], reason: Callable[[MixedGraph], str]) -> None:
+        """Give one error for all the graphs that are on other nodes. JSON lists each."""
+        (first, graph), *rest = misfits
+        others = f" and {counted(len(rest), 'other graph')} were left out" if rest else ""
+        self.fail(first, f"{first}{others}: {reason(graph)}")
+        for name, _ in rest:
+            self.errors[name] = f"{name}: It is on other nodes too."
+
+    def with_labels(self, names: Sequence[str]) -> tuple[list[str], list[list[Any]]]:
+        """Return the columns of a table that say which graph a row is about."""
+        labels = [self.labels[name] for name in names if name in self.labels]
+        levels = label_levels(labels)
+        headings = label_headings(levels or 1) if labels else []
+        rows = []
+        for name in names:
+            if name not in self.labels:
+                rows.append([name, *[None] * len(headings)])
+            else:
+                rows.append([name, *(self.labels[name] if levels else [self.labels[name]])])
+        return ["file", *headings], rows
 
     def knowledge(self, nodes: Collection[Node]) -> Knowledge | None:
         if (path := self.options["knowledge"]) is None or not nodes:
@@ -211,7 +272,8 @@ class Reader:
         if not self.options["repair"] or not graphs:
             return list(graphs)
         valid = [
-            made_valid(graph, knowledge) for graph in with_progress(graphs, "Repairs", delay=2)
+            made_valid(graph, knowledge and among(knowledge, graph.observed))
+            for graph in with_progress(graphs, "Repairs", delay=2)
         ]
         complain(
             on_repair_sizes([len(each) for each in map(changes_between, graphs, valid)]), "note"

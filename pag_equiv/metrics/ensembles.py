@@ -253,6 +253,13 @@ class Ensemble:
         return self.classes._repr_html_()
 
 
+def sets_in(ensemble: Ensemble) -> NodeSets:
+    """Count the graphs on each set of observed nodes, as they were given."""
+    if ensemble._whole is None:
+        return Counter({frozenset(ensemble._first.observed): ensemble.size})
+    return ensemble._whole.sets
+
+
 def chances_in(ensemble: Ensemble) -> dict[OrderedPair, dict[str, float]]:
     """Return the share of the graphs with each type of edge, as a PAG's marks."""
     # Only an invalid CPDAG votes with "---" for "not oriented".

@@ -12,6 +12,7 @@ from ..metrics.deduplication import GraphClass
 from ..metrics.ensembles import Stability
 from ..metrics.measures import MEASURES
 from ..metrics.pairing import EXTRA, MISSING, WRONG_MARKS, Pairing
+from ..metrics.piles import NodeSets
 from ..metrics.scoring import Score, Scored
 from . import verdicts
 from .formatting import Spell, TextTable, counted, paragraphs
@@ -55,6 +56,16 @@ def on_classes(classes: Sequence[GraphClass], unit: str = "graph", hits: int | N
     if hits is not None:
         verdict += f" The true class came up in {hits or 'none'}."
     return verdict
+
+
+def on_margins(sets: NodeSets) -> str:
+    if len(sets) < 2:
+        return ""
+    shared = counted(len(frozenset.intersection(*sets)), "node")
+    return (
+        f"They are on {len(sets):,} sets of nodes, and were compared on the {shared} that all "
+        "have. An invalid graph has no margin, and keeps its nodes."
+    )
 
 
 def score_table(heading: Sequence[str], rows: Sequence[tuple[Sequence[Any], Score]]) -> TextTable:

@@ -1,13 +1,17 @@
 """The reports on graph files: their scores, and their classes."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
-from pag_equiv.metrics.deduplication import deduplicate
-from pag_equiv.metrics.ensembles import Ensemble
+from pag_equiv.equivalence.model import INVALID
+from pag_equiv.metrics.deduplication import Classes, deduplicate, memberships
+from pag_equiv.metrics.ensembles import Ensemble, sets_in
+from pag_equiv.metrics.piles import label_levels, label_text, node_sets, on_node_sets
 from pag_equiv.metrics.scoring import Scored
 from pag_equiv.text import verdicts
-from pag_equiv.text.formatting import Spell, counted
+from pag_equiv.text.formatting import Spell, TextTable, counted
 
 from ..flags import with_flags
 from ..pictures.charts import draw_ensemble
@@ -17,6 +21,7 @@ from .page import Page, Section
 from .sections import MARKS
 
 MOST_PICTURES = 3
+MOST_SETTINGS = 10
 
 
 def of_scores(scored: Sequence[tuple[str, Scored]], truth_name: str, unread: Sequence[str]) -> Page:
@@ -31,8 +36,14 @@ def of_scores(scored: Sequence[tuple[str, Scored]], truth_name: str, unread: Seq
         ]
     else:
         hits = sum(each.pair.equivalent for _, each in scored)
-        classes = deduplicate(each.pair.learned for _, each in scored)
-        name, verdict = f"{len(scored)} graphs", verdicts.on_classes(classes, hits=hits)
+        name, learned = f"{len(scored)} graphs", [each.pair.learned for _, each in scored]
+        if len(sets := node_sets(learned)) == 1:
+            verdict = verdicts.on_classes(deduplicate(learned), hits=hits)
+        else:
+            verdict = (
+                f"{on_node_sets(sets)} Each was scored against the truth's margin on its own "
+                f"nodes, and that class came up in {hits or 'none'}."
+            )
         parts = _of_many_scores(scored)
     subject = f"{name}, against the truth in {truth_name}."
     return Page("Scores", verdict, subject, parts + sections.unread(unread))
@@ -54,7 +65,7 @@ def _of_many_scores(scored: Sequence[tuple[str, Scored]]) -> list[Section]:
 
 def of_classes(
     ensemble: Ensemble,
-    names: Sequence[str] = (),
+    labels: Sequence[Any] = (),
     unread: Sequence[str] = (),
     spell: Spell = with_flags,
 ) -> Page:
@@ -67,11 +78,9 @@ def of_classes(
         for number, group in enumerate(ensemble.classes[:MOST_PICTURES], 1)
     ]
     listed = sections.tabled("Classes", verdicts.class_table(ensemble.classes, None))
-    listed.points = [
-        f"Class {number}: {group.pag}"
-        + (f" ({', '.join(names[at] for at in group.indices)})" if names else "")
-        for number, group in enumerate(ensemble.classes, 1)
-    ]
+    listed.points = [f"{name}: {pag}" for name, pag in sections.numbered(ensemble).items()]
+    if not labels and ensemble.classes[0].labels:
+        labels = [row.label for row in memberships(ensemble.classes)]
     are_equal = sections.on_equal_classes(ensemble)
     first = "The first classes" if are_equal else "The commonest classes"
     parts = [
@@ -80,10 +89,50 @@ def of_classes(
         ),
         Section(first, MARKS, partial(draw_side_by_side, panels)),
         Section("Consensus", text, partial(draw_graph, ensemble.consensus)),
+        *([_by_label(ensemble.classes, labels)] if labels else []),
         listed,
         *sections.invalid(sections.numbered(ensemble), spell),
         *sections.unread(unread),
     ]
     nodes = counted(len(ensemble.consensus.nodes), "observed node")
-    verdict = verdicts.on_classes(ensemble.classes)
-    return Page("Equivalence classes", verdict, f"Graphs over {nodes}.", parts)
+    subject = verdicts.on_margins(sets_in(ensemble)) or f"Graphs over {nodes}."
+    return Page("Equivalence classes", verdicts.on_classes(ensemble.classes), subject, parts)
+
+
+def _by_label(classes: Classes, labels: Sequence[Any]) -> Section:
+    rows = [
+        (number, group.valid, "; ".join(label_text(labels[at]) for at in group.indices))
+        for number, group in enumerate(classes, 1)
+    ]
+    table = TextTable(("class", "valid", "graphs"), rows)
+    section = sections.shortened("Which graphs fall in which class", "", table)
+    for part in section, *section.folded:
+        part.wraps = True
+    # A part of the label with a few values, such as alpha, is a setting that was varied.
+    counts = []
+    for level in range(label_levels(labels)):
+        values = [label[level] for label in labels]
+        if 1 < len(set(values)) <= min(MOST_SETTINGS, len(values) - 1):
+            title = f"Graphs by class, and by part {level + 1} of the label"
+            counts.append(Section(title, tables=[_counts_by(classes, values)]))
+    section.parts = counts
+    return section
+
+
+def _counts_by(classes: Classes, values: Sequence[Any]) -> TextTable:
+    """Only a class that came up twice has a column of its own."""
+    own = [n for n, group in enumerate(classes, 1) if group.valid and group.count > 1]
+    columns = {number: f"class {number}" for number in own[:MOST_SETTINGS]}
+    counts = Counter(
+        (
+            values[row.position],
+            "invalid" if row.status == INVALID else columns.get(row.number, "other classes"),
+        )
+        for row in memberships(classes)
+    )
+    header = [*columns.values(), "other classes", "invalid"]
+    rows = [
+        [label_text(value), *(counts[value, column] for column in header)]
+        for value in dict.fromkeys(values)
+    ]
+    return TextTable(["label", *header], rows)
