@@ -15,6 +15,7 @@ from .check import check
 from .convert import convert
 from .dedupe import dedupe
 from .demo import demo
+from .diff import diff
 from .draw import draw
 from .equivalent import equivalent
 from .evaluate import evaluate
@@ -28,7 +29,7 @@ from .study import study
 
 TASKS = {
     "I have a table": [evaluate, fit, refine, adjust],
-    "I have graphs": [check, repair, equivalent, dedupe, score, convert],
+    "I have graphs": [check, repair, equivalent, diff, dedupe, score, convert],
     "I have a method": [study],
     "Show me": [demo, report, draw],
 }
@@ -43,7 +44,8 @@ PURPOSES = {
     "Simulated graphs": "nodes latents degree hubs children parents selections bidirected",
     "Simulated data": "samples weights noise mechanism categories measurement missing standardize "
     "simulate grid",
-    "Output": "out edges export out-format out-convention out-symmetric report json verbose extended",
+    "Output": "out edges export out-format out-convention out-symmetric report json verbose "
+    "extended",
     "Workers": "jobs scheduler time-limit",
     "Reading the data": "columns drop drop-incomplete covariates categorical na-values header "
     "ordered decimal rows smooth",

@@ -96,7 +96,7 @@ class Reader:
         if is_pick:
             names = [name for name, *_ in found]
             if not (found := [entry for entry in found if entry[0] == path]):
-                raise PagEquivError(f"{path}: There is no such graph, but {listing(names, 5)}.")
+                raise PagEquivError(f"{path}: No such graph. The file has {listing(names, 5)}.")
         if "is_learned" in own:
             self._may_be_pags += [(name, graph) for name, graph, may_be_pag in found if may_be_pag]
         return [(name, graph) for name, graph, _ in found]
@@ -133,6 +133,12 @@ class Reader:
                 return _only(path, self._named(path, [*shared, "names"], **own))
         with flags_prefixed(prefix):
             return _only(path, self._named(path, shared, **own))
+
+    def second(self, path: str) -> MixedGraph:
+        """Read a second graph like the first, but for the options that it has of its own."""
+        own = {name: self.options[f"other_{name}"] for name in READING}
+        own |= {name: own[name] or self.options[name] for name in ("kind", "format")}
+        return _only(path, self._named(path, _SHARED, is_learned=self.are_learned, **own))
 
     def truth(self, path: str) -> MixedGraph:
         [graph] = self.marked([self.other(path, "truth")])

@@ -6,6 +6,7 @@ from pag_equiv.equivalence.classes import fingerprint
 from pag_equiv.equivalence.validity import diagnose
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.metrics.deduplication import GraphClass
+from pag_equiv.metrics.differences import CHANGES, Difference
 from pag_equiv.metrics.scoring import Score, Scored
 
 from ..files.graphs.json_graphs import as_record
@@ -38,4 +39,16 @@ def class_record(group: GraphClass) -> dict[str, Any]:
         "fingerprint": fingerprint(group.first) if group.valid else None,
         "pag": as_record(group.pag),
         "problems": [problem._asdict() for problem in group.problems],
+    }
+
+
+def difference_record(difference: Difference) -> dict[str, Any]:
+    return {
+        "statuses": difference.statuses,
+        "equivalent": difference.equivalent,
+        "shd": len(difference.changes),
+        "changes": [
+            {"a": a, "b": b, "first": first, "second": second, "change": CHANGES[error]}
+            for a, b, first, second, error in difference.changes
+        ],
     }

@@ -13,7 +13,7 @@ from ..graph.nodes import Node
 from ..repairing.nearest import as_compared
 from .confusion import edges_by_pair, with_open_marks
 from .deduplication import deduplicate, memberships
-from .pairing import NO_ERROR, edges_side_by_side
+from .pairing import EXTRA, MISSING, NO_ERROR, WRONG_MARKS, edges_side_by_side
 from .piles import (
     common_nodes,
     cure_by_common,
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from numpy.typing import NDArray
 
+# Neither graph is the truth, so an error of the first is a change towards the second.
+CHANGES = {NO_ERROR: "same", MISSING: "added", EXTRA: "removed", WRONG_MARKS: "other marks"}
 # The graphs' edges are multiplied in blocks of so many cells.
 _CELLS_AT_ONCE = 10_000_000
 

@@ -9,6 +9,7 @@ from ..equivalence.validity import diagnose
 from ..graph.edges import Edge
 from ..graph.nodes import Node
 from ..metrics.deduplication import GraphClass
+from ..metrics.differences import CHANGES, Difference
 from ..metrics.ensembles import Stability
 from ..metrics.measures import MEASURES
 from ..metrics.pairing import EXTRA, MISSING, WRONG_MARKS, Pairing
@@ -129,3 +130,31 @@ def of_score(scored: Scored, spell: Spell = str) -> str:
     if witness := verdicts.on_witness(scored.pair):
         reasons.append(f"Witness: {witness}")
     return paragraphs(verdicts.on_score(scored), str(scored.score), "\n".join(reasons))
+
+
+def of_difference(difference: Difference, first: str, second: str) -> str:
+    changes = Counter(row.error for row in difference.changes)
+    verdict = (
+        f"From {first} to {second}: {counted(changes[MISSING], 'edge')} added, "
+        f"{changes[EXTRA]:,} removed, {changes[WRONG_MARKS]:,} with other marks, and "
+        f"{len(difference.edges) - changes.total():,} the same."
+    )
+    lines = [verdict if changes else f"No edge differs between {first} and {second}."]
+    if difference.is_on_margin:
+        lines.append(f"They are compared on the {counted(len(difference.nodes), 'common node')}.")
+    one, other = difference.statuses
+    lines.append(
+        f"Both are {one}." if one == other else f"The first is {one}, and the second {other}."
+    )
+    if difference.witness:
+        lines.append(
+            f"They are not equivalent. {difference.witness.sentence('the first', 'the second')}"
+        )
+    elif difference.equivalent:
+        lines.append("They are equivalent: they imply the same independences.")
+    rows = [
+        (CHANGES[error], edge_text(a, before, b), edge_text(a, after, b))
+        for a, b, before, after, error in difference.changes
+    ]
+    table = TextTable(("change", "first", "second"), sorted(rows, key=lambda row: row[0]))
+    return paragraphs("\n".join(lines), table.text() if rows else None)

@@ -66,7 +66,7 @@ def test_a_table_never_replaces_a_graph(run):
 def test_one_graph_of_a_file_is_picked_by_its_label(run):
     assert run("equivalent runs.json[0.01,all] right.txt").out == "equivalent\n"
     assert "Pick one, as in 'runs.json[0.01,all]'" in run("convert runs.json").err
-    assert "no such graph, but 'runs.json[0.01,all]'" in run("convert runs.json[2]").err
+    assert "No such graph. The file has 'runs.json[0.01,all]'" in run("convert runs.json[2]").err
 
 
 def test_the_pages_of_a_mixed_pile(run):
@@ -77,3 +77,30 @@ def test_the_pages_of_a_mixed_pile(run):
     assert ["0.05", "0", "1", "1"] in cells
     run("score runs.json truth.txt --latent U --hide-missing --report scores.html")
     assert "that class came up in 2." in Path("scores.html").read_text("utf-8")
+
+
+def test_diff_says_and_draws_what_changed_between_invalid_graphs(run):
+    code, out, err = run("diff runs.json[0.05,all] illegal.edges -o changes.svg")
+    assert (code, err) == (1, "")
+    assert "0 edges added, 1 removed, 0 with other marks, and 2 the same.\nBoth are invalid." in out
+    assert re.search("removed +C o-o D +no edge", out)
+    assert "removed (1)" in Path("changes.svg").read_text("utf-8")
+    assert json.loads(run("diff illegal.edges runs.json[0.05,all] --json").out) == {
+        "statuses": ["invalid", "invalid"],
+        "equivalent": None,
+        "shd": 1,
+        "changes": [{"a": "C", "b": "D", "first": "", "second": "o-o", "change": "added"}],
+    }
+
+
+def test_diff_on_common_nodes_and_on_hidden_ones(run):
+    assert "pass --common" in run("diff right.txt truth.txt").err
+    for option in "--common", "--latent U":
+        code, out, _ = run(f"diff right.txt truth.txt {option} --second-kind mixed")
+        assert (code, "No edge differs" in out, "They are equivalent" in out) == (0, True, True)
+    assert "A ⊥ C holds in the first" in run("diff right.txt chain.json").out
+
+
+def test_the_kind_holds_for_both_graphs_of_a_diff(run):
+    Path("fci.txt").write_text("A <-> B <-> C")
+    assert "Both are invalid" in run("diff fci.txt fci.txt --kind pag").out

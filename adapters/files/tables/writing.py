@@ -59,7 +59,7 @@ def write_table(table: "pd.DataFrame", path: FilePath) -> None:
     headings = [
         own.name or usual for own, usual in zip(levels, label_headings(len(levels)), strict=True)
     ]
-    columns = [*levels, *(column for _, column in table.items())]
+    columns = [*map(pd.Series, levels), *(column for _, column in table.items())]
     rows = zip(
         *(column.astype(object).where(column.notna(), None) for column in columns), strict=True
     )

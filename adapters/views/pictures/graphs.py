@@ -1,7 +1,7 @@
 """Pictures of one graph, and of a learned graph beside the truth."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -9,15 +9,17 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from pag_equiv.checks import require_integer
-from pag_equiv.equivalence.model import node_mismatch
+from pag_equiv.equivalence.model import INVALID, node_mismatch
 from pag_equiv.errors import PagEquivError, listing
 from pag_equiv.graph.edges import tokens_by_pair
 from pag_equiv.graph.mixed_graph import MixedGraph, require_graph
 from pag_equiv.graph.nodes import Node, Nodes, as_nodes, reading_order
 from pag_equiv.graph.spelling import did_you_mean
 from pag_equiv.knowledge.statements import Knowledge
-from pag_equiv.metrics.ensembles import Ensemble
-from pag_equiv.metrics.pairing import EXTRA, MISSING, NO_ERROR, WRONG_MARKS, Pairing
+from pag_equiv.metrics.differences import CHANGES, Difference
+from pag_equiv.metrics.ensembles import Ensemble, sets_in
+from pag_equiv.metrics.pairing import EXTRA, MISSING, NO_ERROR, WRONG_MARKS, EdgeComparison
+from pag_equiv.metrics.scoring import compared
 from pag_equiv.text.formatting import counted
 
 from .canvas import BLUE, GREY, INK, VERMILION, house_style
@@ -146,7 +148,8 @@ def draw_graph(
 def _by_stability(graph: MixedGraph, ensemble: Ensemble, by_marks: bool) -> Strokes:
     if not isinstance(ensemble, Ensemble):
         raise TypeError(f"Expected an Ensemble, not {type(ensemble).__name__}. Use Ensemble().")
-    _require_nodes(graph, ensemble.classes[0].pag, "ensemble")
+    every = MixedGraph(nodes=frozenset().union(*sets_in(ensemble)))
+    _require_nodes(graph, every, "ensemble")
     shares = ensemble.edge_frequencies()[["a", "b", "edge", "frequency"]]
     return _by_shares(graph, shares.itertuples(index=False), by_marks)
 
@@ -212,6 +215,8 @@ def draw_comparison(
     around: Nodes | None = None,
     steps: int = 1,
     knowledge: Knowledge | None = None,
+    as_drawn: bool = False,
+    common: bool = False,
 ) -> Figure:
     """Draw a learned graph beside the true PAG, with the errors marked.
 
@@ -231,6 +236,10 @@ def draw_comparison(
     knowledge : Knowledge, optional
         Background knowledge, whose marks are added to the true PAG as in `score`. The layout
         follows its tiers.
+    as_drawn : bool, default False
+        Draw any two graphs, valid or not, with the edges that the second adds, removes and changes.
+    common : bool, default False
+        Count the nodes that only one graph has as latent, as in `compare_edges`.
 
     Returns
     -------
@@ -251,12 +260,35 @@ def draw_comparison(
     >>> truth = MixedGraph.from_text("A --> B; C --> B")
     >>> save_figure(draw_comparison(learned, truth), "errors.svg")
     """
-    pair = Pairing(learned, truth, knowledge=knowledge)
+    pair = compared(learned, truth, knowledge, as_drawn, common)
+    if isinstance(pair, Difference):
+        return draw_changes(pair, ("First", "Second"), around, steps)
     true_title = "True PAG" if knowledge is None else "True PAG, with the knowledge"
     both = [Panel("Learned", pair.marked), Panel(true_title, pair.true_pag)]
-    panels = narrowed(both, around, steps)
+    words = {error: error for error in _ERRORS} | {NO_ERROR: "right"}
+    return _marked(narrowed(both, around, steps), pair.edges, words, "an error", knowledge)
+
+
+def draw_changes(
+    difference: Difference, names: tuple[str, str], around: Nodes | None = None, steps: int = 1
+) -> Figure:
+    both = [
+        Panel(f"{name}, invalid" if status == INVALID else name, graph)
+        for name, status, graph in zip(names, difference.statuses, difference.shown, strict=True)
+    ]
+    return _marked(narrowed(both, around, steps), difference.edges, CHANGES, "a change", None)
+
+
+def _marked(
+    panels: Sequence[Panel],
+    edges: Sequence[EdgeComparison],
+    words: Mapping[str, str],
+    fault: str,
+    knowledge: Knowledge | None,
+) -> Figure:
+    """Draw two graphs with each pair marked by how it differs. ``words`` are the legend's."""
     shown = set(panels[0].graph.nodes)
-    rows = [row for row in pair.edges if row.a in shown and row.b in shown]
+    rows = [row for row in edges if row.a in shown and row.b in shown]
     at_errors = {node for row in rows if row.error != NO_ERROR for node in (row.a, row.b)}
     fades = len(shown) > _LARGE and bool(at_errors)
     strokes = _ERRORS_IF_LARGE if fades else _ERRORS
@@ -266,11 +298,10 @@ def draw_comparison(
             panel.looks = {node: AT_ERROR if node in at_errors else FAINT for node in shown}
     counts = Counter(row.error for row in rows)
     legend: list[Artist] = [
-        stroke.key(f"{'right' if error == NO_ERROR else error} ({counts[error]})")
-        for error, stroke in strokes.items()
+        stroke.key(f"{words[error]} ({counts[error]})") for error, stroke in strokes.items()
     ]
     if fades:
-        legend.append(node_key(AT_ERROR, "node at an error"))
+        legend.append(node_key(AT_ERROR, f"node at {fault}"))
     with house_style():
         return figure_of(panels, legend + neighbourhood_keys(panels), lead=1, knowledge=knowledge)
 
