@@ -8,7 +8,9 @@ import atexit
 import multiprocessing
 import os
 import signal
+import site
 import sys
+import sysconfig
 import threading
 import time
 from collections import deque
@@ -28,6 +30,10 @@ from .messages import Parcel, answer
 # A worker takes seconds to import its libraries, so it is kept this long for the next call.
 SECONDS_IDLE = 10.0
 _STARTED = b""
+_LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages())
+
+# Each module's spec, which a reload replaces, and the time at which its file was written.
+_Code = dict[str, tuple[object, int]]
 
 _lock = threading.RLock()
 _living: WeakSet["Worker"] = WeakSet()
@@ -37,8 +43,8 @@ _idle: dict["Worker", threading.Timer] = {}
 class Worker:
     """One process, started with these additions to its environment."""
 
-    def __init__(self, environment: Mapping[str, str]) -> None:
-        self.environment = environment
+    def __init__(self, environment: Mapping[str, str], code: _Code) -> None:
+        self.environment, self._code = environment, code
         self.started_at: float | None = None
         context = get_context("loky")  # it does not run the user's script again, as spawn would
         self.pipe, their_pipe = context.Pipe()
@@ -54,14 +60,16 @@ class Worker:
 
     @classmethod
     def hired(cls, environment: Mapping[str, str]) -> "Worker":
-        """Return an idle worker, or else a new one."""
+        """Return an idle worker that has the caller's present code, or else a new one."""
+        code = _loaded_code()
         with _lock:
             for worker in [each for each in _idle if each.environment == environment]:
                 _idle.pop(worker).cancel()
-                if worker._process.is_alive():
+                if worker._process.is_alive() and _is_unchanged(worker._code, code):
+                    worker._code |= code
                     return worker
                 worker.kill()
-        return cls(environment)
+        return cls(environment, code)
 
     def release(self) -> None:
         """Keep the worker for a while, in case more work comes."""
@@ -212,6 +220,26 @@ def _end_with_parent(lifeline: Any) -> None:
         fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
         fcntl.fcntl(lifeline, fcntl.F_SETFL, fcntl.fcntl(lifeline, fcntl.F_GETFL) | os.O_ASYNC)
     threading.Thread(target=watch, daemon=True).start()
+
+
+def _loaded_code() -> _Code:
+    """IPython reloads by patching a module, so look at the files too, but for the libraries'."""
+    code = {}
+    for name, module in list(sys.modules.items()):
+        attributes, written = getattr(module, "__dict__", {}), 0
+        file = attributes.get("__file__")
+        if isinstance(file, str) and not file.startswith(_LIBRARIES):
+            with suppress(OSError):
+                written = os.stat(file).st_mtime_ns
+        code[name] = attributes.get("__spec__"), written
+    return code
+
+
+def _is_unchanged(before: _Code, now: _Code) -> bool:
+    return all(
+        name in now and now[name][0] is spec and now[name][1] == written
+        for name, (spec, written) in before.items()
+    )
 
 
 def _kill_family(pid: int) -> None:

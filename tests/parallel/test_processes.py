@@ -1,5 +1,6 @@
 """Real worker processes: what they send back, and that none is left behind."""
 
+import importlib
 import os
 import signal
 import subprocess
@@ -191,3 +192,19 @@ def test_joblib_s_settings_choose_the_workers():
 def test_jobs_must_be_a_number_of_workers(jobs):
     with pytest.raises(pe.PagEquivError, match="Give a number of workers"):
         results(act, ["a"], jobs)
+
+
+@pytest.mark.parametrize("edited", ["edited_learner", "edited_helper"])
+def test_a_reloaded_module_reaches_the_workers(tmp_path, monkeypatch, edited):
+    (tmp_path / "edited_helper.py").write_text("VALUE = 1\n")
+    learner = "import edited_helper\nVALUE = 1\ndef work(_): return VALUE + edited_helper.VALUE\n"
+    (tmp_path / "edited_learner.py").write_text(learner)
+    monkeypatch.syspath_prepend(tmp_path)
+    for name in "edited_learner", "edited_helper":
+        monkeypatch.delitem(sys.modules, name, raising=False)
+    module = importlib.import_module("edited_learner")
+    assert results(module.work, [0]) == [2]
+    path = tmp_path / f"{edited}.py"
+    path.write_text(path.read_text().replace("= 1", "= 10"))
+    importlib.reload(sys.modules[edited])
+    assert results(module.work, [0]) == results(module.work, [0], jobs=1) == [11]
