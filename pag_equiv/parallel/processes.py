@@ -58,6 +58,10 @@ class Worker:
         their_pipe.close()
         their_lifeline.close()
 
+    def _is_alive(self) -> bool:
+        """If the caller ignores SIGCHLD, Python never learns that a process has ended."""
+        return bool(self._process.is_alive()) and psutil.pid_exists(self._process.pid)
+
     @classmethod
     def hired(cls, environment: Mapping[str, str]) -> "Worker":
         """Return an idle worker that has the caller's present code, or else a new one."""
@@ -65,7 +69,7 @@ class Worker:
         with _lock:
             for worker in [each for each in _idle if each.environment == environment]:
                 _idle.pop(worker).cancel()
-                if worker._process.is_alive() and _is_unchanged(worker._code, code):
+                if worker._is_alive() and _is_unchanged(worker._code, code):
                     worker._code |= code
                     return worker
                 worker.kill()
@@ -94,7 +98,7 @@ class Worker:
 
     def reply(self) -> bytes | WorkerDiedError | None:
         """Return the task's `answer`, or how the process died, or ``None`` while it runs."""
-        is_alive = self._process.is_alive()
+        is_alive = self._is_alive()
         with suppress(EOFError, OSError):
             while self.pipe.poll():
                 message: bytes = self.pipe.recv_bytes()
@@ -113,7 +117,7 @@ class Worker:
             if self not in _living:
                 return
             _living.discard(self)
-        if self._process.is_alive():
+        if self._is_alive():
             _kill_family(self._process.pid)
         elif sys.platform != "win32":  # its children have lost their parent, but not their group
             with suppress(OSError):
@@ -250,7 +254,9 @@ def _kill_family(pid: int) -> None:
                 member.kill()
 
 
-def _cause_of_death(code: int) -> str:
+def _cause_of_death(code: int | None) -> str:
+    if code is None:
+        return "The worker process ended. Check the learner on these data, and the free memory."
     if code >= 0:
         return f"The worker process ended with exit code {code}. Check the learner on these data."
     name = next((each.name for each in signal.Signals if each == -code), f"signal {-code}")

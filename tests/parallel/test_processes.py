@@ -208,3 +208,14 @@ def test_a_reloaded_module_reaches_the_workers(tmp_path, monkeypatch, edited):
     path.write_text(path.read_text().replace("= 1", "= 10"))
     importlib.reload(sys.modules[edited])
     assert results(module.work, [0]) == results(module.work, [0], jobs=1) == [11]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no such signal")
+def test_a_death_is_one_failure_though_the_caller_ignores_sigchld():
+    earlier = signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    try:
+        found = results(act, ["die", "a"], if_lost=lambda _, cause: cause)
+    finally:
+        signal.signal(signal.SIGCHLD, earlier)
+    died, lived = sorted(found)
+    assert (died.startswith("WorkerDiedError: The worker process ended"), lived) == (True, "a")
