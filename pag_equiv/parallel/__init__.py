@@ -83,7 +83,7 @@ def _results(
     jobs: int | None,
     if_lost: Callable[[Task, str], Result] | None,
 ) -> Generator[Result, None, None]:
-    from joblib.parallel import LokyBackend, get_active_backend
+    from joblib.parallel import LokyBackend, MultiprocessingBackend, get_active_backend
 
     from .cluster import on_cluster
     from .processes import on_processes
@@ -94,9 +94,14 @@ def _results(
     elif (count := backend.effective_n_jobs(jobs or configured or backend.default_n_jobs)) == 1:
         yield from map(work, tasks)
         return
-    elif isinstance(backend, LokyBackend):
+    elif isinstance(backend, LokyBackend | MultiprocessingBackend):
         limits = _thread_limits(backend, count)
         replies = on_processes(parcel_of(work), map(packed, tasks), min(count, len(tasks)), limits)
+    elif not backend.supports_return_generator:
+        raise PagEquivError(
+            f"joblib's {type(backend).__name__} cannot hand back each result as it finishes. In "
+            "parallel_config, choose 'loky', 'threading' or 'dask'."
+        )
     else:
         yield from _on_other_backend(work, tasks, count)
         return

@@ -219,3 +219,14 @@ def test_a_death_is_one_failure_though_the_caller_ignores_sigchld():
         signal.signal(signal.SIGCHLD, earlier)
     died, lived = sorted(found)
     assert (died.startswith("WorkerDiedError: The worker process ended"), lived) == (True, "a")
+
+
+def test_a_back_end_that_cannot_stream_results_runs_on_processes_or_is_named():
+    class Batched(joblib.parallel.ThreadingBackend):
+        supports_return_generator = False
+
+    with joblib.parallel_config("multiprocessing"):
+        [pid] = results(own_pid, [0])
+    assert pid != os.getpid()
+    with joblib.parallel_config(Batched()), pytest.raises(pe.PagEquivError, match="Batched cannot"):
+        results(own_pid, [0])
