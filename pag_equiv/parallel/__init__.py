@@ -10,6 +10,7 @@ joblib's ``parallel_config`` chooses where the work goes. joblib is loaded on fi
 """
 
 import os
+import sys
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
@@ -23,6 +24,9 @@ from .messages import packed, parcel_of, result_of
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+
+# As in loky. Before Python 3.13, one wait takes at most 63 pipes there.
+_MOST_ON_WINDOWS = 61
 
 
 def as_finished(
@@ -95,6 +99,8 @@ def _results(
         yield from map(work, tasks)
         return
     elif isinstance(backend, LokyBackend | MultiprocessingBackend):
+        if sys.platform == "win32":
+            count = min(count, _MOST_ON_WINDOWS)
         limits = _thread_limits(backend, count)
         replies = on_processes(parcel_of(work), map(packed, tasks), min(count, len(tasks)), limits)
     elif not backend.supports_return_generator:

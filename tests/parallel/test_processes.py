@@ -9,6 +9,7 @@ import threading
 import warnings
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import joblib
 import numpy as np
@@ -16,6 +17,7 @@ import pytest
 from causallearn.utils import cit
 
 import pag_equiv as pe
+from pag_equiv import parallel
 from pag_equiv.adapters import read_study, run_fci, run_study
 from pag_equiv.parallel import as_finished, processes
 from pag_equiv.parallel.failures import failure_text, is_machine_failure
@@ -230,3 +232,17 @@ def test_a_back_end_that_cannot_stream_results_runs_on_processes_or_is_named():
     assert pid != os.getpid()
     with joblib.parallel_config(Batched()), pytest.raises(pe.PagEquivError, match="Batched cannot"):
         results(own_pid, [0])
+
+
+@pytest.mark.parametrize(("platform", "most"), [("win32", 61), ("linux", 100)])
+def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch, platform, most):
+    counts = []
+
+    def on_no_processes(_parcel, _tasks, count, _environment):
+        counts.append(count)
+        yield from ()
+
+    monkeypatch.setattr(processes, "on_processes", on_no_processes)
+    monkeypatch.setattr(parallel, "sys", SimpleNamespace(platform=platform))
+    results(own_pid, range(200), jobs=100)
+    assert counts == [most]
