@@ -62,7 +62,7 @@ class _Health:
     """Whether there is still a cluster to wait for."""
 
     def __init__(self, client: Any, patience: float | None) -> None:
-        self._client, self._patience = client, patience or float("inf")
+        self._client, self._patience = client, patience or 0
         self._address = getattr(client.scheduler, "address", "its address")
         self._last_seen = time.monotonic()
 
@@ -70,10 +70,11 @@ class _Health:
         if self.threads():
             self._last_seen = time.monotonic()
             self._patience = max(self._patience, _SECONDS_TO_RESTART)
-        elif time.monotonic() - self._last_seen > self._patience:
+        elif time.monotonic() - self._last_seen >= self._patience:
+            lack = f"had no worker for {self._patience:g} s" if self._patience else "no worker"
             raise PagEquivError(
-                f"The Dask scheduler at {self._address} has had no worker for {self._patience:g} "
-                f"s. Start one with 'dask worker {self._address}', and run again."
+                f"The Dask scheduler at {self._address} has {lack}. "
+                f"Start one with 'dask worker {self._address}', and run again."
             )
 
     def threads(self) -> int:

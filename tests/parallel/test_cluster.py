@@ -76,11 +76,12 @@ def test_a_cluster_without_workers_and_then_without_a_scheduler():
         distributed.LocalCluster(n_workers=0, **LOCAL) as cluster,
         distributed.Client(cluster.scheduler_address),
     ):
-        with (
-            joblib.parallel_config("dask", wait_for_workers_timeout=0.1),
-            pytest.raises(pe.PagEquivError, match=r"no worker.*dask worker tcp://127.0.0.1"),
-        ):
-            results(act, ["a"])
+        for patience in 0, 0.1:
+            with (
+                joblib.parallel_config("dask", wait_for_workers_timeout=patience),
+                pytest.raises(pe.PagEquivError, match=r"no worker.*dask worker tcp://127.0.0.1"),
+            ):
+                results(act, ["a"])
         ending = threading.Timer(0, cluster.close)
         with joblib.parallel_config("dask", wait_for_workers_timeout=60):
             ending.start()
