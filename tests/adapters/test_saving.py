@@ -8,7 +8,9 @@ import subprocess
 import sys
 import time
 import warnings
+from contextlib import ExitStack, suppress
 from functools import partial
+from pathlib import Path
 
 import pytest
 
@@ -122,3 +124,29 @@ def test_a_study_cut_short_says_only_why(tmp_path, monkeypatch, capfd, ending):
         assert (code, len(said), "No space left" in said[0]) == (2, 1, True)
     else:
         assert (code, said) == (130, ["pag-equiv: error: Interrupted."])
+
+
+def test_one_writer_though_filelock_removes_its_file_itself(tmp_path, monkeypatch):
+    out, entered, attempts = tmp_path / "r.csv", [], []
+
+    def try_to_write():
+        with suppress(pe.PagEquivError):
+            entered.append(stack.enter_context(journal.sole_writer(out, "study")))
+
+    class Removing(journal.FileLock):
+        """As filelock 3.20.4. A second writer comes just before the first one's release."""
+
+        def _release(self):
+            if str(tmp_path) in self.lock_file and not attempts:
+                attempts.append(True)
+                try_to_write()
+            Path(self.lock_file).unlink(missing_ok=True)
+            super()._release()
+
+    monkeypatch.setattr(journal, "FileLock", Removing)
+    monkeypatch.setattr(journal, "_release_removes_file", journal._release_removes_file.__wrapped__)
+    with ExitStack() as stack:
+        with journal.sole_writer(out, "study"):
+            pass
+        try_to_write()
+        assert (attempts, len(entered)) == ([True], 1)

@@ -9,7 +9,9 @@ import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from filelock import BaseFileLock, FileLock, Timeout
@@ -62,9 +64,21 @@ def _lock(path: Path) -> Iterator[bool]:
     try:
         yield lock.is_locked
     finally:
-        with suppress(OSError):
-            path.unlink()
+        # Once the file is gone another writer may make it anew, so it must be removed only once.
+        if not (lock.is_locked and _release_removes_file()):
+            with suppress(OSError):
+                path.unlink()
         lock.release()
+
+
+@cache
+def _release_removes_file() -> bool:
+    """Some releases of filelock do, and others do not. In doubt, a file left over does no harm."""
+    with suppress(OSError, NotImplementedError), TemporaryDirectory() as folder:
+        with FileLock(trial := Path(folder, "lock")):
+            pass
+        return not trial.exists()
+    return True
 
 
 @contextmanager
