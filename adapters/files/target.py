@@ -2,8 +2,12 @@
 
 import errno
 import os
+import re
 import secrets
 import shutil
+import socket
+import time
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -61,12 +65,28 @@ def require_file_name(path: FilePath) -> None:
             raise PagEquivError(f"{path}: Cannot write it. Name a file in a folder that exists.")
 
 
+def remove_abandoned_drafts(folder: Path, seconds: float) -> None:
+    """Remove what a killed `write_whole` left. Its writer is gone, or it is ``seconds`` old."""
+    import psutil
+
+    for draft in folder.glob(".pag-equiv-*.tmp"):
+        if found := re.fullmatch(r"\.pag-equiv-(\w{8})-(\d{1,9})-\w{8}\.tmp", draft.name):
+            with suppress(OSError):
+                has_died = found[1] == _machine() and not psutil.pid_exists(int(found[2]))
+                if has_died or time.time() - draft.stat().st_mtime > seconds:
+                    draft.unlink()
+
+
+def _machine() -> str:
+    return f"{zlib.crc32(socket.gethostname().encode()):08x}"
+
+
 @contextmanager
 def _draft_of(target: Path, name: FilePath) -> Iterator[Path]:
     # A rename asks only the folder's permission, and root's write asks none.
     if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
         raise PagEquivError(f"{name}: It is read-only. Make it writable, or choose another name.")
-    draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
+    draft = target.with_name(f".pag-equiv-{_machine()}-{os.getpid()}-{secrets.token_hex(4)}.tmp")
     draft.touch(exist_ok=False)
     try:
         yield draft

@@ -17,6 +17,7 @@ import pytest
 import pag_equiv as pe
 from pag_equiv.adapters import read_study, run_study, write_graph
 from pag_equiv.adapters.cli import main
+from pag_equiv.adapters.files import target
 from pag_equiv.adapters.files.results import journal
 from pag_equiv.adapters.files.target import require_writable
 from tests.helpers import G
@@ -150,3 +151,18 @@ def test_one_writer_though_filelock_removes_its_file_itself(tmp_path, monkeypatc
             pass
         try_to_write()
         assert (attempts, len(entered)) == ([True], 1)
+
+
+def test_a_resumed_run_removes_the_drafts_of_a_killed_one_and_no_others(tmp_path):
+    code = (
+        "import os, sys; from pag_equiv.adapters.files import target\n"
+        "target.write_through = lambda *_: os._exit(1)\n"
+        "target.write_whole(sys.argv[1], b'')"
+    )
+    subprocess.run([sys.executable, "-c", code, tmp_path / "r.csv"], check=False)
+    [abandoned] = tmp_path.iterdir()
+    (tmp_path / ".notes.tmp").touch()
+    with target._draft_of(tmp_path / "other.csv", "other.csv") as in_use:
+        study(empty, out=tmp_path / "r.csv")
+        assert set(os.listdir(tmp_path)) == {"r.csv", ".notes.tmp", in_use.name}
+    assert abandoned.suffix == ".tmp"

@@ -18,7 +18,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from pag_equiv.errors import PagEquivError
 
-from ..target import UNSUPPORTED, write_through
+from ..target import UNSUPPORTED, remove_abandoned_drafts, write_through
 
 # Where there are no locks, a writer renews its marker so often, and one this old is abandoned.
 SECONDS_TO_RENEW, SECONDS_TO_EXPIRE = 10.0, 300.0
@@ -28,8 +28,8 @@ SECONDS_TO_RENEW, SECONDS_TO_EXPIRE = 10.0, 300.0
 def sole_writer(path: Path, work: str) -> Iterator[None]:
     """Keep other writers from the file, by whatever link they reach it.
 
-    The system frees a lock when its process dies, so a kill leaves nothing to clear up. On a file
-    system without locks, as many clusters have, a marker file stands in.
+    The system frees a lock when its process dies, and the next writer removes its drafts. On a
+    file system without locks, as many clusters have, a marker file stands in.
     """
     real = Path(os.path.realpath(path))
     with ExitStack() as stack:
@@ -44,6 +44,7 @@ def sole_writer(path: Path, work: str) -> Iterator[None]:
             raise PagEquivError(
                 f"{path}: Cannot write it: {error.strerror}. Check the path."
             ) from None
+        remove_abandoned_drafts(real.parent, SECONDS_TO_EXPIRE)
         yield
 
 
