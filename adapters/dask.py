@@ -1,5 +1,7 @@
 """Send work to a Dask cluster."""
 
+import logging
+from asyncio import CancelledError
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -50,5 +52,20 @@ def dask_cluster(address: str) -> Iterator[None]:
         raise PagEquivError(
             f"Cannot reach a Dask scheduler at {address} ({error}). Check that it is running."
         ) from None
-    with client, parallel_config(backend="dask", n_jobs=-1):
+    with _without_cancellations(), client, parallel_config(backend="dask", n_jobs=-1):
         yield
+
+
+@contextmanager
+def _without_cancellations() -> Iterator[None]:
+    """Closing a client cancels its search for a lost scheduler, and Dask logs that as an error."""
+
+    def is_news(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and isinstance(record.exc_info[1], CancelledError))
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(is_news)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_news)

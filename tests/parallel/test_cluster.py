@@ -1,5 +1,8 @@
 """A real Dask cluster on this machine, with one worker of one thread."""
 
+import json
+import logging
+import subprocess
 import sys
 import threading
 from importlib import import_module
@@ -88,3 +91,23 @@ def test_a_cluster_without_workers_and_then_without_a_scheduler():
             with pytest.raises(pe.PagEquivError, match=r"scheduler at .* was lost"):
                 results(act, ["a"])
         ending.join()
+
+
+def test_a_killed_scheduler_gives_the_message_and_no_traceback(tmp_path, monkeypatch):
+    logged, file = [], tmp_path / "scheduler.json"
+    handler = logging.Handler(logging.ERROR)
+    handler.emit = logged.append
+    monkeypatch.setattr(logging.getLogger("distributed.client"), "handlers", [handler])
+    monkeypatch.setattr(logging.getLogger("distributed.client"), "isEnabledFor", lambda _: True)
+    command = [sys.executable, "-m", "dask", "scheduler", "--host", "127.0.0.1", "--port", "0"]
+    command += ["--dashboard-address", "127.0.0.1:0", "--no-dashboard", "--scheduler-file", file]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as scheduler:
+        try:
+            tasks.wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+            with dask_cluster(json.loads(file.read_text())["address"]):
+                scheduler.kill()
+                with pytest.raises(pe.PagEquivError, match="was lost"):
+                    results(act, ["a"])
+        finally:
+            scheduler.kill()
+    assert logged == []
