@@ -64,8 +64,8 @@ def on_margins(sets: NodeSets) -> str:
         return ""
     shared = counted(len(frozenset.intersection(*sets)), "node")
     return (
-        f"They are on {len(sets):,} sets of nodes, and were compared on the {shared} that all "
-        "have. An invalid graph has no margin, and keeps its nodes."
+        f"The graphs are on {len(sets):,} sets of nodes, and were compared on the {shared} that "
+        "all have. An invalid graph has no margin, and keeps its nodes."
     )
 
 

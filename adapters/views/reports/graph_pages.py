@@ -83,9 +83,12 @@ def of_classes(
         labels = [row.label for row in memberships(ensemble.classes)]
     are_equal = sections.on_equal_classes(ensemble)
     first = "The first classes" if are_equal else "The commonest classes"
+    on_chart = are_equal
+    if len(sets_in(ensemble)) > 1:
+        on_chart += " An edge's share is among the graphs that have both of its nodes."
     parts = [
         Section(
-            "How often each class and edge came up", are_equal, partial(draw_ensemble, ensemble)
+            "How often each class and edge came up", on_chart, partial(draw_ensemble, ensemble)
         ),
         Section(first, MARKS, partial(draw_side_by_side, panels)),
         Section("Consensus", text, partial(draw_graph, ensemble.consensus)),
