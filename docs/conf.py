@@ -23,6 +23,7 @@ NAVIGATION = {
     "Tutorials": ["table", "survey", "method", "experiments"],
     "How-to guides": [
         "classes",
+        "piles",
         "adapters",
         "data",
         "knowledge",
