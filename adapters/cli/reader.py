@@ -31,6 +31,7 @@ from pag_equiv.text.formatting import counted, sentences
 from pag_equiv.text.verdicts import on_repair_sizes
 
 from ..files.graphs.reading import only_graph, read_sharing
+from ..files.source import like_notes_as_one
 from ..files.tables.writing import label_headings
 from ..views.flags import with_flags
 from .options import MATRIX, READING, TABLE
@@ -149,15 +150,16 @@ class Reader:
     def batch(self, paths: Sequence[str]) -> list[Named]:
         """Return each graph with a name for it. A bad file is reported, and the rest go on."""
         found = []
-        for path in paths:
-            try:
-                named = self._named_in(path)
-            except PagEquivError as error:
-                self.fail(path, str(error))
-                continue
-            if not named:
-                self.fail(path, f"{path}: The file holds no graph.")
-            found += named
+        with like_notes_as_one():
+            for path in paths:
+                try:
+                    named = self._named_in(path)
+                except PagEquivError as error:
+                    self.fail(path, str(error))
+                    continue
+                if not named:
+                    self.fail(path, f"{path}: The file holds no graph.")
+                found += named
         return found
 
     def data(self, path: str) -> "pd.DataFrame | Covariance":

@@ -12,6 +12,7 @@ from functools import cached_property
 from pathlib import Path
 
 from pag_equiv.errors import LimitError, Note, PagEquivError
+from pag_equiv.text.formatting import counted
 
 from . import code_pages
 
@@ -40,6 +41,22 @@ class FileNote(Note):
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("error", FileNote)  # stop at any guess about a file
     """
+
+    _remark = ""  # the sentence without the file's name
+
+
+@contextmanager
+def like_notes_as_one() -> Iterator[None]:
+    """Give one note for the files of a batch that would each get the same."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        yield
+    alike: dict[object, list[Warning | str]] = {}
+    for note in (each.message for each in caught):
+        remark = note._remark if isinstance(note, FileNote) else ""
+        alike.setdefault(remark or id(note), []).append(note)
+    for first, *rest in alike.values():
+        more = FileNote(f"{first} So it is with {counted(len(rest), 'more file')}.")
+        warnings.warn(more if rest else first, stacklevel=3)
 
 
 class LineError(PagEquivError):
@@ -113,7 +130,9 @@ class Source:
             warnings.warn(note, stacklevel=3)
 
     def note(self, message: str) -> None:
-        self.warn(FileNote(f"{self.name}: {message}"))
+        note = FileNote(f"{self.name}: {message}")
+        note._remark = message
+        self.warn(note)
 
     def note_title(self, line: int, text: str, cure: str = "") -> None:
         self.note(f"Line {line} was read as a title: {text[:60]!r}. {cure}".rstrip())

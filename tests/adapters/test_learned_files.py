@@ -77,3 +77,10 @@ def test_no_note_where_the_readings_agree_or_the_file_cannot_be_a_pag(run):
     assert run("dedupe empty.txt dag.csv dag.dot dag.bn mag.json").err == ""
     assert run("dedupe truth.txt right.txt --latent U").err == ""
     assert run("check truth.txt").err == ""
+
+
+def test_many_files_get_one_note_on_their_names(shifted):
+    for name in "a.txt", "b.txt":
+        write_graph(LEARNED, name)
+    [note] = shifted(f"dedupe learned.txt a.txt b.txt --names {','.join(COLUMNS)}").err.splitlines()
+    assert note.endswith("as --names asks. So it is with 2 more files.")
