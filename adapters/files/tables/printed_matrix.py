@@ -95,7 +95,7 @@ def matrix_in(rows: list[Row], decimal: str | None) -> Printed:
     count = _stated_count(lines)
     lines = lines[count is not None :]
     above, header, body = _split(_with_names_like_na(lines))
-    _refuse_numbers_in_labels(header, body)
+    _refuse_numbers_in_labels(header, lines[len(lines) - len(body) :])
     notes += [f"Line {line.number} was read as a title: {line.label[:60]!r}." for line in above]
     entries = [(line.number, bare(cell)) for line in body for cell in line.entries]
     if (mark := decimal or decimal_mark(cell for _, cell in entries)) is None:

@@ -231,6 +231,7 @@ def test_variables_may_be_called_index_and_na(read, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("Variable,Mdn (IQR),1,2\n1. a,9 (3),1\n2. b,7 (2),.5,1", r"'9 \(3\)' stands between"),
         ("Variable,n (%),1,2\na,9 (30%),1\nb,7 (25%),.5,1", r"line 2: '9 \(30%\)' stands between"),
         (
             "a b c\na 1\n\nb .5 1\n(.01)\nc -.2 .3 1\n(.2) (.04)",
