@@ -126,7 +126,9 @@ def draw_graph(
     elif stability is not None:
         strokes = _by_stability(graph, stability, by_marks)
         which = "with the edge and both its marks" if by_marks else "in which the pair is adjacent"
-        caption = f"Share of {counted(stability.size, 'graph')} {which}"
+        is_mixed = len(sets_in(stability)) > 1
+        among = "the graphs on both nodes" if is_mixed else counted(stability.size, "graph")
+        caption = f"Share of {among} {which}"
     [panel] = narrowed([Panel(title, graph, strokes)], around, steps)
     legend: list[Artist] = []
     if strokes and panel.graph.edges:

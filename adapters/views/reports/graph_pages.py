@@ -92,7 +92,7 @@ def of_classes(
         ),
         Section(first, MARKS, partial(draw_side_by_side, panels)),
         Section("Consensus", text, partial(draw_graph, ensemble.consensus)),
-        *([_by_label(ensemble.classes, labels)] if labels else []),
+        *(_by_label(ensemble.classes, labels) if labels else ()),
         listed,
         *sections.invalid(sections.numbered(ensemble), spell),
         *sections.unread(unread),
@@ -102,7 +102,7 @@ def of_classes(
     return Page("Equivalence classes", verdicts.on_classes(ensemble.classes), subject, parts)
 
 
-def _by_label(classes: Classes, labels: Sequence[Any]) -> Section:
+def _by_label(classes: Classes, labels: Sequence[Any]) -> list[Section]:
     rows = [
         (number, group.valid, "; ".join(label_text(labels[at]) for at in group.indices))
         for number, group in enumerate(classes, 1)
@@ -118,8 +118,7 @@ def _by_label(classes: Classes, labels: Sequence[Any]) -> Section:
         if 1 < len(set(values)) <= min(MOST_SETTINGS, len(values) - 1):
             title = f"Graphs by class, and by part {level + 1} of the label"
             counts.append(Section(title, tables=[_counts_by(classes, values)]))
-    section.parts = counts
-    return section
+    return [section, *counts]
 
 
 def _counts_by(classes: Classes, values: Sequence[Any]) -> TextTable:
