@@ -8,6 +8,7 @@ from pag_equiv.graph import notation
 from pag_equiv.graph.edges import format_name
 from pag_equiv.graph.mixed_graph import MixedGraph
 
+from .. import grids
 from ..source import LineError, Source
 from . import edge_strings, edge_tables
 from .arcs import settle_arcs
@@ -18,6 +19,7 @@ from .draft import Draft
 from .request import Request
 
 _DIRECTIVE = re.compile(r"^#[ ]*(kind|latent|selection)[ ]*:(.*)$", re.MULTILINE)
+_NUMBERED_EDGE = re.compile(r'^[\t ,;"]*+\d++"?[,;\t| ].*[-o<]-[-o>]', re.MULTILINE)
 _MAX_TITLES = 200
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
@@ -26,8 +28,12 @@ def _has_header(request: Request) -> bool:
     return bool(_DIRECTIVE.search(request.text)) or edge_tables.has_header(request.rows)
 
 
-def _is_column(request: Request) -> bool:
-    return edge_strings.in_numbered_rows(request.rows) is not None
+def _column(request: Request) -> tuple[edge_strings.Lines, edge_strings.Lines] | None:
+    """Titles can outvote so few cells on the delimiter, so try each."""
+    if request.text and not _NUMBERED_EDGE.search(request.text):
+        return None
+    found = map(edge_strings.in_numbered_rows, grids.readings(request.source, request.sheet))
+    return next(filter(None, found), None)
 
 
 def _has_edges(request: Request) -> bool:
@@ -52,7 +58,7 @@ def _is_table(request: Request) -> bool:
 
 def parse(request: Request) -> list[Draft]:
     source = request.source
-    if not _has_header(request) and (column := edge_strings.in_numbered_rows(request.rows)):
+    if not _has_header(request) and (column := _column(request)):
         titles, lines = column
         source.note_titles(titles)
         draft = _parse_notation(source, "\n".join(line for _, line in lines), lines)
@@ -107,7 +113,7 @@ def _chains(number: int, line: str) -> list[list[str]]:
 def _add_line(draft: Draft, number: int, line: str, chains: list[list[str]]) -> None:
     for chain in chains:
         for name in chain[::2]:
-            if re.search(r"\s#|^\d+\. ", name) and format_name(name) not in line:
+            if re.search(r'\s#|^\d+\. |"[,;]"', name) and format_name(name) not in line:
                 raise LineError(
                     number,
                     f"{name[:60]!r} looks like a name with a comment or number attached. "
@@ -136,7 +142,7 @@ FORMAT = Format(
     title="a list of edges",
     clues={
         Clue.KEY: _is_printed_list,
-        Clue.HEADER: lambda request: _has_header(request) or _is_column(request),
+        Clue.HEADER: lambda request: _has_header(request) or _column(request),
         Clue.EDGES: _has_edges,
     },
     parse=parse,

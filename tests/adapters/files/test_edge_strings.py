@@ -94,3 +94,9 @@ def test_what_cannot_be_cut_off_is_kept_with_a_note(read, text, name, note):
 )
 def test_a_vector_of_edges_as_r_and_pandas_save_it(read, text):
     assert read(text) == G("rain o-> flood <-o tide; flood --> damage")
+
+
+def test_a_saved_vector_of_edges_beneath_titles(read):
+    text = 'Saved on Monday\nBy the script\n\n"","x"\n"1","a o-> b"\n"2","c o-> b"\n'
+    with pytest.warns(pe.Note, match="read as a title"):
+        assert read(text) == G("a o-> b <-o c")
