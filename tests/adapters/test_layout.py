@@ -26,7 +26,8 @@ def depth(layout):
 def test_edges_avoid_other_nodes_and_nodes_each_other(seed):
     rng = random.Random(seed)
     links = sorted(rng.choices(list(combinations(range(40), 2)), k=20 + 10 * seed))
-    layout = lay_out([(rng.uniform(28, 120), rng.choice([23, 47])) for _ in range(40)], links)
+    sizes = [(rng.uniform(28, 120), rng.choice([23, 47])) for _ in range(40)]
+    layout = lay_out(sizes, links, room=2000 * (seed % 2))
 
     def box(node):
         (x, y), (width, height) = layout.centres[node], layout.sizes[node]
@@ -75,6 +76,16 @@ def test_tiers_lie_in_order_whatever_the_links(seed):
             assert (yb - ya) * (tiers[b] - tiers[a]) > BOX[1]
         elif (a, b) in links:
             assert ya < yb
+
+
+def test_only_a_crowded_graph_spreads_out_to_the_room_that_it_is_given():
+    crowded, chain = list(combinations(range(7), 2)), list(pairwise(range(7)))
+    assert lay_out([BOX] * 7, crowded).width < 200
+    spread = lay_out([BOX] * 7, crowded, room=350)
+    assert 300 < spread.width <= 350
+    for at, (a, _) in enumerate(crowded):
+        assert abs(spread.routes[at][0][0] - spread.centres[a][0]) < spread.sizes[a][0] / 2
+    assert lay_out([BOX] * 7, chain, room=350) == lay_out([BOX] * 7, chain)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -24,6 +24,8 @@ Point = tuple[float, float]
 _PORT_GAP, _NODE_GAP, _SLOT_GAP, _PART_GAP = 12, 15, 8, 26
 _LEAST_LAYER_GAP, _MOST_LAYER_GAP, _LEAST_REACH = 40, 84, 250
 _FAINT_PULL = 0.01
+# A part is crowded from this many links on, and is then stretched sideways, at most this far.
+_CROWDED, _MOST_STRETCH = 16, 2.6
 _EFFORT = 130  # links, over all the tries at one part
 
 
@@ -50,14 +52,16 @@ def lay_out(
     links: Sequence[Link],
     free: Collection[Link] = (),
     tiers: Sequence[int] = (),
+    room: float = 0,
 ) -> Layout:
     """Place nodes of at least these sizes. Each route runs downwards.
 
     Links run from a lower number to a higher, which lies below unless the link is ``free``. If each
-    node has one of the ``tiers``, those come first: a node lies below all of a lower tier.
+    node has one of the ``tiers``, those come first: a node lies below all of a lower tier. A
+    part with many links spreads out to the width ``room``, so that each can be followed.
     """
     if tiers:
-        return _lay_out_part(dict(enumerate(sizes)), dict(enumerate(links)), free, tiers)
+        return _lay_out_part(dict(enumerate(sizes)), dict(enumerate(links)), free, tiers, room)
     graph: nx.Graph[int] = nx.Graph(links)
     graph.add_nodes_from(range(len(sizes)))
     groups = sorted(map(sorted, nx.connected_components(graph)), key=lambda g: (-len(g), g))
@@ -66,6 +70,7 @@ def lay_out(
             {v: sizes[v] for v in group},
             {at: link for at, link in enumerate(links) if link[0] in group},
             free,
+            room=room,
         )
         for group in groups
     ]
@@ -196,6 +201,7 @@ def _lay_out_part(
     links: Mapping[int, Link],
     free: Collection[Link],
     tiers: Sequence[int] = (),
+    room: float = 0,
 ) -> Layout:
     layers, chains = _layers(sizes, links, free, tiers)
     ports: dict[tuple[int, int], list[int]] = defaultdict(list)  # by node and end of the chain
@@ -206,6 +212,14 @@ def _lay_out_part(
     for node, (least, _) in sizes.items():
         width[node] = max(least, _PORT_GAP * max(len(ports[node, 0]), len(ports[node, -1])) + 8)
     x = _spread(layers, list(chains.values()), width)
+    stretch = 1.0
+    if len(links) >= _CROWDED:
+        stretch = min(max(room / max(x[v] + width[v] / 2 for v in x), 1), _MOST_STRETCH)
+    port_gap = _PORT_GAP * stretch
+    for (node, _), here in ports.items():
+        width[node] = max(width[node], port_gap * (len(here) - 1) + _PORT_GAP + 8)
+    left = min(x[v] * stretch - width[v] / 2 for v in x)
+    x = {v: at * stretch - left for v, at in x.items()}
 
     drift: dict[int, float] = defaultdict(float)
     for a, b in (step for chain in chains.values() for step in pairwise(chain)):
@@ -228,7 +242,7 @@ def _lay_out_part(
     for (node, end), here in ports.items():
         here.sort(key=lambda at: x[chains[at][1 if end == 0 else -2]])
         for place, at in enumerate(here):
-            port = x[node] + (place - (len(here) - 1) / 2) * _PORT_GAP
+            port = x[node] + (place - (len(here) - 1) / 2) * port_gap
             (top, bottom), middle, half = band[node], part.centres[node][1], sizes[node][1] / 2
             if end == 0:
                 part.routes[at][:0] = [(port, middle + half), (port, bottom)]

@@ -32,6 +32,8 @@ _STUB_SIZE = 22, 13
 _GUTTER, _PADDING = 48, 10
 # Text up to this wide stays on one row, though the graph be narrower.
 _LEAST_ROW = 430
+# The width that a crowded graph may take, if it stands alone: that of a report, less the margins.
+_ROOM = 740
 
 
 @dataclass
@@ -78,7 +80,7 @@ def _tiers_of(nodes: Sequence[Node], knowledge: Knowledge | None) -> tuple[list[
 class _Scene:
     """One layout with room for the edges of all the panels; the first sets the direction."""
 
-    def __init__(self, panels: Sequence[Panel], knowledge: Knowledge | None) -> None:
+    def __init__(self, panels: Sequence[Panel], knowledge: Knowledge | None, room: float) -> None:
         graphs = [panel.graph for panel in panels]
         needed: Counter[frozenset[Node]] = Counter()
         for graph in graphs:
@@ -104,7 +106,8 @@ class _Scene:
         self.links += self.stubs.values()
         free = set(self.links) - {self._link(name[a], name[b]) for a, b in arrows.edges}
         self.tiers, self.tier_names = _tiers_of([*nodes, *cut], knowledge)
-        self.layout = lay_out([*sizes, *[_STUB_SIZE] * len(cut)], self.links, free, self.tiers)
+        sizes += [_STUB_SIZE] * len(cut)
+        self.layout = lay_out(sizes, self.links, free, self.tiers, room)
         if self.tiers:
             inner, self.layout = self.layout, Layout()
             self.layout.add(inner, _GUTTER, 0)
@@ -174,7 +177,7 @@ def figure_of(
     knowledge: Knowledge | None = None,
 ) -> Figure:
     """Draw the panels, with the legend and its caption beneath. ``lead`` sets the direction."""
-    scene = _Scene([panels[lead], *panels], knowledge)
+    scene = _Scene([panels[lead], *panels], knowledge, _ROOM if len(panels) == 1 else 0)
     titles = [printable(panel.title) for panel in panels]
     above: float = _MARGIN + _TITLE * any(titles)
     width = max(scene.layout.width, *(1.2 * text_width(title) for title in titles)) + 2 * _MARGIN
