@@ -15,7 +15,7 @@ from . import options
 from .options import Command
 from .output import after_evaluation, echo, echo_json, examples, suggest
 from .reader import Reader
-from .report import effect_option, nodes_named, write_with_flags
+from .report import effect_option, nodes_named
 
 if TYPE_CHECKING:
     from pag_equiv.data.prepared import Data
@@ -147,7 +147,9 @@ def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None
         if effect and posterior:
             echo(f"\n{effect_in_brief(effect, posterior, with_flags)}")
     if given["report"]:
-        write_with_flags(result, given["report"], pair)
+        from ..views.reports.any_result import write_report
+
+        write_report(result, given["report"], effect=pair)
 
 
 @click.command(

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -11,12 +11,8 @@ from pag_equiv.errors import listing
 from pag_equiv.graph.nodes import Node
 from pag_equiv.graph.spelling import did_you_mean
 
-from ..views.flags import with_flags
 from . import options
 from .output import examples
-
-if TYPE_CHECKING:
-    from ..views.reports.any_result import Result
 
 
 def _pair(_context: click.Context, _option: click.Parameter, text: str | None) -> list[str] | None:
@@ -42,14 +38,6 @@ def nodes_named(names: Sequence[str], nodes: Collection[Node]) -> list[Node]:
         hint = did_you_mean(unknown[:1], nodes) or f" The nodes are {listing(nodes)}."
         raise click.UsageError(f"--effect names {unknown[0]!r}, which is no node.{hint}")
     return [known[name] for name in names]
-
-
-def write_with_flags(result: "Result", path: str, effect: Sequence[Node] | None = None) -> None:
-    """As `write_report`, with each cure spelt as a flag."""
-    from ..views.reports.any_result import page_of
-    from ..views.reports.page import write_page
-
-    write_page(path, page_of(result, effect, with_flags))
 
 
 _TABLES, _FIGURES = (".tex", ".md", ".csv"), (".png", ".svg", ".pdf")
@@ -105,6 +93,7 @@ def report(results: str, out: str, effect: list[str] | None, **chosen: Any) -> N
     from ..files.results.evaluated_table import evaluated_table, with_table
     from ..files.results.evaluation_folder import FILES, read_evaluation
     from ..files.results.study_results import read_study
+    from ..views.reports.any_result import write_report
 
     path, suffix = Path(results).expanduser(), Path(out).suffix.lower()
     folder = path if path.is_dir() else path.parent if path.name in FILES else None
@@ -120,8 +109,6 @@ def report(results: str, out: str, effect: list[str] | None, **chosen: Any) -> N
     if folder is not None and suffix in _TABLES + _FIGURES:
         raise click.UsageError(f"An evaluation has only a page, so {out!r} must end in .html.")
     if suffix in _TABLES:
-        from ..views.reports.any_result import write_report
-
         write_report(read_study(path), out, **chosen)
         return
     if suffix in _FIGURES:
@@ -131,7 +118,7 @@ def report(results: str, out: str, effect: list[str] | None, **chosen: Any) -> N
         save_figure(draw_study(read_study(path), **chosen), out)
         return
     if folder is None:
-        write_with_flags(read_study(path), out, effect)
+        write_report(read_study(path), out, effect=effect)
         return
     result = read_evaluation(folder)
     if effect and not result.settings.posterior:
@@ -141,4 +128,4 @@ def report(results: str, out: str, effect: list[str] | None, **chosen: Any) -> N
         )
     if effect and result.posterior and (found := evaluated_table(folder, result.settings)):
         result = replace(result, posterior=with_table(result.posterior, found[0], result.settings))
-    write_with_flags(result, out, effect and nodes_named(effect, result.settings.nodes))
+    write_report(result, out, effect=effect and nodes_named(effect, result.settings.nodes))

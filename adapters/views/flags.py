@@ -5,6 +5,7 @@ import csv
 import io
 import re
 import shlex
+from itertools import pairwise
 
 from pag_equiv.errors import (
     AS_COVARIANCE,
@@ -90,6 +91,20 @@ def with_flags(message: object, prefix: str = "") -> str:
         return f"--{flag} {found['text'] or (found['number'] or '').lower()}".rstrip()
 
     return _CURE.sub(spelled, str(message))
+
+
+def without_cures(message: object) -> str:
+    """Leave out the sentences that say what to pass, for a reader who runs nothing.
+
+    The first sentence states the fact, so it always stays.
+    """
+    text = str(message)
+    cuts = [
+        found.end() for found in re.finditer(rf"{_QUOTED}|(?P<stop>\. )", text) if found["stop"]
+    ]
+    first, *rest = (text[start:end] for start, end in pairwise([0, *cuts, len(text)]))
+    facts = [part for part in rest if with_flags(f" {part}") == f" {part}" and not flags_in(part)]
+    return "".join([first, *facts]).rstrip()
 
 
 def flags_in(text: str) -> list[str]:

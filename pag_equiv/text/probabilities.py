@@ -160,11 +160,24 @@ def on_assumptions(weights: Weights) -> str:
     if weights.unchecked and not left:
         columns = counted(len(weights.unchecked), "column")
         left = f"{columns} of categories could be checked only for misfit."
-    if not (failed := [check for check in weights.checks if check.verdict == FAILED]):
+    if not (failed := _failed_checks(weights)):
         passed = [check.name for check in weights.checks if check.verdict != NOT_CHECKED]
         return sentences(f"Assumptions: the data show no {_either(passed)}.", left)
+    return sentences(on_faults(weights), what_to_try(failed[0]), left)
+
+
+def _failed_checks(weights: Weights) -> list[Check]:
+    """Return them with the worst first."""
     grades = list(_HEADINGS)
-    failed.sort(key=lambda check: (-grades.index(check.grade or SEVERE), check.name not in OF_ROWS))
+    return sorted(
+        (check for check in weights.checks if check.verdict == FAILED),
+        key=lambda check: (-grades.index(check.grade or SEVERE), check.name not in OF_ROWS),
+    )
+
+
+def on_faults(weights: Weights) -> str | None:
+    if not (failed := _failed_checks(weights)):
+        return None
     worst = failed[0]
     if worst.name in OF_ROWS:  # the other checks then fail for that reason
         failed = [worst]
@@ -174,8 +187,6 @@ def on_assumptions(weights: Weights) -> str:
     return sentences(
         f"Assumptions {_HEADINGS[worst.grade or SEVERE]}: the data show {faults}.",
         flattened if weights.power < 1 else None,
-        what_to_try(worst),
-        left,
     )
 
 

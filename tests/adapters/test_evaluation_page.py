@@ -5,6 +5,7 @@ import json
 import re
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -13,8 +14,12 @@ from scipy import stats
 
 import pag_equiv as pe
 from pag_equiv.adapters import EvaluationFolder, draw_graph, read_data, run_fci, write_report
+from pag_equiv.adapters.views.flags import without_cures
 from pag_equiv.adapters.views.pictures.posterior_charts import draw_causes, draw_effect
 from pag_equiv.adapters.views.reports.any_result import page_of
+from pag_equiv.adapters.views.reports.evaluation_page import of_evaluation
+from pag_equiv.adapters.views.reports.graph_sections import graph_sections
+from pag_equiv.fitting import FactorModel, fit
 from pag_equiv.fitting.assumptions import Check
 from pag_equiv.fitting.probabilities.posterior_result import cause_probabilities
 from pag_equiv.pipeline import evaluate
@@ -60,7 +65,7 @@ def weighed(sampled):
 
 
 def sections(result, effect=None):
-    return {section.title: section for section in page_of(result, effect, str).sections}
+    return {section.title: section for section in page_of(result, effect).sections}
 
 
 def text_in(path):
@@ -88,7 +93,7 @@ def test_the_page_leads_with_the_effect_and_has_the_checks_in_place_of_a_fit(wei
         ("b, x", "o->", "none", "o->"),
         ("x, y", "-->", "o-o", "<-o"),
     ]
-    assert not page_of(weighed(), None, str).caution
+    assert not page_of(weighed()).cautions
 
 
 def test_sections_with_nothing_to_say_are_left_out(weighed):
@@ -132,8 +137,8 @@ def test_the_plot_shows_each_set_s_own_interval(weighed):
 def test_an_effect_that_is_mostly_unknown_has_no_overall_estimate(weighed):
     found = sections(weighed(counts=(5, 85, 10)), ("x", "y"))
     section = found["The effect of x on y"]
-    labels = [label.get_text() for label in section.parts[0].picture().axes[0].get_yticklabels()]
-    assert ("interval" in section.text, labels) == (False, ["no effect", "not adjusted"])
+    assert (section.picture, section.parts) == (None, ())
+    assert "probability 0.05 together" in section.folded[0].text
     assert "mixture" not in found["Methods"].text
 
 
@@ -159,9 +164,10 @@ def test_names_in_charts_stay_text(weighed):
 def test_a_failed_check_stands_at_the_top_and_in_the_methods(weighed):
     checks = Check("curvature", "failed", ("y", "x")), Check("heavy tails", "not checked", ())
     result = weighed(checks=checks, power=0.5, error=0.2, penalty=4.25)
-    caution = page_of(result, None, str).caution
-    assert "curved relations (y, x)" in caution
-    assert "effort=4" in caution
+    faults, sampling = page_of(result).cautions
+    assert "curved relations (y, x)" in faults
+    assert "did not converge" in sampling
+    assert "0.20" in sampling
     text = methods(result)
     for part in "checked for curvature.", "power 0.5", "100 draws", "penalty of 4.2", "above the":
         assert part in text
@@ -177,8 +183,8 @@ def test_columns_that_the_checks_left_out_are_named(weighed):
 def test_a_randomised_cause_is_not_said_to_have_an_effect(weighed):
     empty = pe.to_pag(G("a; b; x; y"))
     trial = {"graphs": (empty,), "counts": (100,), "knowledge": pe.Knowledge(randomized="a")}
-    page = page_of(weighed(best=empty, **trial), ("a", "b"), str)
-    assert "absent" not in page.verdict
+    page = page_of(weighed(best=empty, **trial), ("a", "b"))
+    assert "probability" not in page.verdict + page.doubt
     assert "95% interval" in page.verdict
     assert "Since a was randomised" in page.sections[-1].text
     assert "Which variable causes which" not in [section.title for section in page.sections]
@@ -218,17 +224,86 @@ def test_the_rows_left_out_come_with_the_columns_at_fault(run, dropper):
     assert "Missing values" not in found
 
 
-def test_cures_are_spelt_for_whoever_made_the_page(run):
-    DATA.to_csv("data.csv", index=False)
-    run("evaluate data.csv --bootstrap 2 --report typed.html")
-    write_report(evaluate(DATA, run_fci, bootstrap=2), "called.html")
-    assert "Pass --posterior" in text_in("typed.html")
-    assert "Pass posterior=True" in text_in("called.html")
+def test_a_page_names_no_option_and_no_folder(run):
+    Path("private").mkdir()
+    DATA.assign(c=DATA["a"].round(2)).to_csv("private/data.csv", index=False)
+    done = run("evaluate private/data.csv --bootstrap 2 --report out.html")
+    page = text_in("out.html").rpartition("}")[2]
+    assert "--posterior" in done.out
+    for fact in "From data.csv", "FCI repeats its own errors", "nearly determine":
+        assert fact in text_in("out.html")
+    assert "private" not in text_in("out.html")
+    assert not re.search(r"--[a-z]|[a-z]=", page)
+
+
+@pytest.mark.parametrize(
+    ("message", "left"),
+    [
+        ("It is invalid. Pass repair=True.", "It is invalid."),
+        ("Odd. Leave 'a. b' out with data.drop(columns=[...]). It is rare.", "Odd. It is rare."),
+        ("Odd. The column 'a. test=1' is 0.5.", "Odd. The column 'a. test=1' is 0.5."),
+        ("Odd. Name it with --covariates.", "Odd."),
+    ],
+)
+def test_only_the_sentences_with_a_cure_are_left_out(message, left):
+    assert without_cures(message) == left
+
+
+@pytest.mark.parametrize(
+    ("counts", "answer", "doubts"),
+    [
+        ((60, 30, 10), "One more unit of x changes y by", ["0.10 there is no", "do not rely"]),
+        ((99, 1, 0), "One more unit of x changes y by", ["<0.01 there is no", "0.01, no adjust"]),
+        ((20, 10, 70), "x probably has no effect on y", ["0.70", "If there is an effect"]),
+        ((5, 85, 10), "These data do not settle the effect of x on y", ["0.85", "association"]),
+    ],
+)
+def test_the_headline_gives_the_answer_and_then_the_doubt(weighed, counts, answer, doubts):
+    result = weighed(counts=counts)
+    page, effect = page_of(result, ("x", "y")), result.posterior.effect("x", "y")
+    assert page.verdict.startswith(answer)
+    assert (f"by {effect.estimate:.3g} (95%" in page.verdict) == answer.startswith("One")
+    assert all(doubt in page.doubt for doubt in doubts)
+
+
+def test_an_effect_s_cautions_stand_at_the_top(weighed):
+    result = weighed()
+    effect = replace(result.posterior.effect("x", "y"), cautions=("It bends.",))
+    page = of_evaluation(result, effect)
+    assert ("cautions" in page.verdict, page.cautions) == (True, ["It bends."])
+
+
+def drawn(section):
+    return section.picture.args[0]
+
+
+def test_of_a_dense_graph_only_the_likely_edges_are_drawn(weighed):
+    pairs = list(combinations("abxycdef", 2))
+    full, part = (
+        pe.MixedGraph([(a, "o-o", b) for a, b in each], nodes=list("abxycdef"))
+        for each in (pairs, pairs[:7])
+    )
+    result = weighed(graphs=(full, part), counts=(60, 40), best=full)
+    [section] = graph_sections(result)
+    assert (section.title, drawn(section).edges) == ("The likely edges", part.edges)
+    assert "all 28 edges" in section.text
+
+
+def test_factors_are_drawn_in_place_of_the_edges_that_they_explain(weighed):
+    truth = G("a <-- U --> b; U --> x; x --> y", latent=["U"])
+    pag = pe.to_pag(truth)
+    model = FactorModel(truth, fit(truth, simulate_data(truth, 500, seed=1), as_drawn=True), pag)
+    result = replace(weighed(graphs=(pag,), counts=(100,), best=pag), factors=model)
+    picture, loadings, whole = graph_sections(result)
+    assert str(drawn(picture)) == f"U --> a; U --> b; U --> x; x {pag.edge('x', 'y')} y"
+    assert "latent" in keys(picture.picture())
+    assert (loadings.tables[0].rows[0][0], drawn(whole)) == ("U", pag)
+    assert "one factor" in page_of(result).verdict
 
 
 def test_the_command_shows_a_saved_posterior_s_effect(run, sampled, saved):
     assert run(f"report {saved} --effect x,y -o out.html").code == 0
-    assert page_of(sampled, ("x", "y"), str).verdict in text_in("out.html")
+    assert page_of(sampled, ("x", "y")).verdict in text_in("out.html")
     assert "Did you mean 'y'?" in run(f"report {saved} --effect x,Y -o no.html").err
     assert "as in X,Y" in run(f"report {saved} --effect x,x -o no.html").err
     evaluate(DATA, run_fci, store=EvaluationFolder("plain"))

@@ -59,7 +59,7 @@ _MARK_BANDS = {
     50: ("50% to 80%", Stroke(BLUE, 1.4, (0, (4, 1.8)))),
     0: ("under 50%", Stroke(VERMILION, 1.5, "dotted")),
 }
-_UNRATED = Stroke(GREY, 0.8)
+_UNRATED = Stroke("#6f6f6f", 1.0)
 
 
 def draw_graph(
@@ -136,7 +136,7 @@ def draw_graph(
         if any(stroke.halo for stroke in strokes.values()):
             legend.append(HALO.key(f"an edge ({_FIRM}% or more), but marks in doubt"))
         if _UNRATED in strokes.values():
-            legend.append(_UNRATED.key("at a hidden node"))
+            legend.append(_UNRATED.key("at a hidden node: not rated"))
     else:
         caption = ""
     if panel.graph.latent:

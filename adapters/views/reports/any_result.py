@@ -9,7 +9,6 @@ from pag_equiv.fitting.probabilities.posterior_result import Effect
 from pag_equiv.graph.nodes import Node
 from pag_equiv.metrics.ensembles import Ensemble
 from pag_equiv.pipeline import Evaluation
-from pag_equiv.text.formatting import Spell
 
 from ...files.source import FilePath
 from .evaluation_page import of_evaluation
@@ -41,9 +40,8 @@ def write_report(
         The file to write. For a study, ``.tex`` gives a LaTeX table, which needs the package
         booktabs; ``.md`` gives Markdown; and ``.csv`` every number of `summarize_study`.
     effect : pair of nodes, optional
-        A cause and an outcome. The page then opens with the probabilities that the effect is
-        absent, identified or unknown, and the estimate under each adjustment set. It needs an
-        evaluation with a posterior.
+        A cause and an outcome. The page then opens with the size of the effect, and the
+        probabilities that it is absent or unknown. It needs an evaluation with a posterior.
     measures : sequence of str, optional
         The columns of such a table. The first is also compared with the first learner's.
     statistic : {"interval", "sd", "median"}, optional
@@ -73,18 +71,18 @@ def write_report(
             "in .tex, .md or .csv."
         )
     else:
-        write_page(path, page_of(result, effect, str))
+        write_page(path, page_of(result, effect))
 
 
-def page_of(result: Result, effect: Sequence[Node] | None, spell: Spell) -> Page:
+def page_of(result: Result, effect: Sequence[Node] | None = None) -> Page:
     if not isinstance(result, Result):
         raise TypeError(
             f"Expected an Evaluation, an Ensemble or a study's rows, not {type(result).__name__}."
         )
     answer = None if effect is None else _effect_in(result, effect)
     if isinstance(result, Evaluation):
-        return of_evaluation(result, answer, spell)
-    return of_classes(result, spell=spell) if isinstance(result, Ensemble) else of_study(result)
+        return of_evaluation(result, answer)
+    return of_classes(result) if isinstance(result, Ensemble) else of_study(result)
 
 
 def _effect_in(result: Result, names: Sequence[Node]) -> Effect:

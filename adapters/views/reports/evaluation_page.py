@@ -1,115 +1,59 @@
-"""An evaluation's report: the selected graph first, then the reasons to doubt it."""
+"""An evaluation's report: the answer first, then the reasons to doubt it.
+
+Its reader runs nothing, so it names no option and no folder.
+"""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
 from pathlib import PurePath
 
-from pag_equiv.fitting.assumptions import FAILED
 from pag_equiv.fitting.probabilities.posterior_result import Effect, Weights
 from pag_equiv.metrics.ensembles import FIRM
 from pag_equiv.pipeline import Evaluation
 from pag_equiv.pipeline.findings import ALL_ROWS, Choice
-from pag_equiv.text import evaluations, factors, methods, probabilities, verdicts
-from pag_equiv.text.fits import OPTIMISM, fit_verdict
-from pag_equiv.text.formatting import Spell, TextTable, counted, sentences
+from pag_equiv.text import evaluations, methods, probabilities, verdicts
+from pag_equiv.text.fits import OPTIMISM
+from pag_equiv.text.formatting import TextTable, counted, sentences
 from pag_equiv.text.verdicts import stability_table
 
-from ..pictures.graphs import draw_graph
+from ..flags import without_cures
 from . import posterior_sections, sections
-from .factor_sections import factor_sections
+from .graph_sections import graph_sections
+from .headline import headline
 from .page import Page, Section
-from .sections import BIC, MARKS, definitions_for, shortened
-
-_MOST_EDGES_TO_DRAW = 60
+from .sections import BIC, definitions_for, shortened
 
 
-def of_evaluation(result: Evaluation, effect: Effect | None, spell: Spell) -> Page:
+def of_evaluation(result: Evaluation, effect: Effect | None) -> Page:
     choice, posterior = result.choice, result.posterior
     parts = [
-        *(
-            [posterior_sections.effect_section(effect, posterior, spell)]
-            if effect and posterior
-            else ()
-        ),
-        *_graphs(result, spell),
-        *(_probabilities(result, posterior, spell) if posterior else ()),
-        *(_fit(result, choice, spell) if choice and not posterior else ()),
+        *([posterior_sections.effect_section(effect, posterior)] if effect and posterior else ()),
+        *graph_sections(result),
+        *(_probabilities(result, posterior) if posterior else ()),
+        *(_fit(result, choice) if choice and not posterior else ()),
         *(_doubts(choice) if choice and result.resamples and not posterior else ()),
         *_missing_values(result),
         *_changes(result),
         *_truth(result),
         *_levels(result),
-        *_resamples(result, spell),
-        *_notes(result, spell),
+        *_resamples(result),
+        *_notes(result),
         _methods(result, effect),
     ]
-    if posterior:
-        verdict = sentences(
-            posterior_sections.on_answers(effect, posterior) if effect else None,
-            probabilities.on_edges(posterior),
-        )
-        has_failed = any(check.verdict == FAILED for check in posterior.checks)
-        caution = sentences(
-            probabilities.on_assumptions(posterior) if has_failed else None,
-            None if posterior.converged else spell(probabilities.on_convergence(posterior)),
-        )
-    else:
-        verdict = sentences(
-            factors.headline(result.factors)
-            if result.factors
-            else spell(evaluations.on_choice(result)),
-            choice
-            and choice.fit
-            and fit_verdict(choice.fit, "The graph" if result.factors else "It"),
-            choice and evaluations.on_stability(choice),
-        )
-        caution = sentences(
-            spell(evaluations.on_frequencies(result) or ""), evaluations.on_overruling(result)
-        )
-    caution = sentences(evaluations.on_unfinished(result), caution)
-    title = f"The causal graph of {PurePath(result.settings.source or 'the data').name}"
-    return Page(title, verdict, evaluations.subject(result), parts, caution)
+    settings = result.settings
+    name = PurePath(settings.source or "the data").name
+    subject = sentences(
+        f"From {name}: {settings.used_rows:,} rows of {counted(len(settings.nodes), 'variable')}.",
+        evaluations.on_dropped_rows(result),
+    )
+    answer, doubt, cautions = headline(result, effect)
+    return Page(f"The causal graph of {name}", answer, subject, parts, doubt, cautions)
 
 
-def _graphs(result: Evaluation, spell: Spell) -> Iterator[Section]:
-    if result.factors and result.factors.graph.latent and result.best is not None:
-        yield from factor_sections(result.factors)
-        edges = [Section("Its edges as text", tables=[evaluations.edge_table(result)])]
-        if len(result.best.edges) > _MOST_EDGES_TO_DRAW:
-            text = "It joins all the children of each factor, and has too many edges to draw."
-            yield Section("The PAG", text, folded=edges)
-        else:
-            yield replace(_graph(result, spell), title="The PAG")
-    else:
-        yield _graph(result, spell)
-
-
-def _graph(result: Evaluation, spell: Spell) -> Section:
-    draw = partial(draw_graph, knowledge=result.settings.knowledge)
-    if (best := result.best) is None:
-        picture = partial(draw, result.learned)
-        points = sections.faults({"It": result.learned}, spell)
-        return Section("The graph learned from all rows", MARKS, picture, points=points)
-    if result.posterior:
-        text = sentences(
-            "This is the valid graph with the fewest expected errors that a search found.",
-            MARKS if best.edges else None,
-        )
-        return Section("The selected graph", text, partial(draw, best, posterior=result.posterior))
-    stability = result.ensemble if result.resamples else None
-    picture = partial(draw, best, stability=stability, by_marks=True)
-    edges = Section("Its edges as text", tables=[evaluations.edge_table(result)])
-    if not best.edges:
-        return Section("The selected graph", "It has no edge.", picture)
-    return Section("The selected graph", MARKS, picture, folded=[edges])
-
-
-def _probabilities(result: Evaluation, posterior: Weights, spell: Spell) -> Iterator[Section]:
+def _probabilities(result: Evaluation, posterior: Weights) -> Iterator[Section]:
     learner = "FCI" if result.settings.is_fci else "the learner"
     start = f"{learner}'s refined graph" if result.settings.refine else f"{learner}'s graph"
     yield from posterior_sections.edges_section(posterior)
-    yield posterior_sections.checks_section(posterior, spell)
+    yield posterior_sections.checks_section(posterior)
     yield from posterior_sections.causes_section(posterior)
     yield from posterior_sections.classes_section(posterior, start)
 
@@ -130,11 +74,11 @@ def _missing_values(result: Evaluation) -> Iterator[Section]:
         yield shortened("Missing values", kept, TextTable(header, list(counts.items())))
 
 
-def _notes(result: Evaluation, spell: Spell) -> Iterator[Section]:
+def _notes(result: Evaluation) -> Iterator[Section]:
     """The knowledge's own section has the notes on conflicts with it."""
     has_own = result.settings.knowledge is not None
     if notes := [note for note in result.notes if not (has_own and note in result.conflicts)]:
-        yield Section("Notes from the run", points=list(map(spell, notes)))
+        yield Section("Notes from the run", points=list(map(without_cures, notes)))
 
 
 def _methods(result: Evaluation, effect: Effect | None) -> Section:
@@ -143,11 +87,11 @@ def _methods(result: Evaluation, effect: Effect | None) -> Section:
     return Section("Methods", text, parts=[Section("References", points=cited)] if cited else [])
 
 
-def _fit(result: Evaluation, choice: Choice, spell: Spell) -> Iterator[Section]:
+def _fit(result: Evaluation, choice: Choice) -> Iterator[Section]:
     if choice.fit:
         unfitted = None
     elif result.obstacle_to_fit:
-        unfitted = f"It was not fitted. {spell(result.obstacle_to_fit)}"
+        unfitted = f"It was not fitted. {without_cures(result.obstacle_to_fit)}"
     else:
         unfitted = "It is fitted once all resamples have run."
     tested = OPTIMISM if choice.fit or choice.doubts else None
@@ -260,7 +204,7 @@ def _levels(result: Evaluation) -> Iterator[Section]:
         )
 
 
-def _resamples(result: Evaluation, spell: Spell) -> Iterator[Section]:
+def _resamples(result: Evaluation) -> Iterator[Section]:
     if not result.settings.bootstrap:
         return
     ensemble, folded = result.ensemble, []
@@ -272,7 +216,7 @@ def _resamples(result: Evaluation, spell: Spell) -> Iterator[Section]:
                 "Every class", tables=[table], points=points, definitions=definitions_for(table)
             )
         ]
-        folded += sections.invalid(graphs, spell)
+        folded += sections.invalid(graphs)
     text = sentences(
         evaluations.on_resamples(result, with_repairs=result.posterior is not None),
         sections.on_equal_classes(ensemble),
@@ -280,6 +224,6 @@ def _resamples(result: Evaluation, spell: Spell) -> Iterator[Section]:
     yield Section(
         "The resamples",
         text,
-        points=list(map(spell, evaluations.causes(result))),
+        points=list(map(without_cures, evaluations.causes(result))),
         folded=folded,
     )

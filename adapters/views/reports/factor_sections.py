@@ -20,22 +20,26 @@ _PAG = (
 )
 
 
-def factor_sections(model: FactorModel) -> Iterator[Section]:
-    fit, graph, pag = model.fit, model.graph, model.pag
-    yield Section(
-        "The factors",
-        sentences(
-            words.on_lead(model.lead), words.on_dispersion(model.dispersion), *words.left_open(fit)
-        ),
-        tables=[words.factor_table(fit)],
-        definitions={"loading": _LOADING},
-        wraps=True,
+def loadings_section(model: FactorModel) -> Section:
+    text = sentences(
+        "A factor is a hidden variable behind three or more columns.",
+        words.on_lead(model.lead) if model.lead > 0 else None,
+        words.on_dispersion(model.dispersion),
+        *words.left_open(model.fit),
     )
+    table = words.factor_table(model.fit)
+    return Section(
+        "The factors", text, tables=[table], definitions={"loading": _LOADING}, wraps=True
+    )
+
+
+def factor_sections(model: FactorModel) -> Iterator[Section]:
+    yield loadings_section(model)
     text = (
         "Each factor is a dashed node. Other graphs may fit equally well. "
-        f"Without the factors, it is a PAG of {counted(len(pag.edges), 'edge')}."
+        f"Without the factors, it is a PAG of {counted(len(model.pag.edges), 'edge')}."
     )
-    yield Section("The graph with its factors", text, partial(draw_graph, graph))
+    yield Section("The graph with its factors", text, partial(draw_graph, model.graph))
     if (others := words.edge_table(model)).rows:
         section = shortened("The other edges", "These are the edges that are no loadings.", others)
         section.definitions = {"in the PAG": _PAG}

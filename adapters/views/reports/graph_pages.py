@@ -11,9 +11,8 @@ from pag_equiv.metrics.ensembles import Ensemble, sets_in
 from pag_equiv.metrics.piles import label_levels, label_text, node_sets, on_node_sets
 from pag_equiv.metrics.scoring import Scored
 from pag_equiv.text import verdicts
-from pag_equiv.text.formatting import Spell, TextTable, counted
+from pag_equiv.text.formatting import TextTable, counted
 
-from ..flags import with_flags
 from ..pictures.charts import draw_ensemble
 from ..pictures.graphs import draw_graph, draw_side_by_side
 from . import sections
@@ -32,7 +31,7 @@ def of_scores(scored: Sequence[tuple[str, Scored]], truth_name: str, unread: Seq
             sections.comparison("Learned beside true", pair),
             sections.tabled("Scores", *result._tables()),
             *sections.errors(pair),
-            *sections.invalid({"The learned graph": pair.learned}, with_flags),
+            *sections.invalid({"The learned graph": pair.learned}),
         ]
     else:
         hits = sum(each.pair.equivalent for _, each in scored)
@@ -59,7 +58,7 @@ def _of_many_scores(scored: Sequence[tuple[str, Scored]]) -> list[Section]:
         ),
         sections.tabled("Scores", table),
         *(part for name, (pair, _) in scored for part in sections.errors(pair, f": {name}")),
-        *sections.invalid({name: pair.learned for name, (pair, _) in scored}, with_flags),
+        *sections.invalid({name: pair.learned for name, (pair, _) in scored}),
     ]
 
 
@@ -67,7 +66,6 @@ def of_classes(
     ensemble: Ensemble,
     labels: Sequence[Any] = (),
     unread: Sequence[str] = (),
-    spell: Spell = with_flags,
 ) -> Page:
     text = f"The edges and marks of most graphs. As a PAG it is {ensemble.consensus_status}."
     if ensemble.central:
@@ -94,7 +92,7 @@ def of_classes(
         Section("Consensus", text, partial(draw_graph, ensemble.consensus)),
         *(_by_label(ensemble.classes, labels) if labels else ()),
         listed,
-        *sections.invalid(sections.numbered(ensemble), spell),
+        *sections.invalid(sections.numbered(ensemble)),
         *sections.unread(unread),
     ]
     nodes = counted(len(ensemble.consensus.nodes), "observed node")

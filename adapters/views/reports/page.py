@@ -37,11 +37,14 @@ class Section:
 
 @dataclass
 class Page:
+    """It opens with the ``verdict``, then the ``doubt`` about that, and then any ``cautions``."""
+
     title: str
     verdict: str
     subject: str
     sections: Sequence[Section]
-    caution: str = ""
+    doubt: str = ""
+    cautions: Sequence[str] = ()
 
 
 def _image(draw: Callable[[], Figure]) -> dict[str, object]:

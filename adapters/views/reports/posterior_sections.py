@@ -19,16 +19,18 @@ from pag_equiv.graph.edges import format_name, tokens_by_pair
 from pag_equiv.graph.nodes import reading_order
 from pag_equiv.metrics.confusion import ordered_pairs
 from pag_equiv.text import probabilities as words
-from pag_equiv.text.formatting import Spell, TextTable, counted, on_codings, sentences
-from pag_equiv.text.methods import on_unchecked
+from pag_equiv.text.formatting import TextTable, counted, sentences
+from pag_equiv.text.methods import has_overall_estimate, on_unchecked
 from pag_equiv.text.probabilities import chance, is_randomized
 
 from ..pictures.graphs import draw_differences
 from ..pictures.posterior_charts import MOST_SETS, draw_causes, draw_effect
+from .headline import on_sampling
 from .page import Section
 from .sections import shortened
 
 MOST_CLASSES, MOST_CAUSES, MOST_NODES_COMPARED = 3, 40, 30
+MOST_SETS_LISTED = 25
 # Classes that differ on more pairs than this are too unlike for a picture to help.
 MOST_DIFFERING = 12
 
@@ -42,26 +44,10 @@ _SOUGHT = {
 }
 
 
-def _pair(effect: Effect) -> str:
-    return f"{format_name(effect.x)} on {format_name(effect.y)}"
-
-
-def on_answers(effect: Effect, weights: Weights) -> str:
-    if is_randomized(effect.x, weights.knowledge):
-        return sentences(
-            f"The effect of {_pair(effect)} is estimated at {words.with_interval(effect)}.",
-            on_codings(effect.codings),
-        )
-    return (
-        f"The effect of {_pair(effect)} is absent with probability {chance(effect.no_effect)}, "
-        f"can be estimated by adjustment with {chance(effect.identified)}, and is left unknown "
-        f"with {chance(effect.unknown)}."
-    ) + (" Read the cautions on it below." if effect.cautions else "")
-
-
-def effect_section(effect: Effect, weights: Weights, spell: Spell = str) -> Section:
+def effect_section(effect: Effect, weights: Weights) -> Section:
+    """The grounds of the answer that the page opens with."""
     x, y = format_name(effect.x), format_name(effect.y)
-    cautions = [f"Caution: {spell(each)}" for each in effect.cautions]
+    title = f"The effect of {x} on {y}"
     if is_randomized(effect.x, weights.knowledge):
         text = (
             f"The knowledge says that {x} was randomised, so its effect is identified whatever the "
@@ -69,9 +55,7 @@ def effect_section(effect: Effect, weights: Weights, spell: Spell = str) -> Sect
             "interval says whether there is an effect."
         )
         text = sentences(text, words.on_measures(effect))
-        return Section(
-            f"The effect of {_pair(effect)}", text, partial(draw_effect, effect), points=cautions
-        )
+        return Section(title, text, partial(draw_effect, effect))
     meanings = (
         f"There is no causal path from {x} to {y}, or none that these rows can show.",
         "Adjusting for some set of variables gives the total effect.",
@@ -80,30 +64,33 @@ def effect_section(effect: Effect, weights: Weights, spell: Spell = str) -> Sect
     answers = words.answer_table(effect)
     rows = [(*row, meaning) for row, meaning in zip(answers.rows, meanings, strict=True)]
     section = Section(
-        f"The effect of {_pair(effect)}",
+        title,
+        "Many graphs fit these data. Each gives one of three answers, and counts by its "
+        "probability.",
         tables=[TextTable((*answers.header, "meaning"), rows)],
-        points=cautions,
         wraps=True,
     )
-    if not effect.sets:
-        section.text = sentences(
-            "No class that was drawn gives an adjustment set, so there is no regression to show.",
-            f"If {x} was randomised, say so in the knowledge: that identifies its effect."
-            if effect.unknown > words.MOST_UNKNOWN
-            else None,
-            words.on_unadjusted(effect),
-        )
+    sets = words.set_table(effect, MOST_SETS_LISTED)
+    if not has_overall_estimate(effect):
+        # A plot of tight intervals would outweigh the sentence that none can be relied on.
+        if effect.sets:
+            text = (
+                f"These have probability {chance(effect.identified)} together, so they are no "
+                "answer to rely on."
+            )
+            title = "Estimates from the few graphs that give one"
+            section.folded = [Section(title, text, tables=[sets], wraps=True)]
         return section
-    more = len(effect.sets) - MOST_SETS
+    section.text = sentences(section.text, words.on_unadjusted(effect), words.on_measures(effect))
     caption = sentences(
-        "Each set's line is a linear regression with its 95% interval, which holds if that set is "
+        "Each adjustment set gives a linear regression, whose 95% interval holds if that set is "
         "the right one.",
-        f"The table below adds {counted(more, 'less probable set')}." if more > 0 else None,
+        f"These are the {MOST_SETS} most probable of {len(effect.sets):,} sets."
+        if len(effect.sets) > MOST_SETS
+        else None,
     )
-    section.text = sentences(words.on_effect(effect), words.on_grounds(effect, weights.knowledge))
     section.parts = [Section("The estimate under each set", caption, partial(draw_effect, effect))]
-    sets = words.set_table(effect, len(effect.sets))
-    section.folded = [Section("The estimates as a table", tables=[sets], wraps=True)]
+    section.folded = [Section("The most probable sets as a table", tables=[sets], wraps=True)]
     return section
 
 
@@ -120,7 +107,7 @@ def edges_section(weights: Weights) -> Iterator[Section]:
         yield shortened("The probability of each edge", text, table)
 
 
-def checks_section(weights: Weights, spell: Spell) -> Section:
+def checks_section(weights: Weights) -> Section:
     rows = [
         (
             check.name,
@@ -137,8 +124,7 @@ def checks_section(weights: Weights, spell: Spell) -> Section:
         "The probabilities assume this model, and no selection or feedback. The checks cover only "
         "the model.",
         on_unchecked(weights),
-        *(spell(words.what_to_try(check)) for check in weights.checks if check.verdict == FAILED),
-        spell(words.on_convergence(weights)),
+        on_sampling(weights),
     )
     return Section(
         "The check of the assumptions",

@@ -9,9 +9,10 @@ from pag_equiv.metrics.ensembles import Ensemble
 from pag_equiv.metrics.measures import FEATURES, MEASURES, RATIOS
 from pag_equiv.metrics.pairing import NO_ERROR, Pairing
 from pag_equiv.text import verdicts
-from pag_equiv.text.formatting import Spell, TextTable, counted
+from pag_equiv.text.formatting import TextTable, counted
 from pag_equiv.text.verdicts import edge_text
 
+from ..flags import without_cures
 from ..pictures.graphs import draw_comparison
 from .page import Section
 
@@ -73,19 +74,19 @@ def errors(pair: Pairing, of: str = "") -> list[Section]:
     return sections
 
 
-def faults(graphs: Mapping[str, MixedGraph], spell: Spell) -> list[str]:
+def faults(graphs: Mapping[str, MixedGraph]) -> list[str]:
     return [
-        f"{label} is {diagnosis.status}. {spell(' '.join(map(str, diagnosis.problems)))}"
+        f"{label} is {diagnosis.status}. {without_cures(' '.join(map(str, diagnosis.problems)))}"
         for label, graph in graphs.items()
         if (diagnosis := diagnose(graph)).problems
     ]
 
 
-def invalid(graphs: Mapping[str, MixedGraph], spell: Spell) -> list[Section]:
+def invalid(graphs: Mapping[str, MixedGraph]) -> list[Section]:
     text = (
         "These are not exactly the PAG of any equivalence class. They were counted as they stand."
     )
-    points = faults(graphs, spell)
+    points = faults(graphs)
     return [Section("Invalid graphs", text, points=points)] if points else []
 
 
