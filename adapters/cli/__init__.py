@@ -44,8 +44,8 @@ PURPOSES = {
     "Simulated graphs": "nodes latents degree hubs children parents selections bidirected",
     "Simulated data": "samples weights noise mechanism categories measurement missing standardize "
     "simulate grid",
-    "Output": "out edges export out-format out-convention out-symmetric report json verbose "
-    "extended",
+    "Output": "out edges export out-format out-convention out-symmetric report title json "
+    "verbose extended",
     "Workers": "jobs scheduler time-limit",
     "Reading the data": "columns drop drop-incomplete covariates categorical na-values header "
     "ordered decimal rows smooth",

@@ -43,6 +43,7 @@ def dedupe(
     edges: str | None,
     as_json: bool,
     report: str | None,
+    title: str | None,
     **reading: Any,
 ) -> int:
     """Group graphs into Markov equivalence classes.
@@ -82,5 +83,5 @@ def dedupe(
 
         labels = names if files[1:] else [reader.labels.get(name, name) for name in names]
         errors = list(reader.errors.values())
-        page.write_page(report, graph_pages.of_classes(ensemble, labels, errors))
+        page.write_page(report, graph_pages.of_classes(ensemble, labels, errors), title)
     return 2 if reader.errors else 0

@@ -149,7 +149,7 @@ def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None
     if given["report"]:
         from ..views.reports.any_result import write_report
 
-        write_report(result, given["report"], effect=pair)
+        write_report(result, given["report"], effect=pair, title=given["title"])
 
 
 @click.command(

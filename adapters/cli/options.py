@@ -75,6 +75,12 @@ def report_path(_context: click.Context, _option: click.Parameter, path: str | N
     return path
 
 
+def _title(context: click.Context, _option: click.Parameter, title: str | None) -> str | None:
+    if title is not None and not context.params.get("report"):
+        raise click.UsageError("--title is the heading of a page. Add --report OUT.html.")
+    return title
+
+
 def _table_path(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
     if path is not None:
         table_suffix(path)
@@ -211,12 +217,6 @@ covariates = click.option(
     help="Columns, such as site or batch, that are causes and never effects. They are adjusted "
     "for, and are not nodes of the graph.",
 )
-report = click.option(
-    "--report",
-    metavar="OUT.html",
-    callback=report_path,
-    help="Also write a report, as one HTML file.",
-)
 
 
 def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -226,6 +226,18 @@ def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Comma
         return command
 
     return apply
+
+
+report = stacked(
+    click.option(
+        "--report",
+        metavar="OUT.html",
+        callback=report_path,
+        is_eager=True,  # so that --title can look for it
+        help="Also write a report, as one HTML file.",
+    ),
+    click.option("--title", metavar="TEXT", callback=_title, help="The heading of that report."),
+)
 
 
 table: Any = stacked(

@@ -27,7 +27,7 @@ effect_option = click.option(
     "--effect",
     metavar="X,Y",
     callback=_pair,
-    help="Add the effect of X on Y: its probabilities and estimate. It needs a posterior.",
+    help="Add the effect of X on Y: its estimate and probabilities. It needs a posterior.",
 )
 
 
@@ -55,7 +55,7 @@ def _out_path(context: click.Context, option: click.Parameter, path: str) -> str
 @click.command(
     epilog=examples(
         "report run -o run.html",
-        "report run --effect smoking,cough -o run.html",
+        'report run --effect smoking,cough --title "Smoking and cough" -o run.html',
         "report results.csv -o study.html",
         "report results.csv --measures shd,mark_shd,cpu_seconds --statistic sd -o table.tex",
         "report results.csv --measures shd --x children --panels weights -o figure.pdf",
@@ -72,6 +72,7 @@ def _out_path(context: click.Context, option: click.Parameter, path: str) -> str
     "or .png).",
 )
 @effect_option
+@click.option("--title", metavar="TEXT", help="The heading of the page.")
 @click.option("--measures", **options.NAME_LIST, help="The measures of the table or the figure.")
 @click.option(
     "--statistic",
@@ -103,7 +104,7 @@ def report(results: str, out: str, effect: list[str] | None, **chosen: Any) -> N
     elif suffix in _FIGURES:
         known = ["measures", "x", "panels", "along"]
     else:
-        known = ["effect"]
+        known = ["effect", "title"]
     if idle := [name for name in (*chosen, *["effect"] * bool(effect)) if name not in known]:
         raise click.UsageError(f"--{idle[0]} does not apply to a {suffix} file.")
     if folder is not None and suffix in _TABLES + _FIGURES:
@@ -118,7 +119,7 @@ def report(results: str, out: str, effect: list[str] | None, **chosen: Any) -> N
         save_figure(draw_study(read_study(path), **chosen), out)
         return
     if folder is None:
-        write_report(read_study(path), out, effect=effect)
+        write_report(read_study(path), out, effect=effect, **chosen)
         return
     result = read_evaluation(folder)
     if effect and not result.settings.posterior:
@@ -128,4 +129,5 @@ def report(results: str, out: str, effect: list[str] | None, **chosen: Any) -> N
         )
     if effect and result.posterior and (found := evaluated_table(folder, result.settings)):
         result = replace(result, posterior=with_table(result.posterior, found[0], result.settings))
-    write_report(result, out, effect=effect and nodes_named(effect, result.settings.nodes))
+    pair = effect and nodes_named(effect, result.settings.nodes)
+    write_report(result, out, effect=pair, **chosen)

@@ -52,6 +52,7 @@ def score(
     out: str | None,
     as_json: bool,
     report: str | None,
+    title: str | None,
     **reading: Any,
 ) -> int:
     """Measure how close learned graphs are to a true graph.
@@ -100,5 +101,6 @@ def score(
     if report and scored:
         from ..views.reports import graph_pages, page
 
-        page.write_page(report, graph_pages.of_scores(scored, truth, list(reader.errors.values())))
+        errors = list(reader.errors.values())
+        page.write_page(report, graph_pages.of_scores(scored, truth, errors), title)
     return 2 if reader.errors else 0

@@ -65,7 +65,9 @@ _OF_LEARNERS = ("test", "depth", "pds_depth", "model")
 @options.model(None)
 @options.stacked(options.fci, options.extended, options.as_json, options.report, options.reading())
 @options.stacked(study_options.saved_reading, study_options.table)
-def study(export: str | None, as_json: bool, report: str | None, **given: Any) -> None:
+def study(
+    export: str | None, as_json: bool, report: str | None, title: str | None, **given: Any
+) -> None:
     """Compare learners on simulated data or a real table, over a grid of settings.
 
     An option shown with N,N or A,B takes several values, and every combination of them is run.
@@ -94,7 +96,7 @@ def study(export: str | None, as_json: bool, report: str | None, **given: Any) -
     if report:
         from ..views.reports.any_result import write_report
 
-        write_report(results, report)
+        write_report(results, report, title=title)
 
 
 def _typed(*names: str) -> list[str]:

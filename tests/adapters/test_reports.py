@@ -111,6 +111,28 @@ def test_saved_results_alone_give_the_same_page(report, run):
         assert Path("again.html").read_bytes() == page
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        "score chain.json truth.json",
+        "dedupe chain.json",
+        "evaluate data.csv",
+        "study --nodes 4 --repeats 1 --learner pc",
+    ],
+)
+def test_a_page_takes_a_title(report, run, command):
+    page = report(f"{command} --title <b>Mine</b>").read_text("utf-8")
+    assert "<h1>&lt;b&gt;Mine&lt;/b&gt;</h1>" in page
+    assert "Add --report" in run(f"{command} --title Mine").err
+
+
+def test_saved_results_take_a_title_only_as_a_page(run):
+    run("study --nodes 4 --repeats 1 --learner pc --out r.csv")
+    run("report r.csv --title Mine -o r.html")
+    assert "<title>Mine</title>" in Path("r.html").read_text("utf-8")
+    assert "--title does not apply" in run("report r.csv --title Mine -o r.tex").err
+
+
 def test_the_page_of_an_unfinished_evaluation_says_so(report, run):
     report("evaluate data.csv --bootstrap 4 --out run")
     lines = Path("run/resamples.jsonl")

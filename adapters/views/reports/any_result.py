@@ -27,6 +27,7 @@ def write_report(
     effect: Sequence[Node] | None = None,
     measures: Sequence[str] | None = None,
     statistic: str | None = None,
+    title: str | None = None,
 ) -> None:
     """Write a result as one HTML page, or a study's summary as a table for a paper.
 
@@ -47,6 +48,8 @@ def write_report(
     statistic : {"interval", "sd", "median"}, optional
         What a cell of LaTeX or Markdown holds: by default the mean with its 95% interval; or the
         mean with the standard deviation; or the median.
+    title : str, optional
+        The heading of the page. By default it names the table, or a study's learners.
 
     Raises
     ------
@@ -63,7 +66,11 @@ def write_report(
     >>> data = simulate_data(MixedGraph.from_text("A --> X <-- B; X --> Y"), 500, seed=1)
     >>> write_report(evaluate(data, run_fci, posterior=True), "report.html", effect=("X", "Y"))
     """
+    if not isinstance(title, str | None):
+        raise TypeError(f"title must be a string, not {type(title).__name__}.")
     if isinstance(result, pd.DataFrame) and is_table(path) and effect is None:
+        if title is not None:
+            raise PagEquivError("Only a page has a title. Name a file that ends in .html.")
         write_summary(result, path, measures, statistic)
     elif measures is not None or statistic is not None:
         raise PagEquivError(
@@ -71,7 +78,7 @@ def write_report(
             "in .tex, .md or .csv."
         )
     else:
-        write_page(path, page_of(result, effect))
+        write_page(path, page_of(result, effect), title)
 
 
 def page_of(result: Result, effect: Sequence[Node] | None = None) -> Page:

@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.resources import files
 from itertools import count
 
@@ -67,7 +67,9 @@ def _unbroken(text: str) -> Markup:
     )
 
 
-def write_page(path: FilePath, page: Page) -> None:
+def write_page(path: FilePath, page: Page, title: str | None = None) -> None:
+    """A user's ``title`` stands in place of the page's own."""
+    page = replace(page, title=title or page.title)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
