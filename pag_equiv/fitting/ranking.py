@@ -11,10 +11,11 @@ from ..data.prepared import Prepared, default_model
 from ..equivalence.classes import fingerprint, to_pag
 from ..equivalence.model import class_of
 from ..errors import PagEquivError
-from ..graph.mixed_graph import MixedGraph
+from ..graph.mixed_graph import Graphs, labels_of, require_graphs
 from ..graph.nodes import Node
 from ..graph.spelling import require_columns
-from ..metrics.deduplication import GraphClass, deduplicate
+from ..metrics.deduplication import GraphClass, grouped
+from ..metrics.piles import on_same_nodes
 from ..progress import with_progress
 from ..text.fits import on_ranking, ranking_table
 from ..text.formatting import html_of
@@ -60,7 +61,7 @@ class Ranking:
 
 
 def rank_classes(
-    graphs: Iterable[MixedGraph],
+    graphs: Graphs,
     data: pd.DataFrame | Covariance,
     *,
     test: str | None = None,
@@ -73,7 +74,7 @@ def rank_classes(
 
     Parameters
     ----------
-    graphs : iterable of MixedGraph
+    graphs : iterable or dict of MixedGraph
         Graphs of any kind on the same observed nodes. Invalid ones are listed apart.
     data : pandas.DataFrame or Covariance
         A column for each observed node, matched by name.
@@ -109,7 +110,9 @@ def rank_classes(
     [(1,), (0,)]
     """
     require_data(data)
-    if not (groups := deduplicate(graphs)):
+    labels = labels_of(graphs)
+    alike = on_same_nodes(require_graphs(graphs), labels, takes_common=False)
+    if not (groups := grouped(alike, labels)):
         raise PagEquivError("A ranking needs at least one graph.")
     if not (valid := [group for group in groups if group.valid]):
         class_of(groups[0].first)

@@ -62,11 +62,14 @@ def on_mismatch(one: MixedGraph, other: MixedGraph, roles: tuple[str, str]) -> s
     return f"{node_mismatch(one, other, roles)}{near_misses(one.observed, other.observed)}"
 
 
+_RENAME = "Rename the nodes, or mark those that were not measured as latent."
+
+
 def cure_by_common(sets: NodeSets) -> str:
-    cure = "Rename the nodes, or mark those that were not measured as latent."
     if not (shared := frozenset.intersection(*sets)):
-        return cure
-    return f"{cure} To compare on the {counted(len(shared), 'node')} that all have, {USE_COMMON}."
+        return _RENAME
+    nodes = counted(len(shared), "node")
+    return f"{_RENAME} To compare on the {nodes} that all have, {USE_COMMON}."
 
 
 def common_nodes(sets: NodeSets) -> frozenset[Node]:
@@ -99,9 +102,12 @@ def margin_of(graph: MixedGraph, nodes: Collection[Node]) -> MixedGraph:
 
 
 def on_same_nodes(
-    graphs: Iterable[MixedGraph], labels: Sequence[Any] | None
+    graphs: Iterable[MixedGraph], labels: Sequence[Any] | None, *, takes_common: bool = True
 ) -> Iterator[MixedGraph]:
-    """Yield the graphs. At the first that has other nodes, count the rest for one error."""
+    """Yield the graphs. At the first that has other nodes, count the rest for one error.
+
+    It advises ``common=True`` only if the caller ``takes_common``.
+    """
     rest, first = iter(graphs), None
     for position, graph in enumerate(rest):
         first = graph if first is None else first
@@ -110,9 +116,8 @@ def on_same_nodes(
             roles = "first graph", f"graph at index {position}"
             if labels:
                 roles = f"graph {labels[0]!r}", f"graph {labels[position]!r}"
-            raise PagEquivError(
-                f"{on_node_sets(sets)} {on_mismatch(first, graph, roles)} {cure_by_common(sets)}"
-            )
+            cure = cure_by_common(sets) if takes_common else _RENAME
+            raise PagEquivError(f"{on_node_sets(sets)} {on_mismatch(first, graph, roles)} {cure}")
         yield graph
 
 

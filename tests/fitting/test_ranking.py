@@ -42,6 +42,12 @@ def test_bad_input():
         rank_classes(GRAPHS, data.rename(columns={"A": "a"}))
 
 
+def test_graphs_on_other_nodes_get_no_advice_that_cannot_be_followed():
+    graphs = {"all": G("A --> B --> C"), "part": G("A --> B")}
+    with pytest.raises(pe.PagEquivError, match=r"graph 'all'.* as latent\.$"):
+        rank_classes(graphs, simulate_data(graphs["all"], 50, seed=1))
+
+
 def test_codes_are_fitted_only_with_a_note():
     with pytest.warns(pe.Note, match="test='mixed'"):
         rank_classes([TRUTH], simulate_data(TRUTH, 100, seed=1, categories=2))
