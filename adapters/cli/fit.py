@@ -1,5 +1,6 @@
 """The fit command."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -53,6 +54,7 @@ def fit(
     """
     from pag_equiv.fitting import fit as fit_graph
     from pag_equiv.fitting import rank_classes
+    from pag_equiv.fitting.factors.drawn import cautions_on
     from pag_equiv.text import fits
 
     from ..views.data_records import drawn_record, ranking_record
@@ -72,7 +74,13 @@ def fit(
             "model": model or "gaussian",
             "covariates": covariates or (),
         }
-        drawn = [fit_graph(graph, table, as_drawn=True, **options_of_fit) for graph in found]
+        with warnings.catch_warnings(record=True) as notes:
+            drawn = [fit_graph(graph, table, as_drawn=True, **options_of_fit) for graph in found]
+        # A result prints its own cautions.
+        printed = [] if as_json else [caution for each in drawn for caution in cautions_on(each)]
+        for note in notes:
+            if str(note.message) not in printed:
+                complain(note.message, "note")
         if as_json:
             records = [{"file": n} | drawn_record(f) for n, f in zip(names, drawn, strict=True)]
             echo_json({"graphs": records, "errors": reader.error_records()})

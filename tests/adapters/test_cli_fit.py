@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -36,3 +37,13 @@ def test_fit_takes_a_covariance_matrix(best_fit):
     data.to_csv("data.csv", index=False)
     data.cov().to_csv("matrix.csv")
     assert best_fit("matrix.csv --rows 100")["bic"] == pytest.approx(best_fit("data.csv")["bic"])
+
+
+def test_a_fit_as_drawn_gives_each_caution_once(run):
+    Path("two.edges").write_text("# latent: U\nA <-- U --> B")
+    data = simulate_data(G("A --> B"), 200, seed=1)
+    data.assign(A=data["A"].round().clip(-2, 2)).to_csv("two.csv", index=False)
+    _, out, err = run("fit two.edges two.csv --as-drawn")
+    assert (out.count("do not identify"), err.count("do not identify")) == (1, 0)
+    assert "'A'" in err  # other notes stay
+    assert "do not identify" in run("fit two.edges two.csv --as-drawn --json").err
