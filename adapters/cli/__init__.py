@@ -96,8 +96,9 @@ class _ByTask(click.Group):
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=examples(
         "demo",
-        "evaluate data.csv --bootstrap 100 --refine --out run --report run.html",
-        "adjust run smoking cough --data data.csv",
+        "evaluate data.csv --posterior --out run",
+        "adjust run smoking cough",
+        "report run --effect smoking,cough -o run.html",
         "score learned.txt truth.txt --latent U1,U2",
     ),
     commands=[_with_grouped_help(command) for commands in TASKS.values() for command in commands],

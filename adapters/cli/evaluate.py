@@ -57,7 +57,8 @@ def flags(bootstrap: int, seed: int) -> Callable[[Command], Command]:
             type=click.Choice(["bootstrap", "subsample"]),
             metavar="NAME",
             help="bootstrap (with replacement) or subsample (half of the rows, without). By "
-            "default bootstrap for Fisher's z, and subsample for the tests that repeats break.",
+            "default bootstrap for fisherz, mv_fisherz and copula, and subsample for the other "
+            "tests, which repeated rows break.",
         ),
         options.several(
             "--alpha",
@@ -175,11 +176,11 @@ def show(result: "Evaluation", given: Mapping[str, Any], text: str | None = None
 @options.stacked(options.model(None), options.covariates)
 @options.stacked(options.knowledge, options.table, options.reading("truth"))
 def evaluate(data: str, truth: str | None, **given: Any) -> None:
-    """Learn a causal graph from a table, and say how far each edge can be trusted.
+    """Learn a causal graph from a table. With --posterior, give each edge a probability.
 
     DATA has a row for each case, or is a covariance matrix with --rows. FCI learns the graph. With
-    --posterior that is only a start, and each edge gets a probability. With --factors, a search
-    from it finds the hidden variables behind many columns.
+    --posterior, which is recommended, that is only a start. With --factors, a search from it finds
+    the hidden variables behind many columns.
     """
     # The data have no kind or format of their own, so here those options describe the truth.
     for name in "kind", "format":

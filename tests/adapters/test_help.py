@@ -29,3 +29,10 @@ def test_options_of_one_purpose_stand_together(capsys):
     assert sections["Workers"] == ["--jobs", "--scheduler"]
     assert "--truth" in sections["Main options"]
     assert {"--kind", "--truth-kind"} <= set(sections["Reading files"])
+
+
+def test_the_first_help_shows_the_recommended_route(capsys):
+    assert main(["--help"]) == 0
+    text = capsys.readouterr().out
+    assert "evaluate data.csv --posterior" in text
+    assert "--bootstrap" not in text
