@@ -44,7 +44,7 @@ def fit(
         A valid graph of any kind. Latent and selection nodes are projected away, unless it is
         fitted as drawn.
     data : pandas.DataFrame or Covariance
-        A column for each observed node, matched by name: numbers, booleans, two words (coded in
+        A column for each observed node, matched by name: numbers, booleans, two strings (coded in
         alphabetical order) or an ordered categorical. Other columns are not used.
     as_drawn : bool, default False
         Fit the graph itself, latent nodes included, as a linear structural equation model. Each
@@ -53,8 +53,11 @@ def fit(
     model : {"gaussian", "copula", "auto"}, default "gaussian"
         ``"gaussian"`` assumes linear relations between the columns as they are. ``"copula"``
         assumes them between latent Gaussian variables, of which the columns are increasing
-        functions, so it suits skewed and ordinal columns. ``"auto"`` takes the one under which
-        this graph has the lower deviance. The last two use the rows that have missing values.
+        functions, so it suits skewed and ordinal columns. ``"auto"`` looks at the columns
+        first, and takes the copula if they are skewed. Only where categories may either be causes
+        or stand for latent variables does it fit this graph under both, and the latent variables
+        must then win by a margin. ``model_reason`` says why. The last two use the rows that have
+        missing values.
     covariates : list of str, optional
         Columns of any type, such as site or batch, that are causes and never effects. They are
         regressed out of the nodes. If the graph has a node for one, only what it claims given

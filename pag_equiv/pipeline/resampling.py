@@ -48,9 +48,10 @@ def bootstrap(
     seed : int
         Seeds the choice of rows.
     resampling : {"bootstrap", "subsample"}, default "bootstrap"
-        Draw as many rows as there are, with replacement, or half of them, without. Use subsamples
-        with any test but Fisher's z, since repeated rows make the others find edges that are not
-        there.
+        Draw as many rows as there are, with replacement, or half of them, without. Unlike
+        `evaluate`, this function does not choose by the test. Use subsamples with any test but
+        ``"fisherz"``, ``"mv_fisherz"`` and ``"copula"``, since repeated rows make the others find
+        edges that are not there.
     jobs : int, optional
         Number of worker processes, or -1 for every core. The result does not depend on it.
     progress : bool, default False
