@@ -32,7 +32,7 @@ class Problem(NamedTuple):
 class PagEquivError(ValueError):
     """Input that cannot be used.
 
-    The message names the cause and the cure. This is a `ValueError`, and the base of the other
+    The message names the cause and the fix. This is a `ValueError`, and the base of the other
     errors of this package.
 
     Examples

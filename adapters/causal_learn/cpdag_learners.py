@@ -75,7 +75,7 @@ def run_pc(
     Raises
     ------
     PagEquivError
-        If the test cannot take the data. The message names the columns and the cure.
+        If the test cannot take the data. The message names the columns and the fix.
 
     References
     ----------
@@ -127,7 +127,7 @@ def run_ges(
     Raises
     ------
     PagEquivError
-        If values are missing, or the table has both words and measurements.
+        If values are missing, or the table has both strings and continuous columns.
 
     References
     ----------
@@ -180,7 +180,7 @@ def run_boss(
     Raises
     ------
     PagEquivError
-        If values are missing, or the table has both words and measurements.
+        If values are missing, or the table has both strings and continuous columns.
 
     References
     ----------

@@ -74,7 +74,7 @@ def run_fci(
     Raises
     ------
     PagEquivError
-        If the test cannot take the data. The message names the columns and the cure.
+        If the test cannot take the data. The message names the columns and the fix.
 
     References
     ----------

@@ -254,6 +254,6 @@ def _doubts_on(found: Estimate, has_test: bool) -> Iterable[Note]:
             cure = f"pass test='mixed' or test='chisq'.{for_learner('test')}"
         yield Note(
             f"The columns {listing(codes)} take at most {MOST_CODES} values, and are fitted as "
-            "measurements. If they are ordered categories, try model='auto'. If they code "
+            "continuous. If they are ordered categories, try model='auto'. If they code "
             f"categories with no order, {cure}"
         )

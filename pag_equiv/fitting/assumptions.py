@@ -46,7 +46,7 @@ class Check(NamedTuple):
         ``"curvature"``, ``"uneven spread"``, ``"heavy tails"`` or ``"misfit"``; or
         ``"dependent rows"`` or ``"repeated rows"``, which are listed only if they fail.
     verdict : str
-        ``"passed"``, ``"failed"``, or ``"not checked"`` where there are no measurements to check.
+        ``"passed"``, ``"failed"``, or ``"not checked"`` where no column is continuous.
     columns : tuple
         The columns at fault, worst first.
     size : float or None

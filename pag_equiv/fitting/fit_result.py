@@ -50,8 +50,8 @@ class Fit:
     converged : bool
         If false, the likelihood may be higher than reported.
     rows : int or float
-        The number of rows, less one for each term of the covariates. With gaps or under the
-        copula, the number of complete, exactly measured rows that would say as much.
+        The number of rows, less one for each term of the covariates. With missing values or under
+        the copula, the number of complete, exactly measured rows that would say as much.
     parameters : int
         One for each observed node and one for each edge, less those that the data do not identify.
         The means are not counted.

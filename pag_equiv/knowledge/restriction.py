@@ -26,7 +26,7 @@ class ConflictError(PagEquivError):
     Parameters
     ----------
     message : str
-        The cause and the cure.
+        The cause and the fix.
     statements : iterable of Statement, optional
         The statements in conflict, kept as ``statements``. From `restrict`, none of them is
         needless; there are none if the class needs selection, and so has no member to ask.

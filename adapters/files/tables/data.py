@@ -47,7 +47,7 @@ def read_data(
 ) -> pd.DataFrame:
     r"""Read a table with a row for each case and a column for each variable.
 
-    Numbers become floats, words become categories, and missing values become NaN. Row labels are
+    Numbers become floats, strings become categories, and missing values become NaN. Row labels are
     left out. Each such guess that is worth checking, and each option that does not apply to the
     file, gives a `Note`.
 
@@ -73,7 +73,7 @@ def read_data(
         Read these columns as categories, whatever they hold.
     ordered : dict, optional
         For each column of ordered categories, all of them from the lowest to the highest, as in
-        ``{"pain": ["none", "mild", "severe"]}``. The order of words is never guessed.
+        ``{"pain": ["none", "mild", "severe"]}``. The order of strings is never guessed.
     header : int, None or "infer", default "infer"
         The number of the header's row, from 0, or None if every row is data.
     na_values : scalar, list or dict, optional
@@ -88,7 +88,7 @@ def read_data(
     Raises
     ------
     PagEquivError
-        If the file cannot be read, or could be read in two ways. The message names the cure.
+        If the file cannot be read, or could be read in two ways. The message names the fix.
 
     Examples
     --------

@@ -200,7 +200,7 @@ def _split(lines: list[_Line]) -> tuple[list[_Line], _Line | None, list[_Line]]:
     if start is None:
         raise PagEquivError(
             "The file has no numbers at the end of any row. Give a covariance or correlation "
-            "matrix, with any labels at its left and no words at its right."
+            "matrix, with any labels at its left and no text at its right."
         )
     first, rest = lines[start], lines[start + 1 :]
     numbers = [cell.strip("().") for cell in first.entries]

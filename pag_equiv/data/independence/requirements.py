@@ -169,7 +169,7 @@ def _require_few_levels(table: CodedTable, levels: np.ndarray, is_counted: np.nd
     table.refuse(
         is_measured & (levels == rows) & (table.values % 1 == 0).all(axis=0),
         "are not categories: they differ in every row, as row labels do",
-        f"Leave them out with {DROP}. For measurements, bin them or pass test={other_test!r}",
+        f"Leave them out with {DROP}. For continuous columns, bin them or pass test={other_test!r}",
     )
     table.refuse(
         is_measured,

@@ -39,11 +39,11 @@ def estimate_effect(
         A column for each node, matched by name. Other columns are not used.
     x, y : node or collection of nodes
         The exposure and the outcome: columns of numbers, or ordered categories, which count as 0,
-        1, 2 and so on. Two words count as 0 and 1 in alphabetical order, and a `Note` says so.
+        1, 2 and so on. Two strings count as 0 and 1 in alphabetical order, and a `Note` says so.
         An exposure of three or more unordered categories gives a row for each but the reference.
     given : node or collection of nodes, optional
         The set to adjust for. A column of categories gets a term for each. A column of numbers is
-        an amount, with a `Note` if it looks like codes for three or more categories.
+        continuous, with a `Note` if it looks like codes for three or more categories.
     covariates : node or collection of nodes, optional
         Columns of any type, such as site or batch, that are no nodes and are adjusted for too.
     robust : bool, default False

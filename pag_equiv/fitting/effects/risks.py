@@ -55,8 +55,8 @@ def estimate_risks(
         it by one unit in every row is compared with leaving it as it is, and a `Note` says if
         that leaves the data's range. Unordered categories are each compared with the reference.
     y : node
-        The outcome: a column of two numbers, two words or booleans. The higher value is the event,
-        and of two words the later in the alphabet.
+        The outcome: a column of two numbers or strings, or booleans. The higher value is the event,
+        and of two strings the later in the alphabet.
     given : node or collection of nodes, optional
         The set to adjust for, read as in `estimate_effect`.
     covariates : node or collection of nodes, optional

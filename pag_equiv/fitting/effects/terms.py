@@ -184,7 +184,7 @@ class Terms:
         ends.refuse(
             ends.is_category & ~is_cause,
             "hold categories, and a linear effect needs numbers",
-            "Give the categories an order, or code them as 0 and 1, or as amounts, and do not name "
+            "Give the categories an order, or code them as 0 and 1, or as numbers, and do not name "
             "the columns as categorical",
         )
         if self._reference is not None and self.causes[1:]:
@@ -381,7 +381,7 @@ def _contrasts(
     if not 1 < len(categories) <= MOST_INDICATORS:
         raise PagEquivError(
             f"The column {name!r} takes {len(categories):,} values, and from 2 to "
-            f"{MOST_INDICATORS} can be compared. Use it as an amount, or merge its values."
+            f"{MOST_INDICATORS} can be compared. Use it as a number, or merge its values."
         )
     if reference is None:
         base = max(categories, key=lambda each: (bool(_CONTROL.fullmatch(each)), counts[each]))
@@ -429,7 +429,7 @@ def _notes_on_codes(columns: pd.DataFrame, given: list[Node]) -> Iterable[Note]:
         if names:
             yield Note(
                 f"The columns {listing(names)} look like codes, and the estimate takes them as "
-                f"amounts. If they are categories, {cure}."
+                f"numbers. If they are categories, {cure}."
             )
 
 

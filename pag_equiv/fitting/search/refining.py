@@ -82,7 +82,7 @@ def refine(
     Raises
     ------
     PagEquivError
-        If the model cannot be fitted to the data. The message names the columns and the cure.
+        If the model cannot be fitted to the data. The message names the columns and the fix.
 
     References
     ----------
