@@ -26,6 +26,8 @@ NAVIGATION = {
         "piles",
         "adapters",
         "data",
+        "warnings",
+        "learners",
         "knowledge",
         "probabilities",
         "effects",
@@ -33,9 +35,10 @@ NAVIGATION = {
         "fitting",
         "factors",
         "studies",
+        "running",
         "pictures",
     ],
-    "Explanation": ["concepts", "trust", "models", "performance", "architecture"],
+    "Explanation": ["concepts", "trust", "accuracy", "models", "performance", "architecture"],
     "Reference": ["api", "commands", "scores", "formats", "upgrading"],
 }
 # The pages of the reference. A name is on the last whose module it is defined in, or below.
