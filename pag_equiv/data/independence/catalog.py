@@ -6,7 +6,7 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class IndependenceTest:
-    """All that the rest of the package knows about a test.
+    """What the package reads about a test. Only defaults, advice and citations name one.
 
     Attributes
     ----------
