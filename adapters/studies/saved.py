@@ -131,7 +131,8 @@ class SavedGraphs(CaseLearner):
             except PagEquivError:
                 continue  # its run will fail, and say why
             for graph in compress(reading.graphs, reading.may_be_pags):
-                if status := status_as_class(graph):
+                # One that is valid only as a CPDAG was read as that class, and is PC's output.
+                if graph.kind == "mixed" and (status := status_as_class(graph)):
                     warnings.warn(
                         f"{self._name}: {name} has no circle and states no kind, so it was read as "
                         f"one graph. As FCI's output it is {status}. For FCI's output, give "
