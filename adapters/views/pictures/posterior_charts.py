@@ -57,7 +57,7 @@ def draw_effect(effect: Effect) -> Figure:
     caption = f"Change in {printable(effect.y)} for one more unit of {printable(effect.x)}"
     caption_lines = textwrap.wrap(caption, 50)
     with house_style():
-        width = 5.5 + max(text_width(part) for label in labels for part in label) / 72
+        width = 4.3 + max(text_width(part) for label in labels for part in label) / 72
         height = heights.sum() + 0.7 + 0.17 * len(caption_lines)
         figure = Picture(figsize=(width, height), layout="constrained")
         axes = figure.subplots()

@@ -22,7 +22,7 @@ _PAG = (
 
 def loadings_section(model: FactorModel) -> Section:
     text = sentences(
-        "A factor is a hidden variable behind three or more columns.",
+        "A factor is a hidden variable that acts on three or more columns or other factors.",
         words.on_lead(model.lead) if model.lead > 0 else None,
         words.on_dispersion(model.dispersion),
         *words.left_open(model.fit),

@@ -105,7 +105,10 @@ def _on_effect(effect: Effect, weights: Weights) -> tuple[str, str]:
             unknown,
         )
         return sentences(answer, warning), doubt
-    nil = f"With probability {chance(effect.no_effect)} there is no effect."
+    nil = (
+        f"With probability {chance(effect.no_effect)} there is no effect, or none that these rows "
+        "can show."
+    )
     if if_any and effect.no_effect >= _MOVES_THE_INTERVAL:
         nil += f" That counts as 0 above. If there is one, it is {with_interval(if_any)}."
     return sentences(size, codings, warning), sentences(nil, unknown)
