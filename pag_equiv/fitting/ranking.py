@@ -42,6 +42,7 @@ class Ranking:
 
     Examples
     --------
+    >>> from pag_equiv import MixedGraph
     >>> from pag_equiv.simulation import simulate_data
     >>> truth = MixedGraph.from_text("A --> B <-- C")
     >>> ranking = rank_classes([truth], simulate_data(truth, 500, seed=1))
@@ -103,6 +104,7 @@ def rank_classes(
 
     Examples
     --------
+    >>> from pag_equiv import MixedGraph
     >>> from pag_equiv.simulation import simulate_data
     >>> truth, chain = map(MixedGraph.from_text, ["A --> B <-- C", "A --> B --> C"])
     >>> ranking = rank_classes([chain, truth], simulate_data(truth, 500, seed=1))

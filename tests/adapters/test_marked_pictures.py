@@ -100,7 +100,7 @@ def test_nodes_lie_in_the_bands_of_their_tiers(around):
 def test_an_edge_at_a_hidden_node_has_no_share():
     figure = draw_graph(G("A <-- U --> B", latent="U"), stability=pe.Ensemble([G("A o-o B")]))
     widths = {edge.get_linewidth() for edge in shapes(figure.axes[0], PathPatch)}
-    assert widths == {keys(figure)["at a hidden node"].get_linewidth()}
+    assert widths == {keys(figure)["at a hidden node: not rated"].get_linewidth()}
 
 
 def test_the_legend_fits_the_figure():
