@@ -22,7 +22,7 @@ from ...graph.bitsets import below, members
 from ...graph.masks import Masks
 from ..gaussian import Matrix
 from ..search.regressions import Constraints
-from .drafts import Draft, are_too_small, descendants_in
+from .drafts import LEAST_CHILDREN, Draft, are_too_small, descendants_in
 from .equations import (
     RIDGE,
     TINY,
@@ -37,8 +37,8 @@ from .equations import (
 )
 
 # What the prior adds for a <-> beyond a -->, for each unit of -log(1 - r²) of that edge's errors,
-# and for a factor.
-LINK, STRENGTH, FACTOR = 3.5, 8.0, 5.5
+# and for a factor of three children, which saves no parameter and so often fits by chance.
+LINK, STRENGTH, SMALL_FACTOR = 3.5, 8.0, 5.5
 # One of a factor's children can often be drawn as its parent instead. This decides such near ties.
 PARENT_OF_A_FACTOR = 3.0
 # What the prior adds for overdispersion.
@@ -233,7 +233,8 @@ class Scoring:
             start = draft.equations()
         if self._has_bans and not self._obeys(start):
             return None
-        cost = float(np.vdot(self.costs(start.size), start.free)) + FACTOR * (start.size - observed)
+        small = int((start.arrows[:, observed:].sum(axis=0) == LEAST_CHILDREN).sum())
+        cost = float(np.vdot(self.costs(start.size), start.free)) + SMALL_FACTOR * small
         solution = self.likelihood.maximised(start, TOLERANCE, most_steps, limit - cost)
         if solution is None:
             return None
