@@ -231,3 +231,13 @@ def flags_of(table: Table) -> Flags:
 
 def is_positive_definite(matrix: Matrix) -> bool:
     return not dpotrf(matrix)[1]
+
+
+def without_units(correlation: Matrix) -> tuple[Matrix, Matrix]:
+    """Return a sign for each column, and correlations that no change of units alters by a bit.
+
+    Annealing would else turn the smallest difference into another graph.
+    """
+    signs = np.where(correlation[0] < 0, -1.0, 1.0)
+    decimals = 9 if np.linalg.eigvalsh(correlation)[0] > 1e-6 else 15
+    return signs, (correlation * signs * signs[:, None]).round(decimals) + 0.0

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import count
 from math import inf
 from typing import NamedTuple
@@ -31,9 +32,9 @@ from ..search.refining import PENALTY, best_mag, class_under, on_nodes, without
 from ..search.regressions import constraints_of
 from .drafts import LEAST_CHILDREN, Draft
 from .drawn import DrawnFit, fit_to, starts_for
-from .equations import Equations, Observations
+from .equations import Equations, Observations, without_units
 from .factor_model import FactorModel
-from .scoring import Scoring, edge_cost, tolerated
+from .scoring import Scored, Scoring, edge_cost, tolerated
 from .search import RUNS, Met, Run, by_expected_errors, draft_of, have_agreed, in_order
 
 # What each finished run met, by the kind of model.
@@ -164,68 +165,90 @@ def with_factors(
     start = to_mag(repair(request.start or empty, request.knowledge, progress=progress))
     if has_token(start, "---"):  # the search knows no selection
         start = to_mag(repair(empty, request.knowledge))
-    models = []
+    masks, moves = bits_of(start).masks, request.effort * usual_moves(len(prepared.nodes))
+    label, models = "Refining" if progress else None, []
     # The matrices are small, and threads that wait for one another make the search far slower.
     with threadpool_limits(1, "blas"):
         for sample in samples:
-            search = _Search(prepared, sample, request, bits_of(start).masks, progress)
-            models.append(search.best(runs.setdefault(sample.kind, []), on_run))
+            mag = best_mag(sample, masks, request.knowledge, PENALTY, moves, request.seed, label)
+            search = FactorSearch(prepared, sample, request, mag)
+            ranked = search.met(runs.setdefault(sample.kind, []), on_run, progress)
+            models.append(search.best(ranked))
     edge = edge_cost(samples[0].rows, len(prepared.nodes))
     scores = [tolerated(m.fit.deviance, m.fit.df)[0] + edge * len(m.graph.edges) for m in models]
     at, reason = choose_by_scores(prepared, samples, scores)
     return replace(models[at], fit=replace(models[at].fit, model_reason=reason)), samples[at].kind
 
 
-class _Search:
-    """The search under one model of the data."""
+class FactorSearch:
+    """The search under one model of the data. ``mag`` is the best graph without a factor."""
 
     def __init__(
-        self,
-        prepared: Prepared,
-        sample: Sample,
-        request: FactorRequest,
-        start: Masks,
-        progress: bool,
+        self, prepared: Prepared, sample: Sample, request: FactorRequest, mag: Masks
     ) -> None:
-        self._request, self._columns, self._progress = request, prepared.columns, progress
+        self._request, self._columns, self._mag = request, prepared.columns, mag
         self._estimate, size = prepared.estimate(sample.kind), len(sample.nodes)
-        moves, label = request.effort * usual_moves(size), "Refining" if progress else None
-        self._mag = best_mag(sample, start, request.knowledge, PENALTY, moves, request.seed, label)
-        self._signs, observations = _without_units(Observations.of(self._estimate))
+        correlation, rows, noise = Observations.of(self._estimate)
+        self._signs, correlation = without_units(correlation)
         most = size // LEAST_CHILDREN if request.max_factors is None else request.max_factors
         constraints = constraints_of(request.knowledge, sample.nodes)
-        self._scoring = Scoring(observations, constraints, most)
+        self._scoring = Scoring(Observations(correlation, rows, noise.round(6)), constraints, most)
+        self._planned = RUNS * request.effort if most and size > 3 else 0
 
-    def best(self, runs: list[list[Met]], on_run: Callable[[], None]) -> FactorModel:
-        scoring, request = self._scoring, self._request
-        planned = RUNS * request.effort if scoring.most_factors and scoring.observed > 3 else 0
-        label = "Factors" if self._progress else None
-        for number in with_progress(range(len(runs), planned), label):
-            if have_agreed(runs, request.effort):
+    def met(
+        self,
+        runs: list[list[Met]],
+        on_run: Callable[[], None],
+        progress: bool,
+        is_over: Callable[[list[list[Met]], int], bool] = have_agreed,
+    ) -> list[Met]:
+        """Make the runs that are missing, and return the graphs of all, best first."""
+        request, label = self._request, "Factors" if progress else None
+        for number in with_progress(range(len(runs), self._planned), label):
+            if is_over(runs, request.effort):
                 break
-            runs.append(Run(scoring, request.seed, number).met(self._starts(), runs))
+            runs.append(Run(self._scoring, request.seed, number).met(self._starts, runs))
             on_run()
-        ranked = in_order(runs)
-        refined = scoring.of_draft(draft_of(self._mag, scoring), most_steps=100)
-        plain = scoring.at_best_dispersion(refined)[0] if refined else inf
-        plain = min([plain, *(met.score for met in ranked if not met.factors)])
+        return in_order(runs)
+
+    def best(self, ranked: list[Met]) -> FactorModel:
+        plain, called_for = self._least_without_factor(ranked), []
         if ranked and ranked[0].score < plain and ranked[0].factors:
             called_for = [met for met in by_expected_errors(ranked) if met.score < plain]
-            for met in called_for[:_FINALISTS]:
-                fit = self._fitted(met.equations)
-                if fit.converged and not fit.improper and not fit.unidentified:
-                    return FactorModel(
-                        fit.member,
-                        fit,
-                        class_under(fit.member, request.knowledge),
-                        plain - met.score,
-                        met.dispersion,
-                    )
-        graph = on_margin(MixedGraph(nodes=self._columns), self._mag, "mixed")
+        return self.first_proper(called_for, ranked, self._mag)
+
+    def first_proper(self, wanted: list[Met], ranked: list[Met], mag: Masks) -> FactorModel:
+        """Return the first ``wanted`` graph whose fit is proper and identified, or else the MAG."""
+        knowledge = self._request.knowledge
+        for met in wanted[:_FINALISTS]:
+            fit = self._fitted(met.equations)
+            if fit.converged and not fit.improper and not fit.unidentified:
+                lead = self._least_without_factor(ranked) - met.score
+                pag = class_under(fit.member, knowledge)
+                return FactorModel(fit.member, fit, pag, lead, met.dispersion)
+        graph = on_margin(MixedGraph(nodes=self._columns), mag, "mixed")
         fit = fit_to(self._estimate, graph)
         return FactorModel(
-            graph, fit, class_under(graph, request.knowledge), was_searched=bool(planned)
+            graph, fit, class_under(graph, knowledge), was_searched=bool(self._planned)
         )
+
+    def statistics(self, met: Met | None, dispersion: float) -> Matrix:
+        """Return the size of each edge's z-statistic in a graph, or else in the MAG."""
+        scoring = self._scoring.at(dispersion)
+        model = scoring.scored(met.equations) if met else self._scored_mag
+        if model is None:
+            return np.zeros(0)
+        values, places = model.equations.values.take(model.places), model.places
+        is_edge = scoring.costs(model.equations.size).take(places) > 0
+        return np.asarray(abs(values) * np.sqrt(scoring.rows / model.inverse.diagonal()))[is_edge]
+
+    @cached_property
+    def _scored_mag(self) -> Scored | None:
+        return self._scoring.of_draft(draft_of(self._mag, self._scoring), most_steps=100)
+
+    def _least_without_factor(self, ranked: list[Met]) -> float:
+        own = self._scoring.at_best_dispersion(self._scored_mag)[0] if self._scored_mag else inf
+        return min([own, *(met.score for met in ranked if not met.factors)])
 
     def _starts(self) -> list[Draft]:
         scoring, guess = self._scoring, self._request.start
@@ -256,18 +279,6 @@ class _Search:
         slopes, errors = (found.slopes * flip)[at], (found.errors * flip)[at]
         start = Equations.of(slopes, errors, found.arrows[at], found.links[at], observed)
         return fit_to(self._estimate, graph, start)
-
-
-def _without_units(observations: Observations) -> tuple[Matrix, Observations]:
-    """Return a sign for each column, and correlations that no change of units alters by a bit.
-
-    Annealing would else turn the smallest difference into another graph.
-    """
-    correlation, rows, noise = observations
-    signs = np.where(correlation[0] < 0, -1.0, 1.0)
-    decimals = 9 if np.linalg.eigvalsh(correlation)[0] > 1e-6 else 15
-    rounded = (correlation * signs * signs[:, None]).round(decimals) + 0.0
-    return signs, Observations(rounded, rows, noise.round(6))
 
 
 def _factor_names(factors: int, taken: Sequence[Node]) -> list[Node]:

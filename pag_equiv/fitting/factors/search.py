@@ -4,7 +4,7 @@ Each step makes a move, climbs from there, and then accepts or refuses the whole
 those before it only through what they `Met`, so a search can be saved and resumed between runs.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import inf, log
 from random import Random
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from .scoring import Scored, Scoring, mag_of
 # The last of the runs begins at the best graph so far.
 RUNS, MOVES_A_NODE = 8, 14
 LEAST_NODES, MOST_NODES = 12, 30
-AGREEING, _SAME = 5, 0.5
+AGREEING, SCREENING, _SAME = 5, 2, 0.5
 # Temperatures, as shares of an edge's cost.
 HOT, COLD = 0.6, 0.15
 # A run keeps this many graphs, if they score within this of its best.
@@ -58,6 +58,12 @@ def have_agreed(runs: Sequence[Sequence[Met]], effort: int) -> bool:
     return sum(end < min(ends) + _SAME for end in ends) >= AGREEING * effort
 
 
+def show_no_factor(runs: Sequence[Sequence[Met]], effort: int) -> bool:
+    """Say whether the first runs have found no factor. Later ones then hardly ever find one."""
+    ranked = in_order(runs)
+    return len(runs) >= SCREENING * effort and not (ranked and ranked[0].factors)
+
+
 class Run:
     """One run of annealing. It keeps the good graphs that it meets."""
 
@@ -66,7 +72,7 @@ class Run:
         self._rng, self._number = Random(f"{seed} {number}"), number
         self._met: dict[bytes, Met] = {}
 
-    def met(self, starts: Sequence[Draft], earlier: Sequence[Sequence[Met]]) -> list[Met]:
+    def met(self, starts: Callable[[], list[Draft]], earlier: Sequence[Sequence[Met]]) -> list[Met]:
         """The first run begins at the best of the ``starts``."""
         best = next(iter(in_order(earlier)), None)
         if best is not None and best.dispersion > 1:
@@ -77,7 +83,7 @@ class Run:
             if self._number % 2 or exact > best.score + NEAR:
                 self._take(best.dispersion)
         if best is None:
-            climbed = filter(None, map(self._climbed, starts))
+            climbed = filter(None, map(self._climbed, starts()))
             start = min(climbed, key=lambda model: model.score, default=None)
         elif self._number % RUNS == RUNS - 1:
             start = self._climbed(self._scoring.scored(best.equations))
