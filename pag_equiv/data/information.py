@@ -27,6 +27,11 @@ class Information:
         self._single = 1 / seen.diagonal() - 1
         self._joint = 1 / seen - 1 - self._single - self._single[:, None]
 
+    @property
+    def parts(self) -> tuple[Floats, Floats, Floats]:
+        """Each column's own variance, and what it and each pair add to that of an estimate."""
+        return self._own, self._single, self._joint
+
     def as_noise(self) -> Floats:
         """Return the variance of an error of measurement that would hide as much of each column."""
         return self._own * self._single
