@@ -2,7 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from pag_equiv.fitting.factors import finding, search
-from pag_equiv.fitting.probabilities import target
+from pag_equiv.fitting.probabilities import chains, exploration, posterior
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
@@ -32,9 +32,11 @@ def pytest_make_collect_report(collector):
 
 @pytest.fixture
 def short_chains(monkeypatch):
-    monkeypatch.setattr(target, "STEPS_A_NODE", 100)
-    monkeypatch.setattr(target, "DRAWS", 60)
-    monkeypatch.setattr(target, "usual_moves", lambda nodes: 600)
+    monkeypatch.setattr(chains, "WORK_A_NODE", 5e5)
+    monkeypatch.setattr(chains, "DRAWS", 60)
+    monkeypatch.setattr(posterior, "ROUNDS", 2)
+    monkeypatch.setattr(exploration, "usual_moves", lambda nodes: 600)
+    monkeypatch.setattr(search, "MOVES_A_NODE", 2)
 
 
 @pytest.fixture

@@ -108,10 +108,13 @@ def _factors_record(model: FactorModel) -> dict[str, Any]:
 
 def _posterior_record(posterior: Posterior, truth: MixedGraph | None) -> dict[str, Any]:
     names = "model", "why_model", "converged", "error", "penalty", "power", "start_probability"
+    edges = posterior.edge_probabilities(errors=posterior.diagnostics is not None)
     classes = zip(posterior.graphs[:MOST_CLASSES], posterior.probabilities, strict=False)
     return {name: getattr(posterior, name) for name in names} | {
         "checks": [check._asdict() | {"grade": check.grade} for check in posterior.checks],
-        "edges": posterior.edge_probabilities().to_dict("records"),
+        "edges": edges.to_dict("records"),
+        "chance_of_a_factor": posterior.factors and posterior.chance_of_a_factor,
+        "factors": posterior.factor_probabilities().to_dict("records"),
         "classes_drawn": len(posterior.graphs),
         "classes": [graph_record(graph) | {"probability": p} for graph, p in classes],
         "true_class_probability": truth and posterior.probability_of(truth),

@@ -270,7 +270,7 @@ def _weigh_graph(
         return
     if codes := codes_of_many_levels(data[list(graph.observed)]):
         warnings.warn(
-            f"The columns {listing(codes)} look like codes, and the fit takes them as amounts. If "
+            f"The columns {listing(codes)} look like codes, and the fit takes them as numbers. If "
             "they are categories, do not rely on it.",
             Note,
             stacklevel=3,

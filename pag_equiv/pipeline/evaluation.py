@@ -95,7 +95,7 @@ def evaluate(
         Improve each graph on its own rows, by `fitting.refine`.
     factors : bool, default False
         Add `fitting.find_factors`, and select the PAG of its graph. Each resample gets a search of
-        its own. FCI is bounded as for a posterior.
+        its own. FCI is bounded as for a posterior, which weighs factors by itself.
     posterior : bool, default False
         Add `fitting.posterior`, and select its ``best``. Unless told otherwise, FCI then runs with
         ``depth=3`` and ``pds_depth=2``.
@@ -150,11 +150,6 @@ def evaluate(
         raise TypeError(
             f"Expected a store, not {type(store).__name__}. "
             "Pass store=pag_equiv.adapters.EvaluationFolder(path)."
-        )
-    if factors and posterior:
-        raise PagEquivError(
-            "The posterior weighs graphs without factors, so the two would select different "
-            "graphs. Ask for factors=True or for posterior=True."
         )
     learner, levels = _with_options(learner, options or {})
     covariates, notes = list(as_covariates(covariates)), Notes()

@@ -16,8 +16,7 @@ from ..equivalence.model import INVALID, model_of, require_same_nodes
 from ..errors import PagEquivError
 from ..fitting.factors.factor_model import FactorModel
 from ..fitting.factors.finding import FactorRequest, Runs, names_in, with_factors
-from ..fitting.probabilities.chains import Draws
-from ..fitting.probabilities.posterior import Posterior, Request, weighed
+from ..fitting.probabilities.posterior import Posterior, Request, Sampling, weighed
 from ..fitting.search.refining import PENALTY, refined
 from ..graph.mixed_graph import MixedGraph, require_graph
 from ..graph.nodes import Node
@@ -62,7 +61,7 @@ class Method:
     def posterior_of(self, data: Data) -> Posterior:
         """Take every step on all rows, for a method with a posterior."""
         method, prepared = self.suited_to(data)
-        return method.weigh(prepared, method.whole_outcome(prepared).graph, {}, lambda: None)[0]
+        return method.weigh(prepared, method.run(prepared)[0].graph, Sampling(), lambda: None)[0]
 
     def prepare(self, data: Data) -> Prepared:
         """A learner that is told to drop incomplete rows has them dropped for every step."""
@@ -140,13 +139,14 @@ class Method:
         self,
         prepared: Prepared,
         start: MixedGraph,
-        chains: dict[int, Draws],
-        on_chain: Callable[[], None],
+        sampling: Sampling,
+        on_step: Callable[[], None],
         jobs: int | None = None,
         progress: bool = False,
     ) -> tuple[Posterior, str]:
-        request = Request((start,), self.knowledge, self.seed, self.effort)
-        return weighed(prepared, request, chains, on_chain, jobs, progress)
+        taken = names_in(prepared.data)
+        request = Request((start,), self.knowledge, self.seed, self.effort, taken=taken)
+        return weighed(prepared, request, sampling, on_step, jobs, progress)
 
     def without_knowledge(self, prepared: Prepared, own: Outcome, progress: bool) -> MixedGraph:
         """Return what the data alone give, where ``own`` is the outcome with the knowledge."""

@@ -17,7 +17,7 @@ class Evaluation(Findings):
     posterior : Posterior or None
         The probabilities of classes, edges and effects, if they were asked for.
     factors : FactorModel or None
-        The graph with factors, if it was asked for. ``best`` is then its PAG.
+        The posterior's graph with factors, or else the search's, whose PAG is then ``best``.
     learned : MixedGraph
         The learner's graph from all rows, after any repair and refining.
     graphs, resamples, failures : tuple

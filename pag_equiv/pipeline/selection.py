@@ -72,7 +72,7 @@ def evaluation_of(
         for _, outcome in work.levels:  # anew, if another model was settled on since
             _examine(outcome.graph, work, examiner)
     choice: Choice | None
-    if work.factors is not None:
+    if work.factors is not None and posterior is None:
         choice = _choice(work.factors.pag, FACTORS, False, evidence)
         choice = choice._replace(fit=Goodness.of(work.factors.fit))
     elif posterior is None:
@@ -120,7 +120,7 @@ def evaluation_of(
         obstacle_to_fit=evidence.obstacle,
         without_knowledge=work.without_knowledge,
         posterior=posterior,
-        factors=work.factors,
+        factors=posterior.factors if posterior else work.factors,
         conflicts=tuple(work.conflicts),
     )
 

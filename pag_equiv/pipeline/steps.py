@@ -16,6 +16,7 @@ from ..equivalence.model import INVALID, model_of
 from ..errors import Disagreement, Note, PagEquivError, RowsDropped
 from ..fitting.effects.balance import failed_balance
 from ..fitting.examiner import Examiner
+from ..fitting.probabilities.posterior import Sampling
 from ..parallel import as_finished
 from ..parallel.failures import TransferError, failure_text
 from ..parallel.messages import ignoring
@@ -149,9 +150,9 @@ class Steps:
             start, save = work.levels[0][1].graph, partial(self.store.save, work)
             with errors_named(work.settings.source), self._noting():
                 work.posterior, kind = self.method.weigh(
-                    self.prepared, start, work.chains, save, self.jobs, self.progress
+                    self.prepared, start, work.sampling, save, self.jobs, self.progress
                 )
-            work.chains = {}
+            work.sampling = Sampling()
             examiner.settle(kind)
             self.store.save(work)
         later = tuple((node, covariate) for node, covariate in work.settings.later_covariates)

@@ -9,8 +9,7 @@ from ..errors import Disagreement
 from ..fitting.examiner import Evidence
 from ..fitting.factors.factor_model import FactorModel
 from ..fitting.factors.finding import Runs
-from ..fitting.probabilities.chains import Draws
-from ..fitting.probabilities.posterior import Posterior
+from ..fitting.probabilities.posterior import Posterior, Sampling
 from ..graph.mixed_graph import MixedGraph
 from ..parallel.failures import is_machine_failure
 from .method import Outcome
@@ -25,8 +24,8 @@ class Work:
     ``levels`` holds the runs on all rows, best first, each with its values of the options.
     ``medians`` goes by the number of resamples. ``resamples`` maps each number, from 0, to its
     outcome or to why the learner failed. ``without_knowledge`` is the best run's graph from the
-    data alone, if there is knowledge. ``chains`` are the finished ones of an unfinished posterior,
-    and ``factor_runs`` those of an unfinished search for factors.
+    data alone, if there is knowledge. ``sampling`` is what an unfinished posterior has done,
+    and ``factor_runs`` are the runs of an unfinished search for factors.
     ``conflicts`` are those of the ``notes`` that are a `Disagreement`. ``unstated`` holds
     ``"model"`` and ``"test"`` if they are defaults, which give way to those of saved work.
     """
@@ -39,7 +38,7 @@ class Work:
     notes: list[str] = field(default_factory=list)
     resamples: dict[int, Outcome | str] = field(default_factory=dict)
     without_knowledge: MixedGraph | None = None
-    chains: dict[int, Draws] = field(default_factory=dict)
+    sampling: Sampling = field(default_factory=Sampling)
     posterior: Posterior | None = None
     factor_runs: Runs = field(default_factory=dict)
     factors: FactorModel | None = None

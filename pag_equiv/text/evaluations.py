@@ -234,6 +234,8 @@ def edge_table(found: Findings) -> TextTable:
 
 def graph_tables(found: Findings) -> list[TextTable]:
     """The selected graph. A factor stands in place of the clique that it explains."""
+    if found.posterior:
+        return probabilities.tables(found.posterior)
     if found.factors and found.factors.graph.latent:
         return factors.tables(found.factors)
     return [edge_table(found)]

@@ -90,6 +90,8 @@ def left_open(fit: Fit) -> list[str]:
 
 
 def on_lead(lead: float) -> str:
+    if lead <= 0:  # a posterior reports a factor by the sum over many graphs
+        return "This graph alone scores no better than the best that was found without a factor."
     return (
         f"This graph scores {lead:,.1f} better than the best that was found without a factor, in "
         "deviance plus penalty. The search may miss a better graph."

@@ -27,6 +27,7 @@ from ..graph.mixed_graph import MixedGraph
 from ..graph.nodes import Node
 from ..knowledge.statements import Knowledge
 from . import formatting
+from .factors import left_open, loadings_of, on_dispersion
 from .formatting import Spell, TextTable, amount, counted, on_codings, paragraphs, sentences
 
 # An edge with this probability counts as likely. The calibration was measured at it.
@@ -100,6 +101,10 @@ def pair_chances(weights: Weights) -> list[PairChances]:
 
 def edge_table(weights: Weights, least_rival: float = 0.1) -> TextTable:
     """List the selected graph's edges, and the pairs that it leaves out against the odds."""
+    return _table_of(pair_chances(weights), least_rival)
+
+
+def _table_of(pairs: list[PairChances], least_rival: float = 0.1) -> TextTable:
     rows = [
         (
             rightward(row.a, row.edge, row.b) if row.edge else _no_edge(row.a, row.b),
@@ -109,10 +114,57 @@ def edge_table(weights: Weights, least_rival: float = 0.1) -> TextTable:
             if row.rival_probability >= least_rival
             else "",
         )
-        for row in pair_chances(weights)
+        for row in pairs
         if row.edge or row.adjacent > 0.5
     ]
     return TextTable(("edge", "probability", "any edge", "or else"), rows)
+
+
+def factor_table(weights: Weights) -> TextTable:
+    chances = {(factor, column): p for factor, column, p in weights.factor_chances}
+    rows = []
+    for factor, loadings in loadings_of(weights.factors.fit).items() if weights.factors else ():
+        columns = (
+            f"{format_name(v)} {size:.2f} ({chance(chances[factor, v])})" for v, size in loadings
+        )
+        rows.append((format_name(factor), chance(chances[factor, None]), ", ".join(columns)))
+    return TextTable(("factor", "probability", "its columns: loading (probability)"), rows)
+
+
+def _joined_by_factors(weights: Weights) -> set[frozenset[Node]]:
+    """Return the pairs that the reported graph's PAG joins, and that graph itself does not."""
+    if weights.factors is None:
+        return set()
+    in_pag, drawn = (
+        {frozenset((edge.a, edge.b)) for edge in graph.edges}
+        for graph in (weights.factors.pag, weights.factors.graph)
+    )
+    return in_pag - drawn
+
+
+def tables(weights: Weights) -> list[TextTable]:
+    """A factor stands in place of the clique that it explains."""
+    explained = _joined_by_factors(weights)
+    others = [row for row in pair_chances(weights) if frozenset((row.a, row.b)) not in explained]
+    return [table for table in (factor_table(weights), _table_of(others)) if table.rows]
+
+
+def on_factors(weights: Weights) -> str | None:
+    if (model := weights.factors) is None or not model.was_searched:
+        return None
+    if not model.graph.latent:
+        return (
+            "No factor, or hidden variable behind three or more columns, is reported. The "
+            f"probability that there is any is {chance(weights.chance_of_a_factor)}."
+        )
+    explained = _joined_by_factors(weights)
+    left_out = sum(frozenset((edge.a, edge.b)) in explained for edge in weights.best.edges)
+    return sentences(
+        "A factor is a hidden variable behind three or more columns.",
+        f"Factors explain {counted(left_out, 'edge')} of the selected graph." if left_out else None,
+        on_dispersion(model.dispersion),
+        *left_open(model.fit),
+    )
 
 
 def rightward(a: Node, token: str, b: Node) -> str:
@@ -207,10 +259,13 @@ def _either(names: list[str]) -> str:
 
 
 def on_convergence(weights: Weights) -> str:
-    error = f"the largest standard error of an edge's probability is {weights.error:.2f}"
+    error = f"the largest Monte Carlo error of an edge's probability is {weights.error:.2f}"
     if weights.converged:
-        return f"The independent chains agree: {error}."
-    return f"The independent chains do NOT agree: {error}. Run with effort={4 * weights.effort}."
+        return f"The chains have converged: {error}."
+    return (
+        f"The chains have NOT converged within their budget: {error}. "
+        f"Run with effort={4 * weights.effort}."
+    )
 
 
 def class_chance(weights: Weights, probability: float) -> str:
@@ -247,6 +302,7 @@ def on_truth(weights: Weights, truth: MixedGraph) -> str:
 def on_posterior(weights: Weights, start: str = "the start") -> list[str]:
     return [
         on_edges(weights),
+        *filter(None, [on_factors(weights)]),
         on_model(weights),
         on_assumptions(weights),
         on_convergence(weights),
@@ -255,8 +311,8 @@ def on_posterior(weights: Weights, start: str = "the start") -> list[str]:
 
 
 def of_posterior(weights: Weights, spell: Spell = str) -> str:
-    table = edge_table(weights)
-    return paragraphs(table.text() if table.rows else None, spell("\n".join(on_posterior(weights))))
+    shown = [table.text() for table in tables(weights)]
+    return paragraphs(*shown, spell("\n".join(on_posterior(weights))))
 
 
 def with_interval(found: Effect | Interval) -> str:

@@ -126,7 +126,6 @@ def on_tables():
     unsettled = SimpleNamespace(error=0.2, converged=False, effort=1)
     yield fitting.posterior, partial(on_convergence, unsettled)
     yield case(pipeline.evaluate, DATA, adapters.run_fci, effort=2)
-    yield case(pipeline.evaluate, DATA, adapters.run_fci, factors=True, posterior=True)
     yield from learning(DATA, test="chisq")
     yield from learning(CODES.assign(A=ROWS), test="chisq")
     yield from learning(TABLES["few rows"], alpha=0.99)

@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 
 import pag_equiv as pe
-from pag_equiv.adapters import EvaluationFolder, read_evaluation, run_fci
+from pag_equiv.adapters import EvaluationFolder, read_evaluation, read_graph, run_fci
 from pag_equiv.adapters.views.data_records import evaluation_record
 from pag_equiv.fitting import Covariance, posterior
 from pag_equiv.fitting.probabilities import posterior as posterior_module
-from pag_equiv.fitting.probabilities.chains import run_chain
+from pag_equiv.fitting.probabilities import target
+from pag_equiv.fitting.probabilities.chains import run_round
 from pag_equiv.pipeline import evaluate
 from pag_equiv.simulation import simulate_data
 from tests.fitting.probabilities.cases import TRUTH, WEAK
@@ -22,6 +23,8 @@ KNOWLEDGE = pe.Knowledge([["A"], ["X"]])
 def assert_same(one, other):
     assert (one.graphs, one.counts, one.best) == (other.graphs, other.counts, other.best)
     assert (str(one), one.effect("X", "Y")) == (str(other), other.effect("X", "Y"))
+    assert one.edge_probabilities(errors=True).equals(other.edge_probabilities(errors=True))
+    assert (one.factors.graph, one.factor_chances) == (other.factors.graph, other.factor_chances)
 
 
 def test_it_is_the_posterior_from_the_bounded_learners_graph():
@@ -47,22 +50,23 @@ def test_it_is_scored_against_a_truth():
 def test_it_resumes_by_chain_and_is_read_back_whole(tmp_path, monkeypatch):
     ran = []
 
-    def counted(chain):
-        ran.append(chain.number)
-        if len(ran) == 3:
+    def counted(task):
+        ran.append((task.number, task.chain))
+        if len(ran) in (3, 7):
             raise KeyboardInterrupt
-        return run_chain(chain)
+        return run_round(task)
 
     run = partial(evaluate, WEAK, run_fci, posterior=True, knowledge=KNOWLEDGE)
     whole, folder = run().posterior, EvaluationFolder(tmp_path)
-    monkeypatch.setattr(posterior_module, "run_chain", counted)
-    with pytest.raises(KeyboardInterrupt):
-        run(store=folder)
+    monkeypatch.setattr(posterior_module, "run_round", counted)
+    for _ in range(2):
+        with pytest.raises(KeyboardInterrupt):
+            run(store=folder)
     assert "The posterior has not finished" in str(read_evaluation(tmp_path))
     assert_same(run(store=folder).posterior, whole)
     assert_same(run(store=folder).posterior, whole)
     assert_same(read_evaluation(tmp_path).posterior, whole)
-    assert ran == [0, 1, 2, 2, 3]
+    assert ran == [(0, 0), (0, 1), (0, 2), (0, 2), (0, 3), (1, 0), (1, 1), (1, 1), (1, 2), (1, 3)]
 
     longer = run(store=folder, effort=2).posterior
     assert sum(longer.counts) == 2 * sum(whole.counts)
@@ -77,6 +81,65 @@ def test_another_runs_posterior_is_refused(tmp_path):
     path.write_text(json.dumps(json.loads(path.read_text()) | {"run": "other"}))
     with pytest.raises(pe.PagEquivError, match="belongs to another evaluation"):
         read_evaluation(tmp_path)
+
+
+def interrupted(folder, monkeypatch):
+    """Leave two finished chains in the folder."""
+
+    def two_only(task):
+        if task.chain == 2:
+            raise KeyboardInterrupt
+        return run_round(task)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(posterior_module, "run_round", two_only)
+        with pytest.raises(KeyboardInterrupt):
+            evaluate(WEAK, run_fci, posterior=True, store=EvaluationFolder(folder))
+
+
+def test_chains_of_another_target_are_never_pooled(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(target, "PSEUDO_EDGES", 400)
+        interrupted(tmp_path, monkeypatch)
+    resumed = evaluate(WEAK, run_fci, posterior=True, store=EvaluationFolder(tmp_path))
+    assert_same(resumed.posterior, evaluate(WEAK, run_fci, posterior=True).posterior)
+
+
+def test_chains_that_do_not_say_what_they_drew_from_are_run_anew(tmp_path, monkeypatch):
+    interrupted(tmp_path, monkeypatch)
+    path, empty = tmp_path / "posterior.json", {"parents": [[]] * 5, "siblings": [[]] * 5}
+    old = {"run": json.loads(path.read_text())["run"], "chains": {"0": [empty | {"count": 250}]}}
+    path.write_text(json.dumps(old))
+    resumed = evaluate(WEAK, run_fci, posterior=True, store=EvaluationFolder(tmp_path))
+    assert_same(resumed.posterior, evaluate(WEAK, run_fci, posterior=True).posterior)
+
+
+def test_a_damaged_posterior_is_named_and_not_trusted(tmp_path):
+    evaluate(WEAK, run_fci, posterior=True, store=EvaluationFolder(tmp_path))
+    path = tmp_path / "posterior.json"
+    whole = json.loads(path.read_text())
+    older = {k: v for k, v in whole.items() if k not in ("checksum", "diagnostics")}
+    for record in (
+        whole | {"counts": [1, *whole["counts"][1:]]},
+        whole | {"power": 0.5},
+        {key: value for key, value in whole.items() if key != "checksum"},
+        older | {"counts": whole["counts"][1:]},
+        older | {"counts": [-1, *whole["counts"][1:]]},
+    ):
+        path.write_text(json.dumps(record))
+        with pytest.raises(pe.PagEquivError, match=r"posterior\.json: It is damaged"):
+            read_evaluation(tmp_path)
+
+
+def test_its_factors_are_the_evaluations_and_are_saved(tmp_path):
+    truth = pe.MixedGraph.from_text("A <-- U --> X; B <-- U --> Y; U --> Z", latent=["U"])
+    data, folder = simulate_data(truth, 1000, seed=1), EvaluationFolder(tmp_path)
+    result = evaluate(data, run_fci, posterior=True, factors=True, store=folder)
+    assert result.factors is result.posterior.factors
+    assert (result.best, result.choice.origin) == (pe.to_pag(truth), "posterior")
+    assert "Factors explain 10 edges" in str(result)
+    assert str(read_evaluation(tmp_path)) == str(result)
+    assert read_graph(tmp_path / "factors.json") == result.factors.graph
 
 
 def test_gaps_words_and_covariates_cost_no_row():

@@ -13,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pag_equiv.errors import PagEquivError
+from pag_equiv.fitting.probabilities.posterior import Sampling
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.pipeline.learners import require_lasting
 from pag_equiv.pipeline.method import Outcome
@@ -109,7 +110,7 @@ class EvaluationFolder:
             )
             resumed = replace(saved, settings=settings, truth=fresh.truth)
             if settings.posterior and settings.effort > earlier.effort:
-                resumed.posterior, resumed.chains = None, {}
+                resumed.posterior, resumed.sampling = None, Sampling()
             elif earlier.posterior:
                 resumed.settings = replace(settings, effort=earlier.effort)
             yield resumed
@@ -149,8 +150,8 @@ class EvaluationFolder:
             write_whole(self._path / POSTERIOR, _lines_of(record))
         write_whole(self._path / SETTINGS, _lines_of(records.settings_record(work, self._run)))
         write_whole(self._path / FINDINGS, _lines_of(records.findings_record(work, self._run)))
-        if work.factors is not None:
-            write_whole(self._path / FACTORS, json_graphs.render([work.factors.graph]).encode())
+        if (model := (work.posterior and work.posterior.factors) or work.factors) is not None:
+            write_whole(self._path / FACTORS, json_graphs.render([model.graph]).encode())
         if work.settings.factors:
             record = {"run": self._run} | factor_records.record_of(work)
             write_whole(self._path / FACTOR_SEARCH, _lines_of(record))

@@ -8,8 +8,10 @@ from pag_equiv.data.correlations import Correlations
 from pag_equiv.fitting.factors.drawn import DrawnFit, fit_drawn
 from pag_equiv.fitting.factors.equations import Equations, Observations
 from pag_equiv.fitting.factors.factor_model import FactorModel
+from pag_equiv.fitting.factors.finding import Runs
 from pag_equiv.fitting.factors.search import Met
 from pag_equiv.fitting.search.refining import class_under
+from pag_equiv.knowledge.statements import Knowledge
 from pag_equiv.pipeline.stores import Work
 
 from ..graphs.json_graphs import as_record, graph_of
@@ -17,19 +19,33 @@ from .evaluation_records import Record
 
 
 def record_of(work: Work) -> Record:
-    if (model := work.factors) is None:
-        runs = {
-            kind: [
-                [
-                    {"score": met.score, "dispersion": met.dispersion}
-                    | _equations_record(met.equations)
-                    for met in run
-                ]
-                for run in done
-            ]
-            for kind, done in work.factor_runs.items()
-        }
-        return {"runs": runs}
+    if work.factors is None:
+        return {"runs": runs_record(work.factor_runs)}
+    return model_record(work.factors)
+
+
+def add_to(work: Work, record: Record) -> None:
+    if "runs" in record:
+        work.factor_runs = runs_of(record["runs"])
+    else:
+        work.factors = model_of_record(record, work.settings.knowledge)
+
+
+def runs_record(runs: Runs) -> Record:
+    def of(met: Met) -> Record:
+        return {"score": met.score, "dispersion": met.dispersion} | _equations_record(met.equations)
+
+    return {kind: [list(map(of, run)) for run in done] for kind, done in runs.items()}
+
+
+def runs_of(record: Record) -> Runs:
+    def of(met: Record) -> Met:
+        return Met(float(met["score"]), _equations(met), float(met["dispersion"]))
+
+    return {kind: [list(map(of, run)) for run in done] for kind, done in record.items()}
+
+
+def model_record(model: FactorModel) -> Record:
     fit = model.fit
     assert isinstance(fit, DrawnFit)
     held = fit.correlations
@@ -48,16 +64,7 @@ def record_of(work: Work) -> Record:
     }
 
 
-def add_to(work: Work, record: Record) -> None:
-    if "runs" in record:
-        work.factor_runs = {
-            kind: [
-                [Met(float(met["score"]), _equations(met), float(met["dispersion"])) for met in run]
-                for run in done
-            ]
-            for kind, done in record["runs"].items()
-        }
-        return
+def model_of_record(record: Record, knowledge: Knowledge | None) -> FactorModel:
     held = record["correlations"]
     arrays = {name: np.array(held[name]) for name in ("matrix", "scales")}
     correlations = Correlations(**held | arrays | {"nodes": tuple(held["nodes"])})
@@ -66,10 +73,10 @@ def add_to(work: Work, record: Record) -> None:
     observations = Observations(correlations.matrix, record["rows"], np.array(record["noise"]))
     # The saved values are the maximum already, so this takes no step.
     fit = fit_drawn(graph, correlations, observations, codings, _equations(record["equations"]))
-    work.factors = FactorModel(
+    return FactorModel(
         graph,
         replace(fit, model_reason=record["why_model"]),
-        class_under(graph, work.settings.knowledge),
+        class_under(graph, knowledge),
         *(record[name] for name in ("lead", "dispersion", "was_searched")),
     )
 

@@ -1,14 +1,13 @@
 """The probability of each equivalence class, given the data. docs/probabilities.md has more."""
 
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
-from dataclasses import replace
+import warnings
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 from ...checks import require_integer
 from ...data.correlations import Covariance
@@ -17,11 +16,16 @@ from ...data.models import GAUSSIAN, require_model
 from ...data.prepared import Prepared
 from ...equivalence.classes import to_mag
 from ...equivalence.model import INVALID, model_of, require_same_nodes
-from ...equivalence.orientation import complete_pag
-from ...graph.masks import Masks
-from ...graph.mixed_graph import MixedGraph, bits_of, on_margin, require_graph, require_graphs
+from ...errors import Note
+from ...graph.edges import Edge
+from ...graph.mixed_graph import (
+    Graphs,
+    MixedGraph,
+    bits_of,
+    require_graph,
+    require_graphs,
+)
 from ...graph.nodes import Node
-from ...knowledge.restriction import restrict
 from ...knowledge.statements import Knowledge, later_covariates
 from ...parallel import as_finished
 from ...repairing.cost import VoteCost
@@ -30,12 +34,20 @@ from ...text import probabilities as words
 from ...text.formatting import html_of
 from ..assumptions import check_assumptions
 from ..deviance import choose_model, samples_of
+from ..factors.finding import FactorRequest, FactorSearch, Runs, names_in
+from ..factors.scoring import mag_of
+from ..factors.search import Met, have_agreed, show_no_factor
 from ..search.refining import on_nodes, without
 from ..search.regressions import constraints_of
-from .chains import CHANCE_OF_BIDIRECTED, MOST_ODDS_OF_AN_EDGE, WARM_UP, Draws, run_chain
+from .chains import CHAINS, ROUNDS, WARM_UP, Draws, Plan, extended, next_round, run_round
+from .classes import Classifier
+from .compiled import IS_COMPILED, wait_for_compiling
+from .convergence import Diagnostic, have_converged
+from .exploration import MOST_MET, Exploration
+from .factor_chances import DrawnFactors
 from .posterior_result import Weights, votes_of
 from .set_regressions import moments_of
-from .target import Exploration
+from .target import MOST_ODDS_OF_AN_EDGE
 
 
 class Posterior(Weights):
@@ -51,6 +63,13 @@ class Posterior(Weights):
         How often each class was drawn.
     best : MixedGraph
         The valid graph to report: the one with the fewest expected errors that a search found.
+    factors : FactorModel or None
+        The graph with factors to report: each of its factors has a probability of 0.5 or more. If
+        no factor has, it is a MAG of ``best``. It is None if only MAGs were weighed.
+    chance_of_a_factor : float
+        The probability that there is any factor.
+    factor_chances : tuple
+        The rows of `factor_probabilities`.
     model, model_in_words, why_model : str
         The model of the data, ``"gaussian"`` or ``"copula"``; its full name; and why ``"auto"``
         chose it, if it did.
@@ -63,11 +82,13 @@ class Posterior(Weights):
     power : float
         1, or less if a check failed: the likelihood was then raised to this power.
     error : float
-        The largest standard error of an edge's probability, from the spread among the chains.
+        The largest Monte Carlo standard error of an edge's probability.
+    diagnostics : dict or None
+        For each edge that was drawn, that error, its split R-hat and its effective draws.
     effort : int
         The ``effort`` that was asked for.
     constants : dict
-        The number of chains, their share of warm-up, and the constants of the prior.
+        The number of chains, their rounds and share of warm-up, and the constants of the prior.
     start_probability : float or None
         The probability of the first start's class, after any repair.
     is_start_valid : bool
@@ -112,15 +133,26 @@ class Request(NamedTuple):
     knowledge: Knowledge | None
     seed: int
     effort: int
+    factors: bool = True
+    taken: Collection[Node] = ()
+
+
+@dataclass
+class Sampling:
+    """What an unfinished posterior has done: the runs of its search for factors, and its chains."""
+
+    runs: Runs = field(default_factory=dict)
+    chains: dict[int, Draws] = field(default_factory=dict)
 
 
 def posterior(
     data: pd.DataFrame | Covariance,
     *,
-    start: MixedGraph | Iterable[MixedGraph] | None = None,
+    start: MixedGraph | Graphs | None = None,
     knowledge: Knowledge | None = None,
     model: str = "auto",
     covariates: Iterable[Node] = (),
+    factors: bool = True,
     seed: int = 0,
     effort: int = 1,
     drop_incomplete: bool = False,
@@ -130,29 +162,33 @@ def posterior(
     """
     Estimate how probable each equivalence class is, and with it each edge and each effect.
 
-    Four Markov chains draw MAGs by their likelihood, so hidden common causes are allowed for, and
-    selection and feedback are not. The probabilities assume linear relations, between the columns
-    or under the copula between the Gaussian variables behind them. The result says whether the
-    data break that, and whether the chains agree.
+    Four Markov chains draw graphs by their likelihood. These may have hidden causes of two columns
+    and factors behind many, but no selection or feedback. The probabilities assume linear
+    relations, between the columns or under the copula between the Gaussian variables behind them.
+    The result says whether the data break that, and whether the chains have converged.
 
     Parameters
     ----------
     data : pandas.DataFrame or Covariance
         A row for each case. Rows with missing values are used.
-    start : MixedGraph or iterable of MixedGraph, optional
+    start : MixedGraph, or iterable or dict of MixedGraph, optional
         Graphs to search from, valid or not, such as FCI's output. Their observed nodes are the
         columns to use. Without any, all columns but the covariates are used.
     knowledge : Knowledge, optional
-        Only MAGs that obey it are drawn, and the graphs are restricted by it.
+        Only graphs whose MAG obeys it are drawn, and the classes are restricted by it.
     model : {"auto", "gaussian", "copula"}, default "auto"
         The model of the data, as in `fit`. ``"auto"`` chooses, and says why.
     covariates : iterable of column names, optional
         Columns of any type that are causes and never effects. They are regressed out, and join
         each adjustment set.
+    factors : bool, default True
+        Weigh graphs with factors too, each by its PAG. False weighs MAGs alone, which is quicker,
+        and far too sure where a hidden variable has many children.
     seed : int, default 0
         The same seed gives the same result, whatever the columns' units and order, and ``jobs``.
     effort : int, default 1
-        Multiplies the length of the search and of the chains. Raise it if they do not agree.
+        Multiplies the length of the searches and of the chains. The chains run on by themselves
+        until they converge or their budget is spent, so raise it only after that.
     drop_incomplete : bool, default False
         Leave out the rows in which one of the columns used has a missing value.
     jobs : int, optional
@@ -176,6 +212,9 @@ def posterior(
     Statistical Review 63.
 
     Richardson and Spirtes (2002). Ancestral graph Markov models. Annals of Statistics 30.
+
+    Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021). Rank-normalization, folding, and
+    localization: an improved R-hat for assessing convergence of MCMC. Bayesian Analysis 16.
 
     Examples
     --------
@@ -204,24 +243,23 @@ def posterior(
         drop_incomplete=drop_incomplete,
         keep_gaps=True,
     )
-    request = Request(
-        tuple(starts), on_nodes(knowledge, prepared.columns, covariates), seed, effort
-    )
-    result = weighed(prepared, request, {}, lambda: None, jobs, progress)[0]
+    own = on_nodes(knowledge, prepared.columns, covariates)
+    request = Request(tuple(starts), own, seed, effort, bool(factors), names_in(data))
+    result = weighed(prepared, request, Sampling(), lambda: None, jobs, progress)[0]
     return replace(result, later_covariates=tuple(later_covariates(knowledge, covariates)))
 
 
 def weighed(
     prepared: Prepared,
     request: Request,
-    chains: dict[int, Draws],
-    on_chain: Callable[[], None],
+    sampling: Sampling,
+    on_step: Callable[[], None],
     jobs: int | None,
     progress: bool,
 ) -> tuple[Posterior, str]:
     """Return the result of `posterior`, and the kind of model that it took.
 
-    It runs the ``chains`` that are missing, and calls back after adding each.
+    It adds to the ``sampling`` what is missing, and calls back after each run and each round.
     """
     knowledge, samples = request.knowledge, samples_of(prepared)
     empty = MixedGraph(nodes=request.starts[0].observed if request.starts else prepared.columns)
@@ -234,33 +272,47 @@ def weighed(
         for sample in samples
     ]
     at, why_model = choose_model(prepared, samples, [search.best for search in searches])
-    checks = check_assumptions(samples[at], searches[at].best, prepared.notes)
-    planned = searches[at].chains(checks)
-    missing = [chain for chain in planned if chain.number not in chains]
-    for number, draws in as_finished(run_chain, missing, jobs, "Chains" if progress else None):
-        chains[number] = draws
-        on_chain()
-    graphs, counts = _classes(empty, [chains[number] for number in sorted(chains)], knowledge)
-    totals = tuple(counts.sum(axis=0).tolist())
-    own = prepared.estimate(GAUSSIAN)
+    sample, exploration = samples[at], searches[at]
+    if request.factors:
+        guess = request.starts[0] if request.starts else None
+        asked = FactorRequest(guess, knowledge, request.seed, request.effort, taken=request.taken)
+        search = FactorSearch(prepared, sample, asked, exploration.best)
+        with threadpool_limits(1, "blas"):
+            met = search.met(sampling.runs.setdefault(sample.kind, []), on_step, progress, _is_over)
+        best = mag_of(met[0].equations) if met and met[0].factors else exploration.best
+        checks = check_assumptions(sample, best, prepared.notes)
+        plan = exploration.with_factors(search, met, checks)
+    else:
+        checks = check_assumptions(sample, exploration.best, prepared.notes)
+        plan = exploration.among_mags(checks)
+    classifier = Classifier(empty, knowledge)
+    diagnostics = _run_chains(plan, sampling.chains, classifier, on_step, jobs, progress)
+    chains = [sampling.chains[number].graphs for number in range(CHAINS)]
+    graphs, counts = classifier.counted(chains)
+    own, space = prepared.estimate(GAUSSIAN), plan.target.space
     result = Posterior(
         graphs=graphs,
-        counts=totals,
-        best=_fewest_errors(graphs, totals, knowledge, progress),
-        model=samples[at].model,
-        model_in_words=samples[at].description,
+        counts=counts,
+        best=_fewest_errors(graphs, counts, knowledge, progress),
+        model=sample.model,
+        model_in_words=sample.description,
         why_model=why_model,
         checks=checks,
-        unchecked=tuple(compress(samples[at].nodes, samples[at].is_categorical)),
-        penalty=planned[0].target.penalty,
-        power=planned[0].target.power,
-        error=_largest_error(graphs, counts),
+        unchecked=tuple(compress(sample.nodes, sample.is_categorical)),
+        penalty=plan.target.penalty,
+        power=plan.target.power,
+        error=max((each.error for each in diagnostics.values()), default=0.0),
+        diagnostics=diagnostics,
         effort=request.effort,
         constants={
-            "chains": len(planned),
+            "chains": CHAINS,
+            "rounds": sampling.chains[0].rounds,
             "warm_up": WARM_UP,
-            "chance_of_bidirected": CHANCE_OF_BIDIRECTED,
+            "chance_of_bidirected": space.chance_of_bidirected,
             "most_odds_of_an_edge": MOST_ODDS_OF_AN_EDGE,
+            "strength": space.strength,
+            "discount": space.discount,
+            "most_factors": plan.target.places,
         },
         start_probability=None,
         is_start_valid=all(model_of(start).status != INVALID for start in request.starts[:1]),
@@ -268,46 +320,60 @@ def weighed(
         covariates=prepared.covariates,
         correlations=own.correlations,
         codings=own.codings,
-        moments=moments_of(prepared, samples[at].kind),
+        moments=moments_of(prepared, sample.kind),
         table=prepared.rows_kept(),
     )
     if repaired:
         result = replace(result, start_probability=result.probability_of(repaired[0]))
-    return result, samples[at].kind
+    if request.factors:
+        drawn = DrawnFactors([graph for chain in chains for graph in chain], len(sample.nodes))
+        chances = {edge: each.probability for edge, each in diagnostics.items()}
+        wanted = drawn.to_report(met[:MOST_MET], classifier, chances)
+        with threadpool_limits(1, "blas"):
+            model = search.first_proper(wanted, met, bits_of(to_mag(result.best)).masks)
+        result = replace(
+            result,
+            factors=model,
+            factor_chances=drawn.chances(model.graph),
+            chance_of_a_factor=drawn.chance_of_any,
+        )
+    return result, sample.kind
 
 
-def _classes(
-    empty: MixedGraph, chains: list[Draws], knowledge: Knowledge | None
-) -> tuple[tuple[MixedGraph, ...], NDArray[np.int64]]:
-    """Return a graph for each class, commonest first, and its draws, with a row for each chain."""
-    graphs: dict[Hashable, MixedGraph] = {}
-    counts: dict[Hashable, list[int]] = {}
-
-    def graph_of(mag: Masks) -> Hashable:
-        pag = complete_pag(mag)
-        if (key := pag.key()) not in graphs:
-            counts[key] = [0] * len(chains)
-            if knowledge is None:
-                graphs[key] = on_margin(empty, pag.masks(), "pag", pag.circled())
-            else:
-                graphs[key] = restrict(on_margin(empty, mag, "mixed"), knowledge)
-        return key
-
-    for number, draws in enumerate(chains):
-        for mag, count in draws:
-            counts[graph_of(mag)][number] += count
-    order = sorted(graphs, key=lambda key: -sum(counts[key]))
-    return tuple(graphs[key] for key in order), np.array([counts[key] for key in order]).T
+def _is_over(runs: list[list[Met]], effort: int) -> bool:
+    return show_no_factor(runs, effort) or have_agreed(runs, effort)
 
 
-def _largest_error(graphs: tuple[MixedGraph, ...], counts: NDArray[np.int64]) -> float:
-    tallies: list[Counter[Hashable]] = [Counter() for _ in counts]
-    for tally, row in zip(tallies, counts / counts.sum(axis=1, keepdims=True), strict=True):
-        for graph, share in zip(graphs, row.tolist(), strict=True):
-            if share:
-                tally.update(dict.fromkeys(graph.edges, share))
-    shares = [[tally[edge] for tally in tallies] for edge in set().union(*tallies)]
-    return float(np.std(shares, axis=1, ddof=1).max() / len(tallies) ** 0.5) if shares else 0.0
+def _run_chains(
+    plan: Plan,
+    chains: dict[int, Draws],
+    classifier: Classifier,
+    on_round: Callable[[], None],
+    jobs: int | None,
+    progress: bool,
+) -> dict[Edge, Diagnostic]:
+    """Lengthen the ``chains`` until they have converged, or have had all their rounds."""
+    if not IS_COMPILED:
+        note = "numba is not installed, so the chains run over a hundred times as slowly."
+        warnings.warn(f"{note} On an Intel Mac it needs Python 3.13 or older.", Note, stacklevel=4)
+    wait_for_compiling()
+    key = plan.key()
+    steps = plan.proposals.steps(plan.target.places, plan.target.space.has_factors)
+    for number in range(CHAINS):
+        if number not in chains or chains[number].key != key:
+            chains[number] = Draws(key, 0, [])
+    for rounds in range(max(1, *(draws.rounds for draws in chains.values())), ROUNDS + 1):
+        while behind := [number for number in range(CHAINS) if chains[number].rounds < rounds]:
+            tasks = [next_round(plan, steps, number, chains[number]) for number in behind]
+            label = f"Chains, round {rounds} of at most {ROUNDS}" if progress else None
+            advice = "they are compiled on first use" if rounds == 1 else None
+            for number, graphs in as_finished(run_round, tasks, jobs, label, advice):
+                chains[number] = extended(chains[number], graphs)
+                on_round()
+        diagnostics = classifier.diagnostics([chains[number].graphs for number in range(CHAINS)])
+        if have_converged(diagnostics.values()):
+            break
+    return diagnostics
 
 
 def _fewest_errors(

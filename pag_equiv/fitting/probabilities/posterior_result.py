@@ -16,7 +16,7 @@ from ...equivalence.classes import to_pag
 from ...equivalence.model import INVALID, model_of, require_same_nodes
 from ...errors import PagEquivError, listing
 from ...graph.bitsets import NodeSet, members
-from ...graph.edges import tokens_by_pair
+from ...graph.edges import Edge, tokens_by_pair
 from ...graph.mixed_graph import MixedGraph, bits_of, require_graph
 from ...graph.nodes import Node, as_node, reading_order
 from ...graph.spelling import did_you_mean, require_columns
@@ -26,13 +26,16 @@ from ..assumptions import Check
 from ..deviance import Sample
 from ..effects.cautions import on_sign
 from ..effects.near_copies import on_rival, rival_to_near_copy
+from ..factors.factor_model import FactorModel
 from ..gaussian import Matrix
+from .convergence import Diagnostic, have_converged
 from .effect_result import Effect as Effect  # pickles of version 0.3.0 look for these here
 from .effect_result import SetEstimate as SetEstimate
 from .effect_result import mixture
+from .factor_chances import FactorChance
 from .set_regressions import Given, Moments, SetRegressions
 
-# The chains agree if no edge's probability has a larger standard error among them.
+# The chains of version 0.3.0 agreed if no edge's probability had a larger standard error.
 TOLERATED_ERROR = 0.1
 # An estimate is checked, and shown beside "no effect", if adjustment has this probability.
 LEAST_TO_CHECK = 0.01
@@ -70,6 +73,10 @@ class Weights:
     # Each node with each covariate that the knowledge puts after it.
     later_covariates: tuple[Pair, ...] = ()
     table: pd.DataFrame | None = None
+    diagnostics: dict[Edge, Diagnostic] | None = None
+    factors: FactorModel | None = None
+    factor_chances: tuple[FactorChance, ...] = ()
+    chance_of_a_factor: float = 0.0
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
@@ -82,16 +89,24 @@ class Weights:
 
     @property
     def converged(self) -> bool:
-        """Whether independent chains agree on the probability of every edge."""
-        return self.error <= TOLERATED_ERROR
+        """Whether each edge in doubt has a split R-hat of at most 1.05, and 100 effective draws."""
+        if self.diagnostics is None:
+            return self.error <= TOLERATED_ERROR
+        return have_converged(self.diagnostics.values())
 
     @cached_property
     def _votes(self) -> Votes:
         return votes_of(self.graphs, self.counts)
 
-    def edge_probabilities(self) -> pd.DataFrame:
+    def edge_probabilities(self, *, errors: bool = False) -> pd.DataFrame:
         """
         Return the probability of each type of edge that a pair may have.
+
+        Parameters
+        ----------
+        errors : bool, default False
+            Add the columns ``error``, ``r_hat`` and ``effective_draws``: each probability's Monte
+            Carlo standard error, its split R-hat and its effective sample size.
 
         Returns
         -------
@@ -116,6 +131,37 @@ class Weights:
             for token, count in sorted(self._votes[a, b].items(), key=lambda v: (-v[1], v[0]))
         ]
         table = pd.DataFrame(rows, columns=["a", "edge", "b", "probability"])
+        if errors:
+            found = {
+                (a, token, b): diagnostic[1:]
+                for edge, diagnostic in (self.diagnostics or {}).items()
+                for (a, b), token in tokens_by_pair([edge]).items()
+            }
+            values = [found.get(row[:3], (np.nan,) * 3) for row in rows]
+            table[list(Diagnostic._fields[1:])] = np.reshape(values, (-1, 3))
+        return table.astype({"probability": float})
+
+    def factor_probabilities(self) -> pd.DataFrame:
+        """
+        Return how sure each factor of ``factors`` is, and each of its columns.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``factor``, ``column`` and ``probability``. A factor's first row has no
+            column, and gives the probability of a factor that has at least half of its columns in
+            common with it. The others give the probability that such a factor causes the column.
+
+        Examples
+        --------
+        >>> from pag_equiv.fitting import posterior
+        >>> from pag_equiv.simulation import simulate_data
+        >>> truth = MixedGraph.from_text("A <-- U --> B; C <-- U --> D; U --> E", latent=["U"])
+        >>> table = posterior(simulate_data(truth, 1000, seed=1)).factor_probabilities()
+        >>> bool(table.probability[0] > 0.9)
+        True
+        """
+        table = pd.DataFrame(self.factor_chances, columns=list(FactorChance._fields), dtype=object)
         return table.astype({"probability": float})
 
     def probability_of(self, graph: MixedGraph) -> float:

@@ -129,7 +129,8 @@ def test_an_answer_that_rests_on_a_near_copy_gets_its_rival():
     result = posterior(
         pd.DataFrame({"A": A, "B": Z, "X": 3 * E + A + F / 3, "V": 3 * E + Z}).assign(
             Y=lambda data: 2 * data.V - data.X + np.random.default_rng(1).normal(size=2000)
-        )
+        ),
+        factors=False,  # or the prior against so strong a <-> decides the matter
     )
     effect = result.effect("X", "Y")
     assert effect.rival.edge == ("X", "<->", "V")

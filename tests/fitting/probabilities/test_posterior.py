@@ -13,7 +13,7 @@ from scipy.stats import t
 import pag_equiv as pe
 from pag_equiv.fitting import Covariance, estimate_effect, posterior
 from pag_equiv.fitting.likelihood import fit_sample
-from pag_equiv.fitting.probabilities import target
+from pag_equiv.fitting.probabilities import chains
 from pag_equiv.simulation import LinearGaussian, random_admg, simulate_data
 from tests.fitting.probabilities.cases import TRUTH, WEAK
 from tests.fitting.search.cases import obeys
@@ -74,24 +74,26 @@ def test_on_four_nodes_it_gives_the_exact_sum_over_all_classes(
     a, b, c, d = nodes = four_node_classes[0][0].nodes
     knowledge = pe.Knowledge([[a], [b, c]], required=[(d, c)]) if has_knowledge else None
     data = simulate_data(truth, rows, seed=2).set_axis(nodes, axis=1)
-    result = posterior(data, knowledge=knowledge, model="gaussian", effort=2)
+    result = posterior(data, knowledge=knowledge, model="gaussian", effort=2, factors=False)
     assert_exact(result, four_node_classes, data, knowledge)
 
 
-def test_the_exact_score_corrects_the_estimate_that_the_chains_walk_on(four_node_classes):
-    """With only <-> allowed, the estimate alone puts most of the weight on other classes here."""
+def test_it_is_exact_where_least_squares_is_far_from_the_maximum(four_node_classes):
+    """Only <-> is allowed, and every graph but the complete one fits badly."""
     nodes = four_node_classes[0][0].nodes
     triangle = [[1], [0.4, 1], [-0.5, 0.5, 1], [0.3, -0.6, -0.8, 1]]
     data = Covariance(pd.DataFrame(triangle, columns=nodes), 20)
     knowledge = pe.Knowledge(forbidden=permutations(nodes, 2))
-    assert_exact(posterior(data, knowledge=knowledge), four_node_classes, data, knowledge)
+    assert_exact(
+        posterior(data, knowledge=knowledge, factors=False), four_node_classes, data, knowledge
+    )
 
 
 def test_after_a_failed_check_it_gives_the_exact_sum_of_the_tempered_weights(four_node_classes):
     nodes = four_node_classes[0][0].nodes
     data = simulate_data(G("A --> B <-- C; D"), 400, seed=2).set_axis(nodes, axis=1)
     data[nodes[3]] += data[nodes[0]] ** 2 - 1
-    result = posterior(data, model="gaussian")
+    result = posterior(data, model="gaussian", factors=False)
     assert result.power == 0.5
     assert_exact(result, four_node_classes, data, None)
 
@@ -146,7 +148,7 @@ def test_an_effect_is_the_mixture_of_the_answers_of_the_classes(weak, pair):
 @pytest.mark.parametrize("seed", range(6))
 def test_on_pure_noise_the_number_of_edges_is_that_of_the_stated_prior(seed):
     data = pd.DataFrame(np.random.default_rng(seed).standard_normal((300, 8)))
-    result = posterior(data)
+    result = posterior(data, factors=False)
     # The columns are nearly uncorrelated, so each edge's gain hardly depends on the others.
     gains = -300 * np.log(1 - data.corr().to_numpy()[np.triu_indices(8, 1)] ** 2)
     by_size = np.poly(-np.exp((gains - result.penalty) / 2))[:11]
@@ -225,11 +227,10 @@ class TestWithShortChains:
         assert "Not checked, since these need continuous columns: curvature" in str(most)
 
     def test_chains_that_disagree_are_reported_with_the_cure(self, monkeypatch):
-        monkeypatch.setattr(target, "STEPS_A_NODE", 5)
-        monkeypatch.setattr(target, "DRAWS", 5)
+        monkeypatch.setattr(chains, "WORK_A_NODE", 1e4)
         result = posterior(simulate_data(random_admg(10, 20, seed=1), 60, seed=1))
         assert not result.converged
-        assert "do NOT agree" in str(result)
+        assert "have NOT converged" in str(result)
         assert "effort=4" in str(result)
 
     def test_one_column_and_silence(self, capsys):
