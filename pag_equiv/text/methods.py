@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from ..data.independence import record_of
 from ..fitting.assumptions import FAILED, NOT_CHECKED, OF_ROWS
 from ..fitting.factors.factor_model import FactorModel
+from ..fitting.probabilities.convergence import LEAST_EFFECTIVE_DRAWS, MOST_R_HAT, NEARLY_SURE
 from ..fitting.probabilities.posterior_result import TOLERATED_ERROR, Effect, Weights
 from ..graph.edges import format_name
 from ..graph.nodes import Node
@@ -20,6 +21,9 @@ _MOST_NAMES = 12
 
 # By the words that cite them.
 REFERENCES = {
+    "Cui et al. 2016": "Cui, R., Groot, P. and Heskes, T. (2016). Copula PC algorithm for causal "
+    "discovery from mixed data. Machine Learning and Knowledge Discovery in Databases (ECML PKDD), "
+    "377-392.",
     "Hastings 1970": "Hastings, W. K. (1970). Monte Carlo sampling methods using Markov chains and "
     "their applications. Biometrika 57(1), 97-109.",
     "Hoff 2007": "Hoff, P. D. (2007). Extending the rank likelihood for semiparametric copula "
@@ -38,6 +42,9 @@ REFERENCES = {
     "1514-1538.",
     "Spirtes et al. 2000": "Spirtes, P., Glymour, C. and Scheines, R. (2000). Causation, "
     "Prediction, and Search, 2nd edition. MIT Press.",
+    "Vehtari et al. 2021": "Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. "
+    "(2021). Rank-normalization, folding, and localization: an improved R-hat for assessing "
+    "convergence of MCMC. Bayesian Analysis 16(2), 667-718.",
     "Zhang 2008": "Zhang, J. (2008). On the completeness of orientation rules for causal discovery "
     "in the presence of latent confounders and selection bias. Artificial Intelligence 172, "
     "1873-1896.",
@@ -45,7 +52,7 @@ REFERENCES = {
     "S., Spirtes, P. and Zhang, K. (2024). Causal-learn: causal discovery in Python. Journal of "
     "Machine Learning Research 25(60), 1-8.",
 }
-_SOURCES_OF_TESTS = {"gcm": " (Shah and Peters 2020)", "copula": " (Hoff 2007)"}
+_SOURCES_OF_TESTS = {"gcm": " (Shah and Peters 2020)", "copula": " (Cui et al. 2016)"}
 
 
 def references_in(text: str) -> list[str]:
@@ -238,7 +245,7 @@ def _on_checks(weights: Weights) -> str:
         if check.verdict == FAILED
     ]
     return sentences(
-        "A search from the learned graph gave a best MAG, whose residuals we checked for "
+        "A search from the learned graph gave a best graph, whose residuals we checked for "
         f"{_joined([check.name for check in made if check.name not in OF_ROWS])}.",
         on_unchecked(weights),
         f"We found {_joined(faults)}." if faults else "No check failed.",
@@ -252,33 +259,86 @@ def _on_checks(weights: Weights) -> str:
 def _on_posterior(weights: Weights) -> str:
     model = weights.why_model or f"The data were modelled by the {weights.model_in_words}."
     obeying = " that obey the knowledge" if weights.knowledge else ""
-    directions = "allowed directions" if weights.knowledge else "two directions"
-    draws, constants = sum(weights.counts), weights.constants
-    odds, bidirected = constants["most_odds_of_an_edge"], constants["chance_of_bidirected"]
-    chains, warm_up = constants["chains"], constants["warm_up"]
     return sentences(
         "We then estimated the posterior probabilities of the Markov equivalence classes of "
         f"maximal ancestral graphs (MAGs; Richardson and Spirtes 2002){obeying}. These allow for "
         "hidden common causes, but not for selection or feedback.",
         model.replace("Gaussian copula", "Gaussian copula (Hoff 2007)", 1),
-        "Each MAG was weighted by its prior and its maximised likelihood, with a penalty of "
-        f"{weights.penalty:.1f} on the deviance for each edge: that of the BIC (Schwarz 1978), "
-        "adapted to the mean strength of the edges in these data.",
-        "The prior was uniform on the number of edges and, given that, on the pairs that they "
-        f"join, except that the odds of one more edge were capped at {odds:g}. An "
-        f"edge was bidirected with prior weight {bidirected:g}, and its {directions} "
-        "shared the rest equally.",
+        _on_weights(weights),
+        _on_prior(weights),
         _on_checks(weights),
-        f"The search also gave the starts of {chains} Metropolis-Hastings chains over MAGs "
-        f"(Hastings 1970; Madigan and York 1995). We discarded the first {warm_up:.0%} of each, "
-        f"and kept {draws:,} draws in all.",
-        "The largest Monte Carlo standard error of an edge's probability, from the spread among "
-        f"the chains, was {weights.error:.2f}"
-        + (
-            "." if weights.converged else f", above the limit of {TOLERATED_ERROR:g} for agreement."
-        ),
+        _on_chains(weights),
         "We report the valid PAG of least expected structural Hamming distance that a search "
         "found.",
+        f"We also report {counted(len(weights.factors.graph.latent), 'factor')}, each with a "
+        "posterior probability of 0.5 or more."
+        if weights.factors and weights.factors.graph.latent
+        else None,
+    )
+
+
+def _on_weights(weights: Weights) -> str:
+    penalty = (
+        f"with a penalty of {weights.penalty:.1f} on the deviance for each edge: that of the BIC "
+        "(Schwarz 1978), adapted to the"
+    )
+    if weights.factors is None:
+        return (
+            f"Each MAG was weighted by its prior and its maximised likelihood, {penalty} mean "
+            "strength of the edges in these data."
+        )
+    return (
+        "We weighed linear structural equation models with correlated errors and with latent "
+        "variables of three or more children, called factors, and counted each for the class of "
+        "its MAG. Each was weighted by its prior and its maximised likelihood to the power "
+        f"{weights.constants['discount']:.2g}, {penalty} share of weak edges in these data."
+    )
+
+
+def _on_prior(weights: Weights) -> str:
+    directions = "allowed directions" if weights.knowledge else "two directions"
+    constants, is_of_mags = weights.constants, weights.factors is None
+    return sentences(
+        "The prior was built to be uniform on the number of edges and, given that, on the pairs "
+        "that they join, except that the odds of one more edge were capped at "
+        f"{constants['most_odds_of_an_edge']:g}. An edge was bidirected with prior weight "
+        f"{constants['chance_of_bidirected']:g}, and its {directions} shared the rest equally.",
+        f"It was then restricted to {'MAGs' if is_of_mags else 'acyclic graphs'}, which makes "
+        "graphs with many edges less probable than that, and the more so the denser they are.",
+        None
+        if is_of_mags
+        else "It also counted against strongly correlated errors and against factors that nearly "
+        "copy a variable, weighed a factor by its number of children, and allowed at most "
+        f"{counted(int(constants['most_factors']), 'factor')}.",
+    )
+
+
+def _on_chains(weights: Weights) -> str:
+    constants, error = weights.constants, f"{weights.error:.2f}"
+    chains = (
+        f"The search also gave the starts of {constants['chains']} Metropolis-Hastings chains "
+        f"(Hastings 1970; Madigan and York 1995). We discarded {constants['warm_up']:.0%} of each "
+        f"as warm-up, and kept {sum(weights.counts):,} draws in all."
+    )
+    if weights.diagnostics is None:
+        limit = "" if weights.converged else f", above the limit of {TOLERATED_ERROR:g}"
+        return (
+            f"{chains} The largest Monte Carlo standard error of an edge's probability, from the "
+            f"spread among the chains, was {error}{limit}."
+        )
+    judged = [each for each in weights.diagnostics.values() if each.is_judged]
+    return sentences(
+        chains,
+        f"Over the edges with a probability between {NEARLY_SURE:g} and {1 - NEARLY_SURE:g}, the "
+        f"largest split R-hat was {max(each.r_hat for each in judged):.2f} and the least effective "
+        f"sample size {min(each.effective_draws for each in judged):.0f} (Vehtari et al. 2021)."
+        if judged
+        else None,
+        None
+        if weights.converged
+        else f"The chains did not converge by the limits of {MOST_R_HAT:g} and "
+        f"{LEAST_EFFECTIVE_DRAWS}.",
+        f"The largest Monte Carlo standard error of an edge's probability was {error}.",
     )
 
 
@@ -333,7 +393,7 @@ def methods(found: Findings, effect: Effect | None = None) -> str:
         on_knowledge(settings.knowledge) if settings.knowledge else None,
         _on_learner(settings),
         _on_steps(settings),
-        _on_factors(found.factors) if found.factors else None,
+        _on_factors(found.factors) if found.factors and not found.posterior else None,
         _on_resamples(found),
         _on_posterior(found.posterior) if found.posterior else None,
         sentences(
