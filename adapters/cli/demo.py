@@ -1,10 +1,12 @@
 """The demo command."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
+from pag_equiv.fitting.probabilities.compiled import compiling_beside
 from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.knowledge.statements import Knowledge
 from pag_equiv.repairing.nearest import changes_between, repair
@@ -33,15 +35,20 @@ def demo(**given: Any) -> None:
     graph, adds background knowledge, and estimates one effect. It needs no files. With --bootstrap,
     --repair, --refine or --out, it gives probabilities only if you add --posterior.
     """
+    source_of = click.get_current_context().get_parameter_source
+    if all(source_of(name) == ParameterSource.DEFAULT for name in OTHER_ROUTES):
+        given["posterior"] = True
+    given["effect"] = DEMO_EFFECT if given["posterior"] else None
+    with compiling_beside() if given["posterior"] else nullcontext():
+        _tell(given)
+
+
+def _tell(given: dict[str, Any]) -> None:
     from pag_equiv.pipeline.effect_query import inquire
     from pag_equiv.simulation import simulate_data
     from pag_equiv.text import story
 
     truth, knowledge = MixedGraph.from_text(DEMO_TRUTH), DEMO_KNOWLEDGE
-    source_of = click.get_current_context().get_parameter_source
-    if all(source_of(name) == ParameterSource.DEFAULT for name in OTHER_ROUTES):
-        given["posterior"] = True
-    given["effect"] = DEMO_EFFECT if given["posterior"] else None
     data = simulate_data(truth, DEMO_ROWS, seed=given["seed"])
     result = evaluated(data, "simulated data", truth, given)
     best = result.best or result.learned
