@@ -1,26 +1,28 @@
-"""Do the posterior's probabilities mean what they say? Beside bootstrapped FCI and `refine`.
+"""Do the posterior's probabilities mean what they say, and have its chains converged?
 
-No seed used here was used to choose a default. Each finished run is kept in ``--cache``, so that
-the benchmark can be stopped and resumed.
+These are the learners and the tables. `benchmarks.accuracy` runs them.
 """
 
 import json
+import time
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import permutations
-from pathlib import Path
+from operator import itemgetter
 
-import click
 import numpy as np
 import pandas as pd
 
 import pag_equiv as pe
 from pag_equiv.adapters import run_fci, study_graphs
-from pag_equiv.adjustment.sets import NO_EFFECT, Adjuster
-from pag_equiv.fitting import posterior, refine
+from pag_equiv.adjustment.sets import NO_EFFECT, UNKNOWN, Adjuster
+from pag_equiv.fitting import refine
+from pag_equiv.fitting.probabilities.posterior import Sampling
 from pag_equiv.fitting.probabilities.posterior_result import cause_probabilities
 from pag_equiv.graph.mixed_graph import bits_of
 from pag_equiv.metrics.calibration import calibration_error, edge_chances, pooled
+from pag_equiv.pipeline.method import Method
 from pag_equiv.pipeline.resampling import resample
 from pag_equiv.simulation import LinearGaussian
 from pag_equiv.simulation.entrants import CaseLearner, learn
@@ -29,18 +31,23 @@ from pag_equiv.simulation.weights import USUAL
 from . import suite
 from .suite import ALPHA
 
-FIRST_SEED, RESAMPLES, REAL_EFFECT = 2000, 10, 0.2
-POSTERIOR, FCI, REFINE = "`posterior`", "Bootstrapped FCI", "Bootstrapped `refine`"
-TITLES = {
-    "fitting": "Usual weights",
-    "weak": "Weak weights",
-    "curved": "Curved mechanisms",
-    "hidden": "Other hidden variables",
+RESAMPLES, REAL_EFFECT, FAR_APART = 10, 0.2, 0.2
+POSTERIOR, RESEEDED = "fci+posterior", "second seed"
+FCI, REFINE = "Bootstrapped FCI", "Bootstrapped `refine`"
+# The kinds of workload. Each has a panel in the diagram, and a pooled row.
+KINDS = {
+    "Strong factors": [
+        *("Two of 4 children", "Two of 6 children", "Two with parents"),
+        *("Any three, iSCM", "Five of ecoli70"),
+    ],
+    "Weak factors": ["Any three, DaO", "Any three, Tetrad", "Two of 6 children, weak"],
+    "No factor": suite.GROUPS["fitting"],
+    "No factor, weak": suite.GROUPS["weak"],
 }
 
 
 def true_effects(case):
-    """Return each pair's total effect, raw and standardised, if the model is one of our linear."""
+    """Return each pair's total effect, in the table's units and standardised, if we know it."""
     workload, truth = suite.WORKLOADS[case.setting["workload"]], case.truth
     if not isinstance(workload, suite.Workload) or "mechanism" in workload.options:
         return {}
@@ -52,8 +59,12 @@ def true_effects(case):
     for (a, token, b), weight in model.weights.items():
         direct[at[a], at[b]] += weight * (token == "-->")
     total, covariance = np.linalg.inv(np.eye(len(at)) - direct), model.covariance()
+    spreads = workload.case(suite.seed_of(case), standardize=False)[1].std()
     return {
-        (x, y): (size := total[at[x], at[y]], size * (covariance[x][x] / covariance[y][y]) ** 0.5)
+        (x, y): (
+            total[at[x], at[y]] * spreads[x] / spreads[y],
+            total[at[x], at[y]] * (covariance[x][x] / covariance[y][y]) ** 0.5,
+        )
         for x, y in permutations(truth.observed, 2)
     }
 
@@ -62,36 +73,57 @@ def real(effects):
     return [pair for pair, (_, standardised) in effects.items() if abs(standardised) > REAL_EFFECT]
 
 
-def on_posterior(result, data, case):
-    effects = true_effects(case)
-    at, allowed = bits_of(result.best).index.position, cause_probabilities(result)[1]
-    # Below this, "no effect" has over 0.9 and "identified" under 0.5, with no need to ask.
-    found = {(x, y): result.effect(x, y) for x, y in effects if allowed[at[x], at[y]] > 0.09}
+def weighed(data, seed=0):
+    """Take the steps of the learner fci+posterior, and time the last."""
+    method = Method(partial(run_fci, alpha=ALPHA), posterior=True, seed=seed)
+    method, prepared = method.suited_to(data)
+    start, began = method.run(prepared)[0].graph, time.process_time()
+    result = method.weigh(prepared, start, Sampling(), lambda: None)[0]
+    return result, time.process_time() - began
+
+
+def on_chains(timed, data, case):
+    result, seconds = timed
+    edges = result.edge_probabilities().itertuples(index=False)
     return {
-        "denied": [
-            bool(pair not in found or found[pair].no_effect > 0.9) for pair in real(effects)
-        ],
-        "covered": [
-            bool(each.low - 1e-9 <= effects[pair][0] <= each.high + 1e-9)
-            for pair, each in found.items()
-            if each.identified >= 0.5 and each.unknown <= 0.2
-        ],
-        "fired": any(check.verdict == "failed" for check in result.checks),
         "converged": bool(result.converged),
+        "seconds": seconds,
+        "edges": {f"{a} {token} {b}": p for a, token, b, p in edges if p >= 0.01},
     }
 
 
-def start_of(data, case):
-    bounds = suite.BOUNDS if case.setting["workload"] in suite.HIDDEN else {}
-    return run_fci(data, alpha=ALPHA, **bounds)
+def has_interval(result, adjusters, x, y):
+    """Say whether "identified" has 0.5 or more and "unknown" at most 0.2."""
+    answers = Counter()
+    for adjuster, probability in zip(adjusters, result.probabilities, strict=True):
+        answers[adjuster.answer(x, y)[0]] += probability
+        if answers[UNKNOWN] > 0.2 or answers[UNKNOWN] + answers[NO_EFFECT] > 0.5:
+            return False
+    return True
 
 
-class FromFci(CaseLearner):
-    def __call__(self, data, *, case):
-        def weigh(table):
-            return posterior(table, start=start_of(table, case))
+def on_posterior(timed, data, case):
+    result = timed[0]
+    effects, adjusters = true_effects(case), list(map(Adjuster, result.graphs))
+    at, allowed = bits_of(result.best).index.position, cause_probabilities(result)[1]
+    found = {
+        (x, y): result.effect(x, y)
+        for x, y in effects
+        if allowed[at[x], at[y]] >= 0.5 and has_interval(result, adjusters, at[x], at[y])
+    }
+    return on_chains(timed, data, case) | {
+        "denied": [bool(allowed[at[x], at[y]] < 0.1) for x, y in real(effects)],
+        "covered": [
+            bool(each.low - 1e-9 <= effects[pair][0] <= each.high + 1e-9)
+            for pair, each in found.items()
+        ],
+        "fired": any(check.verdict == "failed" for check in result.checks),
+        "factors": len(result.factors.graph.latent),
+    }
 
-        return suite.Examined(weigh, on_posterior)(data, case=case)
+
+LEARNER = suite.Examined(weighed, on_posterior, itemgetter(0))
+RESEEDED_LEARNER = suite.Examined(partial(weighed, seed=1), on_chains, itemgetter(0))
 
 
 @dataclass(frozen=True)
@@ -102,7 +134,7 @@ class Bootstrapped(CaseLearner):
 
     def __call__(self, data, *, case):
         def graph_of(table):
-            repaired = pe.repair(start_of(table, case))
+            repaired = pe.repair(run_fci(table, alpha=ALPHA))
             return refine(repaired, table) if self.refines else repaired
 
         graphs = [graph_of(resample(data, 0, number)) for number in range(RESAMPLES)]
@@ -137,80 +169,66 @@ def share(runs, key):
 def cells(runs):
     bins = bins_of(runs)
     true = sum(len(pe.to_pag(study_graphs(row)[1]).edges) for row in runs.to_dict("records"))
+    likely = bins[-1]
     return (
-        f"{bins[-1].right / bins[-1].edges:.1%}" if bins[-1].edges else "",
-        f"{bins[-1].right / true:.1%}",
+        f"{likely.right / likely.edges:.1%} of {likely.edges:,}" if likely.edges else "",
+        f"{likely.right / true:.1%}",
         f"{calibration_error(bins):.3f}",
         share(runs, "denied"),
         share(runs, "covered"),
-        f"{runs['shd'].mean():.1f}",
-        share(runs, "fired"),
-        share(runs, "converged"),
     )
 
 
 def rows(results):
     yield (
-        *("Data", "Method", "Likely edges that are right", "True edges that are likely"),
-        *("Calibration error", "Real effects denied", "Intervals that hold", "SHD"),
-        *("A check fails", "Chains agree"),
+        *("Workload", "Likely edges that are right", "True edges that are likely"),
+        *("Calibration error", "Real effects denied", "Intervals that hold", "Converged"),
     )
-    for column in "group", "workload":
-        for (name, method), runs in results.groupby([column, "learner"], sort=False):
-            yield name, method, *cells(runs)
+    for kind, names in KINDS.items():
+        of_kind = results[results["workload"].isin(names)]
+        own = of_kind[of_kind["learner"] == POSTERIOR]
+        for name, runs in own.groupby("workload", sort=False):
+            yield name, *cells(runs), share(runs, "converged")
+        if len(own):
+            yield f"**{kind}**", *cells(own), share(own, "converged")
+        for learner in FCI, REFINE:
+            if len(runs := of_kind[of_kind["learner"] == learner]):
+                yield f"{kind}: {learner}", *cells(runs), ""
+
+
+def seed_rows(results):
+    yield "Workload", "Converged runs", "The other seed is over 0.2 away on some edge"
+    for name, runs in results.groupby("workload", sort=False):
+        first, second = (
+            suite.details(runs[runs["learner"] == each].sort_values("repeat")).to_dict("records")
+            for each in (POSTERIOR, RESEEDED)
+        )
+        converged = far = 0
+        for one, other in zip(first, second, strict=False):
+            gaps = pd.Series(one["edges"]).sub(pd.Series(other["edges"]), fill_value=0)
+            converged += one["converged"]
+            far += one["converged"] and abs(gaps).max() > FAR_APART
+        if second:
+            yield name, f"{converged} of {len(second)}", str(far)
 
 
 def draw_reliability(results, path):
     from matplotlib.figure import Figure
 
-    groups = results.groupby("group", sort=False)
-    figure = Figure(figsize=(3 * max(len(groups), 3), 4), layout="constrained")
-    styles = {POSTERIOR: ("#0072b2", "o"), REFINE: ("#e69f00", "s"), FCI: ("#777777", "^")}
-    [panels] = figure.subplots(1, len(groups), sharey=True, squeeze=False)
-    for axes, (title, of_group) in zip(panels, groups, strict=True):
-        axes.plot([0, 1], [0, 1], ":", color="black", linewidth=1, label="Perfect calibration")
-        for method, (colour, marker) in styles.items():
-            if bins := [b for b in bins_of(of_group[of_group["learner"] == method]) if b.edges]:
-                stated, right = np.transpose(
-                    [(b.expected / b.edges, b.right / b.edges) for b in bins]
-                )
-                axes.plot(stated, right, color=colour, marker=marker, label=method.replace("`", ""))
-        axes.set(title=title, xlabel="Probability or frequency given", aspect="equal")
+    figure = Figure(figsize=(8, 8.4), layout="constrained")
+    colours = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#555555"
+    own = results[results["learner"] == POSTERIOR]
+    panels = figure.subplots(2, 2, sharex=True, sharey=True).ravel()
+    for axes, (kind, names) in zip(panels, KINDS.items(), strict=True):
+        axes.plot([0, 1], [0, 1], ":", color="black", linewidth=1)
+        for name, colour, marker in zip(names, colours, "os^Dv", strict=False):
+            if bins := [each for each in bins_of(own[own["workload"] == name]) if each.edges]:
+                points = [(each.expected / each.edges, each.right / each.edges) for each in bins]
+                axes.plot(*np.transpose(points), color=colour, marker=marker, label=name)
+        axes.set(title=kind, aspect="equal")
         axes.spines[["top", "right"]].set_visible(False)
-    figure.axes[0].set_ylabel("Share of edges right in both marks")
-    figure.legend(
-        *figure.axes[0].get_legend_handles_labels(),
-        loc="outside lower center",
-        ncols=4,
-        frameon=False,
-    )
-    figure.savefig(path, dpi=110)
-
-
-@click.command()
-@click.option("--count", default=30, show_default=True, help="Data sets a workload and weight.")
-@click.option("--curved", default=10, show_default=True, help="Curved data sets a workload.")
-@click.option("--hidden", default=0, show_default=True, help="Data sets a kind of hidden variable.")
-@click.option("--networks", type=click.Path(exists=True, file_okay=False), help="Has ecoli70.json.")
-@click.option("--only", type=click.Choice(["posterior", "resampling"]), help="Run one side alone.")
-@click.option("--cache", "folder", type=Path, default="build/calibration", show_default=True)
-@click.option("--plot", type=Path, default="reliability.png", show_default=True)
-@click.option("--jobs", type=int)
-def main(count, curved, hidden, only, plot, **arguments):
-    """Print the table of calibration, and draw the reliability diagram."""
-    parts = []
-    for group, size in zip(TITLES, (count, count, curved, hidden), strict=True):
-        learners = {} if only == "resampling" else {POSTERIOR: FromFci()}
-        if only != "posterior" and group != "curved":
-            learners |= {FCI: Bootstrapped(refines=False), REFINE: Bootstrapped(refines=True)}
-        if size and learners:
-            design = {"repeats": size, "first_seed": FIRST_SEED, "standardize": False}
-            found = suite.study(learners, suite.GROUPS[group], **design, **arguments)
-            parts.append(found.assign(group=TITLES[group]))
-    results = suite.require_no_failure(pd.concat(parts, ignore_index=True))
-    suite.print_table(rows(results))
-    draw_reliability(results, plot)
-
-
-if __name__ == "__main__":
-    main()
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(frameon=False, fontsize="small", loc="upper left")
+    figure.supxlabel("Probability given")
+    figure.supylabel("Share of edges right in both marks")
+    figure.savefig(path, dpi=100)
