@@ -131,7 +131,7 @@ def factor_table(weights: Weights) -> TextTable:
     return TextTable(("factor", "probability", "its columns: loading (probability)"), rows)
 
 
-def _joined_by_factors(weights: Weights) -> set[frozenset[Node]]:
+def joined_by_factors(weights: Weights) -> set[frozenset[Node]]:
     """Return the pairs that the reported graph's PAG joins, and that graph itself does not."""
     if weights.factors is None:
         return set()
@@ -144,7 +144,7 @@ def _joined_by_factors(weights: Weights) -> set[frozenset[Node]]:
 
 def tables(weights: Weights) -> list[TextTable]:
     """A factor stands in place of the clique that it explains."""
-    explained = _joined_by_factors(weights)
+    explained = joined_by_factors(weights)
     others = [row for row in pair_chances(weights) if frozenset((row.a, row.b)) not in explained]
     return [table for table in (factor_table(weights), _table_of(others)) if table.rows]
 
@@ -157,7 +157,7 @@ def on_factors(weights: Weights) -> str | None:
             "No factor, or hidden variable behind three or more columns, is reported. The "
             f"probability that there is any is {chance(weights.chance_of_a_factor)}."
         )
-    explained = _joined_by_factors(weights)
+    explained = joined_by_factors(weights)
     left_out = sum(frozenset((edge.a, edge.b)) in explained for edge in weights.best.edges)
     return sentences(
         "A factor is a hidden variable behind three or more columns.",

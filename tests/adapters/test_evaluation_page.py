@@ -21,6 +21,7 @@ from pag_equiv.adapters.views.reports.evaluation_page import of_evaluation
 from pag_equiv.adapters.views.reports.graph_sections import graph_sections
 from pag_equiv.fitting import FactorModel, fit
 from pag_equiv.fitting.assumptions import Check
+from pag_equiv.fitting.probabilities.factor_chances import FactorChance
 from pag_equiv.fitting.probabilities.posterior_result import cause_probabilities
 from pag_equiv.pipeline import evaluate
 from pag_equiv.simulation import simulate_data
@@ -293,12 +294,15 @@ def test_factors_are_drawn_in_place_of_the_edges_that_they_explain(weighed):
     truth = G("a <-- U --> b; U --> x; x --> y", latent=["U"])
     pag = pe.to_pag(truth)
     model = FactorModel(truth, fit(truth, simulate_data(truth, 500, seed=1), as_drawn=True), pag)
-    result = replace(weighed(graphs=(pag,), counts=(100,), best=pag), factors=model)
+    chances = tuple(FactorChance("U", column, 0.7) for column in (None, "a", "b", "x"))
+    result = weighed(graphs=(pag,), counts=(100,), best=pag, factors=model, factor_chances=chances)
     picture, loadings, whole = graph_sections(result)
     assert str(drawn(picture)) == f"U --> a; U --> b; U --> x; x {pag.edge('x', 'y')} y"
     assert "latent" in keys(picture.picture())
-    assert (loadings.tables[0].rows[0][0], drawn(whole)) == ("U", pag)
-    assert "one factor" in page_of(result).verdict
+    assert (loadings.tables[0].rows[0][:2], drawn(whole)) == (("U", "0.70"), pag)
+    page = page_of(result)
+    assert "1 factor" in page.verdict
+    assert "Factors with a probability of 0.8 or more: 0." in page.doubt
 
 
 def test_the_command_shows_a_saved_posterior_s_effect(run, sampled, saved):

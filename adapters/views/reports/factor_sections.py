@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 
 from pag_equiv.fitting.factors.factor_model import FactorModel
+from pag_equiv.fitting.probabilities.posterior_result import Weights
 from pag_equiv.text import factors as words
-from pag_equiv.text.formatting import counted, sentences
+from pag_equiv.text import probabilities
+from pag_equiv.text.formatting import TextTable, counted, sentences
 
 from ..pictures.graphs import draw_graph
 from .page import Section
@@ -20,21 +22,24 @@ _PAG = (
 )
 
 
-def loadings_section(model: FactorModel) -> Section:
-    text = sentences(
-        "A factor is a hidden variable that acts on three or more columns or other factors.",
-        words.on_lead(model.lead) if model.lead > 0 else None,
-        words.on_dispersion(model.dispersion),
-        *words.left_open(model.fit),
-    )
-    table = words.factor_table(model.fit)
+def _factors(text: str, table: TextTable) -> Section:
     return Section(
         "The factors", text, tables=[table], definitions={"loading": _LOADING}, wraps=True
     )
 
 
+def factor_chances_section(weights: Weights) -> Section:
+    return _factors(probabilities.on_factors(weights) or "", probabilities.factor_table(weights))
+
+
 def factor_sections(model: FactorModel) -> Iterator[Section]:
-    yield loadings_section(model)
+    text = sentences(
+        "A factor is a hidden variable that acts on three or more columns or other factors.",
+        words.on_lead(model.lead),
+        words.on_dispersion(model.dispersion),
+        *words.left_open(model.fit),
+    )
+    yield _factors(text, words.factor_table(model.fit))
     text = (
         "Each factor is a dashed node. Other graphs may fit equally well. "
         f"Without the factors, it is a PAG of {counted(len(model.pag.edges), 'edge')}."

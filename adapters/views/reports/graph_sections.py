@@ -10,11 +10,11 @@ from pag_equiv.graph.mixed_graph import MixedGraph
 from pag_equiv.pipeline import Evaluation
 from pag_equiv.text import evaluations
 from pag_equiv.text.formatting import counted, sentences
-from pag_equiv.text.probabilities import LIKELY, PairChances, pair_chances
+from pag_equiv.text.probabilities import LIKELY, PairChances, joined_by_factors, pair_chances
 
 from ..pictures.graphs import draw_graph
 from . import sections
-from .factor_sections import factor_sections, loadings_section
+from .factor_sections import factor_chances_section, factor_sections
 from .page import Section
 from .sections import MARKS
 
@@ -26,10 +26,9 @@ _MOST_EDGES_OF_A_PAG = 60
 
 
 def graph_sections(result: Evaluation) -> Iterator[Section]:
-    model = result.factors if result.factors and result.factors.graph.latent else None
     if result.posterior:
-        yield from _of_posterior(result, result.posterior, model)
-    elif model and result.best is not None:
+        yield from _of_posterior(result, result.posterior)
+    elif (model := result.factors) and model.graph.latent and result.best is not None:
         yield from factor_sections(model)
         if len(result.best.edges) > _MOST_EDGES_OF_A_PAG:
             text = "It joins all the children of each factor, and has too many edges to draw."
@@ -56,15 +55,17 @@ def _selected(result: Evaluation) -> Section:
     return Section("The selected graph", MARKS, picture, folded=[_as_text(result)])
 
 
-def _of_posterior(
-    result: Evaluation, posterior: Posterior, model: FactorModel | None
-) -> Iterator[Section]:
+def _of_posterior(result: Evaluation, posterior: Posterior) -> Iterator[Section]:
     best = posterior.best
+    model = posterior.factors if posterior.factors and posterior.factors.graph.latent else None
     draw = partial(draw_graph, posterior=posterior, knowledge=result.settings.knowledge)
     is_dense = len(best.edges) > max(_MOST_EDGES_IF_SPARSE, _EDGES_A_NODE * len(best.nodes))
-    likely = [row for row in pair_chances(posterior) if row.edge and row.adjacent >= LIKELY]
-    if model:
-        likely = [row for row in likely if not _is_due_to_factors(row, model)]
+    explained = joined_by_factors(posterior)
+    likely = [
+        row
+        for row in pair_chances(posterior)
+        if row.edge and row.adjacent >= LIKELY and frozenset((row.a, row.b)) not in explained
+    ]
     shown = likely[: _MOST_BESIDE_FACTORS if model else _MOST_LIKELY_EDGES]
     which = sentences(
         f"Two columns are joined if an edge between them has a probability of {LIKELY} or more.",
@@ -80,7 +81,7 @@ def _of_posterior(
         )
         picture = partial(draw, _graph_of(shown, best, model))
         yield Section("The factors and the likely edges", sentences(text, which, MARKS), picture)
-        yield loadings_section(model)
+        yield factor_chances_section(posterior)
     if not is_dense or (not model and len(shown) == len(best.edges)):
         text = sentences(
             "This is the valid graph with the fewest expected errors that a search found.",
@@ -90,11 +91,6 @@ def _of_posterior(
     elif not model:
         picture = partial(draw, _graph_of(shown, best, None))
         yield Section("The likely edges", sentences(which, MARKS), picture)
-
-
-def _is_due_to_factors(row: PairChances, model: FactorModel) -> bool:
-    """Whether the two are adjacent only once the factors are left out."""
-    return row.b in model.pag.neighbors(row.a) and row.b not in model.graph.neighbors(row.a)
 
 
 def _graph_of(rows: list[PairChances], best: MixedGraph, model: FactorModel | None) -> MixedGraph:

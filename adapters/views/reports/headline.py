@@ -27,7 +27,7 @@ class Headline(NamedTuple):
 def headline(result: Evaluation, effect: Effect | None) -> Headline:
     cautions = [evaluations.on_unfinished(result)]
     if posterior := result.posterior:
-        answer, doubt = _on_effect(effect, posterior) if effect else _on_graph(result, posterior)
+        answer, doubt = _on_effect(effect, posterior) if effect else _on_graph(posterior)
         cautions += dict.fromkeys(effect.cautions) if effect else ()
         cautions.append(words.on_faults(posterior))
         if not posterior.converged:
@@ -57,20 +57,22 @@ def _on_selection(result: Evaluation) -> tuple[str, str]:
     return answer, sentences(fit, evaluations.on_stability(choice))
 
 
-def _on_graph(result: Evaluation, weights: Weights) -> tuple[str, str]:
+def _on_graph(weights: Weights) -> tuple[str, str]:
     edges = [row for row in words.pair_chances(weights) if row.edge]
     if not edges:
         return "The selected graph has no edge.", ""
     there = sum(row.adjacent >= LIKELY for row in edges)
     marked = sum(row.probability >= LIKELY for row in edges)
-    answer = sentences(
-        factors.headline(result.factors) if result.factors and result.factors.graph.latent else "",
-        f"The selected graph has {counted(len(edges), 'edge')}.",
-    )
+    answer = f"The selected graph has {counted(len(edges), 'edge')}."
     doubt = (
         f"Edges with a probability of {LIKELY} or more: {there} as a link between two variables, "
         f"and {marked} with the marks at both ends, which give the direction."
     )
+    if found := [each for _, column, each in weights.factor_chances if column is None]:
+        hidden = counted(len(found), "factor, or hidden variable", "factors, or hidden variables")
+        answer = f"The data point to {hidden} behind several columns. {answer}"
+        likely = sum(each >= LIKELY for each in found)
+        doubt = f"Factors with a probability of {LIKELY} or more: {likely}. {doubt}"
     return answer, doubt
 
 
