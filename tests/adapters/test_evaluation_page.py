@@ -56,7 +56,7 @@ def weighed(sampled):
     def weighed(**changes):
         passed = tuple(Check(check.name, "passed", ()) for check in sampled.posterior.checks)
         fixed = {"graphs": CLASSES, "counts": (60, 30, 10), "best": CLASSES[0], "checks": passed}
-        fixed |= {"error": 0.01, "power": 1.0}
+        fixed |= {"error": 0.01, "power": 1.0, "diagnostics": None}
         posterior = replace(sampled.posterior, **fixed | changes)
         choice = sampled.choice._replace(graph=posterior.best)
         settings = replace(sampled.settings, knowledge=posterior.knowledge)
@@ -198,7 +198,8 @@ def test_the_methods_cite_what_was_run_and_no_more(sampled):
     of_fci = {"Spirtes", "Zhang", "Zheng"}
     assert cited(evaluate(DATA, run_fci)) == of_fci
     assert cited(evaluate(DATA, lambda _: CLASSES[0])) == set()
-    assert cited(sampled) - {"Hoff"} == of_fci | {"Hastings", "Madigan", "Richardson", "Schwarz"}
+    of_posterior = {"Hastings", "Madigan", "Richardson", "Schwarz", "Vehtari"}
+    assert cited(sampled) - {"Hoff"} == of_fci | of_posterior
     assert cited(sampled, sampled.posterior.effect("x", "y")) - cited(sampled) == {"Perković"}
     assert "at most 3 variables, and with Possible-D-Sep bounded at depth 2" in methods(sampled)
     for citation, reference in REFERENCES.items():
