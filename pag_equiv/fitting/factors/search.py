@@ -30,6 +30,8 @@ KEPT, NEAR = 60, 40.0
 # Rival graphs weigh exp(-score / (2 * FLATTENING)), since the score is only a rough posterior.
 FLATTENING = 3.0
 _ROUNDS_OF_EXPLORING = 3
+# The memory of a fit grows as the square of its parameters.
+_MOST_LOADINGS = 1200
 
 
 class Met(NamedTuple):
@@ -154,7 +156,9 @@ class Run:
         if self._number == 1:
             largest_of_noise = (1 + (scoring.observed / scoring.rows) ** 0.5) ** 2
             count = max(int((sizes > largest_of_noise).sum()), 1)
-        for at in range(1, 1 + min(count, scoring.most_factors)):
+        for at in range(
+            1, 1 + min(count, scoring.most_factors, _MOST_LOADINGS // scoring.observed)
+        ):
             weights = np.zeros(draft.size)
             weights[: scoring.observed] = directions[:, -at] / sizes[-at] ** 0.5
             draft.add_latent(weights, 0.3)
