@@ -1,10 +1,9 @@
-"""The errors, the false factors and the time of `find_factors`: python -m benchmarks.factors"""
+"""The groups that `find_factors` finds, and its time. `benchmarks.accuracy` has its errors."""
 
 import resource
 import time
 import warnings
 from functools import partial
-from pathlib import Path
 
 import click
 import numpy as np
@@ -21,9 +20,9 @@ from pag_equiv.fitting.factors.search import in_order
 from pag_equiv.fitting.search.regressions import constraints_of
 from pag_equiv.pipeline.method import Method
 
-from . import peers, suite
+from . import suite
 
-OURS, REFINE = "fci+factors", "fci+refine"
+OURS, FIRST_SEED = "fci+factors", 3000
 # A search has missed if it ends this far above the truth's score.
 MISSED = 2.0
 
@@ -53,30 +52,7 @@ def examine(result, data, case):
     }
 
 
-def accuracy_rows(results):
-    tetrad = [
-        name
-        for name in dict.fromkeys(results["learner"])
-        if name.startswith(("Boss", "Grasp", "Fcit"))
-    ]
-    yield (
-        "Workload",
-        "FCI",
-        "`refine`",
-        "`find_factors`",
-        "Share of `refine`'s",
-        "Best of Tetrad",
-        "FLOP",
-        "RLCD",
-    )
-    for name, runs in results.groupby("workload", sort=False):
-        shd = {learner: own["shd"] for learner, own in runs.groupby("learner")}
-        best = min(tetrad, key=lambda learner: shd[learner].mean(), default=None)
-        cells = [
-            suite.mean_text(shd[k]) if k in shd else ""
-            for k in ("fci", REFINE, OURS, best, "FLOP", "RLCD")
-        ]
-        yield name, *cells[:3], f"{shd[OURS].mean() / shd[REFINE].mean():.2f}", *cells[3:]
+LEARNER = suite.Examined(searched, examine, lambda result: result[0].graph)
 
 
 def search_rows(results):
@@ -133,7 +109,7 @@ def group_rows(count):
     yield "Data", "The right groups, and no other factor", "And no further loading"
     for name, draw in KINDS.items():
         right = exact = 0
-        for seed in range(suite.FIRST_SEED, suite.FIRST_SEED + count):
+        for seed in range(FIRST_SEED, FIRST_SEED + count):
             table, groups = draw(seed)
             found = groups_in(model := find_factors(table))
             if len(found) == len(groups) and set(found) == groups:
@@ -148,33 +124,6 @@ def main():
 
 
 @main.command()
-@click.argument("names", nargs=-1, type=click.Choice(list(suite.WORKLOADS)))
-@click.option("--count", default=20, show_default=True, help="Data sets a workload.")
-@click.option("--first-seed", default=suite.FIRST_SEED, show_default=True)
-@click.option("--cache", "folder", type=Path, default="build/suite", show_default=True)
-@click.option("--networks", type=click.Path(exists=True, file_okay=False), help="Has ecoli70.json.")
-@click.option("--peer", type=click.Choice(peers.NAMES), multiple=True, help="Run this one too.")
-@click.option("--tetrad-wheel", type=click.Path(exists=True, dir_okay=False))
-def errors(names, count, peer, tetrad_wheel, **arguments):
-    """Print the SHD on the suite's workloads, and how the search did. ecoli70 gets 8 data sets."""
-    learners = suite.LEARNERS | {OURS: suite.Examined(searched, examine, lambda r: r[0].graph)}
-    repeats = {
-        name: min(count, 8) if "ecoli70" in name else count
-        for name in names or suite.GROUPS["factors"]
-    }
-    parts = [suite.study(learners, [name], repeats=n, **arguments) for name, n in repeats.items()]
-    suite.require_no_failure(pd.concat(parts))
-    for name, n in repeats.items():
-        parts.append(
-            suite.peer_study([name], names=peer, tetrad_wheel=tetrad_wheel, repeats=n, **arguments)
-        )
-    results = pd.concat(parts, ignore_index=True)
-    suite.print_table(accuracy_rows(results))
-    print()
-    suite.print_table(search_rows(results))
-
-
-@main.command()
 @click.option("--count", default=20, show_default=True, help="Data sets of each kind.")
 def groups(count):
     """Print how often the factors of noise and of questionnaires come out right."""
@@ -184,7 +133,7 @@ def groups(count):
 @main.command()
 def large():
     """Print the time and the memory for 100 columns with 5 factors."""
-    (table, wanted), began = questionnaire(suite.FIRST_SEED, 5, 20), time.process_time()
+    (table, wanted), began = questionnaire(FIRST_SEED, 5, 20), time.process_time()
     found = groups_in(find_factors(table, progress=True))
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
     print(f"{len(wanted.intersection(found))} of 5 groups are right, among {len(found)} factors.")

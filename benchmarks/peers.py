@@ -145,11 +145,11 @@ def tetrad_learners(wheel, folder, names, depth=None):
     return {name + bound * (name != "BossDot"): learner(name) for name in names}
 
 
-def by_flop(data):
+def by_flop(data, restarts=FLOP_RESTARTS):
     """Its timeout hangs, so it is given a number of restarts."""
     import flopsearch
 
-    matrix = flopsearch.flop(np.ascontiguousarray(data, dtype=float), 2.0, restarts=FLOP_RESTARTS)
+    matrix = flopsearch.flop(np.ascontiguousarray(data, dtype=float), 2.0, restarts=restarts)
     names = data.columns
     edges = [(names[a], "-->", names[b]) for a, b in np.argwhere(matrix == 1)]
     edges += [(names[a], "---", names[b]) for a, b in np.argwhere(np.triu(matrix == 2))]

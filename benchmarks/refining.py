@@ -1,53 +1,31 @@
-"""`refine` beside causal-learn's FCI and Tetrad's searches: errors, time, and where it loses.
+"""`refine` beside causal-learn's FCI and Tetrad's searches, on data that break its assumptions.
 
-Times are CPU times. No seed used here was used to choose a default.
+No seed used here was used to choose a default.
 """
 
-import contextlib
-import io
-import time
 import warnings
-from dataclasses import replace
 from functools import partial
-from math import log
 from pathlib import Path
 
 import click
 import pandas as pd
-from causallearn.search.ConstraintBased.FCI import fci
 
 import pag_equiv as pe
 from pag_equiv.adapters import read_data, read_graph, run_fci, run_study
-from pag_equiv.fitting import fit, refine
-from pag_equiv.fitting.search.refining import PENALTY
-from pag_equiv.simulation.entrants import CaseLearner, learn
+from pag_equiv.fitting import refine
 
 from . import peers, suite
-from .measuring import duration, how_often, times
+from .measuring import how_often
 from .suite import ALPHA, mean_text
 
 FCI, REFINE = "unbounded fci", "refine"
 
 
-def penalised(graph, data):
-    result = fit(graph, data)
-    return result.bic + (PENALTY - 1) * result.parameters * log(result.rows)
+def refined(data):
+    return refine(run_fci(data, alpha=ALPHA), data)
 
 
-class Refine(CaseLearner):
-    """Its time leaves out FCI's. The details have that of a plain call of causal-learn's."""
-
-    def __call__(self, data, *, case):
-        started = time.process_time()
-        with contextlib.redirect_stdout(io.StringIO()):
-            fci(data.to_numpy(), "fisherz", ALPHA, show_progress=False)
-        plain = time.process_time() - started
-        outcome = learn(partial(refine, run_fci(data, alpha=ALPHA)), data)
-        is_beaten = penalised(case.truth, data) < penalised(outcome.graph, data) - 0.001
-        return replace(outcome, details={"fci_seconds": plain, "is_beaten": bool(is_beaten)})
-
-
-OURS = {FCI: partial(run_fci, alpha=ALPHA), REFINE: Refine()}
+OURS = {FCI: partial(run_fci, alpha=ALPHA), REFINE: refined}
 
 
 def shds(runs):
@@ -63,15 +41,6 @@ def errors(runs):
         name = filled.mean().idxmin()
         best = f"{mean_text(filled[name])}, `{name}`"
     return mean_text(table[FCI]), mean_text(table[REFINE]), best
-
-
-def rows(results):
-    yield "Workload", "FCI", "`refine`", "Best of Tetrad", "Truth scores better", "Time", "To `fci`"
-    for name, runs in results.groupby("workload", sort=False):
-        refined = runs[runs["learner"] == REFINE]
-        facts, seconds = suite.details(refined), refined["cpu_seconds"].mean()
-        ratio = times(seconds / facts["fci_seconds"].mean())
-        yield name, *errors(runs), how_often(facts["is_beaten"]), duration(seconds), ratio
 
 
 def loss_rows(results):
@@ -90,23 +59,20 @@ def on_outside_table(learners, folder):
 
 
 @click.command()
-@click.argument("table", type=click.Choice(["comparison", "losses"]))
 @click.option("--tetrad-wheel", type=click.Path(exists=True, dir_okay=False))
 @click.option(
     "--outside",
     type=click.Path(exists=True, file_okay=False),
     help="A folder with causal-learn's data-2.txt and True-Graph2.txt.",
 )
-@click.option("--count", type=click.IntRange(1), help="Data sets a row, by default 50 or 20.")
+@click.option("--count", default=20, show_default=True, help="Data sets a row.")
 @click.option("--cache", type=Path, default="build/suite", show_default=True)
-def main(table, tetrad_wheel, outside, count, cache):
-    """Print one table. Each takes several minutes, so they stand apart from the other parts."""
-    is_comparison = table == "comparison"
+def main(tetrad_wheel, outside, count, cache):
+    """Print the table, in several minutes."""
 
     def run(learners):
-        workloads, usual = (suite.FITTING, 50) if is_comparison else (suite.DEPARTURES, 20)
-        parts = [suite.study(learners, workloads, repeats=count or usual, folder=cache)]
-        if outside and not is_comparison:
+        parts = [suite.study(learners, suite.DEPARTURES, repeats=count, folder=cache)]
+        if outside:
             parts.append(on_outside_table(learners, outside))
         return pd.concat(parts, ignore_index=True)
 
@@ -114,7 +80,7 @@ def main(table, tetrad_wheel, outside, count, cache):
     if tetrad_wheel:  # last, so that Java's threads add nothing to our times
         theirs = run(peers.tetrad_learners(tetrad_wheel, cache, peers.TETRAD_SEARCHES))
         results = pd.concat([results, theirs], ignore_index=True)
-    suite.print_table(rows(results) if is_comparison else loss_rows(results))
+    suite.print_table(loss_rows(results))
 
 
 if __name__ == "__main__":

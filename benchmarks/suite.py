@@ -255,33 +255,3 @@ def print_table(rows):
     header = next(rows)
     for row in chain([header, ["---"] * len(header)], rows):
         print("|", " | ".join(row), "|", flush=True)
-
-
-def shd_rows(results):
-    learners = list(dict.fromkeys(results["learner"]))
-    yield "Workload", *learners
-    for name, runs in results.groupby("workload", sort=False):
-        yield name, *(mean_text(runs["shd"][runs["learner"] == each]) for each in learners)
-
-
-@click.command()
-@click.argument("names", nargs=-1, required=True, type=click.Choice([*GROUPS, *WORKLOADS]))
-@click.option("--count", default=20, show_default=True, help="Data sets a workload.")
-@click.option("--first-seed", default=FIRST_SEED, show_default=True)
-@click.option("--cache", "folder", type=Path, default="build/suite", show_default=True)
-@click.option("--networks", type=click.Path(exists=True, file_okay=False), help="Has ecoli70.json.")
-@click.option("--peer", type=click.Choice(peers.NAMES), multiple=True, help="Run this one too.")
-@click.option("--tetrad-wheel", type=click.Path(exists=True, dir_okay=False))
-@click.option("--jobs", type=int)
-def main(names, count, peer, tetrad_wheel, **arguments):
-    """Print the mean SHD of FCI, `refine` and any peers, on workloads or groups of them."""
-    workloads = list(dict.fromkeys(w for name in names for w in GROUPS.get(name, [name])))
-    ours = study(LEARNERS, workloads, repeats=count, **arguments)
-    theirs = peer_study(
-        workloads, names=peer, tetrad_wheel=tetrad_wheel, repeats=count, **arguments
-    )
-    print_table(shd_rows(pd.concat([ours, theirs], ignore_index=True)))
-
-
-if __name__ == "__main__":
-    main()
