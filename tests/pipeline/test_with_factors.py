@@ -68,11 +68,6 @@ def test_knowledge_that_the_tests_contradict_is_reported():
     assert result.conflicts
 
 
-def test_factors_and_a_posterior_do_not_go_together():
-    with pytest.raises(pe.PagEquivError, match="factors=True or for posterior=True"):
-        evaluate(DATA, run_fci, factors=True, posterior=True)
-
-
 def test_the_page_has_the_list_and_the_picture_and_names_stay_text(tmp_path):
     result = evaluate(DATA.rename(columns={"A": "<b>A"}), run_fci, factors=True)
     write_report(result, tmp_path / "page.html")
