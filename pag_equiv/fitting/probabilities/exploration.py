@@ -105,7 +105,9 @@ class Exploration:
     def _target(self, penalty: float, checks: Sequence[Check]) -> Target:
         sample, power = self._sample, power_after(checks)
         correlation = without_units(sample.correlation)[1]
-        rows, penalty = round(float(sample.rows), 6), round(penalty, 6)
+        # The chains count each graph's misfit for its own share of all rows.
+        rows = sample.rows if sample.information is None else sample.information.rows
+        rows, penalty = round(float(rows), 6), round(penalty, 6)
         return Target(
             correlation, rows, penalty, power, self._constraints, sample.information, MAGS, 0
         )

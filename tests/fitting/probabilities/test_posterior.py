@@ -33,7 +33,7 @@ def chance_of(edge, knowledge):
 
 
 def exact_probabilities(classes, data, result, knowledge):
-    sample, weights = sample_of(data), {}
+    sample, weights = sample_of(data, keep_gaps=True), {}
     for mags in classes:
         edges = len(mags[0].edges)
         score = fit_sample(mags[0], sample).deviance + result.penalty * edges
@@ -95,6 +95,15 @@ def test_after_a_failed_check_it_gives_the_exact_sum_of_the_tempered_weights(fou
     data[nodes[3]] += data[nodes[0]] ** 2 - 1
     result = posterior(data, model="gaussian", factors=False)
     assert result.power == 0.5
+    assert_exact(result, four_node_classes, data, None)
+
+
+def test_with_missing_values_it_gives_the_exact_sum_by_each_pairs_rows(four_node_classes):
+    nodes = four_node_classes[0][0].nodes
+    data = simulate_data(G("A --> B <-- C; B --> D"), 60, seed=2).set_axis(nodes, axis=1)
+    data.iloc[30:, 3] = np.nan
+    assert sample_of(data, keep_gaps=True).information is not None
+    result = posterior(data, model="gaussian", factors=False, effort=2)
     assert_exact(result, four_node_classes, data, None)
 
 
