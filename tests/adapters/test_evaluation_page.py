@@ -172,7 +172,7 @@ def test_a_failed_check_stands_at_the_top_and_in_the_methods(weighed):
     text = methods(result)
     for part in "checked for curvature.", "power 0.5", "100 draws", "penalty of 4.2", "above the":
         assert part in text
-    assert "power" not in methods(weighed())
+    assert "flattens" not in methods(weighed())
 
 
 def test_columns_that_the_checks_left_out_are_named(weighed):
@@ -304,6 +304,7 @@ def test_factors_are_drawn_in_place_of_the_edges_that_they_explain(weighed):
     page = page_of(result)
     assert "1 factor" in page.verdict
     assert "Factors with a probability of 0.8 or more: 0." in page.doubt
+    assert "With probability 0.90, some hidden" in page_of(weighed(chance_of_a_factor=0.9)).doubt
 
 
 def test_the_command_shows_a_saved_posterior_s_effect(run, sampled, saved):

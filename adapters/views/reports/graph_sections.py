@@ -66,10 +66,11 @@ def _of_posterior(result: Evaluation, posterior: Posterior) -> Iterator[Section]
         for row in pair_chances(posterior)
         if row.edge and row.adjacent >= LIKELY and frozenset((row.a, row.b)) not in explained
     ]
+    likely.sort(key=lambda row: -round(row.adjacent, 2))
     shown = likely[: _MOST_BESIDE_FACTORS if model else _MOST_LIKELY_EDGES]
     which = sentences(
         f"Two columns are joined if an edge between them has a probability of {LIKELY} or more.",
-        f"Of {len(likely):,} such edges, these {len(shown)} have the surest marks."
+        f"Of {len(likely):,} such edges, these {len(shown)} are the surest."
         if len(shown) < len(likely)
         else None,
         f"The table below has all {counted(len(best.edges), 'edge')} of the selected graph.",

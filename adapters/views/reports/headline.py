@@ -73,6 +73,11 @@ def _on_graph(weights: Weights) -> tuple[str, str]:
         answer = f"The data point to {hidden} behind several columns. {answer}"
         likely = sum(each >= LIKELY for each in found)
         doubt = f"Factors with a probability of {LIKELY} or more: {likely}. {doubt}"
+    elif weights.factors and weights.chance_of_a_factor > 0.5:
+        doubt += (
+            f" With probability {chance(weights.chance_of_a_factor)}, some hidden variable is "
+            "behind three or more columns, but none could be singled out."
+        )
     return answer, doubt
 
 
