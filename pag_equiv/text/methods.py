@@ -270,8 +270,8 @@ def _on_posterior(weights: Weights) -> str:
         _on_chains(weights),
         "We report the valid PAG of least expected structural Hamming distance that a search "
         "found.",
-        f"We also report {counted(len(weights.factors.graph.latent), 'factor')}, each with a "
-        "posterior probability of 0.5 or more."
+        f"We also report {counted(len(weights.factors.graph.latent), 'factor')} of a graph "
+        "that the search found, each with its posterior probability."
         if weights.factors and weights.factors.graph.latent
         else None,
     )

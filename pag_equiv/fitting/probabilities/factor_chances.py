@@ -18,9 +18,7 @@ from ..factors.search import Met
 from .classes import Classifier
 from .proposals import families_of, likeness
 
-ALIKE = 0.5
-# A graph is reported only if each of its factors has this probability.
-LEAST_TO_REPORT = 0.5
+ALIKE, PROBABLE = 0.5, 0.5
 
 
 class FactorChance(NamedTuple):
@@ -53,7 +51,7 @@ class DrawnFactors:
     def to_report(
         self, met: Sequence[Met], classifier: Classifier, chances: dict[Edge, float]
     ) -> list[Met]:
-        """Return the graphs whose factors are all probable, by the expected SHD of their class."""
+        """Return the graphs with a probable factor, by their other factors and expected SHD."""
         adjacent: dict[frozenset[Node], float] = defaultdict(float)
         for edge, chance in chances.items():
             adjacent[frozenset((edge.a, edge.b))] += chance
@@ -64,11 +62,16 @@ class DrawnFactors:
             gained = (chances.get(e, 0) + adjacent[frozenset((e.a, e.b))] - 1 for e in edges)
             return -round(sum(gained), 6)
 
-        def is_probable(each: Met) -> bool:
-            families = families_of(each.equations.masks(), self._observed)
-            return min(map(self._chance, families), default=0) >= LEAST_TO_REPORT
-
-        return sorted(filter(is_probable, met), key=errors)
+        chances_of = [
+            list(map(self._chance, families_of(each.equations.masks(), self._observed)))
+            for each in met
+        ]
+        ranks = {
+            at: (sum(chance < PROBABLE for chance in own), errors(met[at]))
+            for at, own in enumerate(chances_of)
+            if max(own, default=0) >= PROBABLE
+        }
+        return [met[at] for at in sorted(ranks, key=ranks.__getitem__)]
 
     def chances(self, graph: MixedGraph) -> tuple[FactorChance, ...]:
         """Return those of each factor of a graph, and of each column that it may cause."""

@@ -64,8 +64,9 @@ class Posterior(Weights):
     best : MixedGraph
         The valid graph to report: the one with the fewest expected errors that a search found.
     factors : FactorModel or None
-        The graph with factors to report: each of its factors has a probability of 0.5 or more. If
-        no factor has, it is a MAG of ``best``. It is None if only MAGs were weighed.
+        The graph with factors to report: as far as can be, one whose factors all have a probability
+        of 0.5 or more. If no factor has, it is a MAG of ``best``.
+        It is None if only MAGs were weighed.
     chance_of_a_factor : float
         The probability that there is any factor.
     factor_chances : tuple
