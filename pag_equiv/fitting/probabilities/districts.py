@@ -114,7 +114,8 @@ def _with_parents(graph: LinkedGraph, district: Numbers, observed: int) -> tuple
     for v in district:
         for at in range(degrees[v]):
             w = neighbours[v, at]
-            parameters += (links[v, w] & IN > 0) + (links[v, w] >= SHARED and v < w)
+            parameters += links[v, w] & IN > 0
+            parameters += links[v, w] >= SHARED and v < w
             if links[v, w] & IN and not is_listed[w]:
                 nodes[size], is_listed[w] = w, 1
                 size += 1

@@ -1,8 +1,11 @@
 """The chains over graphs with factors, against sums and fits by the definitions."""
 
+import subprocess
+import sys
 from collections import Counter
 from itertools import combinations, permutations, product
 from math import exp, log
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,6 +23,7 @@ from pag_equiv.simulation import random_admg, random_dag, simulate_data
 from tests.fitting.search.cases import obeys
 from tests.helpers import G, sample_of
 
+ROOT = Path(__file__).parents[3]
 ONE_FACTOR = G("A <-- U --> B; C <-- U --> D; U --> E; Z --> A", latent=["U"])
 
 
@@ -209,3 +213,23 @@ class TestWithShortChains:
         assert result.chance_of_a_factor > 0.2
         assert obeys(pe.to_mag(result.factors.graph), knowledge)
         assert all(obeys(pe.to_mag(graph), knowledge) for graph in result.graphs)
+
+
+def test_the_chains_run_uncompiled_too_where_every_index_is_checked():
+    code = """
+import sys
+sys.modules["numba"] = None
+from tests.fitting.probabilities.test_with_factors import *
+data = simulate_data(graph := G(sys.argv[1], latent=["U"]), 200, seed=1)
+aim = target_of(data, 2, pe.Knowledge(forbidden=[("A", "Z")]))
+proposals, masks = proposals_with(graph, aim.correlation), bits_of(graph).masks
+plan, steps = chains.Plan(aim, proposals, [masks], 0, 1), proposals.steps(2, True)
+task = chains.next_round(plan, steps, 0, chains.Draws("", 0, []))
+print(len(set(map(repr, chains.run_round(task._replace(work=3e6, draws=20))[1]))))
+"""
+    edges = "A <-- U --> B; C <-- U --> D; Z --> A; A --> Y; A <-> Y"
+    done = subprocess.run(
+        [sys.executable, "-c", code, edges], capture_output=True, text=True, cwd=ROOT
+    )
+    assert done.stderr == ""
+    assert int(done.stdout) > 1
