@@ -12,6 +12,7 @@ import pandas as pd
 
 from pag_equiv.data.models import require_model
 from pag_equiv.errors import PagEquivError, listing
+from pag_equiv.fitting.probabilities.chains import compile_walk
 from pag_equiv.fitting.probabilities.posterior import Posterior
 from pag_equiv.fitting.search.refining import PENALTY
 from pag_equiv.graph.mixed_graph import MixedGraph
@@ -208,7 +209,9 @@ def in_a_study(learner: Learner) -> Callable[..., Any]:
     ):
         return learner
     if isinstance(learner, partial) and function is posterior_from_fci:
-        # A study scores its probabilities too.
+        # Compiling must count against no run's time. A study scores the probabilities too.
+        compile_walk()
+        compile_walk(with_gaps=True)
         return partial(_on_varying_columns, partial(_whole_posterior, **learner.keywords))
     return partial(_on_varying_columns, learner)
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...data.information import Information
 from ...graph.masks import Masks
 from ..factors.equations import flags_of
 from ..gaussian import Matrix
@@ -111,9 +112,10 @@ def run_round(task: Round) -> tuple[int, list[Masks]]:
     return task.chain, graphs
 
 
-def compile_walk() -> None:
-    """Run the shortest chain of the usual kind, on two columns."""
-    target = Target(np.eye(2), 10, 1, 1, constraints_of(None, (0, 1)), None, WITH_FACTORS, 0)
+def compile_walk(with_gaps: bool = False) -> None:
+    """Run the shortest chain of the usual kind. Gaps and categories need a version of their own."""
+    information = Information(np.eye(2), 10, np.ones(2), np.ones((2, 2))) if with_gaps else None
+    target = Target(np.eye(2), 10, 1, 1, constraints_of(None, (0, 1)), information, WITH_FACTORS, 0)
     steps, nothing = Proposals(2).steps(0, True), np.zeros((0, 2))
     run_round(Round(0, 0, Masks.empty(2), nothing, target, steps, 0, 1, 1))
 
