@@ -287,11 +287,13 @@ def _on_weights(weights: Weights) -> str:
             f"Each MAG was weighted by its prior and its maximised likelihood, {penalty} mean "
             "strength of the edges in these data."
         )
+    discount, dispersion = weights.constants["discount"], weights.constants["dispersion"]
+    dispersed = f" (which allows for overdispersion by {dispersion:.1f})" if dispersion > 1 else ""
     return (
         "We weighed linear structural equation models with correlated errors and with latent "
         "variables of three or more children, called factors, and counted each for the class of "
         "its MAG. Each was weighted by its prior and its maximised likelihood to the power "
-        f"{weights.constants['discount']:.2g}, {penalty} share of weak edges in these data."
+        f"{discount:.2g}{dispersed}, {penalty} share of weak edges in these data."
     )
 
 
@@ -308,7 +310,9 @@ def _on_prior(weights: Weights) -> str:
         None
         if is_of_mags
         else "It also counted against strongly correlated errors and against factors that nearly "
-        "copy a variable, weighed a factor by its number of children, and allowed at most "
+        "copy a variable. Its weight on a factor depended on the number of children and on the "
+        "share of weak edges in these data. The chains could add or remove a factor only as a "
+        "search over such models had, and held at most "
         f"{counted(int(constants['most_factors']), 'factor')}.",
     )
 

@@ -152,10 +152,13 @@ def tables(weights: Weights) -> list[TextTable]:
 def on_factors(weights: Weights) -> str | None:
     if (model := weights.factors) is None or not model.was_searched:
         return None
+    if not weights.constants["most_factors"]:
+        return "The search met no factor, or hidden variable behind many columns, to weigh."
     if not model.graph.latent:
         return (
-            "No factor, or hidden variable behind three or more columns, is reported. The "
-            f"probability that there is any is {chance(weights.chance_of_a_factor)}."
+            "No factor, or hidden variable behind many columns, is reported. Graphs with one have "
+            f"probability {chance(weights.chance_of_a_factor)}, but one behind only three columns "
+            "can seldom be told from three edges."
         )
     explained = joined_by_factors(weights)
     left_out = sum(frozenset((edge.a, edge.b)) in explained for edge in weights.best.edges)

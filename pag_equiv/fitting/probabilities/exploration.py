@@ -75,7 +75,7 @@ class Exploration:
         return self._plan(self._target(penalty, checks), self._mags)
 
     def with_factors(
-        self, search: FactorSearch, met: Sequence[Met], checks: Sequence[Check]
+        self, search: FactorSearch, met: Sequence[Met], dispersion: float, checks: Sequence[Check]
     ) -> Plan:
         """``met`` are the graphs of the search for factors, best first."""
         proposals, observed = self._proposals, len(self._sample.nodes)
@@ -88,7 +88,6 @@ class Exploration:
             proposals.add_factors(each.equations)
         for one, other in _neighbours([*graphs, self.best], observed):
             proposals.learn(one, other)
-        dispersion = met[0].dispersion if met and met[0].factors else 1.0
         statistics = search.statistics(met[0] if met else None, dispersion)
         penalty = penalty_by_weak_edges(statistics, self._sample.rows / dispersion)
         most = max((each.factors for each in met), default=0)

@@ -65,10 +65,11 @@ class Posterior(Weights):
         The valid graph to report: the one with the fewest expected errors that a search found.
     factors : FactorModel or None
         The graph with factors to report: as far as can be, one whose factors all have a probability
-        of 0.5 or more. If no factor has, it is a MAG of ``best``.
+        of 0.5 or more. If none of the search's graphs has such a factor and a proper fit, it is a
+        MAG of ``best``.
         It is None if only MAGs were weighed.
     chance_of_a_factor : float
-        The probability that there is any factor.
+        The share of the draws with any factor. It is 0 if none was weighed.
     factor_chances : tuple
         The rows of `factor_probabilities`.
     model, model_in_words, why_model : str
@@ -274,15 +275,18 @@ def weighed(
     ]
     at, why_model = choose_model(prepared, samples, [search.best for search in searches])
     sample, exploration = samples[at], searches[at]
+    dispersion = 1.0
     if request.factors:
         guess = request.starts[0] if request.starts else None
         asked = FactorRequest(guess, knowledge, request.seed, request.effort, taken=request.taken)
         search = FactorSearch(prepared, sample, asked, exploration.best)
         with threadpool_limits(1, "blas"):
             met = search.met(sampling.runs.setdefault(sample.kind, []), on_step, progress, _is_over)
-        best = mag_of(met[0].equations) if met and met[0].factors else exploration.best
+        best = exploration.best
+        if met and met[0].factors:
+            best, dispersion = mag_of(met[0].equations), met[0].dispersion
         checks = check_assumptions(sample, best, prepared.notes)
-        plan = exploration.with_factors(search, met, checks)
+        plan = exploration.with_factors(search, met, dispersion, checks)
     else:
         checks = check_assumptions(sample, exploration.best, prepared.notes)
         plan = exploration.among_mags(checks)
@@ -313,6 +317,8 @@ def weighed(
             "most_odds_of_an_edge": MOST_ODDS_OF_AN_EDGE,
             "strength": space.strength,
             "discount": space.discount,
+            "dispersion": dispersion,
+            **{f"factor_of_{count}": cost for count, cost in enumerate(space.families, 3)},
             "most_factors": plan.target.places,
         },
         start_probability=None,
