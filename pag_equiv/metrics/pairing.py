@@ -1,17 +1,18 @@
 """A learned graph beside the truth: what the measures, the reasons and the pictures share."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from ..equivalence.classes import markov_equivalent, to_pag
+from ..equivalence.classes import markov_equivalent, to_mag, to_pag
 from ..equivalence.model import INVALID, class_of, model_of
 from ..equivalence.witness import Witness, find_witness
 from ..errors import HIDE_MISSING, PagEquivError
 from ..graph.edges import tokens_from
 from ..graph.mixed_graph import MixedGraph, require_graph
 from ..graph.nodes import Node
-from ..knowledge.restriction import ConflictError, require_knowledge, restrict
+from ..knowledge.restriction import ConflictError, contradicted, require_knowledge, restrict
 from ..knowledge.statements import Knowledge, among
 from ..text.formatting import sentences
 from .confusion import (
@@ -65,7 +66,7 @@ class Pairing:
             note_positions(learned.observed, "learned graph")
             if knowledge is not None:
                 require_knowledge(knowledge, truth)
-                knowledge = among(knowledge, learned.observed)
+                knowledge = _on_margin(knowledge, truth, learned.observed)
             truth = hiding_all_but(truth, set(learned.observed))
         self.learned, self.truth, self.progress = learned, truth, progress
         self.knowledge = knowledge
@@ -151,6 +152,19 @@ def _compared_graphs(learned: MixedGraph, truth: MixedGraph) -> tuple[MixedGraph
         # An invalid graph has no margin, and its edges at hidden nodes match nothing in the truth.
         class_of(learned, "learned graph, which has hidden nodes,")
     return with_open_marks(learned), to_pag(truth)
+
+
+def _on_margin(knowledge: Knowledge, truth: MixedGraph, nodes: Sequence[Node]) -> Knowledge:
+    """A true statement may become false once a mediator or a confounder is hidden."""
+    kept, margin = among(knowledge, nodes), hiding_all_but(truth, set(nodes))
+    marks = to_mag(margin) if truth.kind == "mixed" else to_pag(margin)
+    broken = dict.fromkeys([*contradicted(marks, kept), *contradicted(margin, kept)])
+    if broken and not contradicted(truth, knowledge):
+        raise PagEquivError(
+            "Once the nodes that a graph lacks are hidden, this is no longer true: "
+            f"{'; '.join(map(str, broken))}. Leave that out of the knowledge, or score without it."
+        )
+    return kept
 
 
 def _with_knowledge(

@@ -186,3 +186,17 @@ def test_distances_keep_labels_and_take_common_nodes():
         assert pe.distances(MIXED, common=True)["chain"].tolist() == [0, 0, 1, 1, 0]
     assert pe.distances([]).shape == (0, 0)
     assert pe.distances([G("A --> B --- C", kind="cpdag"), G("A --> B o-o C")])[0][1] == 0
+
+
+@pytest.mark.parametrize(
+    ("truth", "knowledge"),
+    [
+        ("A --> B --> C", pe.Knowledge(forbidden=[("A", "C")])),
+        ("A <-- B --> C", pe.Knowledge(unconfounded=["A"])),
+    ],
+)
+def test_knowledge_that_hiding_makes_false_is_refused(truth, knowledge):
+    with pytest.raises(pe.PagEquivError, match="no longer true"):
+        pe.score(G("A o-o C"), G(truth), knowledge=knowledge, hide_missing=True)
+    tiers = pe.Knowledge([["A"], ["C"]])
+    assert pe.score(G("A o-o C"), G(truth), knowledge=tiers, hide_missing=True)["equivalent"]
