@@ -1,12 +1,13 @@
 """What many learned graphs agree on, and how firmly they stand behind each edge of one."""
 
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..equivalence.validity import diagnose
-from ..errors import PagEquivError
+from ..errors import Note, PagEquivError
 from ..graph.edges import CIRCLE, marks_of, token_of, tokens_by_pair
 from ..graph.mixed_graph import Graphs, MixedGraph, bits_of, labels_of, require_graphs
 from ..graph.nodes import Node, reading_order
@@ -134,6 +135,13 @@ class Ensemble:
         if knowledge is not None:
             require_knowledge(knowledge, self._first)
         self.size = sum(group.count for group in self.classes)
+        if not self._voting:
+            note = (
+                "Every graph is invalid and has further nodes, so none has a margin. The consensus"
+            )
+            warnings.warn(
+                f"{note} and the median are empty. Repair the graphs.", Note, stacklevel=2
+            )
         self._restricted = bool(voted)
         for group in self._voting:
             if count := len(set(group.indices) - voted):

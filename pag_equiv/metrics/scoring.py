@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..equivalence.model import class_of
+from ..equivalence.model import INVALID, class_of, model_of
 from ..errors import PagEquivError, UndefinedError
 from ..graph.mixed_graph import Graphs, MixedGraph, labels_of, require_graphs
 from ..knowledge.statements import Knowledge
@@ -247,7 +247,13 @@ def compared(
     if as_drawn:
         return Difference(learned, truth, common)
     if common:
-        learned = hiding_all_but(learned, common_nodes(node_sets([learned, truth])))
+        nodes = common_nodes(node_sets([learned, truth]))
+        if len(nodes) < len(learned.observed) and model_of(learned).status == INVALID:
+            raise PagEquivError(
+                "The learned graph is invalid, so it has no margin on the common nodes. Compare "
+                "its marks as drawn, or repair it first."
+            )
+        learned = hiding_all_but(learned, nodes)
     return Pairing(learned, truth, knowledge=knowledge, hide_missing=common)
 
 

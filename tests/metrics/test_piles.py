@@ -200,3 +200,11 @@ def test_knowledge_that_hiding_makes_false_is_refused(truth, knowledge):
         pe.score(G("A o-o C"), G(truth), knowledge=knowledge, hide_missing=True)
     tiers = pe.Knowledge([["A"], ["C"]])
     assert pe.score(G("A o-o C"), G(truth), knowledge=tiers, hide_missing=True)["equivalent"]
+
+
+def test_invalid_graphs_with_further_nodes_have_no_margin_and_say_so():
+    one, other = G("A o-> B o-o C; D"), G("A o-> B o-o C; E")
+    with pytest.warns(pe.Note, match="none has a margin"):
+        pe.Ensemble([one, other], common=True)
+    with pytest.raises(pe.PagEquivError, match="invalid, so it has no margin"):
+        pe.compare_edges(one, G("A --> B --> C"), common=True)
