@@ -32,7 +32,7 @@ from .repairing.nearest import repair
 __path__ = pkgutil.extend_path(__path__, __name__)
 keep_old_pickles_opening()
 
-__version__ = "0.4.0.dev0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Adjustment",

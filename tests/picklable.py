@@ -48,6 +48,13 @@ def weighed():
     return evaluation(posterior=True, knowledge=pe.Knowledge(required=[("D", "E")]))
 
 
+@cache
+def with_a_factor():
+    truth = G("A <-- U --> B; C <-- U --> D; U --> E", latent=["U"])
+    table = simulation.simulate_data(truth, 500, seed=1)
+    return pipeline.evaluate(table, adapters.run_fci, posterior=True)
+
+
 MAKERS = {
     "graph": lambda: G("A <-- U --> B --> S", latent="U", selection="S"),
     "edge": lambda: TRUTH.edges[0],
@@ -72,6 +79,13 @@ MAKERS = {
     "posterior": lambda: weighed().posterior,
     "effect": lambda: weighed().posterior.effect("B", "E"),
     "weighed evaluation": weighed,
+    "posterior with a factor": lambda: with_a_factor().posterior,
+    "factor model": lambda: with_a_factor().factors,
+    "labelled classes": lambda: pe.deduplicate({(0.05, 1): TRUTH, (0.01, 1): CHAIN}),
+    "network": lambda: adapters.read_network(
+        Path(__file__).parents[1] / "examples/data/garden.bif"
+    ),
+    "unconfounded": lambda: pe.Knowledge(unconfounded=["A"]),
     "folder": lambda: adapters.EvaluationFolder("run"),
     "invalid graph error": lambda: raised(pe.to_pag, INVALID),
     "limit error": lambda: raised(pe.count_mags, CHAIN, limit=1),

@@ -78,8 +78,9 @@ def test_each_released_name_is_found_again(opened):
 
 def test_results_keep_their_values(opened):
     assert (opened("adjustment").answer, opened("adjustment").nodes) == ("adjust", set())
-    released = {name: value for name, value in fresh("score").items() if name != "mark_shd"}
-    assert dict(opened("score")) == pytest.approx(released, nan_ok=True)
+    stored, now = dict(opened("score")), dict(fresh("score"))
+    stored.setdefault("mark_shd", now["mark_shd"])  # it came with 0.4.0
+    assert stored == pytest.approx(now, nan_ok=True)
     assert opened("fit").bic == pytest.approx(fresh("fit").bic)
     assert opened("ranking").classes[0].fit.bic == pytest.approx(fresh("fit").bic)
     assert opened("ensemble").edge_frequencies().equals(fresh("ensemble").edge_frequencies())
@@ -102,7 +103,8 @@ def test_an_evaluation_makes_its_page(opened, name, tmp_path):
     assert "data:image/" in (tmp_path / "page.html").read_text("utf-8")
 
 
-def test_a_stored_posterior_answers_a_new_question():
-    posterior, effect = (pickle.loads(STORED["0.3.0"][name]) for name in ("posterior", "effect"))
+@pytest.mark.parametrize("release", ["0.3.0", "0.4.0"])
+def test_a_stored_posterior_answers_a_new_question(release):
+    posterior, effect = (pickle.loads(STORED[release][name]) for name in ("posterior", "effect"))
     assert posterior.effect("B", "E").estimate == pytest.approx(effect.estimate)
     assert posterior.effect("E", "D").no_effect == pytest.approx(1)  # D --> E was required

@@ -12,6 +12,7 @@ from pag_equiv.adapters import EvaluationFolder, read_data, read_evaluation, rea
 from pag_equiv.pipeline import evaluate
 from pag_equiv.simulation import random_admg, random_dag, simulate_data
 from tests.fitting.factors.cases import DATA as FACTOR_DATA
+from tests.fitting.factors.cases import TRUTH as FACTOR_TRUTH
 from tests.helpers import G
 
 ROOT = Path(__file__).parents[1]
@@ -107,6 +108,14 @@ def test_an_evaluation_with_factors_opens_whole_and_resumes(tmp_path):
             store=EvaluationFolder(folder),
         )
     assert (again.best, again.factors.lead) == (stored.best, model.lead)
+
+
+def test_an_evaluation_with_a_posterior_over_factors_opens_whole():
+    stored = read_evaluation(FORMATS / "evaluation-3-posterior")
+    table = stored.posterior.factor_probabilities()
+    assert (table["column"][0], table["probability"][0]) == (None, pytest.approx(1, abs=0.01))
+    assert stored.best == stored.factors.pag == pe.to_pag(FACTOR_TRUTH)
+    assert stored.posterior.edge_probabilities(errors=True)["error"].max() == stored.posterior.error
 
 
 def test_released_seeds_give_the_same_graphs_and_data():
