@@ -12,7 +12,10 @@ import pag_equiv as pe
 from pag_equiv.adapters import write_report
 from tests import interface, picklable
 
-pytestmark = pytest.mark.filterwarnings("ignore::pag_equiv.Note")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::pag_equiv.Note"),
+    pytest.mark.usefixtures("short_chains"),
+]
 STORED = {
     path.stem.removeprefix("types-"): pickle.loads(path.read_bytes())
     for path in sorted(Path(__file__).parent.glob("data/formats/types-*.pickle"))

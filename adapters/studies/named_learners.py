@@ -211,7 +211,7 @@ def in_a_study(learner: Learner) -> Callable[..., Any]:
     if isinstance(learner, partial) and function is posterior_from_fci:
         # Compiling must count against no run's time. A study scores the probabilities too.
         compile_walk()
-        compile_walk(with_gaps=True)
+        compile_walk(with_extras=True)
         return partial(_on_varying_columns, partial(_whole_posterior, **learner.keywords))
     return partial(_on_varying_columns, learner)
 

@@ -43,7 +43,7 @@ class Plan(NamedTuple):
     def key(self) -> str:
         """Only draws under one key may be pooled."""
         target, digest = self.target, hashlib.sha256()
-        for each in target.correlation, *target.energies(), *(target.uncertainty() or ()):
+        for each in target.correlation, *target.energies(), *(target.extras()[1] or ()):
             digest.update((np.asarray(each).round(6) + 0.0).tobytes())
         lengths = DRAWS, WORK_A_NODE, LEAST_NODES, WARM_UP, self.seed, self.effort
         digest.update(repr((target.space, self.starts, lengths)).encode())
@@ -94,7 +94,7 @@ def run_round(task: Round) -> tuple[int, list[Masks]]:
     rng = np.random.default_rng([task.seed, task.chain, task.number])
     state = state_at(task.start, task.weights, target, rng)
     steps = task.steps._replace(rates=task.steps.rates.copy(), tallies=task.steps.tallies.copy())
-    arguments = state, target.energies(), steps, target.limits(), target.uncertainty(), rng
+    arguments = state, target.energies(), steps, *target.extras(), rng
     walk(*arguments, 0)
     for _ in range(2):
         work, tries = 0.0, 0
@@ -112,9 +112,9 @@ def run_round(task: Round) -> tuple[int, list[Masks]]:
     return task.chain, graphs
 
 
-def compile_walk(with_gaps: bool = False) -> None:
-    """Run the shortest chain of the usual kind. Gaps and categories need a version of their own."""
-    information = Information(np.eye(2), 10, np.ones(2), np.ones((2, 2))) if with_gaps else None
+def compile_walk(with_extras: bool = False) -> None:
+    """Run the shortest chain in one of the two versions that `Target.extras` calls for."""
+    information = Information(np.eye(2), 10, np.ones(2), np.ones((2, 2))) if with_extras else None
     target = Target(np.eye(2), 10, 1, 1, constraints_of(None, (0, 1)), information, WITH_FACTORS, 0)
     steps, nothing = Proposals(2).steps(0, True), np.zeros((0, 2))
     run_round(Round(0, 0, Masks.empty(2), nothing, target, steps, 0, 1, 1))

@@ -31,7 +31,7 @@ class Energies(NamedTuple):
 
 
 class Uncertainty(NamedTuple):
-    """The arrays of an `Information`."""
+    """The arrays of an `Information`. They are empty if all pairs have the same rows."""
 
     own: Matrix
     single: Matrix

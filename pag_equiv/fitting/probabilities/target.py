@@ -115,17 +115,19 @@ class Target(NamedTuple):
             links[a, b, flags & OUT == 0] = links[b, a, flags & IN == 0] = inf
         return links
 
-    def limits(self) -> Limits | None:
-        is_banned = ~flags_of(self.constraints.allowed).T
+    def extras(self) -> tuple[Limits, Uncertainty] | tuple[None, None]:
+        """Return what only some chains need. Those that need none compile much sooner."""
+        is_banned = np.ascontiguousarray(~flags_of(self.constraints.allowed).T)
         np.fill_diagonal(is_banned, False)
-        if self.space.has_factors and not is_banned.any():
-            return None
-        return Limits(np.ascontiguousarray(is_banned), not self.space.has_factors)
-
-    def uncertainty(self) -> Uncertainty | None:
-        if self.information is None:
-            return None
-        return Uncertainty(*(np.array(each.round(9), order="C") for each in self.information.parts))
+        if self.space.has_factors and not is_banned.any() and self.information is None:
+            return None, None
+        parts = (
+            self.information.parts
+            if self.information
+            else (np.zeros(0), np.zeros(0), np.zeros((0, 0)))
+        )
+        uncertainty = Uncertainty(*(np.array(each.round(9), order="C") for each in parts))
+        return Limits(is_banned, not self.space.has_factors), uncertainty
 
 
 def penalty_among_mags(sample: Sample, best: Masks) -> float:

@@ -151,7 +151,7 @@ def walk(
     copy_into(weights, estimates.weights)
     copy_into(noise, estimates.noise)
     counts, rows, work = of_counts(graph, energies, observed), 1.0, 25.0 * tries
-    if uncertainty is not None:
+    if uncertainty is not None and len(uncertainty.own):
         rows = share_of_rows(graph, estimates, uncertainty)
     for _ in range(max(tries, 1)):
         step, count, listed, odds, draw = -1, 1, 0, 1.0, rng.random()
@@ -192,14 +192,15 @@ def walk(
                 rise += np.inf if is_barred else 0.0
 
         if rise < np.inf:
-            if uncertainty is not None:
+            if uncertainty is not None and len(uncertainty.own):
                 new_rows = share_of_rows(graph, estimates, uncertainty)
                 rise += (new_rows - rows) * _misfit(shares, energies)
                 work += 30 * size**2
             prices = energies.misfit * new_rows, energies.strength, allowance - rise
             change, spent = refitted(graph, estimates, memory, touched[:listed], shares, prices)
             rise, work = rise + change, work + spent + 1000 + 20 * size
-            if uncertainty is not None and places and rise < allowance:  # by the new estimates
+            if uncertainty is not None and len(uncertainty.own) and places and rise < allowance:
+                # The factors have new estimates.
                 guessed, new_rows = new_rows, share_of_rows(graph, estimates, uncertainty)
                 rise += (new_rows - guessed) * _misfit(shares, energies)
             if step >= 0 and not np.isnan(rise):
