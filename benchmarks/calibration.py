@@ -32,6 +32,7 @@ from . import suite
 from .suite import ALPHA
 
 RESAMPLES, REAL_EFFECT, FAR_APART = 10, 0.2, 0.2
+LEAST_DRAWN = 20  # edges in a bin of the diagram
 POSTERIOR, RESEEDED = "fci+posterior", "second seed"
 FCI, REFINE = "Bootstrapped FCI", "Bootstrapped `refine`"
 # The kinds of workload. Each has a panel in the diagram, and a pooled row.
@@ -222,7 +223,8 @@ def draw_reliability(results, path):
     for axes, (kind, names) in zip(panels, KINDS.items(), strict=True):
         axes.plot([0, 1], [0, 1], ":", color="black", linewidth=1)
         for name, colour, marker in zip(names, colours, "os^Dv", strict=False):
-            if bins := [each for each in bins_of(own[own["workload"] == name]) if each.edges]:
+            bins = bins_of(own[own["workload"] == name])
+            if bins := [each for each in bins if each.edges >= LEAST_DRAWN]:
                 points = [(each.expected / each.edges, each.right / each.edges) for each in bins]
                 axes.plot(*np.transpose(points), color=colour, marker=marker, label=name)
         axes.set(title=kind, aspect="equal")
