@@ -2,15 +2,17 @@
 
 Compiled functions keep to plain loops over arrays, since whole-array expressions take numba many
 times as long to compile. Its cache notices only a change in the file of the entry point: after
-editing a part, delete this folder's ``__pycache__``.
+editing a part, touch ``walk.py``.
 """
 
+import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from importlib.util import find_spec
+from pathlib import Path
 from typing import ParamSpec, TypeVar, cast
 
 Arguments = ParamSpec("Arguments")
@@ -37,10 +39,19 @@ def part(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
 
 
 def entry_point(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """The cache stays out of the package: pip would leave it there, to shadow the next install."""
+    if not IS_COMPILED:
+        return function
+    config = vars(import_module("numba").config)
+    stated = config["CACHE_DIR"]
+    caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    config["CACHE_DIR"] = stated or str(Path(caches, "pag-equiv"))
     try:
         return _compiled(function, nogil=True, cache=True)
     except RuntimeError:  # no folder for the cache can be written to
         return _compiled(function, nogil=True)
+    finally:
+        config["CACHE_DIR"] = stated
 
 
 def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

@@ -233,3 +233,8 @@ print(len(set(map(repr, chains.run_round(task._replace(work=3e6, draws=20))[1]))
     )
     assert done.stderr == ""
     assert int(done.stdout) > 1
+
+
+def test_the_compiled_chains_are_not_kept_inside_the_package():
+    """pip would leave them behind, in a folder that hides a later editable install."""
+    assert Path(pe.__file__).parent not in Path(walk.stats.cache_path).parents
