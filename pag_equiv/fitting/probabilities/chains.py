@@ -94,7 +94,8 @@ def run_round(task: Round) -> tuple[int, list[Masks]]:
     rng = np.random.default_rng([task.seed, task.chain, task.number])
     state = state_at(task.start, task.weights, target, rng)
     steps = task.steps._replace(rates=task.steps.rates.copy(), tallies=task.steps.tallies.copy())
-    arguments = state, target.energies(), steps, *target.extras(), rng
+    limits, uncertainty = target.extras()
+    arguments = state, target.energies(), steps, limits, uncertainty, rng
     walk(*arguments, 0)
     for _ in range(2):
         work, tries = 0.0, 0
