@@ -1,6 +1,7 @@
 """One value of each type that a user can pickle.
 
-To keep a sample of a release, run this file with that release installed:
+To keep a sample of a release, run this file with that release and its lowest requirements
+installed, since an older pandas cannot open a newer one's tables:
 python tests/picklable.py tests/data/formats/types-VERSION.pickle
 """
 
