@@ -256,5 +256,9 @@ class Scoring:
 
 
 def mag_of(equations: Equations) -> Masks:
-    masks = equations.masks()
-    return project(masks, masks.ancestry(), below(masks.size) & ~below(equations.observed))
+    return projection_of(equations.masks(), equations.observed)
+
+
+def projection_of(graph: Masks, observed: int) -> Masks:
+    """Return the MAG of a graph whose factors follow its ``observed`` nodes."""
+    return project(graph, graph.ancestry(), below(graph.size) & ~below(observed))

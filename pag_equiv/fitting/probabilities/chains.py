@@ -74,7 +74,7 @@ class Round(NamedTuple):
 
 def next_round(plan: Plan, steps: Steps, chain: int, earlier: Draws) -> Round:
     observed, number = len(plan.target.correlation), earlier.rounds
-    start = earlier.graphs[-1] if number else plan.starts[chain % len(plan.starts)]
+    start = earlier.graphs[-1] if number else plan.starts[chain]
     work = plan.effort * WORK_A_NODE * max(observed, LEAST_NODES) * 2 ** max(number - 1, 0)
     weights = plan.proposals.weights_for(families_of(start, observed))
     draws = plan.effort * DRAWS - len(earlier.graphs[1::2])

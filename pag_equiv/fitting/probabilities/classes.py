@@ -5,14 +5,15 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
+from ...equivalence.marks import Marks
 from ...equivalence.orientation import complete_pag
-from ...equivalence.projection import project
-from ...graph.bitsets import below, key_of
+from ...graph.bitsets import key_of
 from ...graph.edges import Edge
 from ...graph.masks import Masks
 from ...graph.mixed_graph import MixedGraph, on_margin
 from ...knowledge.restriction import restrict
 from ...knowledge.statements import Knowledge
+from ..factors.scoring import projection_of
 from .convergence import Diagnostic, diagnose_draws
 
 
@@ -28,15 +29,17 @@ class Classifier:
     def number_of(self, drawn: Masks) -> int:
         key = tuple(map(key_of, [*drawn.parents, *drawn.siblings]))
         if key not in self._by_graph:
-            factors = below(drawn.size) & ~below(len(self._empty.nodes))
-            mag = project(drawn, drawn.ancestry(), factors)
+            mag = projection_of(drawn, len(self._empty.nodes))
             pag = complete_pag(mag)
             self._by_graph[key] = number = self._by_pag.setdefault(pag.key(), len(self.graphs))
-            if number == len(self.graphs) and self._knowledge is None:
-                self.graphs.append(on_margin(self._empty, pag.masks(), "pag", pag.circled()))
-            elif number == len(self.graphs) and self._knowledge is not None:
-                self.graphs.append(restrict(on_margin(self._empty, mag, "mixed"), self._knowledge))
+            if number == len(self.graphs):
+                self.graphs.append(self._graph_of(mag, pag))
         return self._by_graph[key]
+
+    def _graph_of(self, mag: Masks, pag: Marks) -> MixedGraph:
+        if self._knowledge is None:
+            return on_margin(self._empty, pag.masks(), "pag", pag.circled())
+        return restrict(on_margin(self._empty, mag, "mixed"), self._knowledge)
 
     def counted(
         self, chains: Sequence[Sequence[Masks]]

@@ -184,8 +184,8 @@ def posterior(
         Columns of any type that are causes and never effects. They are regressed out, and join
         each adjustment set.
     factors : bool, default True
-        Weigh graphs with factors too, each by its PAG. False weighs MAGs alone, which is quicker,
-        and far too sure where a hidden variable has many children.
+        Weigh graphs with factors too, each by its PAG. False weighs MAGs alone, which is
+        far too sure where a hidden variable has many children.
     seed : int, default 0
         The same seed gives the same result, whatever the columns' units and order, and ``jobs``.
     effort : int, default 1
